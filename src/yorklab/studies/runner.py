@@ -1,0 +1,136 @@
+"""The one Monte Carlo runner.
+
+Trials are cut into blocks whose size depends on the scenario alone, and block k draws from a
+generator seeded by (seed, k). So the numbers do not depend on who runs which block, and only a
+block's worth of simulated points is in memory per worker.
+"""
+
+import os
+import time
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing
+from itertools import islice
+from typing import Protocol
+
+import numpy as np
+
+from yorklab._base import Array, one_of, whole
+
+BLOCK_POINTS = 2**15  # part of what a seed means: changing it changes every study's noise
+MAX_TRIALS = 100_000_000
+GENERATORS = {"sfc64": np.random.SFC64, "mersenne": np.random.MT19937}
+QUIET_SECONDS = 2.0  # a shorter study shows no progress bar
+
+
+class Scenario(Protocol):
+    """An experiment that can be repeated. It must pickle, to reach another process."""
+
+    @property
+    def n_points(self) -> int:
+        """How many points one trial simulates."""
+
+    def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
+        """The outcomes, trials along the first axis; NaN where a trial failed."""
+
+
+def block_rng(seed: int, block: int = 0, generator: str = "sfc64") -> np.random.Generator:
+    one_of("generator", generator, GENERATORS)
+    sequence = np.random.SeedSequence(whole("seed", seed, 0), spawn_key=(block,))
+    return np.random.Generator(GENERATORS[generator](sequence))
+
+
+def thread_count() -> int:
+    """The cores this process may use, or the YORKLAB_THREADS variable."""
+    if text := os.environ.get("YORKLAB_THREADS"):
+        return whole("YORKLAB_THREADS", int(text) if text.isdigit() else text, 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _run_blocks(
+    scenario: Scenario, blocks: range, size: int, n_trials: int, seed: int, generator: str
+) -> Array:
+    return np.concatenate(
+        [
+            scenario.simulate(block_rng(seed, k, generator), min(size, n_trials - k * size))
+            for k in blocks
+        ]
+    )
+
+
+def _tasks(n_blocks: int, most: int) -> Iterator[range]:
+    """Runs of blocks: short at first, to show something soon, and at the end, to finish level."""
+    start = 0
+    while start < n_blocks:
+        count = max(1, min(most, start // 4, (n_blocks - start) // 8))
+        yield range(start, start + count)
+        start += count
+
+
+def stream(
+    scenario: Scenario,
+    n_trials: int,
+    seed: int = 0,
+    executor: Executor | None = None,
+    generator: str = "sfc64",
+) -> Generator[Array, None, None]:
+    """Yield the outcomes piece by piece, in trial order. Closing the iterator stops the work."""
+    n_trials = whole("n_trials", n_trials, 1, MAX_TRIALS)
+    block_rng(seed, 0, generator)  # refuse bad arguments here rather than on a worker
+    size = max(1, BLOCK_POINTS // scenario.n_points)
+    n_blocks = -(-n_trials // size)
+    settings = (size, n_trials, seed, generator)
+    threads = min(thread_count(), n_blocks)
+    if executor is None and threads == 1:
+        for k in range(n_blocks):
+            yield _run_blocks(scenario, range(k, k + 1), *settings)
+        return
+
+    # Someone else's executor may be a cluster, where a task has to outweigh its journey.
+    pool = executor or ThreadPoolExecutor(threads, thread_name_prefix="yorklab")
+    tasks = _tasks(n_blocks, 64 if executor else 8)
+    ahead = 256 if executor else 2 * threads
+    pending: deque[Future[Array]] = deque()
+    try:
+        while True:
+            for blocks in islice(tasks, ahead - len(pending)):
+                pending.append(pool.submit(_run_blocks, scenario, blocks, *settings))
+            if not pending:
+                return
+            yield pending[0].result()
+            pending.popleft()
+    finally:
+        for future in pending:
+            future.cancel()
+        if executor is None:
+            pool.shutdown(wait=False)
+
+
+def run(
+    scenario: Scenario,
+    n_trials: int,
+    seed: int = 0,
+    executor: Executor | None = None,
+    generator: str = "sfc64",
+) -> Array:
+    """All the outcomes, with a progress bar on standard error if they take a while."""
+    from tqdm import tqdm
+
+    started, done, bar = time.monotonic(), 0, None
+    outcomes = np.empty(0)
+    try:
+        with closing(stream(scenario, n_trials, seed, executor, generator)) as pieces:
+            for piece in pieces:
+                if not done:
+                    outcomes = np.empty((int(n_trials), *piece.shape[1:]))
+                outcomes[done : done + len(piece)] = piece
+                done += len(piece)
+                if bar is not None:
+                    bar.update(len(piece))
+                elif time.monotonic() - started > QUIET_SECONDS:
+                    bar = tqdm(total=len(outcomes), initial=done, unit=" trials", leave=False)
+    finally:
+        if bar is not None:
+            bar.close()
+    return outcomes
