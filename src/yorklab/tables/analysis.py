@@ -13,6 +13,7 @@ FORMAT = "yorklab-analysis"
 VERSION = 1
 _START = re.compile(rb'(\xef\xbb\xbf)?\s*\{.*?"format"\s*:\s*"yorklab-analysis"', re.DOTALL)
 _PLAIN = re.compile(r"bool(ean)?|[uU]?[iI]nt(8|16|32|64)|[fF]loat(32|64)|object|str(ing)?")
+_HOLDS = {"b": (bool,), "f": (int, float, str), "O": (bool, int, float, str)}
 _TIME = re.compile(r"(datetime|timedelta)64\[(s|ms|us|ns)\]")
 
 
@@ -109,9 +110,7 @@ def _unpack(packed: dict[str, Any]) -> pd.Series:
     if not (isinstance(values, list) and (timed or _PLAIN.fullmatch(dtype))):
         raise ValueError(f"column {packed['name']!r} has no values of a known type")
     kind = pd.api.types.pandas_dtype(dtype).kind
-    allowed = {"b": {bool}, "f": {int, float, str}, "O": {bool, int, float, str}}.get(kind, {int})
-    if dtype != "bool":
-        allowed.add(type(None))
+    allowed = {*_HOLDS.get(kind, (int,)), bool if dtype == "bool" else type(None)}
     if not set(map(type, values)) <= allowed:
         raise ValueError(f"column {packed['name']!r} holds a value that is not {dtype}")
     if timed:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from .._base import one_of
-from .names import AFFIX, affix, is_uncertainty, stem, words
+from .names import AFFIX, affix, is_time, is_uncertainty, stem, words
 from .uncertainty import sigma_kind
 
 _LABELS = {
@@ -51,9 +51,6 @@ _QUANTITIES = {
 _ERRORS = {"sx": "x", "sy": "y", "wx": "x", "wy": "y", "eps": "c", "eta": "delta"}
 ROLES = (*_QUANTITIES, *_ERRORS, "time", *_LABELS, *_BULK, *_DELTAS, *_RAW)
 
-_TIME = re.compile(
-    r"time.*|.*time|date.*|utc|epoch|j?day|days|doy|year|month|hour|hrs|minute|seconds?"
-)
 _BOOKKEEPING = re.compile(
     r"(num)?flags?|qc|qf|status|alarm|index|idx|u?id|row|num|numsamp|number|count|flight|forced"
 )
@@ -77,7 +74,7 @@ def find_columns(
             raise ValueError(f"The table has no column {name!r} to use as {role}")
     search = _Search(table, fixed)
     wanted = {*asked, *(_ERRORS[role] for role in asked if role in _ERRORS)}
-    for role in ROLES:
+    for role in sorted(ROLES, key=lambda role: role in _QUANTITIES):
         if role in wanted and role not in _ERRORS:
             search.take(role, search.named(role))
     if wanted & {"x", "y", "r"}:
@@ -100,6 +97,8 @@ class _Search:
             if column.dtype.kind in "fiu" and column.notna().any()
         ]
         self.values = [name for name in self.numeric if not is_uncertainty(name)]
+        self.uncertain = [name for name in self.numeric if is_uncertainty(name)][:200]
+        self.bare = {name for name in self.uncertain if AFFIX.fullmatch(stem(name))}
 
     def take(self, role: str, candidates: Iterable[str]) -> None:
         if role not in self.found:
@@ -134,13 +133,7 @@ class _Search:
         """Fill in x and y where no column is called that."""
         names = list(self.columns)
         if names == self.numeric and all(re.fullmatch(r"column \d+", name) for name in names):
-            order = {3: "x y sy", 4: "x sx y sy", 5: "x sx y sy r"}.get(len(names), "x y").split()
-            pairs = list(zip(order, names, strict=False))
-            errors = [self.columns[name] for role, name in pairs if role.startswith("s")]
-            if len(names) != 3 and not any((column < 0).any() for column in errors):
-                if all(self.found.get(role, name) == name for role, name in pairs if role in "xy"):
-                    for role, name in pairs:
-                        self.take(role, [name])
+            self.by_position(names)
         if {"x", "y"} <= self.found.keys():
             return
         for first, second in (("ec", "oc"), ("c", "delta")):
@@ -148,26 +141,38 @@ class _Search:
             if xs and ys and not {"x", "y"} & self.found.keys():
                 self.take("x", xs)
                 self.take("y", ys)
-        ranked = sorted(self.values, key=self.unlikeliness)
-        for role in "xy":
-            self.take(role, ranked)
-        if {"x", "y"} <= self.found.keys() and len(ranked) > 1:
-            best = [name for name in self.values if name in ranked[:2]]
-            if [self.found["y"], self.found["x"]] == best and self.free_order(best):
-                self.found["x"], self.found["y"] = best
+        open_roles = [role for role in "xy" if role not in self.found]
+        free = [name for name in self.values if name not in self.found.values()]
+        free = [name for name in free if not any(affix(name, other) for other in self.near(name))]
+        best = sorted(free, key=self.unlikeliness)[: len(open_roles)]
+        for role in open_roles:
+            self.take(role, (name for name in free if name in best))
 
-    def free_order(self, names: list[str]) -> bool:
-        return False
+    def by_position(self, names: list[str]) -> None:
+        """Four or five columns without names are X, sX, Y, sY and rXY, as in IsoplotR."""
+        order = dict(zip(("x", "sx", "y", "sy", "r"), names, strict=False))
+        if len(names) not in (4, 5) or any((self.columns[n] < 0).any() for n in names[1:4:2]):
+            return
+        if all(self.found.get(axis, order[axis]) == order[axis] for axis in "xy"):
+            for role, name in order.items():
+                if role != "r" or self.columns[name].abs().median() <= 1:
+                    self.take(role, [name])
+
+    def near(self, name: str) -> list[str]:
+        """The columns of which this one might be the uncertainty."""
+        at = self.values.index(name)
+        return self.values[max(at - 10, 0) : at + 10]
 
     def unlikeliness(self, name: str) -> tuple[bool, ...]:
-        """Sorts measurements before times, counters, flags and constants."""
+        """Sorts measurements with uncertainties first, and times, constants and flags last."""
         column, parts = self.columns[name], words(name)
         counts = len(column) > 2 and bool((column.diff().iloc[1:] == 1).all())
         return (
             any(map(_BOOKKEEPING.fullmatch, parts))
             or (counts and bool(_COUNTER.fullmatch(stem(name)))),
             bool(column.min() == column.max()),
-            any(map(_TIME.fullmatch, parts)),
+            is_time(name),
+            not any(affix(other, name) for other in self.uncertain) and not self.beside(name),
         )
 
     def errors(self, role: str, measured: str) -> list[str]:
@@ -194,13 +199,12 @@ class _Search:
     def beside(self, measured: str) -> list[str]:
         """The uncertainty that a bare name such as "2σ" gives to the column before it."""
         names = list(self.columns)
-        bare = {n for n in self.numeric if is_uncertainty(n) and AFFIX.fullmatch(stem(n))}
         at = names.index(measured) if measured in names else len(names)
         for first in (at, at - 1):  # x, y, sd, sd.1
             run = names[max(first, 0) : first + 4]
-            if [name in bare for name in run] == [False, False, True, True]:
+            if [name in self.bare for name in run] == [False, False, True, True]:
                 return [names[at + 2]] if stem(run[2]) == stem(run[3]) else run[2:][: at - first]
-        return [name for name in names[at + 1 : at + 2] if name in bare]
+        return [name for name in names[at + 1 : at + 2] if name in self.bare]
 
 
 def _isotope(name: str) -> str:

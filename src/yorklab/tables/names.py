@@ -21,6 +21,12 @@ AFFIX = re.compile(
     rf"(?:{_QUALIFIER}|[12])*(?:{_SIGMA}|{_VARIANCE}|{_WEIGHT}|deviation|[suew])"
     rf"(?:{_QUALIFIER}|{_SIGMA}|[12]s?){{0,4}}"
 )
+_TIME = re.compile(
+    r"time.*|.*time|date.*|utc|epoch|j?days?|doy|year|month|hours?|hrs|minutes?|seconds?"
+)
+_PER_VOLUME = re.compile(
+    r"(?<![a-z])[unmμ]?(g ?C?|mol)[ /_]+(c?m\W?-?[23]|k?g|m?l|mol)([-−]1)?(?![a-z])", re.IGNORECASE
+)
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
@@ -43,11 +49,12 @@ def stem(name: str) -> str:
 
     def unit(match: re.Match[str]) -> str:
         inside = words(match[0])
-        before = "".join(words(name[: match.start()]))
+        before = "".join(words(match.string[: match.start()]))
         keep = not before or AFFIX.fullmatch(before) or any(map(MARK.fullmatch, inside))
         return match[0] if keep and (inside in (("x",), ("y",)) or not _is_unit(match[0])) else " "
 
-    parts = words(_BRACKETS.sub(unit, name[:200]).strip())
+    text = unicodedata.normalize("NFKC", name[:200])
+    parts = words(_BRACKETS.sub(unit, _PER_VOLUME.sub(" ", text)).strip())
     return "".join(word for word in parts if not _FILLER.fullmatch(word)) or "".join(parts)
 
 
@@ -55,11 +62,17 @@ def _is_unit(text: str) -> bool:
     return "/" in text or all(map(_FILLER.fullmatch, words(text)))
 
 
+def is_time(name: str) -> bool:
+    return any(map(_TIME.fullmatch, words(name)))
+
+
 def is_uncertainty(name: str) -> bool:
     """Whether the name alone says that a column holds uncertainties or weights."""
     if re.match(r"Se\b(?![._])", name) or re.fullmatch(r"(?i)var[\W_]*\d+", name):
         return False  # selenium; "var 1"
     parts = words(name)
+    if "95" in parts and {"ci", "cl"} & set(parts):
+        return True
     if any(map(MARK.fullmatch, parts)) or {"standard", "deviation"} <= set(parts):
         return True
     return any(affix(name, axis) for axis in "xy") and stem(name) not in ("ex", "ey")

@@ -1,0 +1,161 @@
+"""Choosing the lines that are rows of the table, and bringing them to one width."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from .cells import kind
+from .layout import Layout, find_end
+from .options import count, lines_at, quote
+from .records import Row, is_blank, is_comment, join, split
+from .source import check_shape
+
+_NOTES = {
+    "comment": "Left out {lines}, commented out with #: {text}.",
+    "names": "Left out {lines}, repeating the column names.",
+    "remark": "Left out {lines}, with text but no values: {text}.",
+    "below": "Left out {lines}, as totals or remarks below the table: {text}.",
+    "beside": "Left out what stands beyond the last column on {lines}: {text}.",
+    "short": "Too few cells on {lines}, so the last columns were left empty there: {text}.",
+    "long": "More cells than on the other lines on {lines}; check that none has shifted: {text}.",
+    "apart": "An empty line sets {lines} apart. It was read as data; remove it if it is a total.",
+}
+
+
+def find_body(
+    lines: list[str], counts: np.ndarray, sep: str, layout: Layout, notes: list[str]
+) -> np.ndarray:
+    """The indices of the table's rows. Those lines and `layout.width` are made to agree."""
+    seen: dict[str, list[int]] = defaultdict(list)
+    keep = _filled(lines, counts, sep, layout, seen, notes)
+    rows = np.flatnonzero(keep)
+    if not rows.size:
+        raise ValueError("The file has column names but no rows of data")
+    tail = rows[-200:].tolist()
+    if below := tail[find_end(lines, tail, sep, layout) :]:
+        seen["below"], keep[below] = below, False
+        rows = rows[: -len(below)]
+    if len(rows) > 4 and is_blank(lines[rows[-1] - 1], sep) and rows[-2] - rows[0] == len(rows) - 2:
+        seen["apart"] = [rows[-1]]
+
+    usual = layout.width
+    if layout.names:
+        _name_row_labels(layout, [lines[i] for i in rows[:50]], sep)
+        layout.width = len(layout.names)
+    check_shape(len(rows), layout.width)
+    originals: dict[int, str] = {}
+    for i in rows[counts[rows] != layout.width].tolist():
+        row = split(lines[i], sep)
+        if what := _judge(row, i, usual, sep, layout):
+            seen[what].append(i)
+            originals.setdefault(seen[what][0], lines[i])
+        row = (row + [""] * layout.width)[: layout.width]
+        keep[i] = what != "remark" and any(row)
+        lines[i] = join(row, sep)
+    for what, where in seen.items():
+        text = quote(originals.get(where[0], lines[where[0]]).strip(sep + " "))
+        notes.append(_NOTES[what].format(lines=lines_at(where), text=text))
+    if not keep.any():
+        raise ValueError("The file has column names but no rows of data")
+    return np.flatnonzero(keep)
+
+
+def _filled(
+    lines: list[str],
+    counts: np.ndarray,
+    sep: str,
+    layout: Layout,
+    seen: dict[str, list[int]],
+    notes: list[str],
+) -> np.ndarray:
+    """Which lines are below the header, above any second table, and not blank or comments."""
+    keep = np.arange(len(lines)) >= layout.start
+    header = lines[layout.header].strip() if layout.header is not None else ""
+    names = set(layout.names) - {""}
+    after_names = False
+    # A line that ends in a digit is data, unless it is a comment or starts like the header.
+    for i, line in enumerate(lines):
+        if line[-1:].isdigit() and "#" not in line and not _starts_name(line, names, sep):
+            continue
+        if i < layout.start:
+            continue
+        if is_blank(line, sep) or is_comment(line):
+            keep[i] = False
+            if counts[i] == layout.width > 1 and is_comment(line) and line[-1].isdigit():
+                seen["comment"].append(i)
+        elif layout.valued and line.strip() == header:
+            keep[i], after_names = False, True
+            seen["names"].append(i)
+        elif is_blank(lines[i - 1], sep) or _starts_name(line, names, sep) or not keep[i - 1]:
+            row = split(line, sep)
+            if after_names and layout.units and not layout.tally(row)["value"]:
+                keep[i] = False
+            elif layout.valued and [c for c in row if c] == [c for c in layout.names if c]:
+                keep[i] = False
+                seen["names"].append(i)
+            elif _heads_table(row, lines[i + 1 : i + 3], sep, layout) and keep[:i].any():
+                notes.append(
+                    f"Left out a second table, from line {i + 1} on. To read it, pass "
+                    f"header={i + 1}."
+                )
+                keep[i:] = False
+                break
+            after_names = False
+    return keep
+
+
+def _starts_name(line: str, names: set[str], sep: str) -> bool:
+    return line.lstrip().partition(sep)[0].strip('" ') in names
+
+
+def _heads_table(row: Row, following: list[str], sep: str, layout: Layout) -> bool:
+    """Whether `row` is a new line of column names with values under it."""
+    named = [cell for cell in row if cell]
+    if len(set(named)) < 2 or {kind(cell) for cell in named} != {"word"}:
+        return False
+    if len(set(named)) < len(named) / 2 + 1 or not layout.tally(row)["word"]:
+        return False
+    below = [split(line, sep) for line in following]
+    return any(len(cells) == len(row) and "value" in map(kind, cells) for cells in below)
+
+
+def _name_row_labels(layout: Layout, top: list[str], sep: str) -> None:
+    """Allow for row labels without a heading, as R and pandas print them."""
+    if len(layout.names) != layout.width - 1:
+        return
+    rows = [split(line, sep) for line in top]
+    labels = [row[0] for row in rows]
+    counted = any(labels == [str(n + k) for n in range(len(rows))] for k in (0, 1))
+    quoted = all(line.startswith('"') for line in top) and len(set(labels)) == len(labels)
+    if any(kind(row[-1]) == "value" for row in rows) and (
+        (quoted and not all(line.endswith('"') for line in top)) or (counted and sep != ",")
+    ):
+        layout.names.insert(0, "row")
+        if layout.units:
+            layout.units.insert(0, "")
+
+
+def _judge(row: Row, index: int, usual: int, sep: str, layout: Layout) -> str:
+    """What to say about a row of the wrong width. Raises if its cells may have shifted."""
+    kinds = [kind(cell) for cell in row]
+    extra = kinds[layout.width :]
+    if layout.valued and "word" in kinds and "value" not in kinds:
+        return "remark"
+    if not extra and sep != " ":
+        return "short" if len(row) < len(layout.names or range(usual)) and len(row) != usual else ""
+    if set(extra) == {"empty"}:
+        return "long" if len(row) > usual and not row[-1] and row[layout.width - 1] == "" else ""
+    # Remarks start with a word or a gap, and leave values and words in their own columns.
+    in_place = all((k == "value") == (j in layout.valued) or k in ("empty", "missing")
+                   for j, k in enumerate(kinds[: layout.width]))  # fmt: skip
+    if extra and extra[0] in ("word", "empty") and (in_place or extra[0] == "empty"):
+        return "beside"
+    advice = {
+        " ": "Mark empty cells with NA and put quotes round text with spaces, or name another "
+        'separator, as in sep=","',
+        ",": 'Put quotes round cells with a comma in them. Decimal commas need sep=";" or tabs',
+    }.get(sep, 'Put quotes round cells that hold the separator, or name another, as in sep=","')
+    raise ValueError(
+        f"Line {index + 1} has {count(len(row), 'cell')} for {count(layout.width, 'column')}: "
+        f"{quote(sep.join(row))}. {advice}"
+    )

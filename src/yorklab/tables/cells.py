@@ -1,0 +1,95 @@
+"""What the text of a single cell is: missing, a number, a date or a word."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_MISSING = (
+    "NA", "N/A", "N.A.", "NaN", "-NaN", "NaT", "Null", "None", "Nil", "Missing", "No data", "<NA>",
+    "-", "--", "---", "–", "—", "−", ".", "..", "...", "?", "*", "\\N", "#N/A", "#NA", "#NV",
+    "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "1.#QNAN", "-1.#IND",
+)  # fmt: skip
+MISSING = frozenset(["", *(f(word) for word in _MISSING for f in (str, str.lower, str.upper))])
+#: Outside the range of detection. These are reported, since leaving them out can bias a fit.
+CENSORED = re.compile(r"[<>≤≥][^<>]{1,20}|b\.?d\.?l?\.?|n\.?d\.?|l\.?o\.?[dq]\.?", re.IGNORECASE)
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+CLOCK = r"(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)\s?(?P<half>[ap]m)?"
+DATE = re.compile(
+    r"(?:(?P<ymd>\d{4}(?P<a>[-/.])\d\d?(?P=a)\d\d?)"
+    r"|(?P<either>\d\d?(?P<b>[-/])\d\d?(?P=b)(?:\d{4}|\d\d)|\d\d?\.\d\d?\.\d{4}|\d\d\.\d\d\.\d\d)"
+    rf"|(?P<named>\d\d?\.?[- /]?{_MONTH}\.?[- /]?(?:\d{{4}}|\d\d)|{_MONTH}\.? \d\d?,? \d{{4}}))"
+    rf"(?:(?:T|,? +|_){CLOCK} ?(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?",
+    re.IGNORECASE | re.ASCII,
+)
+_CLOCK = re.compile(CLOCK, re.IGNORECASE)
+
+
+def _grammar(point: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<g>[{group} '])\d{{3}}(?:(?P=g)\d{{3}})*"
+    return re.compile(
+        rf"[+-]?(?:(?:{grouped}|\d+)(?:[{point}]\d+)?|\d+\.|[{point}]\d+)(?:[eE][+-]?\d+)?"
+        r"|[+-]?(?i:inf|infinity)",
+        re.ASCII,
+    )
+
+
+_NUMBER = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_SYMBOLS = str.maketrans("−–‐‑‒’", "-----'")
+_SUPERSCRIPTS = re.compile("[²³¹⁰-₉]")
+
+
+def number(text: str, decimal: str) -> float | None:
+    """The value of `text` if `decimal` is its decimal mark; None if it is no number then."""
+    if not _NUMBER[decimal].fullmatch(text):
+        if len(text) > 60 or _SUPERSCRIPTS.search(text):
+            return None
+        text = unicodedata.normalize("NFKC", text).translate(_SYMBOLS).removeprefix("±").strip()
+        if text.endswith("-"):
+            text = "-" + text[:-1]
+        text = re.sub(r"(?<=\d)D(?=[+-]\d)", "e", text)  # Fortran
+        if not _NUMBER[decimal].fullmatch(text):
+            return None
+    return float(text.translate(_TO_PYTHON[decimal]))
+
+
+def decimal_mark(text: str) -> str:
+    """The only decimal mark with which `text` is a number, or "" if both or neither will do."""
+    point, comma = number(text, ".") is not None, number(text, ",") is not None
+    return "" if point == comma else "." if point else ","
+
+
+def kind(text: str) -> str:
+    """One of "empty", "missing", "value" (a number, date or time) and "word"."""
+    return "word" if len(text) > 60 else _kind(text)
+
+
+@lru_cache(maxsize=65536)
+def _kind(text: str) -> str:
+    if not text:
+        return "empty"
+    if text in MISSING or CENSORED.fullmatch(text):
+        return "missing"
+    bare = text.removesuffix("%").rstrip()
+    if number(bare, ".") is not None or number(bare, ",") is not None:
+        return "value"
+    return "value" if DATE.fullmatch(text) or _CLOCK.fullmatch(text) else "word"
+
+
+#: Text that a spreadsheet would run as a formula, unless an apostrophe comes first.
+RISKY = re.compile(r"['=+\-@＝＋－＠\s]")
+
+
+def unmark(text: str) -> str:
+    """`text` without the apostrophe that keeps a spreadsheet from running it."""
+    return text[1:] if text.startswith("'") and RISKY.match(text, 1) else text
+
+
+def all_marked(texts: list[str]) -> bool:
+    """Whether every filled cell starts with the apostrophe that marks it as text."""
+    return any(texts) and all(t[0] == "'" for t in texts if t) and not _all_quoted(texts)
+
+
+def _all_quoted(texts: list[str]) -> bool:
+    return all(t[-1] == "'" and t[1:2] != "'" for t in texts if t)

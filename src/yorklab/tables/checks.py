@@ -1,0 +1,78 @@
+"""Things in a table that was read correctly which would still spoil a fit."""
+
+import numpy as np
+import pandas as pd
+
+from .columns import find_columns
+from .names import is_time, words
+from .options import count, quote, some
+
+_NINES = [float("9" * n + "." + "9" * k) for n in range(3, 10) for k in range(5)]
+_SENTINELS = [
+    *_NINES,
+    *(-nines for nines in _NINES),
+    *(-float(digit * n) for digit in "78" for n in range(4, 8)),
+    *(-99.0, -99.9, -99.99, -99.999, -999.25, -32768.0, -1e30, 1e30, -1e34, 9.96921e36),
+]
+_PICARRO = {"FRAC_DAYS_SINCE_JAN1", "FRAC_HRS_SINCE_JAN1", "EPOCH_TIME", "ALARM_STATUS"}
+
+
+def note_codes(table: pd.DataFrame, notes: list[str]) -> None:
+    """Point out numbers such as -9999 that lie well outside the rest of their column."""
+    found: dict[float, list[str]] = {}
+    for name, column in table.items():
+        if column.dtype.kind not in "if":
+            continue
+        values = column.to_numpy(dtype=float)
+        if "date" in words(str(name)) and ((values > 20_000) & (values < 70_000)).all():
+            notes.append(
+                f"Column {quote(str(name))} may hold a spreadsheet's serial day numbers. To have "
+                "them read as dates, format them as dates before saving."
+            )
+        coded = np.isin(values, _SENTINELS)
+        if not coded.any():
+            continue
+        rest = values[~coded & np.isfinite(values)]
+        low, high = (float(rest.min()), float(rest.max())) if rest.size else (0.0, 0.0)
+        for code in np.unique(values[coded]).tolist():
+            margin = 0 if code <= -999 else (high - low) / 2
+            if not low - margin <= code <= high + margin:
+                row = int((values == code).argmax()) + 1
+                found.setdefault(code, []).append(f"{quote(str(name))} (first in row {row})")
+    for code, places in found.items():
+        notes.append(
+            f"{code:.15g} in {some(places)} looks like a code for a missing value, but was kept "
+            f"as a number. To leave it out, pass missing=[{code:.15g}]."
+        )
+
+
+def handle_repeats(table: pd.DataFrame, drop: bool, notes: list[str]) -> pd.DataFrame:
+    """Drop, or in a Picarro log point out, the rows that repeat the reading before them.
+
+    A Picarro analyser writes a row whenever any one species has been measured, and carries the
+    others forward. Its reading is new when δ13C is, or without isotopes the concentration.
+    """
+    picarro = len(_PICARRO.intersection(table.columns)) > 1
+    if not (picarro or drop):
+        return table
+    roles = find_columns(table, ["delta", "c"]) if picarro else {}
+    watched = list(roles.values())[:1] or [
+        str(name)
+        for name, column in table.items()
+        if column.dtype.kind in "if" and not is_time(str(name))
+    ]
+    if not watched:
+        return table
+    now, before = table[watched], table[watched].shift()
+    same = ((now == before) | (now.isna() & before.isna())).all(axis=1) & now.notna().any(axis=1)
+    repeats = int(same.sum())
+    reading = f"the previous reading of {some(list(map(quote, watched)))}"
+    if drop and repeats:
+        notes.append(f"Left out {count(repeats, 'row')} of {len(table):,} that repeat {reading}.")
+        return table[~same].reset_index(drop=True)
+    if repeats > len(table) / 2:
+        notes.append(
+            f"{repeats:,} of {len(table):,} rows repeat {reading}, so a fit's errors would come "
+            "out too small. To leave them out, pass drop_repeats=True."
+        )
+    return table

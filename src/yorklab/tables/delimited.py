@@ -1,0 +1,214 @@
+"""From lines of text to a table: odd lines are dealt with singly, and pandas parses the rest."""
+
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .body import find_body
+from .cells import MISSING, decimal_mark, kind
+from .convert import Converter, is_label
+from .layout import Layout, find_layout, fit_spaced_names
+from .options import Options, quote, some
+from .records import (
+    Row,
+    align,
+    count_cells,
+    find_separator,
+    is_blank,
+    is_comment,
+    join,
+    split,
+)
+
+_CELLS_AT_ONCE = 500_000
+
+
+def read_lines(lines: list[str], options: Options) -> pd.DataFrame:
+    """The table in `lines`, which are changed in the process."""
+    top = options.header - 1 if type(options.header) is int else 0
+    sep = options.sep
+    if declared := re.fullmatch(r'"?sep=([,;|\t ])"?[,;]*', lines[0], re.IGNORECASE):
+        sep, lines[0] = sep or declared[1], ""
+    sep = sep or find_separator(lines, top)
+    _keep_numbered_samples(lines, sep)
+    if sep == " ":
+        lines[:] = [line.replace("\t", " ").strip() and line.replace("\t", " ") for line in lines]
+    counts = count_cells(lines, sep, top)
+    layout = find_layout(lines, sep, options)
+    if sep == " " and (lined_up := _line_up(lines, counts, layout, options)):
+        return read_lines(lines, lined_up)
+    rows = find_body(lines, counts, sep, layout, options.notes)
+    if layout.header is None and options.header is None:
+        options.notes.append(
+            "No line of column names was found, so the columns are numbered. "
+            "If there is one, give its line number, as in header=1."
+        )
+    return _parse([lines[i] for i in rows.tolist()], rows, sep, layout, options)
+
+
+def _keep_numbered_samples(lines: list[str], sep: str) -> None:
+    """Quote names such as #12, unless they are numbers that have been commented out."""
+    numbered = re.compile(rf"#\d+(?={re.escape(sep)})")
+    top = lines[:1000]
+    if any(map(numbered.match, top)) and not any(re.match(r" *[-+.]?\d", line) for line in top):
+        lines[:] = [numbered.sub(r'"\g<0>"', line) if line[:1] == "#" else line for line in lines]
+
+
+def _line_up(
+    lines: list[str], counts: np.ndarray, layout: Layout, options: Options
+) -> Options | None:
+    """Put tabs between aligned columns whose cells are empty or have spaces in them.
+
+    Returns the options for reading the changed lines, if there was a need and a way.
+    """
+    fit_spaced_names(layout)
+    odd = (np.flatnonzero(counts[layout.start :] != layout.width) + layout.start).tolist()
+    odd = [i for i in odd if not (is_comment(lines[i]) or is_blank(lines[i], " "))]
+    remarks = {i for i in odd if "value" not in map(kind, split(lines[i], " "))}
+    if len(odd) == len(remarks) and len(layout.names) in (0, layout.width):
+        return None
+    header = [] if layout.header is None or is_comment(lines[layout.header]) else [layout.header]
+    indices = header + [
+        i
+        for i in range(header[0] + 1 if header else layout.start, len(lines))
+        if not (i in remarks or is_comment(lines[i]) or is_blank(lines[i], " "))
+    ]
+    if indices and not any('"' in lines[i] for i in indices) and (rows := align(lines, indices)):
+        for i, row in zip(indices, rows, strict=True):
+            lines[i] = join(row, "\t")
+        return replace(options, sep="\t", header=header[0] + 1 if header else options.header)
+    if len(layout.names) > layout.width:
+        raise ValueError(
+            f"Line {header[0] + 1 if header else layout.start} has {len(layout.names)} words, but "
+            f"the rows below have {layout.width} cells. Put quotes round names with spaces in "
+            "them, or pass header=False if that line is a title"
+        )
+    return None
+
+
+def _parse(
+    body: list[str], rows: np.ndarray, sep: str, layout: Layout, options: Options
+) -> pd.DataFrame:
+    names = unique_names(layout.names + [""] * (layout.width - len(layout.names)))
+    step = 1 + len(body) * layout.width // 10_000
+    sample = list(zip(*(split(line, sep) for line in body[:20] + body[20::step]), strict=False))
+    numeric = [j for j, cells in enumerate(sample) if _is_plain(names[j], cells)]
+    marks = Counter(
+        decimal_mark(cell.removesuffix("%").strip())
+        for j, cells in enumerate(sample)
+        if not is_label(names[j]) and sum(kind(c) == "word" for c in cells) <= len(cells) / 2
+        for cell in cells
+    )
+    decimal = options.decimal or ("," if marks[","] > marks["."] else ".")
+    if not options.decimal and sep != "," and (marks[","] or not marks["."]):
+        numeric = [j for j in numeric if not _may_be_grouped(sample[j], decimal, marks)]
+
+    pieces: dict[int, list[np.ndarray]] = {j: [] for j in numeric}
+    absent = list(MISSING | options.missing_words)
+    for chunk in _chunks(body, sep, layout, numeric, decimal=decimal, na_values=absent):
+        for j in list(pieces):
+            if chunk[j].dtype.kind in "if":
+                pieces[j].append(chunk[j].to_numpy())
+            else:
+                del pieces[j]
+    columns = {j: np.concatenate(pieces.pop(j)) for j in list(pieces)}
+    others = [j for j in range(layout.width) if j not in columns]
+    texts: dict[int, list[str]] = {j: [] for j in others}
+    for chunk in _chunks(body, sep, layout, others, dtype=object, na_filter=False):
+        for j in others:
+            texts[j] += map(str.strip, chunk[j].tolist())
+    body.clear()
+
+    converter = Converter(options, sep, {mark for mark in ".," if marks[mark]}, rows)
+    values = converter.convert(names, columns, texts)
+    return _assemble(names, values, converter.units, layout, options)
+
+
+def _is_plain(name: str, cells: tuple[str, ...]) -> bool:
+    """Whether a column, to judge by a sample, can be left to pandas as numbers."""
+    if is_label(name) or any(re.fullmatch(r"0\d+", cell) for cell in cells):
+        return False
+    return all(cell in MISSING or re.fullmatch(r"[-+.,\deE]+", cell) for cell in cells)
+
+
+def _may_be_grouped(cells: tuple[str, ...], decimal: str, marks: Counter[str]) -> bool:
+    """Whether nothing in a column rules out that its decimal mark separates thousands."""
+    settled = marks[decimal] and not (marks["."] and marks[","])
+    return not settled and any(decimal in c for c in cells) and not any(map(decimal_mark, cells))
+
+
+def _chunks(
+    body: list[str], sep: str, layout: Layout, wanted: list[int], **settings: Any
+) -> Iterator[pd.DataFrame]:
+    step = 1 + _CELLS_AT_ONCE // layout.width
+    for start in range(0, len(body) if wanted else 0, step):
+        lines = body[start : start + step]
+        chunk = pd.read_csv(
+            io.BytesIO("\n".join(lines).encode()),
+            sep=r"\s+" if sep == " " else sep,
+            header=None,
+            names=range(layout.width),
+            usecols=wanted,
+            index_col=False,
+            skipinitialspace=True,
+            keep_default_na=False,
+            float_precision="round_trip",
+            low_memory=False,
+            **settings,
+        )
+        if len(chunk) != len(lines):
+            raise ValueError("The file's quotation marks do not pair up: remove the stray ones")
+        yield chunk
+
+
+def unique_names(names: Row) -> Row:
+    """Names with the empty ones filled in and repeats numbered: x, x.1, x.2."""
+    result, taken, seen = [], set(names), Counter[str]()
+    for j, name in enumerate(names):
+        base = unique = name or f"column {j + 1}"
+        if seen[base] or (not name and base in taken):
+            while (unique := f"{base}.{max(seen[base], 1)}") in taken:
+                seen[base] += 1
+        seen[base] += 1
+        taken.add(unique)
+        result.append(unique)
+    return result
+
+
+def _assemble(
+    names: Row, values: list[pd.Series], found: dict[int, str], layout: Layout, options: Options
+) -> pd.DataFrame:
+    """The table, without empty columns that have no name and without remarks beside it."""
+    named = {j for j, name in enumerate(layout.names) if name}
+    keep, remarks = [], []
+    for j, column in enumerate(values):
+        filled = int(column.count())
+        if j not in named and filled and named and j > max(named) and filled < len(column) / 2:
+            remarks.append(quote(str(column.dropna().iloc[0])))
+        elif j in named or filled:
+            keep.append(j)
+    if not keep:
+        raise ValueError("The file holds no data")
+    units = {j: unit for j, unit in enumerate(layout.units) if kind(unit) == "word"} | found
+    for j in keep:  # a fit must not take a percentage, or 2σ, for an absolute 1σ
+        unit = units.get(j, "")
+        lost = unit.startswith(("2σ", "2s", "2 s", "2 σ", "2S")) or (
+            "%" in unit and "%" not in names[j]
+        )
+        if lost and f"{names[j]} ({unit})" not in names:
+            names[j] = f"{names[j]} ({unit})"
+    if not named:
+        names = [f"column {keep.index(j) + 1}" + n[len(f"column {j + 1}") :] if j in keep else n
+                 for j, n in enumerate(names)]  # fmt: skip
+    table = pd.DataFrame({names[j]: values[j] for j in keep}, copy=False)
+    if remarks:
+        options.notes.append(f"Left out the remarks beside the table: {some(remarks)}.")
+        table = table.loc[: table.last_valid_index()]
+    table.attrs["units"] = {names[j]: units[j] for j in keep if j in units}
+    return table

@@ -1,0 +1,234 @@
+"""Finding the table among titles, units, totals and remarks."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from .cells import all_marked, kind, unmark
+from .options import Options, lines_at, quote
+from .records import Row, head, is_blank, is_comment, split, usual
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|.{0,8}[%‰°].{0,8}|(per ?mill?e?|pp[mbt]v?|v-?(pdb|smow)|i-cdes)\b.*|percent|"
+    r"[kmµμunpc]?(g|gC|m|s|l|mol|M|V|A|W|Pa|bar|Hz|Bq)([ /·*^²³-].{0,14}|\d)?|K|C|h|hPa|min|sec|"
+    r"days?|yr|[kMG]a|deg\w*|units?|none|unitless|counts?|cps|a\.u\.|utc|[ydm]{2,4}[-/.].*|hh:.*|"
+    r"TS|RN|Avg|Smp|[12] ?(σ|s|sd|se|sigma)",
+    re.IGNORECASE,
+)
+_TOTAL = r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne"
+_SUMMARY = re.compile(rf"({_TOTAL})\W*", re.IGNORECASE)
+_STATISTIC = re.compile(
+    rf"({_TOTAL}|s\.?d|s\.?e|sem|rsd|st(an)?d(ard)?\W*(dev\w*|err\w*)?|min\w*|max\w*|n|count)\W*",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class Layout:
+    """Where the table starts, and what its rows look like. Lines count from 0."""
+
+    width: int  # cells in a usual row
+    valued: list[int]  # the columns that mostly hold numbers or dates
+    start: int = 0
+    header: int | None = None
+    names: Row = field(default_factory=list)
+    units: Row = field(default_factory=list)
+
+    def tally(self, row: Row) -> Counter[str]:
+        """The kinds of cell that `row` has where values are expected."""
+        return Counter(kind(row[j]) if j < len(row) else "empty" for j in self.valued)
+
+    def is_data(self, row: Row) -> bool:
+        labelled = row[0].endswith((":", "=")) or (self.width > 2 and sum(map(bool, row)) <= 2)
+        pair = labelled and kind(row[0]) == "word" and len(self.valued) == 1
+        return self.tally(row)["value"] > len(self.valued) / 2 and not pair
+
+    def coverage(self, row: Row) -> int:
+        """How many different names `row` would give to the columns of values."""
+        return len({row[j] for j in self.valued if j < len(row) and kind(row[j]) == "word"})
+
+    def is_names(self, row: Row) -> bool:
+        return self.tally(row)["word"] > len(self.valued) / 2
+
+
+def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
+    given = options.header
+    top = 0 if given is None or isinstance(given, bool) else given - 1
+    rows = {i: split(lines[i], sep) for i in head(lines, top + (type(given) is int), sep)}
+    if not rows:
+        where = f" below line {top + 1}" if type(given) is int else ""
+        raise ValueError(f"The file holds no data{where}")
+    layout = _profile(list(rows.values()))
+    first = next((i for i, row in rows.items() if layout.is_data(row)), None)
+    if first is None:
+        first = next((i for i, row in rows.items() if layout.tally(row)["value"]), len(lines))
+    above = [i for i in rows if i < first]
+    if given is None:
+        layout.header = _find_header(layout, rows, above, sep)
+    elif given is not False:
+        layout.header = min(rows) if given is True else top
+    if layout.header is None:
+        layout.start = first if layout.valued else min(rows)
+        for i in reversed(above):  # rows with gaps or a stray word are data too
+            tally = layout.tally(rows[i])
+            if len(rows[i]) != layout.width or tally["word"] > tally["value"]:
+                break
+            if not tally["value"] and not tally["missing"]:
+                break
+            layout.start = i
+        if given is None:
+            _commented_header(layout, lines, sep)
+    else:
+        layout.start = layout.header + 1
+        layout.names = split(lines[layout.header].lstrip("# ") or "#", sep)
+        if not is_comment(lines[layout.header]):
+            layout.names = split(lines[layout.header], sep)
+        _read_units(layout, rows, [i for i in above if i > layout.header])
+        _add_groups(layout, rows.get(layout.header - 1, []))
+    marked = all_marked(layout.names)
+    layout.names = [name[1:] if marked else unmark(name) for name in layout.names]
+    skipped = [i for i in above if i < (layout.start if layout.header is None else layout.header)]
+    if doubtful := [i for i in skipped if sep != " " and layout.tally(rows[i])["value"]]:
+        options.notes.append(
+            f"Left out {lines_at(doubtful)}, above the table: {quote(lines[doubtful[0]])}."
+        )
+    return layout
+
+
+def _profile(rows: list[Row]) -> Layout:
+    with_values = [row for row in rows if "value" in map(kind, row)]
+    # Titles with a number in them can outnumber the rows of a short table, but seldom its values.
+    weights = (len(row) for row in with_values for cell in row if kind(cell) == "value")
+    width = usual(weights) or usual(map(len, rows))
+    values = Counter(
+        j
+        for row in with_values
+        if len(row) == width
+        for j, c in enumerate(row)
+        if kind(c) == "value"
+    )
+    most = max(values.values(), default=0)
+    if most < len(rows) / 20:  # a table of text with a few numbers among it
+        most *= 3 if most < 3 else 1
+    return Layout(width, sorted(j for j, number in values.items() if number > most / 2))
+
+
+def _find_header(layout: Layout, rows: dict[int, Row], above: list[int], sep: str) -> int | None:
+    if not layout.valued:
+        return next(i for i, row in rows.items() if len(row) >= layout.width)
+    candidates = [i for i in above if layout.is_names(rows[i])]
+    if sep == " ":  # any title has enough words
+        fitting = [i for i in candidates if len(_join_units(rows[i])) == layout.width]
+        candidates = fitting if fitting and fitting[-1] in candidates[-2:] else candidates[-1:]
+    while len(candidates) > 1 and _is_units(rows[candidates[-1]]):
+        if layout.tally(rows[candidates[-2]])["word"] < layout.tally(rows[candidates[-1]])["word"]:
+            break
+        candidates.pop()
+    if candidates:
+        # Of lines apart from each other, the nearest to the data; of neighbours, the fullest.
+        near = [i for n, i in enumerate(reversed(candidates)) if i == candidates[-1] - n]
+        if layout.coverage(rows[near[0]]) <= len(layout.valued) / 2:
+            near = candidates[::-1]
+        return max(near, key=lambda i: (layout.tally(rows[i])["word"], _variety(rows[i])))
+    # Fewer names than columns, or names that are numbers, such as wavelengths.
+    for i in reversed(above):
+        named = [cell for cell in rows[i] if cell]
+        if sep != " " and len(named) > 1 and "value" not in map(kind, named):
+            return i if layout.tally(rows[i])["word"] else None
+    i, row = next(iter(rows.items()))
+    whole = all(cell.isdigit() for cell in row if kind(cell) == "value")
+    return i if len(row) == layout.width and whole and layout.tally(row)["word"] else None
+
+
+def _variety(row: Row) -> bool:
+    """Whether no name repeats, as the words for "no result" in a row of data do."""
+    filled = [cell for cell in row if cell]
+    return len(set(filled)) == len(filled)
+
+
+def _join_units(row: Row) -> Row:
+    """The words of a spaced header, with each bracketed unit joined to its name."""
+    return re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(row)) if len(row) > 1 else row
+
+
+def fit_spaced_names(layout: Layout) -> None:
+    if len(layout.names) > layout.width:
+        layout.names = _join_units(layout.names)
+
+
+def _is_units(row: Row) -> bool:
+    filled = [cell for cell in row if kind(cell) in ("word", "value") and cell != "1"]
+    units = sum(bool(_UNIT.fullmatch(cell)) and kind(cell) == "word" for cell in filled)
+    return units > len(filled) / 2
+
+
+def _read_units(layout: Layout, rows: dict[int, Row], between: list[int]) -> None:
+    for i in between[:2] if layout.valued else ():
+        tally = layout.tally([cell if cell != "1" else "" for cell in rows[i]])
+        if tally["value"] or not tally["word"] or not _is_units(rows[i]):
+            break
+        layout.units = layout.units or [re.sub(r"^[(\[](.*)[)\]]$", r"\1", c) for c in rows[i]]
+        layout.start = i + 1
+
+
+def _add_groups(layout: Layout, groups: Row) -> None:
+    """Tell repeated names apart by the row above, as in "EC mean" and "OC mean"."""
+    if sum(map(bool, groups)) < 2 or len(groups) != len(layout.names):
+        return
+    repeats, group = Counter(layout.names), ""
+    for j, name in enumerate(layout.names):
+        group = groups[j] or group
+        if name and repeats[name] > 1:
+            layout.names[j] = f"{group} {name}".strip()
+
+
+def _commented_header(layout: Layout, lines: list[str], sep: str) -> None:
+    """Take the names from a comment just above the data, where NumPy writes them."""
+    found = None
+    for i in range(layout.start - 1, max(layout.start - 4, -1), -1):
+        text = lines[i].lstrip("# ")
+        if is_blank(text, sep):
+            continue
+        row = split(text, sep)
+        row = _join_units(row) if sep == " " and len(row) > layout.width else row
+        if not (is_comment(lines[i]) and len(row) == layout.width and layout.is_names(row)):
+            break
+        if found is not None:
+            layout.units = layout.names
+        layout.header, layout.names, found = i, [row[0] or "#", *row[1:]], i
+        if not _is_units(row):
+            break
+
+
+def _is_sentence(text: str) -> bool:
+    return len(text.split()) > 3 or ": " in text
+
+
+def is_total(text: str) -> bool:
+    """Whether a last row with this label would be left out as a total."""
+    return bool(_SUMMARY.fullmatch(text))
+
+
+def find_end(lines: list[str], rows: list[int], sep: str, layout: Layout) -> int:
+    """How many of `rows`, the last of the table's lines, come before its totals and remarks."""
+    cells = [split(lines[i], sep) for i in rows]
+    labels = [next((c for c in row if kind(c) == "word"), "") for row in cells]
+    end = len(rows)
+    for n in range(len(rows) - 1, 0, -1):
+        row, apart = cells[n], is_blank(lines[rows[n] - 1], sep)
+        tally, filled = layout.tally(row), [cell for cell in row if cell]
+        if not (labels[n] and layout.valued) or labels[n].startswith("'"):
+            break
+        if _STATISTIC.fullmatch(labels[n]) and labels.count(labels[n]) == 1:
+            # "SD" or "Max" alone may be a sample's name.
+            sure = apart or tally["word"] or (is_total(labels[n]) and n > 1)
+        elif layout.is_data(row) and not (sep == " " and len(row) != layout.width and apart):
+            break
+        else:
+            alone = len(filled) == 1 and (tally["word"] or _is_sentence(labels[n]))
+            prose = sep == " " and tally["word"] > tally["value"]
+            sure = (apart and (tally["word"] or len(filled) < 3)) or alone or prose
+            sure = sure or (len(row) < layout.width and not tally["value"])
+        if sure:
+            end = n
+    return end

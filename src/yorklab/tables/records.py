@@ -1,0 +1,184 @@
+"""Splitting lines into cells: the separator, quotes, comments and aligned columns."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice, repeat
+
+import numpy as np
+
+from .cells import kind
+from .options import quote
+from .source import check_shape
+
+Row = list[str]
+_RULE = re.compile(r"```.*|[-=_+|: \t]*(---|===|___)[-=_+|: \t]*")
+_COMMENT = re.compile(r" *#(?!N/?A\b|NV\b|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)")
+_SAMPLE_CHARACTERS = 300_000
+
+
+def split(line: str, sep: str) -> Row:
+    if sep == " ":
+        line = line.replace("\t", " ").strip()
+    if '"' not in line:
+        cells = [cell for cell in line.split(sep) if cell or sep != " "]
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=sep, skipinitialspace=True))
+        except csv.Error:
+            raise ValueError(f"A cell is too long for a table: {quote(line)}") from None
+    check_shape(1, len(cells))
+    return [cell.strip() for cell in cells]
+
+
+def join(cells: Iterable[str], sep: str) -> str:
+    return sep.join(
+        '"' + cell.replace('"', '""') + '"'
+        if sep in cell or '"' in cell or "\n" in cell or (sep == " " and not cell)
+        else cell
+        for cell in cells
+    )
+
+
+def usual(counts: Iterable[int]) -> int:
+    """The most frequent count; the larger in a tie."""
+    return max(Counter(counts).items(), key=lambda item: item[::-1], default=(0, 0))[0]
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def is_blank(line: str, sep: str) -> bool:
+    return not line.strip(sep + ' \t"\xa0') or (len(line) < 2000 and bool(_RULE.fullmatch(line)))
+
+
+def head(lines: list[str], start: int, sep: str) -> list[int]:
+    """The indices of the first lines that are neither blank nor comments."""
+    found, size = [], 0
+    for i in range(start, len(lines)):
+        if not (is_blank(lines[i], sep) or is_comment(lines[i])):
+            found.append(i)
+            size += len(lines[i])
+            if len(found) >= 1000 or (size > _SAMPLE_CHARACTERS and len(found) >= 20):
+                break
+    return found
+
+
+def find_separator(lines: list[str], start: int) -> str:
+    """The separator that leaves the most digits in whole numbers and dates. " " is any spacing."""
+    sample = [lines[i] for i in head(lines, start, ",;|")]
+    sample = sample or list(islice(filter(str.strip, lines), 100))
+    if len(sample) > 200:  # far enough down to be past any titles
+        sample = sample[:20] + sample[-100:]
+    tables = {sep: [split(line, sep) for line in sample] for sep in "\t;|,"}
+    digits = {sep: _digits(rows) for sep, rows in tables.items()}
+    dense = [i for i, line in enumerate(sample) if re.search(r"\d", line)] or range(len(sample))
+    splits = [sep for sep in tables if usual(len(tables[sep][i]) for i in dense) > 1]
+    best = max(splits, key=lambda sep: digits[sep], default=None)
+    if best in (";", "|"):
+        return best
+    if best is None:
+        spaced = [split(line, " ") for line in sample]
+        if _digits(spaced) > digits["\t"] or _above(spaced, _valued(spaced))[1:]:
+            return " "
+        if _digits(spaced) == digits["\t"] > 0 and not _above(spaced, _valued(spaced)):
+            return " "
+        # A single column, or a table outnumbered by its titles.
+        wide = max(digits, key=lambda sep: digits[sep])
+        return wide if digits[wide] > digits["\t"] else "\t"
+    rows = tables[best]
+    valued = _valued(rows)
+    widths = {len(rows[i]) for i in valued}
+    names = _above(rows, valued)
+    if not valued or (len(names) in widths and (best == "," or len(widths) == 1)):
+        return best
+    if max(map(len, sample)) > 100_000:
+        return best
+    spaced = [split(line, " ") for line in sample]
+    if best == "\t":  # tabs may only be lining up the columns
+        even = len({len(spaced[i]) for i in valued} | {len(_above(spaced, valued))} - {0}) == 1
+        return " " if even and (len(widths) > 1 or len(names) > 0) else best
+    commas = [cell for i in valued for cell in spaced[i] if "," in cell]
+    if all(kind(cell) == "value" for cell in commas) and (
+        _digits(spaced) > digits[","] or (len(names) == 1 and len(_above(spaced, valued)) == 1)
+    ):
+        return " "  # the commas are decimal commas
+    return best
+
+
+def _digits(rows: list[Row]) -> int:
+    return sum(sum(map(str.isdigit, c)) for row in rows for c in row if kind(c) == "value")
+
+
+def _valued(rows: list[Row]) -> list[int]:
+    return [i for i, row in enumerate(rows) if "value" in map(kind, row)]
+
+
+def _above(rows: list[Row], valued: list[int]) -> Row:
+    """The row before the first that has a value and the usual width."""
+    width = usual(len(rows[i]) for i in valued)
+    first = next((i for i in valued if len(rows[i]) == width), 0)
+    return rows[first - 1] if first else []
+
+
+def count_cells(lines: list[str], sep: str, start: int) -> np.ndarray:
+    """The number of cells on each line.
+
+    A quoted cell that runs over several lines is gathered on its first, in place. Bare comment
+    marks stand in for the others, so that line numbers stay true.
+    """
+    if sep == " ":
+        counts = np.fromiter((len(line.encode().split()) for line in lines), int, len(lines))
+    else:
+        counts = np.fromiter(map(str.count, lines, repeat(sep)), int, len(lines)) + 1
+    edge = rf"(?<![^{re.escape(sep)}])" + (" *+" if sep != " " else "")
+    closed, opening = re.compile(edge + r'"(?:[^"]++|"")*+"'), re.compile(edge + '"')
+    for i in [i for i, line in enumerate(lines) if '"' in line and i >= start]:
+        bare, last = closed.sub("q", lines[i]), i
+        while '"' in bare and opening.search(bare) and not is_comment(bare):
+            last = next((j for j in range(last + 1, len(lines)) if '"' in lines[j]), len(lines))
+            if last - i > 100 or last == len(lines):
+                raise _open_quote(i, lines[i])
+            bare = closed.sub("q", "\n".join(lines[i : last + 1]))
+        cells = len(bare.encode().split()) if sep == " " else bare.count(sep) + 1
+        if last > i:
+            if cells > 1 and counts[i : last + 1].min() >= cells and sep != " ":
+                raise _open_quote(i, lines[i])  # each line is a whole row, as with ditto marks
+            lines[i : last + 1] = ["\n".join(lines[i : last + 1]), *["#"] * (last - i)]
+            counts[i + 1 : last + 1] = 1
+        counts[i] = cells
+    return counts
+
+
+def _open_quote(index: int, line: str) -> ValueError:
+    return ValueError(f"Line {index + 1} opens a quotation mark without closing it: {quote(line)}")
+
+
+def align(lines: list[str], indices: list[int]) -> list[Row] | None:
+    """The cells of lines whose columns are lined up with spaces, or None if they are not."""
+    block = [lines[i].rstrip() for i in indices]
+    rows = [re.split(r" {2,}", line.strip()) for line in block]
+    if len({len(row) for row in rows}) > 1 or len(rows[0]) == 1 or _crowded(rows):
+        width = max(map(len, block))
+        if width * len(block) > 4 * sum(map(len, block)):
+            return None
+        inked = np.zeros(width + 1, dtype=bool)
+        for line in block:
+            inked[: len(line)] |= np.frombuffer(line.encode("utf-32-le"), np.uint32) != 32
+        edges = np.flatnonzero(np.diff(inked, prepend=False)).reshape(-1, 2).tolist()
+        rows = [[line[a:b].strip() for a, b in edges] for line in block]
+        if len(edges) < 2 or _crowded(rows) or not all(rows[0][1:]):
+            return None
+    return rows
+
+
+def _crowded(rows: list[Row]) -> bool:
+    """Whether some cell holds two numbers, which shows that a column edge was missed."""
+    return any(
+        [kind(part) for part in cell.split()].count("value") > 1 and not re.search("[:/]", cell)
+        for row in rows[1:]
+        for cell in row
+        if " " in cell
+    )
