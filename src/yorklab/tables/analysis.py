@@ -109,7 +109,7 @@ def _unpack(packed: dict[str, Any]) -> pd.Series:
     timed = _TIME.fullmatch(dtype)
     if not (isinstance(values, list) and (timed or _PLAIN.fullmatch(dtype))):
         raise ValueError(f"column {packed['name']!r} has no values of a known type")
-    kind = pd.api.types.pandas_dtype(dtype).kind
+    kind = "O" if dtype == "str" else pd.api.types.pandas_dtype(dtype).kind
     allowed = {*_HOLDS.get(kind, (int,)), bool if dtype == "bool" else type(None)}
     if not set(map(type, values)) <= allowed:
         raise ValueError(f"column {packed['name']!r} holds a value that is not {dtype}")

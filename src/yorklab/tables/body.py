@@ -18,7 +18,7 @@ _NOTES = {
     "beside": "Left out what stands beyond the last column on {lines}: {text}.",
     "short": "Too few cells on {lines}, so the last columns were left empty there: {text}.",
     "long": "More cells than on the other lines on {lines}; check that none has shifted: {text}.",
-    "apart": "An empty line sets {lines} apart. It was read as data; remove it if it is a total.",
+    "apart": "Read {lines} as data although set apart by an empty line; remove any totals: {text}.",
 }
 
 
@@ -35,8 +35,10 @@ def find_body(
     if below := tail[find_end(lines, tail, sep, layout) :]:
         seen["below"], keep[below] = below, False
         rows = rows[: -len(below)]
-    if len(rows) > 4 and is_blank(lines[rows[-1] - 1], sep) and rows[-2] - rows[0] == len(rows) - 2:
-        seen["apart"] = [rows[-1]]
+    gaps = np.flatnonzero(np.diff(rows) > 1) + 1
+    if len(gaps) == 1 and len(rows) - gaps[0] <= min(3, gaps[0] / 2):
+        last = rows[gaps[0] :].tolist()
+        seen |= {"apart": last} if is_blank(lines[last[0] - 1], sep) else {}
 
     usual = layout.width
     if layout.names:
@@ -70,42 +72,37 @@ def _filled(
 ) -> np.ndarray:
     """Which lines are below the header, above any second table, and not blank or comments."""
     keep = np.arange(len(lines)) >= layout.start
-    header = lines[layout.header].strip() if layout.header is not None else ""
-    names = set(layout.names) - {""}
-    after_names = False
-    # A line that ends in a digit is data, unless it is a comment or starts like the header.
-    for i, line in enumerate(lines):
-        if line[-1:].isdigit() and "#" not in line and not _starts_name(line, names, sep):
+    names = [name for name in layout.names if name]
+    header = None if layout.header is None else lines[layout.header]
+    # Only lines that start in one of these ways, and the lines after them, need a closer look.
+    padding = sep + ' \t"|\xa0'
+    starts = ("#", "--", "==", "__", "``", "+-", ":-", *names[:20])
+    odd = [i for i, line in enumerate(lines) if (line.lstrip(padding) or "#").startswith(starts)]
+    repeat = -2
+    for i in np.union1d(odd, np.add(odd, 1)).astype(int).tolist():
+        if not layout.start <= i < len(lines):
             continue
-        if i < layout.start:
-            continue
+        line = lines[i]
         if is_blank(line, sep) or is_comment(line):
             keep[i] = False
             if counts[i] == layout.width > 1 and is_comment(line) and line[-1].isdigit():
                 seen["comment"].append(i)
-        elif layout.valued and line.strip() == header:
-            keep[i], after_names = False, True
+            continue
+        row = split(line, sep)
+        if not layout.valued or any(cell[:1].isdigit() and kind(cell) == "value" for cell in row):
+            continue
+        if [cell for cell in row if cell] == names or line == header:
+            keep[i], repeat = False, i
             seen["names"].append(i)
-        elif is_blank(lines[i - 1], sep) or _starts_name(line, names, sep) or not keep[i - 1]:
-            row = split(line, sep)
-            if after_names and layout.units and not layout.tally(row)["value"]:
-                keep[i] = False
-            elif layout.valued and [c for c in row if c] == [c for c in layout.names if c]:
-                keep[i] = False
-                seen["names"].append(i)
-            elif _heads_table(row, lines[i + 1 : i + 3], sep, layout) and keep[:i].any():
-                notes.append(
-                    f"Left out a second table, from line {i + 1} on. To read it, pass "
-                    f"header={i + 1}."
-                )
-                keep[i:] = False
-                break
-            after_names = False
+        elif i == repeat + 1 and layout.units and not layout.tally(row)["value"]:
+            keep[i] = False
+        elif _heads_table(row, lines[i + 1 : i + 3], sep, layout) and keep[:i].any():
+            notes.append(
+                f"Left out a second table, from line {i + 1} on. To read it, pass header={i + 1}."
+            )
+            keep[i:] = False
+            break
     return keep
-
-
-def _starts_name(line: str, names: set[str], sep: str) -> bool:
-    return line.lstrip().partition(sep)[0].strip('" ') in names
 
 
 def _heads_table(row: Row, following: list[str], sep: str, layout: Layout) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .columns import find_columns
+from .layout import is_total
 from .names import is_time, words
 from .options import count, quote, some
 
@@ -29,7 +30,8 @@ def note_codes(table: pd.DataFrame, notes: list[str]) -> None:
                 f"Column {quote(str(name))} may hold a spreadsheet's serial day numbers. To have "
                 "them read as dates, format them as dates before saving."
             )
-        coded = np.isin(values, _SENTINELS)
+        coded = np.abs(values) >= 99
+        coded[coded] = pd.Series(values[coded]).isin(_SENTINELS)
         if not coded.any():
             continue
         rest = values[~coded & np.isfinite(values)]
@@ -44,6 +46,20 @@ def note_codes(table: pd.DataFrame, notes: list[str]) -> None:
             f"{code:.15g} in {some(places)} looks like a code for a missing value, but was kept "
             f"as a number. To leave it out, pass missing=[{code:.15g}]."
         )
+
+
+def note_subtotals(table: pd.DataFrame, notes: list[str]) -> None:
+    """Point out rows labelled "Mean" or "Total" among the measurements."""
+    for name, column in table.iloc[:, :3].items():
+        if column.dtype.kind == "O":
+            labels = [cell for cell in column.unique()[:10_000] if is_total(str(cell))]
+            rows = np.flatnonzero(column.isin(labels))
+            if 0 < len(rows) <= len(table) / 3:
+                where = some((rows[:3] + 1).tolist(), len(rows))
+                notes.append(
+                    f"{quote(column.iloc[rows[0]])} in column {quote(str(name))} looks like a "
+                    f"subtotal, but was kept as data in row {where}."
+                )
 
 
 def handle_repeats(table: pd.DataFrame, drop: bool, notes: list[str]) -> pd.DataFrame:

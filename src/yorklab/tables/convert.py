@@ -15,6 +15,8 @@ from .options import Options, count, quote, some
 _LABEL = re.compile(
     r"uid|labid|identifier\d?|(sample|(analytical)?session)s?(id|name|no|nr|number|code|label)?"
 )
+# Numbers with something added, as in (1.5), <0.1, 4.2 ppm and 1.2 ± 0.1.
+_DRESSED = re.compile(r"[(<>~≈]? ?[-−+]?\d[\d.,]*[.,]\d+([ (±)*][^,;]{0,20})?")
 _TRUTH = {"True": True, "TRUE": True, "False": False, "FALSE": False}
 
 
@@ -51,9 +53,15 @@ class Converter:
             elif sum(kind(cell) == "word" for cell in sample) <= 0.7 * len(sample):
                 values = self.numbers(j, names[j], cells)
                 done |= {} if values is None else {j: values}
+            dressed = [cell for cell in sample if _DRESSED.fullmatch(cell)]
+            if j not in done and j not in dated and len(dressed) > len(sample) / 2:
+                self.options.notes.append(
+                    f"Column {quote(names[j])} was kept as text: {quote(dressed[0])} in "
+                    f"{self.place(cells.index(dressed[0]))} is not a plain number."
+                )
         for j, dates in dated.items():
             values = self.dates(names[j], texts[j], dates, list(dated.values()))
-            if np.isnat(values).sum() - sum(c in self.absent for c in texts[j]) <= len(values) / 2:
+            if not np.isnat(values).all():
                 done[j] = values
                 self.report(names[j], texts[j], np.isnat(values), "a date")
                 if dates.zone:
@@ -79,7 +87,7 @@ class Converter:
             )
 
     def masked(self, values: np.ndarray) -> np.ndarray:
-        if values.dtype.kind in "if":
+        if values.dtype.kind in "if" and self.options.missing_numbers:
             coded = np.isin(values, self.options.missing_numbers)
             if coded.any():
                 return np.where(coded, np.nan, values)
@@ -101,7 +109,8 @@ class Converter:
             if len(filled) == len(cells):
                 return np.array(list(map(int, cells)))
         bare: Sequence[str] = cells
-        if percent := sum(cell.endswith("%") for cell in filled) > len(filled) / 2:
+        sample = filled[:: 1 + len(filled) // 1000]
+        if percent := sum(cell.endswith("%") for cell in sample) > len(sample) / 2:
             bare = [cell[:-1].rstrip() if cell.endswith("%") else "" for cell in cells]
         values = self.decide(name, bare)
         lost = np.isnan(values)
@@ -120,7 +129,7 @@ class Converter:
         if self.options.decimal:
             return _floats(cells, self.options.decimal)
         point = _floats(cells, ".")
-        if not any("," in cell for cell in cells) and self.marks == {"."}:
+        if "," not in "".join(cells) and self.marks == {"."}:
             return point
         comma = _floats(cells, ",")
         proof = {".": ~np.isnan(point) & np.isnan(comma), ",": np.isnan(point) & ~np.isnan(comma)}

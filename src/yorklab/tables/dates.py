@@ -35,10 +35,12 @@ class Dates:
 def read_dates(texts: list[str]) -> Dates:
     """`texts` as dates, NaT where they are none. Cells of one shape are parsed together."""
     cells = np.array(texts, dtype=object)
-    codes, shapes = pd.factorize(np.array([t[:60].translate(_ZEROS) for t in texts], dtype=object))
+    zeroed = "\0".join(texts).translate(_ZEROS).split("\0")
+    codes, shapes = pd.factorize(np.array(zeroed, dtype=object))
+    del zeroed
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-    matches = [DATE.fullmatch(shape) for shape in shapes]
+    matches = [DATE.fullmatch(shape) if len(shape) <= 60 else None for shape in shapes]
     fine = any(m and re.search(r"[.,]0{7}", m["clock"] or "") for m in matches)
     unit = "datetime64[ns]" if fine else "datetime64[us]"
     day, month = np.full(len(texts), "NaT", unit), np.full(len(texts), "NaT", unit)

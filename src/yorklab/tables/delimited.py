@@ -27,6 +27,10 @@ from .records import (
 )
 
 _CELLS_AT_ONCE = 500_000
+#: What pandas needs to round numbers correctly, which it does unasked from version 3.1.
+EXACT: dict[str, Any] = {}
+if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
+    EXACT["float_precision"] = "round_trip"
 
 
 def read_lines(lines: list[str], options: Options) -> pd.DataFrame:
@@ -38,7 +42,7 @@ def read_lines(lines: list[str], options: Options) -> pd.DataFrame:
     sep = sep or find_separator(lines, top)
     _keep_numbered_samples(lines, sep)
     if sep == " ":
-        lines[:] = [line.replace("\t", " ").strip() and line.replace("\t", " ") for line in lines]
+        lines[:] = [line.replace("\t", " ") for line in lines]
     counts = count_cells(lines, sep, top)
     layout = find_layout(lines, sep, options)
     if sep == " " and (lined_up := _line_up(lines, counts, layout, options)):
@@ -67,7 +71,7 @@ def _line_up(
 
     Returns the options for reading the changed lines, if there was a need and a way.
     """
-    fit_spaced_names(layout)
+    fit_spaced_names(layout, split("".join(lines[layout.start : layout.start + 1]), " "))
     odd = (np.flatnonzero(counts[layout.start :] != layout.width) + layout.start).tolist()
     odd = [i for i in odd if not (is_comment(lines[i]) or is_blank(lines[i], " "))]
     remarks = {i for i in odd if "value" not in map(kind, split(lines[i], " "))}
@@ -96,7 +100,7 @@ def _parse(
     body: list[str], rows: np.ndarray, sep: str, layout: Layout, options: Options
 ) -> pd.DataFrame:
     names = unique_names(layout.names + [""] * (layout.width - len(layout.names)))
-    step = 1 + len(body) * layout.width // 10_000
+    step = 1 + len(body) * layout.width // 2000
     sample = list(zip(*(split(line, sep) for line in body[:20] + body[20::step]), strict=False))
     numeric = [j for j, cells in enumerate(sample) if _is_plain(names[j], cells)]
     marks = Counter(
@@ -158,8 +162,8 @@ def _chunks(
             index_col=False,
             skipinitialspace=True,
             keep_default_na=False,
-            float_precision="round_trip",
             low_memory=False,
+            **EXACT,
             **settings,
         )
         if len(chunk) != len(lines):
@@ -191,6 +195,7 @@ def _assemble(
         filled = int(column.count())
         if j not in named and filled and named and j > max(named) and filled < len(column) / 2:
             remarks.append(quote(str(column.dropna().iloc[0])))
+            options.notes[:] = [note for note in options.notes if quote(names[j]) not in note]
         elif j in named or filled:
             keep.append(j)
     if not keep:
@@ -198,14 +203,12 @@ def _assemble(
     units = {j: unit for j, unit in enumerate(layout.units) if kind(unit) == "word"} | found
     for j in keep:  # a fit must not take a percentage, or 2σ, for an absolute 1σ
         unit = units.get(j, "")
-        lost = unit.startswith(("2σ", "2s", "2 s", "2 σ", "2S")) or (
-            "%" in unit and "%" not in names[j]
-        )
+        lost = re.match(r"±? ?2 ?[σsS]", unit) or ("%" in unit and "%" not in names[j])
         if lost and f"{names[j]} ({unit})" not in names:
             names[j] = f"{names[j]} ({unit})"
     if not named:
-        names = [f"column {keep.index(j) + 1}" + n[len(f"column {j + 1}") :] if j in keep else n
-                 for j, n in enumerate(names)]  # fmt: skip
+        for n, j in enumerate(keep):
+            names[j] = names[j].replace(f"column {j + 1}", f"column {n + 1}")
     table = pd.DataFrame({names[j]: values[j] for j in keep}, copy=False)
     if remarks:
         options.notes.append(f"Left out the remarks beside the table: {some(remarks)}.")

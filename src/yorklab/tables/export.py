@@ -25,7 +25,7 @@ def to_csv(table: pd.DataFrame, *, index: bool = False) -> bytes:
     ]
     columns = [_cells(name, table.iloc[:, j]) for j, name in enumerate(names)]
     rows = [row if any(row) else _empty(table, row) for row in zip(*columns, strict=True)]
-    plain = all(kind(name) in ("word", "empty") and name == name.strip() for name in names)
+    plain = all(kind(name) in ("word", "empty") for name in names)
     file = io.StringIO()
     # Quotes keep a name from starting a comment, and show which separator is meant.
     header = _mark(names, every=not plain or any(name.startswith("#") for name in names[:1]))
@@ -67,8 +67,7 @@ def _cells(name: str, column: pd.Series) -> list[str]:
         any(kind(text) == "value" for text in texts)
         or texts <= MISSING | {"True", "TRUE", "False", "FALSE"}
     )
-    unstable = any(text != text.strip() for text in texts) or any(map(is_total, cells[-200:]))
-    return _mark(cells, every=misread or unstable)
+    return _mark(cells, every=misread or any(map(is_total, cells[-200:])))
 
 
 def _mark(cells: list[str], every: bool) -> list[str]:

@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 
-from .cells import all_marked, kind, unmark
+from .cells import DATE, all_marked, kind, unmark
 from .options import Options, lines_at, quote
 from .records import Row, head, is_blank, is_comment, split, usual
 
@@ -12,7 +13,7 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|.{0,8}[%‰°].{0,8}|(per ?mill?e?|pp[mbt]v?|v-?(pdb|smow)|i-cdes)\b.*|percent|"
     r"[kmµμunpc]?(g|gC|m|s|l|mol|M|V|A|W|Pa|bar|Hz|Bq)([ /·*^²³-].{0,14}|\d)?|K|C|h|hPa|min|sec|"
     r"days?|yr|[kMG]a|deg\w*|units?|none|unitless|counts?|cps|a\.u\.|utc|[ydm]{2,4}[-/.].*|hh:.*|"
-    r"TS|RN|Avg|Smp|[12] ?(σ|s|sd|se|sigma)",
+    r"TS|RN|Avg|Smp|±? ?[12] ?(σ|s|sd|se|sigma)\b.{0,12}|abs",
     re.IGNORECASE,
 )
 _TOTAL = r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne"
@@ -58,13 +59,24 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
     if not rows:
         where = f" below line {top + 1}" if type(given) is int else ""
         raise ValueError(f"The file holds no data{where}")
-    layout = _profile(list(rows.values()))
-    first = next((i for i, row in rows.items() if layout.is_data(row)), None)
+    details = _details(lines, rows, sep) if given is None else []
+    layout = _profile([row for i, row in rows.items() if i not in details])
+    if details:
+        options.notes.append(
+            f"Left out {lines_at(details)}, above the table: {quote(lines[details[0]])}."
+        )
+        rows = {i: row for i, row in rows.items() if i not in details}
+    titles = {  # such as "Run 5 of 7", just above the names
+        i
+        for i, below in pairwise(list(rows)[:20])
+        if layout.tally(rows[i])["word"] and layout.coverage(rows[below]) == len(layout.valued)
+    }
+    first = next((i for i, row in rows.items() if layout.is_data(row) and i not in titles), None)
     if first is None:
         first = next((i for i, row in rows.items() if layout.tally(row)["value"]), len(lines))
     above = [i for i in rows if i < first]
     if given is None:
-        layout.header = _find_header(layout, rows, above, sep)
+        layout.header = _find_header(layout, lines, rows, above, sep)
     elif given is not False:
         layout.header = min(rows) if given is True else top
     if layout.header is None:
@@ -84,7 +96,12 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
         if not is_comment(lines[layout.header]):
             layout.names = split(lines[layout.header], sep)
         _read_units(layout, rows, [i for i in above if i > layout.header])
-        _add_groups(layout, rows.get(layout.header - 1, []))
+        rival = rows.get(layout.header - 1, [])
+        if not _add_groups(layout, rival) and given is None and _is_rival(layout, rival):
+            options.notes.append(
+                f"The column names were taken from line {layout.header + 1}. If they are on the "
+                f"line above, pass header={layout.header}."
+            )
     marked = all_marked(layout.names)
     layout.names = [name[1:] if marked else unmark(name) for name in layout.names]
     skipped = [i for i in above if i < (layout.start if layout.header is None else layout.header)]
@@ -93,6 +110,18 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
             f"Left out {lines_at(doubtful)}, above the table: {quote(lines[doubtful[0]])}."
         )
     return layout
+
+
+def _details(lines: list[str], rows: dict[int, Row], sep: str) -> list[int]:
+    """Opening lines such as "Rows,24", set apart from a longer table that is as narrow as they."""
+    order = list(rows)
+    for n, i in enumerate(order[: min(len(order) // 2 + 1, 100)]):
+        filled = [kind(cell) for cell in rows[i] if cell]
+        if n and filled == ["word", "word"] and is_blank(lines[i - 1], sep):
+            return order[:n] if any("value" in map(kind, rows[k]) for k in order[:n]) else []
+        if len(filled) > 2 or filled[:1] != ["word"]:
+            break
+    return []
 
 
 def _profile(rows: list[Row]) -> Layout:
@@ -108,12 +137,12 @@ def _profile(rows: list[Row]) -> Layout:
         if kind(c) == "value"
     )
     most = max(values.values(), default=0)
-    if most < len(rows) / 20:  # a table of text with a few numbers among it
-        most *= 3 if most < 3 else 1
     return Layout(width, sorted(j for j, number in values.items() if number > most / 2))
 
 
-def _find_header(layout: Layout, rows: dict[int, Row], above: list[int], sep: str) -> int | None:
+def _find_header(
+    layout: Layout, lines: list[str], rows: dict[int, Row], above: list[int], sep: str
+) -> int | None:
     if not layout.valued:
         return next(i for i, row in rows.items() if len(row) >= layout.width)
     candidates = [i for i in above if layout.is_names(rows[i])]
@@ -123,13 +152,15 @@ def _find_header(layout: Layout, rows: dict[int, Row], above: list[int], sep: st
     while len(candidates) > 1 and _is_units(rows[candidates[-1]]):
         if layout.tally(rows[candidates[-2]])["word"] < layout.tally(rows[candidates[-1]])["word"]:
             break
+        if sep != " " and [sep + " " in lines[i] for i in candidates[-2:]] == [True, False]:
+            break  # a title with a comma in it, above names such as "m" and "s"
         candidates.pop()
     if candidates:
         # Of lines apart from each other, the nearest to the data; of neighbours, the fullest.
         near = [i for n, i in enumerate(reversed(candidates)) if i == candidates[-1] - n]
         if layout.coverage(rows[near[0]]) <= len(layout.valued) / 2:
             near = candidates[::-1]
-        return max(near, key=lambda i: (layout.tally(rows[i])["word"], _variety(rows[i])))
+        return max(near, key=lambda i: _merit(layout, rows[i]))
     # Fewer names than columns, or names that are numbers, such as wavelengths.
     for i in reversed(above):
         named = [cell for cell in rows[i] if cell]
@@ -140,10 +171,11 @@ def _find_header(layout: Layout, rows: dict[int, Row], above: list[int], sep: st
     return i if len(row) == layout.width and whole and layout.tally(row)["word"] else None
 
 
-def _variety(row: Row) -> bool:
-    """Whether no name repeats, as the words for "no result" in a row of data do."""
+def _merit(layout: Layout, row: Row) -> tuple[int, bool, bool]:
+    """Names cover the columns, are no numbers and, unlike words for "no result", do not repeat."""
     filled = [cell for cell in row if cell]
-    return len(set(filled)) == len(filled)
+    names = layout.tally(row)["word"]
+    return names, "value" not in map(kind, row), len(set(filled)) == len(filled)
 
 
 def _join_units(row: Row) -> Row:
@@ -151,9 +183,15 @@ def _join_units(row: Row) -> Row:
     return re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(row)) if len(row) > 1 else row
 
 
-def fit_spaced_names(layout: Layout) -> None:
+def fit_spaced_names(layout: Layout, row: Row) -> None:
+    """Allow for the spaces in a name such as "CO2 (ppm)", and between a date and its time."""
     if len(layout.names) > layout.width:
         layout.names = _join_units(layout.names)
+    if len(layout.names) == layout.width - 1:
+        for j, (day, clock) in enumerate(pairwise(row[: layout.width])):
+            if DATE.fullmatch(day) and ":" in clock and kind(clock) == "value":
+                layout.names.insert(j, "date")
+                break
 
 
 def _is_units(row: Row) -> bool:
@@ -165,21 +203,27 @@ def _is_units(row: Row) -> bool:
 def _read_units(layout: Layout, rows: dict[int, Row], between: list[int]) -> None:
     for i in between[:2] if layout.valued else ():
         tally = layout.tally([cell if cell != "1" else "" for cell in rows[i]])
-        if tally["value"] or not tally["word"] or not _is_units(rows[i]):
+        dashes = {cell for cell in rows[i] if cell} <= {"-", "–"}
+        if not dashes and (tally["value"] or not tally["word"] or not _is_units(rows[i])):
             break
         layout.units = layout.units or [re.sub(r"^[(\[](.*)[)\]]$", r"\1", c) for c in rows[i]]
         layout.start = i + 1
 
 
-def _add_groups(layout: Layout, groups: Row) -> None:
+def _is_rival(layout: Layout, row: Row) -> bool:
+    return len(row) == len(layout.names) and _merit(layout, row) == _merit(layout, layout.names)
+
+
+def _add_groups(layout: Layout, groups: Row) -> bool:
     """Tell repeated names apart by the row above, as in "EC mean" and "OC mean"."""
     if sum(map(bool, groups)) < 2 or len(groups) != len(layout.names):
-        return
+        return False
     repeats, group = Counter(layout.names), ""
     for j, name in enumerate(layout.names):
         group = groups[j] or group
         if name and repeats[name] > 1:
             layout.names[j] = f"{group} {name}".strip()
+    return len(repeats) < len(layout.names)
 
 
 def _commented_header(layout: Layout, lines: list[str], sep: str) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from .._base import DataWarning
 from .ames import is_ames, read_ames
 from .analysis import is_analysis, load_analysis
-from .checks import handle_repeats, note_codes
+from .checks import handle_repeats, note_codes, note_subtotals
 from .delimited import read_lines
 from .options import Options, check_options, quote, some
 from .source import load, text_lines
@@ -65,6 +65,7 @@ def read_table(
         del data
         table = _read_text(lines, options)
     note_codes(table, options.notes)
+    note_subtotals(table, options.notes)
     table = handle_repeats(table, drop_repeats, options.notes)
 
     notes = options.notes[:_MOST_NOTES]

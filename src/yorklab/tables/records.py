@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable
-from itertools import islice, repeat
+from itertools import repeat
 
 import numpy as np
 
@@ -69,43 +69,31 @@ def head(lines: list[str], start: int, sep: str) -> list[int]:
 def find_separator(lines: list[str], start: int) -> str:
     """The separator that leaves the most digits in whole numbers and dates. " " is any spacing."""
     sample = [lines[i] for i in head(lines, start, ",;|")]
-    sample = sample or list(islice(filter(str.strip, lines), 100))
-    if len(sample) > 200:  # far enough down to be past any titles
-        sample = sample[:20] + sample[-100:]
-    tables = {sep: [split(line, sep) for line in sample] for sep in "\t;|,"}
+    if len(sample) > 60:  # far enough down to be past any titles
+        sample = sample[:30] + sample[-30:]
+    sample = [line[:5000] for line in sample]
+    tables = {sep: [split(line, sep) for line in sample] for sep in "\t;|, "}
     digits = {sep: _digits(rows) for sep, rows in tables.items()}
     dense = [i for i, line in enumerate(sample) if re.search(r"\d", line)] or range(len(sample))
-    splits = [sep for sep in tables if usual(len(tables[sep][i]) for i in dense) > 1]
-    best = max(splits, key=lambda sep: digits[sep], default=None)
-    if best in (";", "|"):
-        return best
-    if best is None:
-        spaced = [split(line, " ") for line in sample]
-        if _digits(spaced) > digits["\t"] or _above(spaced, _valued(spaced))[1:]:
-            return " "
-        if _digits(spaced) == digits["\t"] > 0 and not _above(spaced, _valued(spaced)):
-            return " "
-        # A single column, or a table outnumbered by its titles.
-        wide = max(digits, key=lambda sep: digits[sep])
-        return wide if digits[wide] > digits["\t"] else "\t"
-    rows = tables[best]
-    valued = _valued(rows)
-    widths = {len(rows[i]) for i in valued}
-    names = _above(rows, valued)
-    if not valued or (len(names) in widths and (best == "," or len(widths) == 1)):
-        return best
-    if max(map(len, sample)) > 100_000:
-        return best
-    spaced = [split(line, " ") for line in sample]
+    splits = [sep for sep in "\t;|," if usual(len(tables[sep][i]) for i in dense) > 1]
+    if not splits:  # spaces, a single column, or a table outnumbered by its titles
+        best = max("\t;|, ", key=lambda sep: digits[sep])
+        rows = tables[" "]
+        return " " if best == " " and usual(len(rows[i]) for i in _valued(rows)) > 1 else best
+    best = max(splits, key=lambda sep: digits[sep])
+    rows, spaced = tables[best], tables[" "]
+    (names, widths, _), (spaced_names, spaced_widths, header) = _shape(rows), _shape(spaced)
     if best == "\t":  # tabs may only be lining up the columns
-        even = len({len(spaced[i]) for i in valued} | {len(_above(spaced, valued))} - {0}) == 1
-        return " " if even and (len(widths) > 1 or len(names) > 0) else best
-    commas = [cell for i in valued for cell in spaced[i] if "," in cell]
-    if all(kind(cell) == "value" for cell in commas) and (
-        _digits(spaced) > digits[","] or (len(names) == 1 and len(_above(spaced, valued)) == 1)
-    ):
-        return " "  # the commas are decimal commas
-    return best
+        even = len(spaced_widths | {spaced_names} - {0}) == 1
+        return " " if widths and even and len(widths | {names} - {0}) > 1 else best
+    # Between spaces, the mark may only be part of numbers or of text.
+    bare = (re.sub(r'(?<!\S)"([^"]|"")*"(?!\S)', "", sample[i]) for i in _valued(spaced))
+    inside = all(kind(cell) == "value" for line in bare for cell in line.split(" ") if best in cell)
+    headed = spaced_names in spaced_widths and len(rows[header]) == 1
+    if digits[" "] <= digits[best]:
+        return " " if inside and headed and digits[" "] == digits[best] else best
+    quoted = any('" "' in line for line in sample)
+    return " " if (inside and (quoted or names not in widths)) or headed else best
 
 
 def _digits(rows: list[Row]) -> int:
@@ -116,11 +104,15 @@ def _valued(rows: list[Row]) -> list[int]:
     return [i for i, row in enumerate(rows) if "value" in map(kind, row)]
 
 
-def _above(rows: list[Row], valued: list[int]) -> Row:
-    """The row before the first that has a value and the usual width."""
+def _shape(rows: list[Row]) -> tuple[int, set[int], int]:
+    """The likely header's width, or 0; the widths of the rows of values below it; its index."""
+    valued = _valued(rows)
     width = usual(len(rows[i]) for i in valued)
-    first = next((i for i in valued if len(rows[i]) == width), 0)
-    return rows[first - 1] if first else []
+    plain = sorted(set(range(len(rows))) - set(valued))
+    starts = [i for i in valued if len(rows[i]) == width]
+    header = max((i for i in plain if starts and i < starts[len(starts) // 2]), default=-1)
+    widths = {len(rows[i]) for i in valued if i > header}
+    return len(rows[header]) if header >= 0 else 0, widths, header
 
 
 def count_cells(lines: list[str], sep: str, start: int) -> np.ndarray:
@@ -162,7 +154,8 @@ def align(lines: list[str], indices: list[int]) -> list[Row] | None:
     rows = [re.split(r" {2,}", line.strip()) for line in block]
     if len({len(row) for row in rows}) > 1 or len(rows[0]) == 1 or _crowded(rows):
         width = max(map(len, block))
-        if width * len(block) > 4 * sum(map(len, block)):
+        padded = any("  " in line for line in block)  # or else the columns line up by chance
+        if not padded or width * len(block) > 4 * sum(map(len, block)):
             return None
         inked = np.zeros(width + 1, dtype=bool)
         for line in block:

@@ -26,6 +26,8 @@ _OTHER_FORMATS = {
     rb'\s*(\[\s*)?\{\s*"': "JSON: save the table as CSV",
 }
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp932", "gbk", "cp949", "cp950"]
+_GREEK_PAGES = ("gbk", "cp932", "cp949", "cp950", "cp1253")
+_DELTA = re.compile(r"(?<![^\W_])[δΔ](13C|1[78]O|4[5-9])")
 _CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
 
 
@@ -157,8 +159,9 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     sample = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())
     runs = re.findall(rb"[\x80-\xff]+", sample)
     page = "cp1252"
-    if re.search(rb"(?<![\x80-\xffA-Za-z])[\xc4\xe4](13C|1[78]O|4[5-9])", sample):
-        page = "cp1253"  # δ13C, Δ47
+    deltas = [p for p in _GREEK_PAGES if _DELTA.search(sample.decode(p, errors="replace"))]
+    if deltas:
+        page = deltas[0]
     elif sum(map(len, runs)) > 1.5 * len(runs):  # whole words in another script
         from charset_normalizer import from_bytes
 

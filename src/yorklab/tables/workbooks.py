@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -62,9 +63,12 @@ def read_sheet(data: bytes, sheet: str | int | None, options: Options) -> Sheet:
                 "choose one with sheet=."
             )
     # Numbers are written with the mark that numbers stored as text use, so that both read alike.
-    texts = (cell for row in cells[:5000] for cell in row if isinstance(cell, str))
-    marks = {decimal_mark(text.strip()) for text in texts} - {""}
+    texts = {cell.strip() for row in cells for cell in row if isinstance(cell, str)}
+    numbers = [text for text in texts if ("," in text or "." in text) and kind(text) == "value"]
+    marks = set(map(decimal_mark, numbers)) - {""}
     decimal = options.decimal or ("," if marks == {","} else None)
+    if not any("," in text for text in numbers):
+        decimal = decimal or "."
     lines = [_line(row, decimal) for row in cells]
     return Sheet(lines or [""], name, names, decimal, percentages)
 
@@ -106,7 +110,7 @@ def _text(cell: Any, decimal: str | None) -> str:
         return text.replace(".", ",") if decimal == "," else text
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ")
-    return str(cell).strip()
+    return unicodedata.normalize("NFC", str(cell).strip())
 
 
 def _open_zipped(data: bytes) -> tuple[dict[str, bool], Callable[[str], Cells]]:
