@@ -33,6 +33,7 @@ def table(names):
         ("Pb,U_Pb", "Pb,,U_Pb,,,,"),
         ("height,weight", "height,,weight,,,,"),
         ("x,y,x_rel_err", "x,,y,,,,"),
+        ("x,y,y err (95%)", "x,,y,,,,"),
         ("a,b,sx,sy", "a,sx,b,sy,,,"),
     ],
 )

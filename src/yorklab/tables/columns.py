@@ -192,6 +192,7 @@ class _Search:
             unclear = (kind == "variance" and (counted or bool(aliases))) or (
                 bool({"rel", "relative"} & set(words(name))) and "%" not in kind
             )
+            unclear |= "95" in words(name) and "95" not in words(measured)  # needs Student's t
             if (kind == "weight") == role.startswith("w") and not unclear:
                 suitable.append(name)
         return sorted(suitable, key=lambda name: not {"se", "sem", "stderr"} & set(words(name)))
