@@ -1,0 +1,59 @@
+"""Tests of what standardization assumes: equal repeatabilities and a steady instrument."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import fdtrc
+
+from yorklab._base import Array
+from yorklab.clumped.model import Design, adder, terms
+from yorklab.clumped.reading import Codes
+
+
+def levene(values: Array, sample: Codes, reference: int) -> Array:
+    """Levene's p-value, about medians, of each sample against one; NaN under three analyses."""
+    count = np.bincount(sample)
+    ranked, start = values[np.lexsort((values, sample))], np.cumsum(count) - count
+    median = (ranked[start + (count - 1) // 2] + ranked[start + count // 2]) / 2
+    distance = np.abs(values - median[sample])
+    mean = np.bincount(sample, distance) / count
+    within = np.bincount(sample, (distance - mean[sample]) ** 2)
+    between = (mean - mean[reference]) ** 2 / (1 / count + 1 / count[reference])
+    dof = count + count[reference] - 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p = fdtrc(1, dof, dof * between / (within + within[reference]))
+    return np.where(np.minimum(count, count[reference]) > 2, p, np.nan)
+
+
+def slow_drift(design: Design, values: Array, window: int) -> pd.DataFrame:
+    """Scatter about the samples' means, without and with an offset for each stretch of the run."""
+    table = []
+    for rows in design.session_rows():
+        rows = rows[np.argsort(design.t[rows], kind="stable")]
+        n, stretches = len(rows), max(len(rows) // window, 1)
+        _, sample, count = np.unique(design.sample[rows], return_inverse=True, return_counts=True)
+        add = adder(sample, len(count))
+        level = (add @ values[rows] / count)[sample]
+        t = design.t[rows] / (np.ptp(design.t[rows]) or 1)
+        fitted = terms(level, design.delta[rows], t, design.drift)[:, 3:]
+        offsets = np.arange(n)[:, None] * stretches // n == np.arange(1, stretches)
+        columns = np.column_stack([values[rows], fitted, offsets])
+        columns -= (add @ columns / count[:, None])[sample]
+        y, spare = columns[:, 0], n - len(count)
+        long, long_dof = _leftover(y, columns[:, 1 : 1 + len(design.drift)], spare)
+        short, short_dof = _leftover(y, columns[:, 1:], spare)
+        p = np.nan
+        if long_dof > short_dof > 0 and short > 0:
+            gained = long_dof - short_dof
+            explained = max(long * long_dof - short * short_dof, 0)
+            p = fdtrc(gained, short_dof, explained / gained / short)
+        table.append((n, stretches, np.sqrt(long), np.sqrt(short), p))
+    return pd.DataFrame(table, design.sessions, ["N", "stretches", "SD_long", "SD_short", "p"])
+
+
+def _leftover(y: Array, X: Array, dof: int) -> tuple[float, int]:
+    """The residual variance of y on X, and its degrees of freedom."""
+    if X.size:
+        directions, strength, _ = np.linalg.svd(X, full_matrices=False)
+        directions = directions[:, strength > 1e-9]
+        y, dof = y - directions @ (directions.T @ y), dof - directions.shape[1]
+    return (float(y @ y / dof) if dof > 0 else np.nan), dof

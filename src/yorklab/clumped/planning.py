@@ -1,0 +1,134 @@
+"""The errors that a planned analytical session will have, with no simulation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from yorklab._base import Array, number
+from yorklab._display import Report
+from yorklab.clumped import reading
+from yorklab.clumped.geometry import spans_plane
+from yorklab.clumped.model import propagate, terms
+from yorklab.clumped.reading import Codes, Mask, Table, listing
+from yorklab.clumped.result import position
+from yorklab.clumped.tabulate import error_columns
+
+TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A checked plan, as arrays."""
+
+    table: pd.DataFrame
+    names: pd.Index
+    d47: Array
+    D47: Array
+    N: Codes
+    anchor: Mask
+
+    @classmethod
+    def read(cls, plan: Table, *, counted: bool = True) -> "Plan":
+        """With `counted` false, the plan's N is neither needed nor looked at."""
+        numeric = ["d47", "D47", *(["N"] if counted else [])]
+        table = reading.load(plan, ["Sample", *numeric, "anchor"], what="the plan")
+        columns: dict[str, Any] = {name: reading.floats(table, name) for name in numeric}
+        columns |= {name: reading.names(table[name]) for name in ("Sample", "anchor")}
+        for name, values in columns.items():
+            if (blank := pd.isna(values)).any():
+                raise ValueError(f"the plan has no {name} in row {table.index[blank][0]}")
+        names = pd.Index(columns["Sample"], name="Sample")
+        if not names.is_unique:
+            raise ValueError(f"the plan lists {listing(names[names.duplicated()])} more than once")
+        N = columns.get("N", np.zeros(len(names)))
+        if (bad := (N < 0) | (N % 1 != 0) | (N > 1e9)).any():
+            raise ValueError(f"N of {listing(names[bad])} must be a whole number from 0 to 1e9")
+        flags = [TRUTH.get(flag.lower()) for flag in columns["anchor"]]
+        if None in flags:
+            raise ValueError(f"anchor of {names[flags.index(None)]} must be True or False")
+        return cls(table, names, columns["d47"], columns["D47"], N.astype(np.intp), np.array(flags))
+
+    def require_anchors(self, used: Mask) -> None:
+        if not spans_plane(self.D47, self.d47, used):
+            lack = "its anchors in a line" if used.sum() > 2 else "too few anchors"
+            raise ValueError(
+                f"the plan has {lack} ({listing(self.names[used]) or 'none'}): it needs "
+                "analyses of three anchors that form a triangle in (δ47, Δ47)"
+            )
+
+    def contrast(self, pair: Sequence[Any]) -> Array:
+        """The weights, over the unknowns, of the difference between two of them."""
+        unknowns = self.names[~self.anchor]
+        rows = [position(unknowns, name, "unknown") for name in reading.several(pair)]
+        if len(rows) != 2 or rows[0] == rows[1]:
+            raise ValueError(f"a difference needs two different unknowns, not {pair!r}")
+        weights = np.zeros(len(unknowns))
+        weights[rows] = 1.0, -1.0
+        return weights
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Report):
+    """The 1σ errors of a plan, in ‰. The scrambling factor cancels out of all of them."""
+
+    plan: Plan
+    repeatability: float
+    samples: pd.DataFrame  # the unknowns
+    cov: pd.DataFrame
+    barycentre: tuple[float, float]  # (δ47, Δ47) of the anchor analyses: the field's minimum
+    params_cov: Array  # of (a, b, c), over a²
+
+    def error_field(self, d47: ArrayLike, D47: ArrayLike) -> Array:
+        """The standardization error at any (δ47, Δ47) (Eq. 13)."""
+        return np.sqrt(propagate(terms(D47, d47), self.params_cov))
+
+    def difference_se(self, first: Any, second: Any) -> float:
+        """The standard error of the difference between two unknowns (Eq. 36)."""
+        return float(np.sqrt(propagate(self.plan.contrast([first, second]), self.cov.to_numpy())))
+
+    def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+        rows = [
+            ("analyses", f"{self.plan.N.sum()}, {self.plan.N[self.plan.anchor].sum()} of anchors"),
+            ("repeatability", f"{self.repeatability:g} ‰"),
+        ]
+        for row in self.samples.itertuples():
+            parts = (
+                f"autogenic {row.SE_autogenic:.4f}, standardization {row.SE_standardization:.4f}"
+            )
+            rows.append((str(row.Index), f"± {row.SE:.4f} ‰ ({parts})"))
+        return "Predicted Δ47 errors (1σ)", rows, ()
+
+
+def forecast(plan: Table, repeatability: float = 0.01) -> Forecast:
+    """All that follows from a plan (Sample, d47, D47, N, anchor) and the SD of one analysis."""
+    sigma = number("repeatability", repeatability, 0, strict=True)
+    checked = Plan.read(plan)
+    anchor, unknown, N = checked.anchor, ~checked.anchor, checked.N
+    checked.require_anchors(anchor & (N > 0))
+    names = checked.names[unknown]
+    if (idle := N[unknown] == 0).any():
+        raise ValueError(f"N of the unknown {listing(names[idle])} must be at least 1")
+    F = terms(checked.D47, checked.d47)
+    information = F.T @ (F * (N * anchor)[:, None])
+    params_cov = sigma**2 * np.linalg.inv(information).astype(float)  # Eqs. 7 and 21
+    shared = F[unknown] @ params_cov @ F[unknown].T  # Eq. 29
+    own = sigma**2 / N[unknown]  # Eq. 12
+    given = {"N": N[unknown], "d47": checked.d47[unknown], "D47": checked.D47[unknown]}
+    D47, d47, _ = (information[2] / information[2, 2]).tolist()
+    return Forecast(
+        plan=checked,
+        repeatability=sigma,
+        samples=pd.DataFrame(given | error_columns(own, np.diag(shared)), names),
+        cov=pd.DataFrame((shared + shared.T) / 2 + np.diag(own), names, names),
+        barycentre=(d47, D47),
+        params_cov=params_cov,
+    )
+
+
+def predict(plan: Table, repeatability: float = 0.01) -> pd.DataFrame:
+    """SE, SE_autogenic and SE_standardization of each unknown of a plan, in ‰."""
+    return forecast(plan, repeatability).samples.loc[:, "SE":]

@@ -1,0 +1,152 @@
+"""The outcome of a standardization, and what can be asked of it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from yorklab._base import Array, number, whole
+from yorklab._display import Report, plus_minus
+from yorklab.clumped import diagnostics
+from yorklab.clumped.model import Design, Solution, propagate, terms
+from yorklab.clumped.reading import listing, several, text
+
+SHOWN = 20  # unknowns in a printed report
+
+
+def t95(dof: ArrayLike) -> Array:
+    """Student's factor from a standard error to two-sided 95% limits."""
+    return stdtrit(dof, 0.975)
+
+
+def position(index: pd.Index, name: Any, kind: str) -> int:
+    """Where a sample or analytical session is in `index`, named by text or by number."""
+    parts = tuple(map(text, name)) if isinstance(name, tuple | list) else (text(name),)
+    key = parts if len(parts) > 1 else text(name)
+    if len(parts) == index.nlevels and key in index:
+        return int(index.get_loc(key))
+    if text(name) in (joined := [text(label) for label in index]):
+        return joined.index(text(name))
+    raise ValueError(f"there is no {kind} {name!r}; there are {listing(index, 12)}")
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Report):
+    """A combination of samples, in ‰; `cl95` is the half-width of its 95% limits."""
+
+    label: str
+    value: float
+    se: float
+    dof: float
+
+    @property
+    def cl95(self) -> float:
+        return float(t95(self.dof) * self.se)
+
+    def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+        rows = [
+            ("value ± 1σ", f"{plus_minus(self.value, self.se)} ‰"),
+            ("95% limits", f"± {self.cl95:.2g} ‰ ({self.dof:.0f} degrees of freedom)"),
+        ]
+        return self.label, rows, ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Standardization(Report):
+    """Standardized values in ‰ with 1σ errors. Anchors have their nominal value and no error."""
+
+    method: str
+    samples: pd.DataFrame
+    sessions: pd.DataFrame
+    analyses: pd.DataFrame
+    averages: pd.DataFrame  # each unknown within each analytical session
+    cov: pd.DataFrame  # between the unknowns
+    dof: int
+    repeatability: float
+    notes: tuple[str, ...]
+    design: Design = field(repr=False)
+    solution: Solution = field(repr=False)
+
+    @property
+    def mass(self) -> int:
+        return self.design.mass
+
+    def difference(self, first: Any, second: Any) -> Estimate:
+        """`first` less `second` (Appendix B.2)."""
+        return self._combine(f"{text(first)} − {text(second)}", [first, second], [1.0, -1.0])
+
+    def mean(self, samples: Iterable[Any], weights: Iterable[float] | None = None) -> Estimate:
+        """The mean of samples (Appendix B.3): equally weighted, unless given weights."""
+        if isinstance(samples, Mapping) and weights is None:
+            weights = samples.values()
+        chosen = several(samples)
+        given = [1.0] * len(chosen) if weights is None else several(weights)
+        shares = np.array([number("weights", weight, 0) for weight in given])
+        if len(shares) != len(chosen) or not shares.any():
+            raise ValueError("mean needs at least one sample, and one weight each, not all zero")
+        return self._combine(f"Mean of {listing(chosen)}", chosen, shares / shares.sum())
+
+    def _combine(self, label: str, samples: list[Any], weights: ArrayLike) -> Estimate:
+        design, solution = self.design, self.solution
+        x = np.zeros(len(design.samples))
+        np.add.at(x, [position(design.samples, name, "sample") for name in samples], weights)
+        free = x[: design.n_unknowns]
+        return Estimate(
+            label,
+            value=float(x @ design.with_unknowns(solution.values)),
+            se=float(np.sqrt(propagate(free, solution.cov))),
+            dof=float(solution.effective_dof(free[:, None])[0]),
+        )
+
+    def session_number(self, session: Any = None) -> int:
+        """The row of `sessions` with this name, which may be left out if there is only one."""
+        if session is None and len(self.design.sessions) > 1:
+            raise ValueError(f"session must be one of {listing(self.design.sessions, 12)}")
+        return (
+            0 if session is None else position(self.design.sessions, session, "analytical session")
+        )
+
+    def error_field(self, d47: ArrayLike, D47: ArrayLike, session: Any = None) -> Array:
+        """The standardization error at any (δ47, Δ47) (Eq. 13), at the run's mean time."""
+        k = self.session_number(session)
+        variance = propagate(terms(D47, d47), self.solution.params_cov[k, :3, :3])
+        return np.sqrt(variance) / self.solution.params[k, 0]
+
+    def levene(self, reference: Any) -> pd.Series:
+        """For each sample, the p-value of its scatter being the same as `reference`'s."""
+        k = position(self.design.samples, reference, "sample")
+        if (self.design.sample == k).sum() < 3:
+            raise ValueError(f"Levene's test needs three analyses of {text(reference)} or more")
+        p = diagnostics.levene(self._values, self.design.sample, k)
+        return pd.Series(p, self.design.samples, name="p_Levene").loc[self.samples.index]
+
+    def slow_drift(self, window: int = 20) -> pd.DataFrame:
+        """Repeatability over each whole run and within stretches of about `window` analyses.
+
+        A small p (F test) says that the stretches differ: shorten the analytical session or fit
+        a drift (Section 5). p is NaN where there is no room for two stretches.
+        """
+        return diagnostics.slow_drift(self.design, self._values, whole("window", window, 2))
+
+    @property
+    def _values(self) -> Array:
+        return self.analyses[f"D{self.mass}"].to_numpy()
+
+    def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+        unknowns = self.samples[~self.samples["anchor"]]
+        rows = [
+            ("analyses", f"{len(self.analyses)}"),
+            ("analytical sessions", f"{len(self.sessions)}"),
+            ("anchors", listing(self.samples.index[self.samples["anchor"]], 8)),
+            ("repeatability", f"{self.repeatability:.4f} ‰ ({self.dof} degrees of freedom)"),
+        ]
+        for name, row in unknowns.head(SHOWN).iterrows():
+            value = plus_minus(row[f"D{self.mass}"], row["SE"])
+            rows.append((str(name), f"{value} ‰ (95%: ± {row['CL95']:.4f}; N = {row['N']})"))
+        if len(unknowns) > SHOWN:
+            rows.append(("…", f"{len(unknowns) - SHOWN} more in .samples"))
+        return f"Δ{self.mass}, {self.method} standardization (± 1σ)", rows, self.notes

@@ -1,0 +1,86 @@
+"""From a solution's arrays to the tables that laboratories report."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yorklab._base import Array
+from yorklab.clumped.diagnostics import levene
+from yorklab.clumped.model import Design, Solution
+from yorklab.clumped.result import t95
+
+
+def error_columns(autogenic: Array, standardization: Array) -> dict[str, Array]:
+    """Eq. 11, from the two variances."""
+    return {
+        "SE": np.sqrt(autogenic + standardization),
+        "SE_autogenic": np.sqrt(autogenic),
+        "SE_standardization": np.sqrt(standardization),
+    }
+
+
+def _means(table: pd.DataFrame, names: list[str], codes: Any) -> dict[str, Array]:
+    present = [n for n in names if n in table and pd.api.types.is_numeric_dtype(table[n])]
+    means = table[present].groupby(codes).mean()
+    return {name: means[name].to_numpy() for name in present}
+
+
+def samples(design: Design, solution: Solution, analyses: pd.DataFrame) -> pd.DataFrame:
+    n, sample, mass = design.n_unknowns, design.sample, design.mass
+    D = analyses[f"D{mass}"].to_numpy()
+    count, anchor = np.bincount(sample), ~np.isnan(design.nominal)
+    squares = np.bincount(sample, (D - (np.bincount(sample, D) / count)[sample]) ** 2)
+    autogenic, total = np.zeros((2, len(count)))
+    autogenic[:n], total[:n] = solution.autogenic, np.diag(solution.cov)
+    errors = error_columns(autogenic, np.maximum(total - autogenic, 0))
+    dof = np.full(len(count), float(solution.dof))
+    dof[:n] = solution.effective_dof(np.eye(n))
+    # Levene's reference: ETH-3 by custom, or else the anchor, or sample, analysed most.
+    reference = np.lexsort((count, anchor, design.samples == "ETH-3", count > 2))[-1]
+    columns = {
+        "N": count,
+        f"D{mass}": design.with_unknowns(solution.values),
+        **errors,
+        "CL95": t95(dof) * errors["SE"],
+        "dof": dof,
+        "SD": np.sqrt(squares / np.where(count > 1, count - 1, np.nan)),
+        "p_Levene": levene(D, sample, int(reference)),
+        **_means(analyses, [f"d{mass}", "d13C_VPDB", "d18O_VSMOW"], sample),
+        "anchor": anchor,
+    }
+    return pd.DataFrame(columns, design.samples).iloc[np.roll(np.arange(len(count)), -n)]
+
+
+def sessions(
+    design: Design, solution: Solution, analyses: pd.DataFrame, dof: Array
+) -> pd.DataFrame:
+    count = np.bincount(design.session)
+    columns: dict[str, Any] = {
+        "N": count,
+        "N_anchors": np.bincount(design.session, design.anchor).astype(int),
+    }
+    for k, name in enumerate([*"abc", *(f"{letter}2" for letter in design.drift)]):
+        columns[name] = solution.params[:, k]
+        columns[f"SE_{name}"] = np.sqrt(solution.params_cov[:, k, k])
+    columns["repeatability"] = solution.sigma_raw / solution.params[:, 0]  # Eq. 6
+    columns["dof"] = dof.astype(int)
+    columns["RMS"] = np.sqrt(design.by_session @ analyses["residual"].to_numpy() ** 2 / count)
+    columns |= _means(analyses, ["d13Cwg_VPDB", "d18Owg_VSMOW"], design.session)
+    return pd.DataFrame(columns, design.sessions)
+
+
+def averages(design: Design, solution: Solution, D: Array) -> pd.DataFrame:
+    """Errors are given only where analytical sessions are independent, and so are these means."""
+    cells = design.cells
+    unknown = cells.sample < design.n_unknowns
+    home = design.sessions[cells.session[unknown]]
+    levels = [home.get_level_values(k) for k in range(home.nlevels)]
+    columns = {
+        "N": cells.count[unknown],
+        f"d{design.mass}": cells.mean(design.delta)[unknown],
+        f"D{design.mass}": cells.mean(D)[unknown],
+        **(error_columns(*solution.cell_variances) if solution.cell_variances else {}),
+    }
+    index = pd.MultiIndex.from_arrays([*levels, design.samples[cells.sample[unknown]]])
+    return pd.DataFrame(columns, index)

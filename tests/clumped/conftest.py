@@ -1,0 +1,42 @@
+import importlib
+import warnings
+
+import pandas as pd
+import pytest
+
+import yorklab as yl
+
+
+@pytest.fixture(autouse=True)
+def no_stray_warnings():
+    """A warning that a test does not expect fails it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", yl.DataWarning)
+        warnings.simplefilter("error", RuntimeWarning)
+        yield
+
+
+@pytest.fixture
+def plan():
+    return yl.clumped.example_plan()
+
+
+@pytest.fixture
+def raw():
+    return yl.clumped.example_analyses()
+
+
+@pytest.fixture(scope="session")
+def eth():
+    return {"ETH-1": 0.2052, "ETH-2": 0.2085, "ETH-3": 0.6132}
+
+
+@pytest.fixture(scope="session")
+def intercarb(shared_data):
+    return pd.read_csv(shared_data / "clumped" / "intercarb.csv")
+
+
+@pytest.fixture(scope="session")
+def peer():
+    importlib.import_module("typer.rich_utils")  # D47crunch uses it without importing it
+    return importlib.import_module("D47crunch")
