@@ -1,0 +1,259 @@
+"""Monte Carlo checks of Δ47 errors: of a plan, and of their normality (Daëron 2021, Appendix C).
+
+To show early trials, give a study the pieces of `runner.stream(scenario, ...)` received so far:
+`PlanStudy(scenario, np.concatenate(pieces))`.
+"""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from yorklab._base import Array, number, one_of
+from yorklab._display import Report
+from yorklab.clumped import Standardization, forecast
+from yorklab.clumped.independent import Session, separate
+from yorklab.clumped.model import Design, dot, propagate
+from yorklab.clumped.reading import Table
+from yorklab.clumped.result import t95
+from yorklab.studies import runner
+
+SOURCES = {"autogenic": "SE_autogenic", "standardization": "SE_standardization", "both": "SE"}
+
+
+def _succeeded(a: Array) -> Array:
+    """1 for each trial, or NaN where `standardize` would refuse the sign of a."""
+    return np.where((a > 0).all(axis=0), 1.0, np.nan)
+
+
+def _failures(failed: int, n_trials: int) -> tuple[str, ...]:
+    note = f"{failed} of {n_trials} trials gave a scrambling factor below zero and are left out."
+    return (note,) if failed else ()
+
+
+class PlanScenario:
+    """A plan run as one analytical session. Outcomes are (trial, Δ47 or its SE, unknown).
+
+    The instrument is ideal, a = 1 and b = c = 0: standardized values do not depend on it.
+    """
+
+    def __init__(self, plan: Table, repeatability: float = 0.01) -> None:
+        self.forecast = forecast(plan, repeatability)
+        checked = self.forecast.plan
+        if self.forecast.samples.empty:
+            raise ValueError("the plan has no unknowns")
+        order = np.argsort(checked.anchor, kind="stable")
+        order = order[checked.N[order] > 0]
+        sample = np.repeat(np.arange(len(order)), checked.N[order])
+        design = Design(
+            raw=checked.D47[order][sample],
+            delta=checked.d47[order][sample],
+            t=np.zeros(len(sample)),
+            session=np.zeros_like(sample),
+            sample=sample,
+            nominal=np.where(checked.anchor, checked.D47, np.nan)[order],
+            sessions=pd.Index(["plan"]),
+            samples=checked.names[order],
+        )
+        self.session = Session(design)
+
+    @property
+    def n_points(self) -> int:
+        return len(self.session.design.raw)
+
+    def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
+        session = self.session
+        noise = rng.standard_normal((n_trials, self.n_points)).T
+        raw = np.add(session.design.raw[:, None], self.forecast.repeatability * noise, order="C")
+        _, a, D = session.standardize(raw)
+        scatter = (a * session.deviations(D)).T
+        raw_variance = dot(scatter, scatter) / (session.dof or np.nan)  # Eq. 6
+        own, gradient = session.sensitivity(a, D)
+        se = np.sqrt(raw_variance * (own + propagate(gradient, session.V0)))  # Eq. 11
+        return (np.stack([session.average_unknowns @ D, se]) * _succeeded(a)).transpose(2, 0, 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlanStudy(Report):
+    """Simulated analytical sessions beside what `predict` says of them."""
+
+    scenario: PlanScenario
+    outcomes: Array
+
+    @property
+    def n_trials(self) -> int:
+        return len(self.outcomes)
+
+    @cached_property
+    def _good(self) -> Array:
+        return self.outcomes[~np.isnan(self.outcomes[:, 0, 0])]
+
+    @property
+    def failed(self) -> int:
+        return self.n_trials - len(self._good)
+
+    @property
+    def values(self) -> pd.DataFrame:
+        """Each unknown's Δ47, one row per trial that succeeded."""
+        return pd.DataFrame(self._good[:, 0], columns=self.scenario.forecast.samples.index)
+
+    def summary(self) -> pd.DataFrame:
+        """By unknown, in ‰; coverage is how often a trial's own 95% limits held the truth.
+
+        mean_se and coverage are NaN for a plan with no replicates to estimate a repeatability.
+        """
+        predicted, dof = self.scenario.forecast.samples, self.scenario.session.dof
+        error = self.values - predicted["D47"].to_numpy()
+        se = pd.DataFrame(self._good[:, 1], columns=predicted.index)
+        sd = error.std()
+        columns = {
+            "bias": error.mean(),
+            "bias_se": sd / np.sqrt(max(len(error), 1)),
+            "sd": sd,
+            "predicted_se": predicted["SE"],
+            "mean_se": se.mean(),
+            "coverage": (error.abs() <= t95(dof) * se).mean() if dof else np.nan,
+            "failed": self.failed,
+        }
+        return pd.DataFrame(columns)
+
+    def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+        rows = [
+            (str(row.Index), f"SD {row.sd:.4f} ‰, predicted {row.predicted_se:.4f} ‰")
+            for row in self.summary().itertuples()
+        ]
+        title = f"Δ47 in {self.n_trials:,} simulated analytical sessions"
+        return title, rows, _failures(self.failed, self.n_trials)
+
+
+def clumped_plan(
+    plan: Table,
+    repeatability: float = 0.01,
+    *,
+    n_trials: int = 5000,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> PlanStudy:
+    """Simulate a plan as an analytical session, and standardize it, `n_trials` times."""
+    scenario = PlanScenario(plan, repeatability)
+    return PlanStudy(scenario, runner.run(scenario, n_trials, seed, executor))
+
+
+class NormalityScenario:
+    """Noise added to measured raw values. Outcomes are (trial, source of error, average).
+
+    The averages are the rows of `result.averages`. Noise goes on the unknowns' analyses only, on
+    the anchors' only, and on both.
+    """
+
+    def __init__(self, result: Standardization, repeatability: float | None = None) -> None:
+        if result.method != "independent" or result.averages.empty:
+            raise ValueError(
+                'the normality test needs unknowns standardized with method="independent"'
+            )
+        design, measured = result.design, result.sessions["repeatability"].to_numpy()
+        scale = np.ones(len(measured))
+        if repeatability is not None:
+            scale = number("repeatability", repeatability, 0, strict=True) / measured
+        pairs = zip(separate(design), result.solution.sigma_raw * scale, strict=True)
+        self.sessions = [(session, s) for session, s in pairs if session.design.n_unknowns]
+        self.mass = design.mass
+        self.gaussian = result.averages.copy()
+        home = design.cells.session[design.cells.sample < design.n_unknowns]
+        self.gaussian[list(SOURCES.values())] *= scale[home, None]
+
+    @property
+    def n_points(self) -> int:
+        """Analytical sessions are simulated one at a time, so the largest sets the memory used."""
+        return max(len(self.gaussian), *(len(session.design.raw) for session, _ in self.sessions))
+
+    def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
+        means = []
+        for session, sigma in self.sessions:
+            raw, anchor = session.design.raw, session.design.anchor
+            reach = np.column_stack([~anchor, anchor, np.ones(len(raw))])
+            noise = rng.normal(0, sigma, (len(raw), n_trials, 1)) * reach[:, None, :]
+            _, a, D = session.standardize(raw[:, None] + noise.reshape(len(raw), -1))
+            means.append(session.average_unknowns @ D * _succeeded(a))
+        return np.concatenate(means).T.reshape(n_trials, len(SOURCES), -1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NormalityStudy(Report):
+    """How far each average's simulated errors are from the Gaussian of Eqs. 11 to 13."""
+
+    scenario: NormalityScenario
+    outcomes: Array
+
+    @property
+    def n_trials(self) -> int:
+        return len(self.outcomes)
+
+    def trials(self, source: str = "both") -> pd.DataFrame:
+        """One column per average; NaN where a trial failed."""
+        one_of("source", source, SOURCES)
+        values = self.outcomes[:, list(SOURCES).index(source)]
+        return pd.DataFrame(values, columns=self.scenario.gaussian.index)
+
+    def summary(self, source: str = "both") -> pd.DataFrame:
+        """By average: the Gaussian, the trials' mean and SD, and the Kolmogorov-Smirnov test."""
+        one_of("source", source, SOURCES)
+        if source not in self._summaries:
+            self._summaries[source] = self._summarize(source)
+        return self._summaries[source].copy()
+
+    @cached_property
+    def _summaries(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def _summarize(self, source: str) -> pd.DataFrame:
+        from scipy.stats import kstwo
+
+        trials, gaussian, D = self.trials(source), self.scenario.gaussian, f"D{self.scenario.mass}"
+        centre, se = gaussian[D].to_numpy(), gaussian[SOURCES[source]].to_numpy()
+        n = trials.count().to_numpy()
+        cdf = ndtr((np.sort(trials.to_numpy(), axis=0) - centre) / se)  # failures sort last
+        above = np.arange(1, len(trials) + 1)[:, None] / np.maximum(n, 1) - cdf
+        distance = np.fmax.reduce(np.maximum(above, 1 / np.maximum(n, 1) - above))
+        columns = {
+            D: centre,
+            "SE": se,
+            "mean": trials.mean().to_numpy(),
+            "sd": trials.std().to_numpy(),
+            "KS": distance,
+            "p": kstwo.sf(distance, n),
+            "failed": len(trials) - n,
+        }
+        return pd.DataFrame(columns, gaussian.index)
+
+    def p_value(self, source: str = "both") -> float:
+        """The test that the averages' p-values are uniform, as they are if errors are Gaussian.
+
+        Averages from one analytical session share their standardization errors, so for those the
+        test is approximate.
+        """
+        from scipy.stats import kstest
+
+        return float(kstest(self.summary(source)["p"].dropna(), "uniform").pvalue)
+
+    def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+        rows = [(source, f"p = {self.p_value(source):.2g}") for source in SOURCES]
+        failed = int(np.isnan(self.outcomes).any(axis=(1, 2)).sum())
+        title = f"Normality of {self.outcomes.shape[2]} averages in {self.n_trials:,} trials"
+        return title, rows, _failures(failed, self.n_trials)
+
+
+def clumped_normality(
+    result: Standardization,
+    repeatability: float | None = None,
+    *,
+    n_trials: int = 10_000,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> NormalityStudy:
+    """Appendix C's test, with noise of the measured repeatabilities or of a given one (‰)."""
+    scenario = NormalityScenario(result, repeatability)
+    return NormalityStudy(scenario, runner.run(scenario, n_trials, seed, executor))
