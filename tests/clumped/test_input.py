@@ -63,6 +63,13 @@ def test_exact_names_come_first(raw):
     assert_allclose(standardize(decoyed).cov, standardize(raw).cov)
 
 
+@pytest.mark.parametrize("drop", [True, False])
+@pytest.mark.parametrize("index", ["UID", "Session", ["Session", "Sample"]])
+def test_columns_may_be_the_index(raw, index, drop):
+    table = raw.assign(UID=raw["UID"] + 100).set_index(index, drop=drop)
+    assert_allclose(standardize(table, exclude=101).cov, standardize(raw.iloc[1:]).cov)
+
+
 def test_an_anchors_file(deltas, eth, tmp_path):
     (path := tmp_path / "anchors.csv").write_text(ANCHORS_FILE)
     expected = standardize(crunch(deltas), eth | {"Marble": 0.32}).samples

@@ -61,9 +61,10 @@ def load(
         source = tables.read_table(source)
     if not isinstance(source, pd.DataFrame):
         raise ValueError(f"{what} must be a DataFrame or a file, not {type(source).__name__}")
-    by_index = source.index.name in required and source.index.name not in source.columns
-    table = source.reset_index() if by_index else source.copy()
     wanted = list(dict.fromkeys([*required, *optional]))
+    levels = [name for name in source.index.names if name in wanted and name not in source]
+    table = source.reset_index(levels) if levels else source.copy()
+    table = table.rename_axis([None if name in wanted else name for name in table.index.names])
     if twice := [name for name in table.columns[table.columns.duplicated()] if name in wanted]:
         raise ValueError(f"{what} has more than one column named {listing(twice)}")
     absent = [name for name in wanted if name in ROLES and name not in table]
