@@ -2,7 +2,11 @@
 
 import math
 import numbers
-from collections.abc import Collection
+import sys
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -13,6 +17,28 @@ Array = NDArray[np.float64]
 
 class DataWarning(UserWarning):
     """A result was computed, but something about the data deserves a look."""
+
+
+_QUIET = ContextVar("quiet", default=False)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """No warnings from this thread, for a caller that shows the results' notes itself."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Issue each note as a DataWarning that points at the user's own line of code."""
+    for note in () if _QUIET.get() else notes:
+        level = 2
+        while sys._getframe(level - 1).f_globals.get("__name__", "").startswith("yorklab."):
+            level += 1
+        warnings.warn(note, DataWarning, stacklevel=level)
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> None:

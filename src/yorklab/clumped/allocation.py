@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, whole
+from yorklab._base import Array, warn, whole
 from yorklab.clumped.geometry import SPAN_CLUMPED, SPAN_DELTA, spans_plane
 from yorklab.clumped.model import terms
 from yorklab.clumped.planning import Plan, forecast
-from yorklab.clumped.reading import Codes, Mask, Table, announce
+from yorklab.clumped.reading import Codes, Mask, Table
 from yorklab.clumped.result import position
 
 MOST_ANALYSES = 10_000
@@ -65,7 +65,7 @@ def allocate(
     table = checked.table.assign(N=N)
     notes = (f"The search stopped early; the best variance may be {gap:.1%} lower.",) * (gap > 5e-3)
     table.attrs.update(gap=gap, notes=notes)
-    announce(notes)
+    warn(notes)
     return table
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, number, one_of
+from yorklab._base import Array, number, one_of, warn
 from yorklab.clumped import reading
 from yorklab.clumped.isotopes import (
     MASSES,
@@ -91,7 +91,7 @@ def crunch(
         if mass in analyte:
             table[f"D{mass}raw"] = permil(analyte[mass] / reference[mass])
     table.attrs["notes"] = tuple(notes)
-    reading.announce(notes)
+    warn(notes)
     return table
 
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yorklab._base import Array, DataWarning, number
+from yorklab._base import Array, number
 
 Codes = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -21,12 +20,6 @@ ROLES = {
     *(name for mass in (47, 48, 49) for name in (f"d{mass}", f"D{mass}", f"D{mass}raw")),
     *("d13Cwg_VPDB", "d18Owg_VSMOW", "d13C_VPDB", "d18O_VPDB", "d18O_VSMOW"),
 }
-
-
-def announce(notes: Iterable[str]) -> None:
-    """Warn on behalf of the public function that calls this."""
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=3)
 
 
 def listing(items: Iterable[Any], most: int = 5) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, one_of, whole
+from yorklab._base import Array, one_of, warn, whole
 from yorklab.clumped import independent, pooled, prepare, reading, tabulate
 from yorklab.clumped.isotopes import ANCHORS, ANCHORS_D48
 from yorklab.clumped.model import Design, Solution, absolute, dot, scrambling_terms, terms
@@ -66,7 +66,7 @@ def standardize(
     sessions = tabulate.sessions(design, solution, analyses, solution.group_dof[group])
     notes += _remarks(design, solution, analyses, sessions)
     unknowns = design.samples[: design.n_unknowns]
-    reading.announce(notes)
+    warn(notes)
     return Standardization(
         method=method,
         samples=samples,

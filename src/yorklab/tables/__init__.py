@@ -1,12 +1,12 @@
 """Reading users' files, finding their columns, and writing results."""
 
-from .analysis import is_analysis, load_analysis, save_analysis
-from .columns import ROLES, find_columns
-from .export import to_csv
-from .filters import OPERATORS, filter_rows
-from .reader import read_table
-from .source import MAX_BYTES
-from .uncertainty import SIGMA_KINDS, sigma_kind, to_sigma
+from yorklab.tables.analysis import is_analysis, load_analysis, save_analysis
+from yorklab.tables.columns import ROLES, find_columns
+from yorklab.tables.export import to_csv
+from yorklab.tables.filters import OPERATORS, filter_rows
+from yorklab.tables.reader import read_table
+from yorklab.tables.source import MAX_BYTES
+from yorklab.tables.uncertainty import SIGMA_KINDS, sigma_kind, to_sigma
 
 __all__ = [
     "MAX_BYTES",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .source import MAX_BYTES
+from yorklab.tables.source import MAX_BYTES
 
 FORMAT = "yorklab-analysis"
 VERSION = 1

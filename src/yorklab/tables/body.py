@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from .cells import kind
-from .layout import Layout, find_end
-from .options import count, lines_at, quote
-from .records import Row, is_blank, is_comment, join, split
-from .source import check_shape
+from yorklab.tables.cells import kind
+from yorklab.tables.layout import Layout, find_end
+from yorklab.tables.options import count, lines_at, quote
+from yorklab.tables.records import Row, is_blank, is_comment, join, split
+from yorklab.tables.source import check_shape
 
 _NOTES = {
     "comment": "Left out {lines}, commented out with #: {text}.",

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from .._base import one_of
-from .names import AFFIX, affix, is_time, is_uncertainty, stem, words
-from .uncertainty import sigma_kind
+from yorklab._base import one_of
+from yorklab.tables.names import AFFIX, affix, is_time, is_uncertainty, stem, words
+from yorklab.tables.uncertainty import sigma_kind
 
 _LABELS = {
     "UID": "uid|analysisid|analysis|runid|id",

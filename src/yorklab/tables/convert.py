@@ -7,10 +7,10 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from .cells import CENSORED, DATE, MISSING, all_marked, kind, number, unmark
-from .dates import Dates, is_clock, read_clocks, read_dates
-from .names import is_time, words
-from .options import Options, count, quote, some
+from yorklab.tables.cells import CENSORED, DATE, MISSING, all_marked, kind, number, unmark
+from yorklab.tables.dates import Dates, is_clock, read_clocks, read_dates
+from yorklab.tables.names import is_time, words
+from yorklab.tables.options import Options, count, quote, some
 
 _LABEL = re.compile(
     r"uid|labid|identifier\d?|(sample|(analytical)?session)s?(id|name|no|nr|number|code|label)?"

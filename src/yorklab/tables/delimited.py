@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .body import find_body
-from .cells import MISSING, decimal_mark, kind
-from .convert import Converter, is_label
-from .layout import Layout, find_layout, fit_spaced_names
-from .options import Options, quote, some
-from .records import (
+from yorklab.tables.body import find_body
+from yorklab.tables.cells import MISSING, decimal_mark, kind
+from yorklab.tables.convert import Converter, is_label
+from yorklab.tables.layout import Layout, find_layout, fit_spaced_names
+from yorklab.tables.options import Options, quote, some
+from yorklab.tables.records import (
     Row,
     align,
     count_cells,

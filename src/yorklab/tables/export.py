@@ -6,9 +6,9 @@ import io
 import numpy as np
 import pandas as pd
 
-from .cells import MISSING, RISKY, kind
-from .convert import is_label
-from .layout import is_total
+from yorklab.tables.cells import MISSING, RISKY, kind
+from yorklab.tables.convert import is_label
+from yorklab.tables.layout import is_total
 
 
 def to_csv(table: pd.DataFrame, *, index: bool = False) -> bytes:

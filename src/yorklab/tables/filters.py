@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base import one_of
+from yorklab._base import one_of
 
 _COMPARE = {
     "=": operator.eq,

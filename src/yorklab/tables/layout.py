@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from .cells import DATE, all_marked, kind, unmark
-from .options import Options, lines_at, quote
-from .records import Row, head, is_blank, is_comment, split, usual
+from yorklab.tables.cells import DATE, all_marked, kind, unmark
+from yorklab.tables.options import Options, lines_at, quote
+from yorklab.tables.records import Row, head, is_blank, is_comment, split, usual
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.{0,8}[%‰°].{0,8}|(per ?mill?e?|pp[mbt]v?|v-?(pdb|smow)|i-cdes)\b.*|percent|"

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from .columns import find_columns
-from .uncertainty import sigma_kind
+from yorklab.tables.columns import find_columns
+from yorklab.tables.uncertainty import sigma_kind
 
 
 def line_columns(table: pd.DataFrame, given: Mapping[str, str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._base import one_of, whole
+from yorklab._base import one_of, whole
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """One reader for every file, upload and paste."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
@@ -8,14 +7,14 @@ from typing import IO, Any
 
 import pandas as pd
 
-from .._base import DataWarning
-from .ames import is_ames, read_ames
-from .analysis import is_analysis, load_analysis
-from .checks import handle_repeats, note_codes, note_subtotals
-from .delimited import read_lines
-from .options import Options, check_options, quote, some
-from .source import load, text_lines
-from .workbooks import is_workbook, read_sheet
+from yorklab import _base
+from yorklab.tables.ames import is_ames, read_ames
+from yorklab.tables.analysis import is_analysis, load_analysis
+from yorklab.tables.checks import handle_repeats, note_codes, note_subtotals
+from yorklab.tables.delimited import read_lines
+from yorklab.tables.options import Options, check_options, quote, some
+from yorklab.tables.source import load, text_lines
+from yorklab.tables.workbooks import is_workbook, read_sheet
 
 _MOST_NOTES = 20
 
@@ -72,8 +71,7 @@ def read_table(
     if more := len(options.notes) - len(notes):
         notes.append(f"There are {more:,} more notes like these.")
     table.attrs = {"units": {}} | table.attrs | {"notes": notes}
-    for note in notes if warn else ():
-        warnings.warn(note, DataWarning, stacklevel=2)
+    _base.warn(notes if warn else ())
     return table
 
 

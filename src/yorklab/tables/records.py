@@ -8,9 +8,9 @@ from itertools import repeat
 
 import numpy as np
 
-from .cells import kind
-from .options import quote
-from .source import check_shape
+from yorklab.tables.cells import kind
+from yorklab.tables.options import quote
+from yorklab.tables.source import check_shape
 
 Row = list[str]
 _RULE = re.compile(r"```.*|[-=_+|: \t]*(---|===|___)[-=_+|: \t]*")

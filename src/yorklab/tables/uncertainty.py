@@ -5,8 +5,8 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Array, one_of
-from .names import affix, words
+from yorklab._base import Array, one_of
+from yorklab.tables.names import affix, words
 
 SIGMA_KINDS = ("1σ", "2σ", "1σ %", "2σ %", "weight", "variance")
 _PERCENT = re.compile(r"%|(?<![a-z])(pct|perc|percent)(?![a-z])", re.IGNORECASE)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import IO, Any
 from xml.parsers import expat
 
-from .cells import decimal_mark, kind
-from .options import Options, quote, some
-from .records import join
-from .source import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_LINES
+from yorklab.tables.cells import decimal_mark, kind
+from yorklab.tables.options import Options, quote, some
+from yorklab.tables.records import join
+from yorklab.tables.source import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_LINES
 
 MAX_UNPACKED = 5 * MAX_BYTES
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -41,11 +41,24 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLE))
 
 
-def read_sheet(data: bytes, sheet: str | int | None, options: Options) -> Sheet:
-    """The sheet asked for, or else the first visible one that holds a table of values."""
+def _open(data: bytes) -> tuple[dict[str, bool], Callable[[str], Cells], bool]:
+    """Which sheets are visible, a reader of their cells, and whether percentages are shown."""
     with _guard():
         percentages = data.startswith(_ZIP) and _inspect(data)
-        visible, read = (_open_zipped if data.startswith(_ZIP) else _open_xls)(data)
+        return *(_open_zipped if data.startswith(_ZIP) else _open_xls)(data), percentages
+
+
+def sheet_names(data: bytes) -> list[str]:
+    """The sheets to choose from; none if this is not a readable workbook."""
+    try:
+        return list(_open(data)[0]) if is_workbook(data) else []
+    except ValueError:
+        return []
+
+
+def read_sheet(data: bytes, sheet: str | int | None, options: Options) -> Sheet:
+    """The sheet asked for, or else the first visible one that holds a table of values."""
+    visible, read, percentages = _open(data)
     names = list(visible)
     if sheet is not None:
         name = _choose(sheet, names)

@@ -1,0 +1,107 @@
+"""The standardization error over the plane of (δ47, Δ47)."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.ticker import MaxNLocator
+
+from yorklab._base import Array
+from yorklab.clumped import Forecast, Standardization
+from yorklab.clumped.geometry import SPAN_CLUMPED, SPAN_DELTA
+from yorklab.clumped.reading import text
+from yorklab.plots.clumped.shared import (
+    ANCHOR,
+    CYCLE,
+    MOST_NAMES,
+    UNKNOWN,
+    Result,
+    add_legend,
+    mass_of,
+    new_axes,
+)
+
+
+def error_field(result: Result, session: Any = None, *, ax: Axes | None = None) -> Axes:
+    """Contours of the standardization error, with the anchors' polygon (Figs. 1 and 5)."""
+    ax, mass = new_axes(ax), mass_of(result)
+    if isinstance(result, Forecast):
+        plan = result.plan
+        x, y, N, anchor, names = plan.d47, plan.D47, plan.N, plan.anchor, plan.names
+        points, where = (x, y, anchor), {}
+    else:
+        design, k = result.design, result.session_number(session)
+        cells, D = design.cells, result.analyses[f"D{mass}"].to_numpy()
+        rows, here = design.session == k, cells.session == k
+        x, N, sample = cells.mean(design.delta)[here], cells.count[here], cells.sample[here]
+        names, anchor = design.samples[sample], sample >= design.n_unknowns
+        y = np.where(anchor, design.nominal[sample], cells.mean(D)[here])
+        points, where = (design.delta[rows], D[rows], design.anchor[rows]), {"session": session}
+        ax.set_title(f"Analytical session: {text(design.sessions[k])}", parse_math=False)
+    across, up = _around(points[0], 0.12, 0.25), _around(points[1], 0.35, 0.15)
+    field = 1000 * result.error_field(across, up[:, None], **where)
+    contours, paths = contour_generator(across, up, field, line_type="Separate"), []
+    for level in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(field.min(), field.max()):
+        lines = [np.asarray(line) for line in contours.lines(level)]
+        paths += lines
+        if lines:
+            _label_contour(ax, np.concatenate(lines), f"{level:g}", across, up)
+    style: dict[str, Any] = {"colors": ANCHOR, "linewidths": 0.8, "alpha": 0.6}
+    ax.add_collection(LineCollection(paths, label="standardization error (ppm)", **style))
+    used = anchor & (N > 0)
+    corners = np.column_stack([x, y])[used]
+    if isinstance(result, Standardization):  # each analysis, for gases spread along δ47
+        corners = np.column_stack([design.delta, design.nominal[design.sample]])[
+            rows & design.anchor
+        ]
+    if used.any():
+        ax.add_collection(PolyCollection([_hull(corners)], color=ANCHOR, alpha=0.1, linewidths=0))
+        centre = np.average([x[used], y[used]], axis=1, weights=N[used])
+        ax.plot(*centre, "*", color=CYCLE[0], markersize=11, label="anchors' barycentre")
+    for chosen, mark, colour, label in [
+        (points[2], "s", ANCHOR, "anchors"),
+        (~points[2], "o", UNKNOWN, "unknowns"),
+    ]:
+        ax.plot(points[0][chosen], points[1][chosen], mark, color=colour, ms=4.5, label=label)
+    if isinstance(result, Standardization):  # a name goes beside the sample's last analysis
+        last = dict(zip(design.sample[rows], points[0], strict=True))
+        x = np.array([last[number] for number in sample])
+    _name_points(ax, x, y, names)
+    ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]], xlabel=f"δ{mass} (‰)", ylabel=f"Δ{mass} (‰)")
+    add_legend(ax, loc="lower center", ncols=2)
+    return ax
+
+
+def _name_points(ax: Axes, x: Array, y: Array, names: Iterable[str]) -> None:
+    if len(x) <= MOST_NAMES:
+        # A name goes below its point if another point is close above.
+        dx, dy = (x[:, None] - x) / SPAN_DELTA, (y[:, None] - y) / SPAN_CLUMPED
+        crowded = np.count_nonzero((np.abs(dx) < 0.3) & (dy < 0) & (dy > -0.12), axis=1)
+        for name, point, below in zip(names, np.column_stack([x, y]), crowded, strict=True):
+            offset = (5, -12 if below else 4)
+            ax.annotate(name, point, offset, textcoords="offset points", size=9, parse_math=False)
+
+
+def _around(values: Array, before: float, after: float) -> Array:
+    span = np.ptp(values)
+    return np.linspace(values.min() - before * span, values.max() + after * span, 80)
+
+
+def _label_contour(ax: Axes, path: Array, label: str, across: Array, up: Array) -> None:
+    """Write the level on the contour's left, near mid-height, clear of frame and legend."""
+    u, v = ((path - (across[0], up[0])) / (np.ptp(across), np.ptp(up))).T
+    inside = (np.abs(u - 0.5) < 0.47) & (np.abs(v - 0.5) < 0.47) & (v > 0.2)
+    if inside.any():
+        x, y = path[inside][(np.abs(v - 0.62) + u / 3)[inside].argmin()]
+        pad = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+        ax.text(x, y, label, color=ANCHOR, size=9, ha="center", va="center", bbox=pad)
+
+
+def _hull(points: Array) -> Array:
+    """The convex hull, as the outermost point in each of many directions."""
+    angle = np.linspace(0, 2 * np.pi, 360, endpoint=False)
+    outermost = (points / (SPAN_DELTA, SPAN_CLUMPED) @ [np.cos(angle), np.sin(angle)]).argmax(0)
+    return points[list(dict.fromkeys(outermost))]
