@@ -1,15 +1,19 @@
+import os
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 HERE = Path(__file__).parent
+os.environ.setdefault("MPLBACKEND", "Agg")
 
 
 @pytest.fixture(scope="session")
 def reference():
-    """Read one of the tables of expected values in tests/reference."""
-    return lambda name: pd.read_csv(HERE / "reference" / name)
+    """Read a table of expected values: one of tests/reference, or a paper's that ships."""
+    folders = HERE / "reference", HERE.parent / "src" / "yorklab" / "studies" / "published"
+    paths = {path.name: path for folder in folders for path in folder.glob("*.csv")}
+    return lambda name: pd.read_csv(paths[name])
 
 
 @pytest.fixture(scope="session")

@@ -28,6 +28,7 @@ _HOMES = {
     "fit_groups": "lines.tabulate",
     "keeling": "mixing",
     "keeling_groups": "mixing",
+    "lowest_ratios": "tracer",
     "nights": "mixing",
     "read_table": "tables",
 }

@@ -1,0 +1,103 @@
+"""York's fit when the errors of different points are correlated.
+
+The covariance matrix is that of (x₁ … xₙ, y₁ … yₙ). W becomes the inverse of the covariance of
+y − bx, and York's equations hold with matrix products in place of sums.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.linalg import LinAlgError, cholesky, solve_triangular
+from scipy.optimize import brentq
+
+from yorklab._base import Array
+from yorklab.lines.batch import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Point, blank, lowest_chi2
+from yorklab.lines.methods import Errors
+
+MAX_POINTS = 1000
+
+
+def check(cov: Any, n: int) -> Array:
+    if n > MAX_POINTS:
+        raise ValueError(f"cov can be used with at most {MAX_POINTS:,} points, not {n:,}")
+    matrix = np.array(cov, float)
+    if matrix.shape != (2 * n, 2 * n):
+        raise ValueError(
+            f"cov must be {2 * n} × {2 * n}, for all x and then all y, but its shape is "
+            f"{matrix.shape}"
+        )
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    scale[scale == 0] = 1
+    unit = matrix / np.outer(scale, scale)
+    for problem, bad in ("finite", ~np.isfinite(matrix)), ("symmetric", abs(unit - unit.T) > 1e-9):
+        if bad.any():
+            row, column = np.argwhere(bad)[0]
+            raise ValueError(f"cov is not {problem} at row {row}, column {column}")
+    if np.linalg.eigvalsh(unit)[0] < -1e-9:
+        raise ValueError("cov is not a covariance matrix: it has a negative eigenvalue")
+    return matrix
+
+
+def marginal_errors(cov: Array) -> Errors:
+    """Each point's own σx, σy and r."""
+    sx, sy = np.sqrt(np.diag(cov)).reshape(2, -1)
+    r = np.diag(cov, len(sx)) / np.where(sx * sy > 0, sx * sy, 1)
+    return Errors(sx[None], sy[None], np.clip(r, -1, 1)[None])
+
+
+def line_at(b: float, x: Array, y: Array, cov: Array, through: Point | None) -> tuple[Any, ...]:
+    """The best line of slope b, −S′/2 there, and the adjusted x."""
+    n = len(x)
+    Vxx, Vxy, Vyy = cov[:n, :n], cov[:n, n:], cov[n:, n:]
+    root = cholesky(Vyy - b * (Vxy + Vxy.T) + b * b * Vxx, lower=True, check_finite=False)
+
+    def whiten(values: Array, trans: int = 0) -> Array:
+        return solve_triangular(root, values, trans, lower=True, check_finite=False)
+
+    x0, y0 = through or (x[0], y[0])
+    one, e = whiten(np.ones(n)), whiten((y - y0) - b * (x - x0))
+    sum_W = np.inf if through else one @ one
+    height = one @ e / sum_W
+    e -= height * one
+    adjusted = (x - x0) + (b * Vxx - Vxy) @ whiten(e, 1)
+    u = whiten(adjusted)
+    x_bar = one @ u / sum_W
+    u -= x_bar * one
+    line = blank(1)[0]
+    line[[SLOPE, X0, Y0]] = b, x0 + x_bar, y0 + height + b * x_bar
+    line[[SLOPE_VAR, Y0_VAR, CHI2]] = 1 / (u @ u), 1 / sum_W, e @ e
+    return line, u @ e, x0 + adjusted
+
+
+def solve(x: Array, y: Array, cov: Array, through: Point | None) -> Array:
+    """The lowest minimum among 64 directions and the neighbourhood of the uncorrelated fit."""
+    near = lowest_chi2(x[None], y[None], *marginal_errors(cov), through)[0]
+    aspect = np.ptp(y) / np.ptp(x) if np.ptp(x) and np.ptp(y) else 1.0
+    steps = np.sqrt(near[SLOPE_VAR]) * np.geomspace(0.1, 1000, 9)
+    slopes = np.r_[
+        aspect * np.tan(np.linspace(-1.57, 1.57, 64)), near[SLOPE] + np.r_[steps, -steps]
+    ]
+    slopes = np.unique(slopes[np.isfinite(slopes)])
+
+    def descent(b: float) -> float:
+        return line_at(b, x, y, cov, through)[1]
+
+    try:
+        signs = [descent(b) for b in slopes]
+        minima = [
+            brentq(descent, slopes[i], slopes[i + 1], xtol=1e-15 * aspect)
+            for i in range(len(slopes) - 1)
+            if signs[i] > 0 >= signs[i + 1]
+        ]
+    except LinAlgError:
+        raise ValueError("cov is singular: it leaves some combination of points exact") from None
+    lines = [line_at(b, x, y, cov, through)[0] for b in minima]
+    return min(lines, key=lambda line: line[CHI2], default=blank(1)[0])
+
+
+def square_root(cov: Array) -> Array:
+    """R with RᵀR = cov, also where cov is singular or x and y differ greatly in scale."""
+    scale = np.sqrt(np.diag(cov))
+    safe = np.where(scale > 0, scale, 1)
+    values, vectors = np.linalg.eigh(cov / np.outer(safe, safe))
+    return (vectors * np.sqrt(np.maximum(values, 0))).T * scale

@@ -1,0 +1,183 @@
+"""Isotopic mixing lines: Keeling and Miller/Tans plots, after Wehr & Saleska (2017)."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from yorklab._base import Array, number, one_of, warn
+from yorklab._display import Report, plus_minus
+from yorklab.lines import batch, inputs
+from yorklab.lines.compiling import kernel
+from yorklab.lines.fitting import RIVAL_MARGIN, fit_columns
+from yorklab.lines.methods import METHODS, Recipe
+from yorklab.lines.result import LineFit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMS = {"keeling": "Keeling", "miller-tans": "Miller/Tans"}
+AXES = {"keeling": ("1/c (1/ppm)", "δ (‰)"), "miller-tans": ("c (ppm)", "δ·c (‰ ppm)")}
+
+
+@kernel
+def to_line(
+    c: float, delta: float, eps: float, eta: float, miller_tans: bool
+) -> tuple[float, float, float, float, float]:
+    """One measurement as x, y, σx, σy and r."""
+    if miller_tans:
+        phi = math.sqrt((eps * delta) ** 2 + (eta * c) ** 2)  # Eq. 1
+        r = delta * eps / phi if phi > 0 else 0.0  # Eq. 6
+        return c, delta * c, eps, phi, max(-1.0, min(1.0, r))
+    x = 1 / c
+    return x, delta, eps * x * x, eta, 0.0  # Eq. 2
+
+
+@kernel
+def _to_lines(
+    c: Array, delta: Array, eps: Array, eta: Array, miller_tans: bool, out: Array
+) -> None:
+    for i in range(c.size):
+        point = to_line(c[i], delta[i], eps[i], eta[i], miller_tans)
+        out[0, i], out[1, i], out[2, i], out[3, i], out[4, i] = point
+
+
+def signature(lines: Array, form: str) -> tuple[Array, Array]:
+    """The source signature and its standard error: a Keeling intercept, a Miller/Tans slope."""
+    if form == "keeling":
+        return batch.intercept(lines), np.sqrt(batch.height_variance(lines, 0.0))
+    return lines[..., batch.SLOPE], np.sqrt(lines[..., batch.SLOPE_VAR])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MixingFit(Report):
+    """The source signature (‰) with its standard error, and the line it comes from."""
+
+    source: float
+    source_se: float
+    line: LineFit
+    form: str
+    dc: float  # the range of the measured mixing ratios
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.line.notes
+
+    @property
+    def n_dropped(self) -> int:
+        return self.line.n_dropped
+
+    def plot(self, ax: Any = None) -> Any:
+        return self.line.plot(ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The numbers for one row of a table."""
+        own = {"source": self.source, "source_se": self.source_se, "dc": self.dc}
+        return own | {name: getattr(self.line, name) for name in ("mswd", "p_value", "n")}
+
+    def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+        _, rows, notes = self.line._report()
+        title = (
+            f"{FORMS[self.form]} plot by {METHODS[self.line.method].label}, {self.line.n} points"
+        )
+        source = ("source", f"{plus_minus(self.source, self.source_se)} ‰")
+        return title, [source, ("range of c", f"{self.dc:.4g}"), *rows[2:]], notes
+
+
+def keeling(
+    c: Any,
+    delta: Any,
+    eps: Any = None,
+    eta: Any = None,
+    *,
+    form: str = "keeling",
+    method: str = "york",
+    data: Any = None,
+    scale: bool = False,
+) -> MixingFit:
+    """The isotopic signature of a source, from mixing ratios `c` and compositions `delta`.
+
+    `eps` and `eta` are their 1σ uncertainties. Each may be an array, a scalar or a column name of
+    `data`. `scale` multiplies the standard error by √MSWD.
+    """
+    one_of("form", form, FORMS)
+    one_of("method", method, METHODS)
+    columns = inputs.read(data, ("eps", "eta"), c=c, delta=delta, eps=eps, eta=eta)
+    given, miller_tans = columns.values, form == "miller-tans"
+    stated = "eps" in given and "eta" in given
+    if not stated and (METHODS[method].uses or method == "deming"):
+        raise ValueError(f"method {method!r} needs eps and eta, as 1σ numbers or columns")
+    columns.refuse(given["c"] <= 0, "c is not positive", given["c"])
+    if given["c"].size > 1 and np.ptp(given["c"]) == 0:
+        raise ValueError(f"c is constant ({given['c'][0]:g} in every row): there is no mixing line")
+    zero = np.zeros_like(given["c"])
+    sigmas = (given["eps"], given["eta"]) if stated else (zero, zero)
+    if METHODS[method].uses:
+        columns.refuse((sigmas[0] == 0) & (sigmas[1] == 0), "eps and eta are both zero")
+    points = np.empty((5, zero.size))
+    _to_lines(given["c"], given["delta"], *sigmas, miller_tans, points)
+    values = dict(zip(("x", "y", "sx", "sy", "r"), points, strict=True))
+    if not stated:
+        del values["sx"], values["sy"]
+    recipe = Recipe(method, margin=RIVAL_MARGIN)
+    line = fit_columns(replace(columns, values=values), recipe, None, None, AXES[form], scale=scale)
+    warn(line.notes)
+    source, source_se = signature(line._line, form)
+    return MixingFit(float(source), float(source_se), line, form, float(np.ptp(given["c"])))
+
+
+def nights(
+    time: Any, *, utc_offset: float = 0, hours: tuple[float, float] = (12, 12)
+) -> "pd.Series":
+    """For each time, the date on which its night began; missing if it lies outside `hours`.
+
+    `utc_offset` hours are added to the clock as written, to turn UTC into local time. `hours` is
+    the (evening, morning) window: by default noon to noon, which keeps every row.
+    """
+    import pandas as pd
+
+    times = pd.Series(time)
+    if pd.api.types.is_numeric_dtype(times):
+        raise ValueError("time holds plain numbers; convert them with pandas.to_datetime first")
+    if not pd.api.types.is_datetime64_any_dtype(times):
+        parsed = pd.to_datetime(times, format="ISO8601", errors="coerce")
+        if (bad := parsed.isna() & times.notna()).any():
+            raise ValueError(
+                f"time is not a date like 2019-05-01 22:30 in row {bad.idxmax()}: "
+                f"{times[bad].iloc[0]!r}; yl.read_table reads other spellings"
+            )
+        times = parsed
+    start, end = (number("hours", hour, 0) for hour in hours)
+    if max(start, end) > 24:
+        raise ValueError(f"hours must lie between 0 and 24, not {hours}")
+    shift = pd.Timedelta(hours=number("utc_offset", utc_offset) - start)
+    since_dusk = times.dt.tz_localize(None) + shift
+    evening = since_dusk.dt.normalize()
+    inside = since_dusk - evening < pd.Timedelta(hours=(end - start) % 24 or 24)
+    return evening.where(inside).rename("night")
+
+
+def keeling_groups(
+    c: Any,
+    delta: Any,
+    eps: Any = None,
+    eta: Any = None,
+    *,
+    by: Any = None,
+    night: Any = None,
+    data: Any = None,
+    utc_offset: float = 0,
+    hours: tuple[float, float] = (12, 12),
+    **options: Any,
+) -> "pd.DataFrame":
+    """One `keeling` fit per group of `by`, or per night of the time column `night`."""
+    from yorklab.lines.tabulate import by_group, split
+
+    if (by is None) == (night is None):
+        raise ValueError("give either by (the groups) or night (the times)")
+    if night is not None:
+        by = nights(inputs.lookup("night", night, data), utc_offset=utc_offset, hours=hours)
+    names, groups = split(by, data, c=c, delta=delta, eps=eps, eta=eta)
+    return by_group(names, ((key, partial(keeling, **part, **options)) for key, part in groups))

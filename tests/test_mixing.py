@@ -1,0 +1,71 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import yorklab as yl
+
+pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+NIGHTS = yl.examples.forest_nights()
+C, DELTA = NIGHTS["CO2"].to_numpy(), NIGHTS["d13C"].to_numpy()
+
+
+def test_both_forms_follow_the_papers_equations():
+    keeling = yl.keeling(C, DELTA, 2, 0.05)
+    line = yl.fit(1 / C, DELTA, 2 / C**2, 0.05)
+    assert (keeling.source, keeling.source_se) == pytest.approx((line.intercept, line.intercept_se))
+    phi = np.hypot(2 * DELTA, 0.05 * C)
+    line = yl.fit(C, DELTA * C, 2, phi, DELTA * 2 / phi)
+    other = yl.keeling(C, DELTA, 2, 0.05, form="miller-tans")
+    assert (other.source, other.source_se) == pytest.approx((line.slope, line.slope_se))
+
+
+@pytest.mark.parametrize("form", ["keeling", "miller-tans"])
+@pytest.mark.parametrize("method", yl.METHODS)
+def test_every_method_recovers_an_exact_line(form, method):
+    c = np.linspace(380, 500, 9)
+    assert yl.keeling(
+        c, -25 + 6080 / c, 0.1, 0.1, form=form, method=method
+    ).source == pytest.approx(-25)
+
+
+def test_neon(shared_data):
+    table = yl.read_table(shared_data / "mixing/neon-onaq-2019-05.csv")
+    mix = yl.keeling("co2_mean", "d13C_mean", 0.1, 0.1, data=table)
+    assert (mix.line.n, mix.source, mix.source_se) == pytest.approx(
+        (802, -28.6815, 0.1923), abs=5e-5
+    )
+    eps, eta = (np.sqrt(table[f"{v}_vari"] / table[f"{v}_numSamp"]) for v in ("co2", "d13C"))
+    mix = yl.keeling("co2_mean", "d13C_mean", eps, eta, data=table)
+    assert (mix.source, mix.source_se) == pytest.approx((-28.8940, 0.0851), abs=5e-5)
+    assert mix.line.mswd == pytest.approx(8.131, abs=5e-4)
+
+
+def test_a_night_runs_across_midnight():
+    table = yl.keeling_groups("CO2", "d13C", 0.1, 0.1, night="time", data=NIGHTS)
+    assert list(table.index) == list(pd.date_range("2024-06-01", periods=30))
+    assert (table["n"] == 33).all()
+    assert table["source"].iloc[1] == yl.keeling(C[33:66], DELTA[33:66], 0.1, 0.1).source
+    assert (abs(table["source"] + 25) < 4 * table["source_se"]).all()
+
+
+def test_nights_by_local_time_and_window():
+    times = ["2019-05-02T04:00Z", "2019-05-02T12:30Z", "2019-05-02T20:00Z", None]
+    found = yl.nights(times, utc_offset=-7, hours=(20, 6))
+    assert list(found[:2]) == [pd.Timestamp("2019-05-01")] * 2 and found[2:].isna().all()
+    with pytest.raises(ValueError, match="row 0: '01/02/2019'"):
+        yl.nights(["01/02/2019"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (([400, -9999, 420], [-9, -9, -10], 0.1, 0.1), "c is not positive in row 1"),
+        (([400, 410, 420], [-9, -9, -10], -0.1, 0.1), "eps is negative"),
+        (([400, 410, 420], [-9, -9], 0.1, 0.1), "delta has 2 values but c has 3"),
+        (([400, 410, 420], [-9, -9, -10], None, 0.1), "needs eps and eta"),
+        (([400, 400], [-9, -10], 0.1, 0.1), "c is constant"),
+    ],
+)
+def test_refusals(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        yl.keeling(*arguments)
