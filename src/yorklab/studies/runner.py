@@ -8,9 +8,10 @@ block's worth of simulated points is in memory per worker.
 import os
 import time
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from typing import Protocol
 
@@ -22,6 +23,7 @@ BLOCK_POINTS = 2**15  # part of what a seed means: changing it changes every stu
 MAX_TRIALS = 100_000_000
 GENERATORS = {"sfc64": np.random.SFC64, "mersenne": np.random.MT19937}
 QUIET_SECONDS = 2.0  # a shorter study shows no progress bar
+_INSIDE = ContextVar("inside_progress", default=False)
 
 
 class Scenario(Protocol):
@@ -107,6 +109,30 @@ def stream(
             pool.shutdown(wait=False)
 
 
+@contextmanager
+def progress(total: int, unit: str) -> Iterator[Callable[[int], None]]:
+    """A bar on standard error for work that takes a while; none for work inside other work."""
+    started, done, bar, outermost = time.monotonic(), 0, None, not _INSIDE.get()
+
+    def advance(count: int) -> None:
+        nonlocal done, bar
+        done += count
+        if bar is not None:
+            bar.update(count)
+        elif outermost and done < total and time.monotonic() - started > QUIET_SECONDS:
+            from tqdm import tqdm
+
+            bar = tqdm(total=total, initial=done, unit=f" {unit}", leave=False)
+
+    token = _INSIDE.set(True)
+    try:
+        yield advance
+    finally:
+        _INSIDE.reset(token)
+        if bar is not None:
+            bar.close()
+
+
 def run(
     scenario: Scenario,
     n_trials: int,
@@ -114,23 +140,14 @@ def run(
     executor: Executor | None = None,
     generator: str = "sfc64",
 ) -> Array:
-    """All the outcomes, with a progress bar on standard error if they take a while."""
-    from tqdm import tqdm
-
-    started, done, bar = time.monotonic(), 0, None
-    outcomes = np.empty(0)
-    try:
-        with closing(stream(scenario, n_trials, seed, executor, generator)) as pieces:
-            for piece in pieces:
-                if not done:
-                    outcomes = np.empty((int(n_trials), *piece.shape[1:]))
-                outcomes[done : done + len(piece)] = piece
-                done += len(piece)
-                if bar is not None:
-                    bar.update(len(piece))
-                elif time.monotonic() - started > QUIET_SECONDS:
-                    bar = tqdm(total=len(outcomes), initial=done, unit=" trials", leave=False)
-    finally:
-        if bar is not None:
-            bar.close()
+    """All the outcomes."""
+    n_trials, done, outcomes = whole("n_trials", n_trials, 1, MAX_TRIALS), 0, np.empty(0)
+    pieces = stream(scenario, n_trials, seed, executor, generator)
+    with closing(pieces), progress(n_trials, "trials") as advance:
+        for piece in pieces:
+            if not done:
+                outcomes = np.empty((n_trials, *piece.shape[1:]))
+            outcomes[done : done + len(piece)] = piece
+            done += len(piece)
+            advance(len(piece))
     return outcomes

@@ -1,0 +1,79 @@
+"""Plots of Monte Carlo studies."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from yorklab._base import Array, one_of
+from yorklab.lines.methods import LABELS
+from yorklab.plots import style
+from yorklab.studies import designs, mixing_lines
+from yorklab.studies.study import Study
+
+
+def _retrieved(study: Study, quantity: str | None) -> tuple[dict[str, Array], float, str]:
+    """Each method's values, the truth, and an axis label."""
+    scenario: Any = study.scenario
+    if isinstance(scenario, mixing_lines.Mixing):
+        column, truth, label = 0, mixing_lines.SOURCE, "retrieved source signature (‰)"
+    else:
+        label = quantity or "slope"
+        one_of("quantity", label, ("slope", "intercept"))
+        if not isinstance(scenario, designs.Design):  # a check of one fit
+            values = study.trials[label].to_numpy()
+            return {scenario.fit.method: values}, getattr(scenario.fit, label), label
+        column, truth = designs.COLUMNS.index(label), getattr(scenario, label)
+    return dict(zip(scenario.methods, study.outcomes[:, :, column].T, strict=True)), truth, label
+
+
+def distributions(
+    study: Study, quantity: str | None = None, ax: Axes | None = None, *, legend: bool = True
+) -> Axes:
+    """What each method retrieved, beside the truth. Each curve is scaled to its own peak."""
+    samples, truth, label = _retrieved(study, quantity)
+    ax = style.axes(ax, label, "")
+    for method, values in samples.items():
+        values = np.sort(values[np.isfinite(values)])
+        if len(values) < 2:
+            continue
+        # Each curve has its own bins, and leaves out the far tails that steep lines produce.
+        low, middle, high = values[(np.array([0.1, 0.5, 0.9]) * len(values)).astype(int)]
+        span = max(values[0], 2.8 * low - 1.8 * middle), min(values[-1], 2.8 * high - 1.8 * middle)
+        if not span[1] - span[0] > 1e-12 * abs(middle):
+            ax.plot([middle, middle], [0, 1], label=LABELS[method], **style.pen(method))
+            continue
+        counts, edges = np.histogram(values, int(np.clip(len(values) ** 0.4, 4, 60)), span)
+        x = np.r_[edges[0], (edges[1:] + edges[:-1]) / 2, edges[-1]]
+        ax.plot(x, np.r_[0, counts / counts.max(), 0], label=LABELS[method], **style.pen(method))
+    ax.axvline(truth, color="black", linewidth=1, label="truth")
+    ax.set_ylim(0, 1.12)
+    ax.set_yticks([])
+    return style.legend(ax, legend)
+
+
+def bias_against_range(table: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True) -> Axes:
+    """A `sweep` of `mixing` over dc: bias ± 2 standard errors, and the negligible ±0.1 ‰."""
+    ax = style.axes(ax, "Δc (ppm)", "bias (‰)")
+    ax.axhspan(-0.1, 0.1, color=style.SHADE, linewidth=0, label="±0.1 ‰")
+    methods, dc, bias, se = (table[k].to_numpy() for k in ("method", "dc", "bias", "bias_se"))
+    for method in dict.fromkeys(methods):
+        rows = methods == method
+        x, y, half = dc[rows], bias[rows], 2 * se[rows]
+        bars = np.repeat(x, 3), np.column_stack([y - half, y + half, y * np.nan]).ravel()
+        ax.plot(*bars, color=style.COLOURS[method], linewidth=1)
+        ax.plot(x, y, marker="o", markersize=3, label=LABELS[method], **style.pen(method))
+    style.bias_scales(ax)
+    return style.legend(ax, legend)
+
+
+def sweep(table: pd.DataFrame, x: str, y: str, ax: Axes | None = None) -> Axes:
+    """One column of a tidy table against another, with a curve for each method."""
+    ax = style.axes(ax, x, y)
+    for method, rows in table.groupby("method", sort=False):
+        rows = rows.sort_values(x)
+        ax.plot(
+            rows[x], rows[y], marker="o", markersize=3, label=LABELS[method], **style.pen(method)
+        )
+    return style.legend(ax)

@@ -1,0 +1,39 @@
+"""The papers' tables, recomputed beside the published values."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from yorklab._base import whole
+from yorklab.studies.grids import sweep
+from yorklab.studies.mixing_lines import mixing
+from yorklab.studies.published import read
+from yorklab.studies.wu_yu import WU_METHODS, weighting
+
+
+def wehr_table(number: int, **options: Any) -> pd.DataFrame:
+    """Wehr & Saleska's Table 1 or 2 (biases) or 3 (errors). `options` go to `mixing`."""
+    if whole("number", number, 1, 3) == 3:
+        printed = read("wehr-errors")
+        keys = ["dc", "eps", "eta"]
+        ours = sweep(mixing, printed[keys], methods=["york"], **options)
+        return ours[[*keys, "sd", "mean_se", "mswd", "failed"]].merge(printed)
+    keys = ["form", "eps", "eta", "dc"]
+    printed = read("wehr-bias")
+    printed = printed.loc[
+        printed["table"] == number, [*keys, "method", "published", "published_se"]
+    ]
+    ours = sweep(mixing, printed[keys].drop_duplicates(), **options)
+    return ours[[*keys, "method", "bias", "bias_se", "failed"]].merge(printed, how="left")
+
+
+def wu_table(cases: Iterable[int] = range(1, 19), **options: Any) -> pd.DataFrame:
+    """Wu & Yu's Table 1. `options` go to `weighting`."""
+    results = ["slope", "slope_sd", "intercept", "intercept_sd"]
+    printed = read("wu-table1")
+    truth = printed[["case", "true_slope", "true_intercept"]].drop_duplicates()
+    printed = printed.set_index(["case", "method"])[results].add_prefix("published_")
+    ours = sweep(weighting, {"case": cases}, **{"methods": WU_METHODS} | options)
+    ours = truth.merge(ours[["case", "method", *results, "failed"]], how="right")
+    return ours.join(printed, on=["case", "method"])

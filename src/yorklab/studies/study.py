@@ -1,0 +1,105 @@
+"""`Study`: the outcomes of a scenario's trials, and their summary."""
+
+from collections.abc import Collection, Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from yorklab._base import Array, one_of
+from yorklab.studies import runner
+
+Z95 = 1.959963984540054
+
+
+Statistics = dict[str, dict[str, float]]  # row → column → value
+
+
+class Summarized(runner.Scenario, Protocol):
+    rows_are: ClassVar[str]  # the name of the summary's index
+
+    def table(self, outcomes: Array) -> pd.DataFrame:
+        """One row per trial and method."""
+
+    def statistics(self, outcomes: Array) -> Statistics: ...
+
+
+S = TypeVar("S", bound=Summarized)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Generic[S]):
+    scenario: S
+    outcomes: Array
+    seed: int
+
+    @property
+    def n_trials(self) -> int:
+        return len(self.outcomes)
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """Every trial's results; NaN where a fit failed."""
+        return self.scenario.table(self.outcomes)
+
+    def summary(self) -> pd.DataFrame:
+        """Statistics of the trials that gave a result; `failed` counts the others."""
+        return pd.DataFrame.from_dict(self.statistics(), "index").rename_axis(
+            self.scenario.rows_are
+        )
+
+    def statistics(self) -> Statistics:
+        """The summary as plain dicts."""
+        return self.scenario.statistics(self.outcomes)
+
+    def __repr__(self) -> str:
+        table = self.summary().to_string(float_format="{:.4g}".format)
+        return f"{self.n_trials:,} simulated trials\n{table}"
+
+    def _repr_html_(self) -> str:
+        table = self.summary().to_html(float_format="{:.4g}".format)
+        return f"<p>{self.n_trials:,} simulated trials</p>{table}"
+
+
+def conduct(
+    scenario: S, n_trials: int, seed: int, executor: Executor | None, generator: str = "sfc64"
+) -> Study[S]:
+    return Study(scenario, runner.run(scenario, n_trials, seed, executor, generator), seed)
+
+
+def method_names(methods: Iterable[str], known: Collection[str]) -> tuple[str, ...]:
+    names = (methods,) if isinstance(methods, str) else tuple(methods)
+    if not names:
+        raise ValueError("methods is empty: name at least one")
+    for name in names:
+        one_of("methods", name, known)
+    return tuple(dict.fromkeys(names))
+
+
+def per_trial(outcomes: Array, methods: tuple[str, ...], columns: Iterable[str]) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([range(len(outcomes)), methods], names=["trial", "method"])
+    return pd.DataFrame(outcomes.reshape(len(index), -1), index, list(columns))
+
+
+def per_method(outcomes: Array, methods: tuple[str, ...], describe: Any) -> Statistics:
+    """Apply `describe` to the columns of each method's successful trials."""
+    rows = {}
+    for k, method in enumerate(methods):
+        good = outcomes[np.isfinite(outcomes[:, k, 0]), k]
+        rows[method] = describe(*good.T) | {"failed": len(outcomes) - len(good)}
+    return rows
+
+
+def mean(values: Array) -> float:
+    return float(values.mean()) if len(values) else np.nan
+
+
+def sd(values: Array) -> float:
+    return float(values.std(ddof=1)) if len(values) > 1 else np.nan
+
+
+def coverage(miss: Array, se: Array) -> float:
+    """The share of trials in which ±1.96 standard errors reach the truth."""
+    return mean(np.where(np.isnan(se), np.nan, abs(miss) <= Z95 * se))
