@@ -1,0 +1,3 @@
+from yorklab.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,335 @@
+"""The frame that all dashboards share: a state, its controls, its result and its link."""
+
+import dataclasses
+import logging
+import threading
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing
+from typing import Any, ClassVar, Protocol
+
+import ipywidgets as w
+
+from yorklab._base import quiet
+from yorklab.dashboards import canvas, catalogue, links, markup
+from yorklab.dashboards.browser import Page
+from yorklab.dashboards.controls import Ladder, Mistake, controls_of
+from yorklab.dashboards.worker import Worker
+
+
+@dataclasses.dataclass(frozen=True)
+class View:
+    """How a result looks."""
+
+    sentence: str
+    panels: canvas.Panels
+    draw: canvas.Draw
+    html: str = ""  # built with `markup`
+    progress: float = 1.0
+    pointable: bool = False
+    pages: Sequence[canvas.Draw] = ()  # further pages of a PDF
+
+
+class Result(Protocol):
+    def view(self) -> View: ...
+
+    def code(self) -> str:
+        """Python that reproduces the numbers, after `import yorklab as yl`."""
+
+
+class Dashboard(w.VBox):
+    """A subclass gives `name`, `State`, `arrange` and `compute`."""
+
+    name: ClassVar[str]
+    State: ClassVar[Any]
+    # A pure function of `inputs()`. It yields ever better results, and None where it may stop.
+    compute: ClassVar[Callable[..., Iterator[Result | None]]]
+    blame: ClassVar[Mapping[str, str]] = {}  # an error's first word → the field it is about
+
+    def __init__(self, link: str | None = None, **settings: Any) -> None:
+        super().__init__()
+        self.state: Any = self.State()
+        self.result: Any = None
+        self._lock, self._syncing = threading.RLock(), False
+        self._worker = Worker(self._show, self._fail, self._rest)
+        self._canvases: dict[str, canvas.Canvas] = {}
+        self._followers: list[Callable[[Any], None]] = []
+        self._messages: dict[str, w.HTML] = {}
+        self._location: dict[str, str] = {}
+        self._specs = controls_of(self.State)
+        self.controls = {k: self._bind(k, c.make()) for k, c in self._specs.items() if c.make}
+        self._lay_out()
+        linked, problems = self._from_link(link or "")
+        self.state = self._changed(linked | settings)
+        self._sync()
+        try:  # the first picture is there when the page is
+            with quiet(), closing(self._job()()) as results:
+                self._show(next(filter(None, results)))
+        except ValueError as error:
+            self._fail(error)
+        self._notice.value += markup.notes(problems, "warning")
+        if self._progress.value < 1:
+            self._worker.submit(self._job())
+
+    # What a dashboard defines
+
+    def arrange(self) -> list[w.Widget]:
+        """The left column, from `section`, `presets`, `button` and `download`."""
+        raise NotImplementedError
+
+    def inputs(self) -> tuple[Any, ...]:
+        return (self.state,)
+
+    def implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """Other settings that follow from `changes`, unless those name them too."""
+        return {}
+
+    def point(self, start: Any, end: Any) -> None:
+        """A click or a drag on a pointable picture, in its pixels."""
+
+    # For programs and tests
+
+    def update(self, **changes: Any) -> None:
+        """Change settings, as the controls do."""
+        with self._lock:
+            self.state = self._changed(changes)
+            self._complain("", "")
+            self._worker.submit(self._job())
+            self._sync()
+
+    def wait(self, timeout: float | None = 120) -> Any:
+        """The result once the work is done; None if the page shows an error instead."""
+        if not self._worker.idle.wait(timeout):
+            raise TimeoutError(f"the dashboard is still computing after {timeout} s")
+        return self.result
+
+    @property
+    def link(self) -> str:
+        return links.address(self.name, self._query(), **self._location)
+
+    @property
+    def code(self) -> str:
+        return "" if self.result is None else f"import yorklab as yl\n\n{self.result.code()}"
+
+    # Parts of the left column
+
+    def section(self, heading: str, *items: Any, when: Any = None) -> w.Widget:
+        """Fields by name and other widgets, over a line for the mistakes made in them."""
+        message = w.HTML()
+        self._messages.update({item: message for item in items if isinstance(item, str)})
+        parts = [self.controls[item] if isinstance(item, str) else item for item in items]
+        top = [w.HTML(markup.notes([heading], "heading"))] if heading else []
+        return self.only(when, w.VBox([*top, *parts, message]))
+
+    def only(self, when: Callable[[Any], bool] | None, widget: w.Widget) -> w.Widget:
+        """Show `widget` only while `when(state)` holds."""
+        if when:
+            self.follow(
+                lambda state: setattr(widget.layout, "display", None if when(state) else "none")
+            )
+        return widget
+
+    def follow(self, follower: Callable[[Any], None]) -> None:
+        """Call `follower(state)` at each change. Widgets that it sets do not report back."""
+        self._followers.append(follower)
+
+    def listen(self, widget: w.Widget, changes: Callable[[Any], dict], field: str = "") -> w.Widget:
+        """When the user sets the widget's value, apply `changes(value)` or say what is wrong."""
+
+        def react(event: Any) -> None:
+            with self._lock:
+                if not self._syncing:
+                    self.attempt(lambda: self.update(**changes(event["new"])), field)
+
+        widget.observe(react, "value")
+        return widget
+
+    def attempt(self, action: Callable[[], Any], field: str = "") -> None:
+        """Run a user's action. If it is refused, say why and put the controls back."""
+        try:
+            action()
+        except ValueError as error:
+            self._complain(getattr(error, "field", field), str(error))
+            self._sync()
+
+    def presets(self, label: str, presets: Mapping[str, dict[str, Any]]) -> w.Widget:
+        menu = w.Dropdown(options=["custom", *presets], description=label)
+
+        def name_of(state: Any) -> str:
+            same = (k for k, v in presets.items() if v.items() <= vars(state).items())
+            return next(same, "custom")
+
+        self.follow(lambda state: setattr(menu, "value", name_of(state)))
+        return self.listen(menu, lambda name: presets.get(name, {}))
+
+    def button(self, label: str, action: Callable[[], Any], field: str = "") -> w.Button:
+        button = w.Button(description=label)
+        button.on_click(lambda _: self.attempt(action, field))
+        return button
+
+    def new_noise(self) -> w.Button:
+        return self.button("New noise", lambda: self.update(seed=self.state.seed + 1))
+
+    def download(self, label: str, file: str, content: Callable[[Any], bytes]) -> w.Button:
+        """A button that saves `content(result)` as a file."""
+
+        def save() -> None:
+            if self.result is None:
+                raise ValueError("There is no result to download yet.")
+            with quiet():
+                self._page.save(file, content(self.result))
+
+        return self.button(label, save)
+
+    def figure_download(self, label: str, file: str) -> w.Button:
+        """The picture in the format of the file's suffix, with legends."""
+
+        def content(result: Result) -> bytes:
+            view = result.view()
+            return canvas.export(view.panels, [view.draw, *view.pages], file.rpartition(".")[2])
+
+        return self.download(label, file, content)
+
+    def row(self, *widgets: w.Widget) -> w.Widget:
+        return w.HBox(widgets).add_class("yl-row")
+
+    # Wiring
+
+    def _bind(self, name: str, widget: w.Widget) -> w.Widget:
+        self.only(self._specs[name].when, widget)
+        return self.listen(widget, lambda value: {name: value}, name)
+
+    def _lay_out(self) -> None:
+        self._page = Page(self._event)
+        self._notice, self._sentence, self._html = w.HTML(), w.HTML(), w.HTML()
+        self._code = w.HTML(layout={"display": "none"})
+        self._picture = w.Image(format="png").add_class("yl-picture")
+        self._progress = w.FloatProgress(1, max=1, description="Simulating")
+        self._busy = self.row(self._progress, self.button("Stop", self._worker.stop))
+        self._busy.layout.display = "none"
+        share = (
+            self.button("Copy link", self._copy_link),
+            self.button("Show the code", self._toggle),
+        )
+        header = w.HBox([catalogue.heading(self.name), self._busy, *share]).add_class("yl-header")
+        shown = [self._notice, self._code, self._sentence, self._picture, self._html]
+        self._results = w.VBox(shown).add_class("yl-results")
+        left = w.VBox(self.arrange()).add_class("yl-controls")
+        self.children = [self._page, header, w.HBox([left, self._results]).add_class("yl-body")]
+        for css in "yorklab", "tex2jax_ignore", "mathjax_ignore":
+            self.add_class(css)
+
+    def _changed(self, changes: Mapping[str, Any]) -> Any:
+        if unknown := set(changes) - set(self._specs):
+            raise ValueError(f"{unknown.pop()!r} is no setting; they are {', '.join(self._specs)}")
+        clean = {name: self._clean(name, value) for name, value in changes.items()}
+        return dataclasses.replace(self.state, **self.implied(clean) | clean)
+
+    def _clean(self, name: str, value: Any) -> Any:
+        return self._specs[name].clean(value)
+
+    def _sync(self) -> None:
+        with self._lock:
+            self._syncing = True
+            try:
+                for follower in self._followers:
+                    follower(self.state)
+                for name, widget in self.controls.items():
+                    value = getattr(self.state, name)
+                    if isinstance(widget, Ladder):
+                        widget.admit(value)
+                    # Echoing a slider's own value, rounded, would tug at it in mid-drag.
+                    if not isinstance(value, float) or self._differs(name, widget.value, value):
+                        widget.value = value
+            finally:
+                self._syncing = False
+
+    def _differs(self, name: str, shown: Any, value: Any) -> bool:
+        try:
+            return self._specs[name].clean(shown) != value
+        except ValueError:
+            return True
+
+    def _job(self) -> Callable[[], Generator[Any, None, None]]:
+        inputs = self.inputs()
+
+        def job() -> Generator[Any, None, None]:
+            yield from type(self).compute(*inputs)
+
+        return job
+
+    def _show(self, result: Result) -> None:
+        view = result.view()
+        layout = repr(view.panels)
+        if layout not in self._canvases:
+            self._canvases[layout] = canvas.Canvas(view.panels)
+        self.canvas = self._canvases[layout]
+        self._picture.value = self.canvas.paint(view.draw)
+        self.result = result
+        self._sentence.value = markup.notes([view.sentence], "sentence")
+        self._html.value = view.html
+        self._progress.value = view.progress
+        self._busy.layout.display = None if view.progress < 1 else "none"
+        (self._picture.add_class if view.pointable else self._picture.remove_class)("yl-pointable")
+        self._results.remove_class("yl-stale")
+        self._show_code()
+
+    def _fail(self, error: Exception) -> None:
+        message = str(error)
+        if not isinstance(error, ValueError):
+            logging.getLogger("yorklab").debug("dashboard failed", exc_info=error)
+            message = f"yorklab could not do this ({type(error).__name__}: {error})."
+        self.result, self._html.value, self._progress.value = None, "", 1
+        self._results.add_class("yl-stale")
+        first = message.split(" ")[0].rstrip(":")
+        field = error.field if isinstance(error, Mistake) else self.blame.get(first, first)
+        if field in self._messages:
+            self._complain(field, message)
+        self._sentence.value = markup.notes([message], "error")
+        self._show_code()
+
+    def _complain(self, field: str, message: str) -> None:
+        place = self._messages.get(field)
+        for line in set(self._messages.values()):
+            line.value = markup.notes([message], "error") if line is place else ""
+        self._notice.value = markup.notes([message], "error") if message and not place else ""
+
+    def _rest(self) -> None:
+        self._busy.layout.display = "none"
+
+    def _show_code(self) -> None:
+        if self._code.layout.display != "none":
+            self._code.value = markup.code(self.code)
+
+    def _toggle(self) -> None:
+        self._code.layout.display = None if self._code.layout.display else "none"
+        self._show_code()
+
+    def _query(self) -> str:
+        return links.query(self.state)
+
+    def _link_remark(self) -> str:
+        return "This link restores the settings as they were when you copied it:"
+
+    def _copy_link(self) -> None:
+        self._page.copy(self.link)
+        self._notice.value = markup.notes([self._link_remark()]) + markup.notes(
+            [self.link], "note yl-link"
+        )
+
+    def _from_link(self, link: str) -> tuple[dict[str, Any], list[str]]:
+        return links.parse(self.State(), link)
+
+    def _event(self, event: dict[str, Any]) -> None:
+        if event["event"] == "point":
+            self.attempt(lambda: self.point(event["from"], event["to"]))
+            return
+        # The browser, not the server, hands over the address: a preheated kernel never sees it.
+        page, first = str(event["page"]), not self._location
+        self._location = {"page": page, "server": str(event["server"])}
+        if first and links.is_own_page(self.name, page):
+            settings, problems = self._from_link(page)
+            if settings:
+                self.attempt(lambda: self.update(**settings))
+            self._notice.value += markup.notes(problems, "warning")
+        for widget in self._sentence, self._picture, self._html, self._busy.layout:
+            widget.send_state()  # what changed while the page was loading

@@ -1,0 +1,122 @@
+"""The Keeling dashboard's simulation: one plot, many plots, and the bias against Δc."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yorklab import plots
+from yorklab._display import plus_minus
+from yorklab.dashboards import markup, sentences
+from yorklab.dashboards.canvas import title
+from yorklab.dashboards.frame import View
+from yorklab.dashboards.worker import refine
+from yorklab.lines.fitting import fit
+from yorklab.lines.result import LineFit
+from yorklab.lines.tabulate import attempt
+from yorklab.mixing import AXES
+from yorklab.studies.mixing_lines import Mixing
+from yorklab.studies.runner import block_rng
+from yorklab.studies.study import Study
+
+RANGES = (1, 3, 10, 30, 100, 300, 1000)  # Δc of the bias curve
+CURVE_TRIALS = 500
+PANELS = {
+    "one": (0, 0, 430, 420, 80, 46, 24, 26),
+    "many": (430, 0, 480, 190),
+    "curve": (430, 190, 480, 230),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    state: Any
+    fits: list[LineFit]
+    study: Study
+    curve: list[Study]
+    progress: float
+
+    def table(self) -> pd.DataFrame:
+        return self.study.summary().reset_index()
+
+    def code(self) -> str:
+        s = self.state
+        return (
+            "study = yl.studies.mixing(\n"
+            f"    eps={s.eps}, eta={s.eta}, dc={s.dc}, n_points={s.n_points}, "
+            f"n_trials={self.study.n_trials},\n"
+            f"    form={s.form!r}, methods={list(s.methods)}, seed={s.seed},\n"
+            f")\n{sentences.SUMMARY}"
+        )
+
+    def view(self) -> View:
+        summary = self.study.statistics()
+        rows = [
+            [
+                markup.method(method),
+                plus_minus(row["bias"], row["bias_se"]),
+                f"{row['sd']:.3g}",
+                f"{row['mean_se']:.3g}",
+                f"{row['coverage']:.0%}",
+                f"{row['failed']:,}",
+            ]
+            for method, row in summary.items()
+        ]
+        header = [
+            "Method",
+            "Bias (‰)",
+            "Scatter (‰)",
+            "Reported error (‰)",
+            "95% limits hold the truth",
+            "Failed",
+        ]
+        remarks = sentences.stopped_short(self.study.n_trials, self.state.n_trials)
+        york = summary.get("york")
+        if york and abs(york["bias"]) > 3 * york["bias_se"] and self.state.n_points < 500:
+            remarks.append(
+                "With few points per plot even York's results are skewed; try more points."
+            )
+        biases = {method: (row["bias"], row["bias_se"]) for method, row in summary.items()}
+        sentence = f"The true source is −25 ‰. On average, {sentences.bias(biases, ' ‰')}"
+        html = markup.table(header, rows) + markup.notes(remarks)
+        return View(sentence, PANELS, self._draw, html, self.progress)
+
+    def _draw(self, axes: dict[str, Any], legend: bool) -> None:
+        one = plots.lines(self.fits, axes["one"], legend=legend)
+        if self.state.form == "keeling":  # 0.002632 has too many digits for a tick
+            one.set_xlabel("1000/c (1/ppm)")
+            one.xaxis.set_major_formatter(lambda x, _: f"{1000 * x:.6g}")
+        else:
+            one.xaxis.set_major_formatter(lambda x, _: f"{x:.6g}")
+        title(one, "One simulated plot")
+        title(
+            plots.distributions(self.study, ax=axes["many"], legend=False),
+            "All trials; black is the truth",
+        )
+        rows = [
+            (method, study.scenario.dc, row["bias"], row["bias_se"])
+            for study in self.curve
+            for method, row in study.statistics().items()
+        ]
+        table = pd.DataFrame(rows, columns=["method", "dc", "bias", "bias_se"])
+        curve = plots.bias_against_range(table, axes["curve"], legend=False)
+        curve.plot([self.state.dc] * 2, [0, 1], ":k", transform=curve.get_xaxis_transform())
+        reach = 10 ** np.ceil(np.log10(np.nanmax([1, *abs(table["bias"])])))
+        curve.set(xlim=(0.8, 1250), ylim=(-1.5 * reach, 1.5 * reach))
+        ticks = [t for t in (1, 10, 100, 1000, 1e4) if t <= reach][-1::-2]
+        curve.set_yticks(sorted([0, *ticks, *(-t for t in ticks)]))
+        title(curve, "Bias at other ranges; grey is ±0.1 ‰")
+
+
+def compute(state: Any) -> Iterator[Simulated | None]:
+    scenario = Mixing(state.eps, state.eta, state.dc, state.n_points, state.form, state.methods)
+    points = scenario.draw(block_rng(state.seed), 1)[:, 0]  # the study's first trial
+    found = attempt((m, partial(fit, *points, method=m)) for m in state.methods)
+    fits = [replace(f, names=AXES[state.form]) for f in found.values() if isinstance(f, LineFit)]
+    jobs = [(scenario, state.n_trials)]
+    jobs += [(replace(scenario, dc=dc), min(state.n_trials, CURVE_TRIALS)) for dc in RANGES]
+    for look in refine(jobs, state.seed):
+        yield look and Simulated(state, fits, look[0][0], look[0][1:], look[1])

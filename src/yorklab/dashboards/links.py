@@ -1,0 +1,77 @@
+"""A state as a link, and back. docs/teaching.md describes the format."""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl, quote, urlencode
+
+from yorklab.dashboards.controls import controls_of
+
+VERSION = 1
+MAX_LENGTH = 20_000
+
+
+def query(state: Any, uploaded: bool = False) -> str:
+    """Every setting is written out, so that a link outlasts a change of defaults."""
+    pairs = {"v": str(VERSION)}
+    for name, control in controls_of(state).items():
+        value = getattr(state, name)
+        if not (uploaded and control.of_data):
+            pairs[name] = (
+                value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+            )
+    return urlencode(pairs | ({"upload": "omitted"} if uploaded else {}), safe=",")
+
+
+def address(name: str, query: str, page: str = "", server: str = "") -> str:
+    """The whole link, given the address of the page on view and that of its Jupyter server."""
+    path = f"voila/render/widgets/{name}.ipynb?{query}"
+    # A Binder server is gone within minutes, so link to a launch of the same commit instead.
+    launch = os.environ.get("BINDER_PERSISTENT_REQUEST") or os.environ.get("BINDER_REQUEST")
+    if launch and (host := os.environ.get("BINDER_LAUNCH_HOST")):
+        return f"{host.rstrip('/')}/{launch.lstrip('/')}?urlpath={quote(path, safe='')}"
+    if is_own_page(name, page):
+        return f"{page.partition('?')[0].partition('#')[0]}?{query}"
+    return server + path if server else f"http://localhost:8866/voila/render/{name}.ipynb?{query}"
+
+
+def is_own_page(name: str, page: str) -> bool:
+    path = page.partition("?")[0].partition("#")[0]
+    return "/voila/render/" in path and path.endswith(f"/{name}.ipynb")
+
+
+def parse(defaults: Any, link: str) -> tuple[dict[str, Any], list[str]]:
+    """The valid settings in a link or its query, and a sentence for each thing wrong with it."""
+    if len(link) > MAX_LENGTH:
+        return {}, [f"This link is over {MAX_LENGTH:,} characters long, so it was not used."]
+    pairs = dict(parse_qsl(link.partition("#")[0].split("?", 1)[-1], keep_blank_values=True))
+    if "urlpath" in pairs:
+        return parse(defaults, pairs["urlpath"])
+    if (version := pairs.get("v", "1")) != str(VERSION):
+        return {}, [f"This link has format {version[:20]!r}, which needs a newer yorklab."]
+    values: dict[str, Any] = {}
+    for name in controls_of(defaults):
+        if name in pairs:
+            try:
+                plain = isinstance(getattr(defaults, name), str)
+                values[name] = pairs[name] if plain else json.loads(pairs[name])
+            except (ValueError, RecursionError):
+                values[name] = pairs[name]
+    settings, problems = accept(defaults, values)
+    if "upload" in pairs:
+        problems.append("The sender's own data is not in the link: this is the example.")
+    return settings, problems
+
+
+def accept(defaults: Any, values: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """Keep the values that are valid, and say which fall back on their defaults."""
+    settings, problems = {}, []
+    for name, control in controls_of(defaults).items():
+        if name in values:
+            try:
+                settings[name] = control.clean(values[name])
+            except (ValueError, TypeError, OverflowError) as error:
+                settings[name] = getattr(defaults, name)
+                problems.append(f"Using the default for {name}: {str(error)[:200]}.")
+    return settings, problems

@@ -1,0 +1,66 @@
+"""The HTML of results. Every piece of text is escaped here, and only here."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+from yorklab._display import plus_minus
+from yorklab.lines.methods import LABELS
+from yorklab.plots.style import COLOURS
+
+MAX_ROWS = 300
+
+
+class Swatch:
+    """A table cell or key entry: a label behind a dash of its colour in the plot."""
+
+    def __init__(self, label: Any, colour: str) -> None:
+        self.html = f'<i class="yl-swatch" style="background:{colour}"></i>{escape(str(label))}'
+
+
+def method(name: str) -> Swatch:
+    return Swatch(LABELS[name], COLOURS[name])
+
+
+def _cell(value: Any) -> str:
+    return value.html if isinstance(value, Swatch) else escape(str(value))
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int = 0) -> str:
+    """`total` is the full count where the caller has already cut `rows` to MAX_ROWS."""
+    head = "".join(f"<th>{_cell(name)}</th>" for name in header)
+    body = "".join(
+        "<tr>" + "".join(f"<td>{_cell(value)}</td>" for value in row) + "</tr>"
+        for row in rows[:MAX_ROWS]
+    )
+    total = max(total, len(rows))
+    more = [f"The first {MAX_ROWS} of {total:,} rows; the download has all."] * (total > MAX_ROWS)
+    return f'<div class="yl-table"><table><tr>{head}</tr>{body}</table></div>{notes(more)}'
+
+
+def key(colours: Mapping[Any, str], heading: str = "") -> str:
+    entries = (f"<span>{Swatch(label, colour).html}</span>" for label, colour in colours.items())
+    return f'<div class="yl-key"><span>{escape(heading)}</span>{"".join(entries)}</div>'
+
+
+def notes(sentences: Iterable[str], kind: str = "note") -> str:
+    """Paragraphs of the kind "note", "warning", "error", "heading" or "sentence"."""
+    role = ' role="alert"' if kind == "error" else ""
+    return "".join(f'<p class="yl-{kind}"{role}>{escape(s)}</p>' for s in dict.fromkeys(sentences))
+
+
+def code(source: str) -> str:
+    return f'<pre class="yl-code" tabindex="0">{escape(source)}</pre>'
+
+
+def number(value: float, spec: str) -> str:
+    return "–" if math.isnan(value) else format(value, spec)
+
+
+def chance(p: float) -> str:
+    return "< 0.0001" if p < 1e-4 else number(p, ".2g")
+
+
+def estimate(value: float, error: float) -> str:
+    return "–" if math.isnan(value) else plus_minus(value, error)

@@ -1,0 +1,55 @@
+const PIECE = 4e6;
+
+function render({ model, el }) {
+  el.classList.add("yl-upload");
+  el.innerHTML = `
+    <div>
+      <button class="jupyter-button">Upload a file</button>
+      <button class="jupyter-button" aria-expanded="false">Paste cells</button>
+    </div>
+    <input type="file" hidden>
+    <textarea hidden rows="4" aria-label="Pasted cells"
+      placeholder="Paste a table here, with its header"></textarea>
+    <button class="jupyter-button" hidden>Use these cells</button>
+    <p class="yl-note" role="status"></p>`;
+  const [choose, paste, use] = el.querySelectorAll("button");
+  const [input, cells, status] = el.querySelectorAll("input, textarea, p");
+  let file = null;
+
+  async function send(start) {
+    const { name, size } = file;
+    const tooLarge = size > model.get("limit"); // the kernel refuses it by its size alone
+    status.textContent = tooLarge ? "" : `Sending, ${Math.round((100 * start) / (size || 1))}%`;
+    try {
+      const pieces = tooLarge ? [] : [await file.slice(start, start + PIECE).arrayBuffer()];
+      model.send({ name, size, start }, undefined, pieces);
+    } catch {
+      status.textContent = `The browser could not read ${name}.`;
+    }
+  }
+
+  const receive = ({ next }) => {
+    if (next === null) status.textContent = "";
+    else if (file) send(next);
+  };
+  model.on("msg:custom", receive);
+  choose.onclick = () => input.click();
+  input.onchange = () => {
+    if (!input.files.length) return;
+    file = input.files[0];
+    input.value = ""; // so that the same file can be chosen again
+    send(0);
+  };
+  paste.onclick = () => {
+    cells.hidden = use.hidden = !cells.hidden;
+    paste.setAttribute("aria-expanded", !cells.hidden);
+    cells.focus();
+  };
+  use.onclick = () => {
+    file = new File([cells.value], "pasted.txt");
+    send(0);
+  };
+  return () => model.off("msg:custom", receive);
+}
+
+export default { render };

@@ -1,0 +1,212 @@
+"""The weighting laboratory: Wu & Yu's cases, with every setting on a slider."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from yorklab import plots, tables
+from yorklab.dashboards import controls as c
+from yorklab.dashboards import markup, sentences
+from yorklab.dashboards.canvas import title
+from yorklab.dashboards.frame import Dashboard, View
+from yorklab.dashboards.worker import refine
+from yorklab.lines import batch
+from yorklab.lines.errors import DetectionLimit
+from yorklab.lines.methods import LABELS
+from yorklab.plots import fits, style
+from yorklab.studies import runner, wu_yu
+from yorklab.studies.designs import Lognormal, make_design
+from yorklab.studies.study import Study
+
+FORMS = {"nonlinear": "±α√(LOD × value)", "linear": "±γ × value"}
+METHODS = {
+    k: LABELS[k] for k in ("ols", "odr", "deming", "wodr", "york", "york-fitted", "gmr", "wls")
+}
+PANELS = {
+    "one": (0, 0, 430, 370),
+    "slope": (430, 0, 480, 185, 24, 46, 16, 26),
+    "intercept": (430, 185, 480, 185, 24, 46, 16, 26),
+}
+
+
+def _gamma(axis: str, form: str) -> Any:
+    label = f"γ of {axis} (%)"
+    return c.slider(30, label, 1, 60, when=lambda s: getattr(s, form) == "linear")
+
+
+def _nonlinear(label: str, form: str) -> Any:
+    return c.slider(1.0, label, 0.05, 2, when=lambda s: getattr(s, form) == "nonlinear")
+
+
+@dataclass(frozen=True)
+class State:
+    scheme: str = c.choice("sine", "True x values", {"sine": "Sine wave", "lognormal": "Lognormal"})
+    slope: float = c.slider(4.0, "True slope", 0.1, 8)
+    intercept: float = c.slider(0.0, "True intercept", 0, 10)
+    n_points: int = c.count(120, "Points", [10, 20, 50, 120, 250, 500, 1000, 2000, 7000])
+    actual: str = c.choice("nonlinear", "Actual errors", FORMS)
+    actual_gamma_x: int = _gamma("x", "actual")
+    actual_gamma_y: int = _gamma("y", "actual")
+    actual_lod_x: float = _nonlinear("LOD of x (µg/m³)", "actual")
+    actual_lod_y: float = _nonlinear("LOD of y (µg/m³)", "actual")
+    actual_alpha_x: float = _nonlinear("α of x", "actual")
+    actual_alpha_y: float = _nonlinear("α of y", "actual")
+    assumed: str = c.choice("same", "Assumed errors", {"same": "The actual ones"} | FORMS)
+    assumed_gamma_x: int = _gamma("x", "assumed")
+    assumed_gamma_y: int = _gamma("y", "assumed")
+    assumed_lod_x: float = _nonlinear("LOD of x (µg/m³)", "assumed")
+    assumed_lod_y: float = _nonlinear("LOD of y (µg/m³)", "assumed")
+    assumed_alpha_x: float = _nonlinear("α of x", "assumed")
+    assumed_alpha_y: float = _nonlinear("α of y", "assumed")
+    own_lambda: bool = c.flag(False, "Set Deming's λ yourself")
+    lam: float = c.slider(1.0, "λ = σy²/σx²", 0.01, 100, log=True, when=lambda s: s.own_lambda)
+    methods: tuple[str, ...] = c.several(
+        ("ols", "odr", "deming", "york", "york-fitted"), "Methods", METHODS
+    )
+    n_trials: int = c.count(2000, "Trials", [100, 200, 500, 1000, 2000, 5000, 10000, 20000])
+    generator: str = c.choice(
+        "sfc64", "Random numbers", {"sfc64": "SFC64", "mersenne": "Mersenne Twister"}
+    )
+    seed: int = c.seed()
+
+
+def _presets() -> dict[str, dict[str, Any]]:
+    presets = {}
+    for case, row in wu_yu.cases().items():
+        settings = {
+            "scheme": row["scheme"],
+            "slope": row["true_slope"],
+            "intercept": row["true_intercept"],
+            "n_points": len(wu_yu.case_settings(case)["x"]),
+            "actual": row["errors"],
+            "assumed": "same",
+        }
+        for axis in "xy":
+            if row["errors"] == "linear":
+                settings[f"actual_gamma_{axis}"] = round(100 * row["gamma"])
+            else:
+                settings |= {f"actual_{k}_{axis}": row[f"{k}_{axis}"] for k in ("lod", "alpha")}
+        presets[f"{case}: {row['scheme']}, {row['errors']}"] = settings
+    return presets
+
+
+def _arguments(state: State) -> dict[str, tuple[Any, str]]:
+    """The arguments of `design`, each with the code for it."""
+    n, settings = state.n_points, vars(state)
+    arguments: dict[str, tuple[Any, str]] = {
+        "x": (wu_yu.sine(n), f"yl.studies.sine({n})")
+        if state.scheme == "sine"
+        else (Lognormal(n=n), f"yl.studies.Lognormal(n={n})")
+    }
+    for which, prefix in ("actual", ""), ("assumed", "assumed_"):
+        for axis in "xy":
+            gamma, lod, alpha = (settings[f"{which}_{k}_{axis}"] for k in ("gamma", "lod", "alpha"))
+            if settings[which] == "linear":
+                code = f"yl.studies.uniform_within({gamma / 100})"
+                arguments[f"{prefix}s{axis}"] = wu_yu.uniform_within(gamma / 100), code
+            elif settings[which] == "nonlinear":
+                model = DetectionLimit(lod, alpha)
+                arguments[f"{prefix}s{axis}"] = model, f"yl.errors.{model}"
+    plain = {"slope": state.slope, "intercept": state.intercept, "noise": "uniform"}
+    plain |= {"methods": list(state.methods)} | ({"lam": state.lam} if state.own_lambda else {})
+    return arguments | {name: (value, repr(value)) for name, value in plain.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Weighted:
+    state: State
+    study: Study
+    realization: tuple[Any, Any, list[Any]]  # x, y and each method's line
+    progress: float
+
+    def code(self) -> str:
+        s = self.state
+        lines = "".join(f"    {name}={code},\n" for name, (_, code) in _arguments(s).items())
+        run = f"n_trials={self.study.n_trials}, seed={s.seed}, generator={s.generator!r}"
+        return f"study = yl.studies.design(\n{lines}    {run},\n)\n{sentences.SUMMARY}"
+
+    def view(self) -> View:
+        s, summary, n = self.state, self.study.statistics(), self.study.n_trials
+
+        def biases(name: str, methods: list[str]) -> str:
+            rows = {m: summary[m] for m in methods}
+            root = {m: max(n - row["failed"], 1) ** 0.5 for m, row in rows.items()}
+            return sentences.bias(
+                {
+                    m: (row[name] - getattr(s, name), row[f"{name}_sd"] / root[m])
+                    for m, row in rows.items()
+                }
+            )
+
+        worst = max(summary, key=lambda m: abs(summary[m]["slope"] - s.slope))
+        yorks = [m for m in summary if m.startswith("york")]
+        sentence = f"In the slope, {biases('slope', list(dict.fromkeys([worst, *yorks[:1]])))} "
+        sentence += f"In the intercept, {biases('intercept', yorks or [worst])}"
+        rows = [
+            [
+                markup.method(method),
+                *(markup.estimate(row[k], row[f"{k}_sd"]) for k in ("slope", "intercept")),
+                markup.number(row["coverage"], ".0%"),
+                f"{row['failed']:,}",
+            ]
+            for method, row in summary.items()
+        ]
+        header = [
+            "Method",
+            f"Slope ± SD (true {s.slope:g})",
+            f"Intercept ± SD (true {s.intercept:g})",
+        ]
+        html = markup.table([*header, "95% limits hold the slope", "Failed"], rows)
+        html += markup.notes(sentences.stopped_short(n, s.n_trials))
+        return View(sentence, PANELS, self._draw, html, self.progress)
+
+    def _draw(self, axes: dict[str, Any], legend: bool) -> None:
+        x, y, lines = self.realization
+        one = fits.points(
+            x, y, style.axes(axes["one"], "x: EC (µg/m³)", "y: OC (µg/m³)"), "#999999"
+        )
+        ends = np.array([0, x.max()])
+        for method, line in zip(self.state.methods, lines, strict=True):
+            heights = batch.intercept(line) + line[batch.SLOPE] * ends
+            one.plot(ends, heights, label=LABELS[method], **style.pen(method))
+        title(style.legend(one, legend), "One simulated data set")
+        for name in "slope", "intercept":
+            ax = plots.distributions(self.study, name, axes[name], legend=False)
+            title(ax, f"The {name} in all trials; the upright line is the truth")
+        axes["intercept"].set_xlabel("intercept (µg/m³)")
+
+
+def compute(state: State) -> Iterator[Weighted | None]:
+    design = make_design(**{name: value for name, (value, _) in _arguments(state).items()})
+    x, y = design.draw(runner.block_rng(state.seed, 0, state.generator), 1)
+    realization = x[0], y[0], [lines[0] for lines in design.fit(x, y)]
+    for look in refine([(design, state.n_trials)], state.seed, generator=state.generator):
+        yield look and Weighted(state, look[0][0], realization, look[1])
+
+
+class Weighting(Dashboard):
+    name, State, compute = "weighting", State, compute
+
+    def arrange(self) -> list[w.Widget]:
+        def errors(which: str) -> list[str]:
+            return [name for name in self.controls if name.startswith(which)]
+
+        def table(result: Weighted) -> bytes:
+            return tables.to_csv(result.study.summary().reset_index())
+
+        buttons = self.row(
+            self.new_noise(),
+            self.download("Table (CSV)", "weighting.csv", table),
+            self.figure_download("Figure (PNG)", "weighting.png"),
+        )
+        case = self.presets("Wu & Yu's case", _presets())
+        return [
+            self.section("", case, "scheme", "slope", "intercept", "n_points"),
+            self.section("", *errors("actual")),
+            self.section("", *errors("assumed"), "own_lambda", "lam"),
+            self.section("", "methods"),
+            self.section("", "n_trials", "generator", buttons),
+        ]

@@ -1,0 +1,111 @@
+"""Computing off the kernel's event loop, where the newest request wins."""
+
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, closing
+from typing import Any
+
+import numpy as np
+
+from yorklab._base import quiet
+from yorklab.dashboards.controls import Mistake
+from yorklab.studies import runner
+from yorklab.studies.study import Study
+
+MAX_WORK = 50_000_000  # trials × points of one study
+FIRST_LOOK, LATER_LOOKS = 0.012, 0.4  # seconds of trials before a picture
+STARVED = 0.1  # seconds without a picture, after which a drag is shown even a step behind
+
+
+def refine(jobs: Sequence[tuple[Any, int]], seed: int, **options: Any) -> Iterator[Any]:
+    """Run (scenario, n_trials) jobs side by side, yielding (studies so far, share done).
+
+    Between looks it yields None, which lets the worker stop or move on.
+    """
+    for scenario, n_trials in jobs:
+        if n_trials * scenario.n_points > MAX_WORK:
+            raise Mistake(
+                "n_trials",
+                f"{n_trials:,} trials of {scenario.n_points:,} points are more than a dashboard "
+                f"runs ({MAX_WORK:,} in all). Lower one of them, or use yl.studies.",
+            )
+    with ExitStack() as stack:
+        streams = [
+            stack.enter_context(closing(runner.stream(*job, seed, **options))) for job in jobs
+        ]
+        pieces = [[next(stream)] for stream in streams]
+        done, wanted = np.array([len(p[0]) for p in pieces]), np.array([n for _, n in jobs])
+        look = time.monotonic() + FIRST_LOOK
+        while True:
+            finished = (done == wanted).all()
+            if finished or time.monotonic() > look:
+                pieces = [[np.concatenate(p)] for p in pieces]
+                studies = [Study(job[0], p[0], seed) for job, p in zip(jobs, pieces, strict=True)]
+                yield studies, done.sum() / wanted.sum()
+                if finished:
+                    return
+                look = time.monotonic() + LATER_LOOKS
+            behind = np.argmin(done / wanted)
+            pieces[behind].append(next(streams[behind]))
+            done[behind] += len(pieces[behind][-1])
+            yield None
+
+
+Job = Callable[[], Generator[Any, None, None]]
+
+
+class Worker:
+    """Runs one job at a time, on a thread that ends when there is nothing to do.
+
+    A job yields results, each better than the last, and None wherever it may be interrupted.
+    `show` gets the results, `fail` an exception, and `rest` is called when all is done.
+    """
+
+    def __init__(self, show: Callable, fail: Callable, rest: Callable) -> None:
+        self._show, self._fail, self._rest = show, fail, rest
+        self._lock = threading.Lock()
+        self._next: Job | None = None
+        self._stopping = False
+        self._shown_at = 0.0
+        self.idle = threading.Event()
+        self.idle.set()
+
+    def submit(self, job: Job) -> None:
+        with self._lock:
+            self._next, self._stopping = job, False
+            if self.idle.is_set():
+                self.idle.clear()
+                self._shown_at = time.monotonic()
+                threading.Thread(target=self._serve, name="yorklab-dashboard", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopping = True
+
+    def _serve(self) -> None:
+        while True:
+            with self._lock:
+                job, self._next = self._next, None
+                if job is None:
+                    self._rest()
+                    self.idle.set()
+                    return
+            try:
+                with quiet():
+                    self._run(job)
+            except Exception as error:  # a dashboard shows a message, never a traceback
+                if self._next is None:
+                    self._fail(error)
+
+    def _run(self, job: Job) -> None:
+        shown = False
+        with closing(job()) as results:
+            for result in results:
+                starved = not shown and time.monotonic() - self._shown_at > STARVED
+                if result is not None and (self._next is None or starved):
+                    self._show(result)
+                    shown, self._shown_at = True, time.monotonic()
+                if (self._next is not None and (shown or not starved)) or (
+                    shown and self._stopping
+                ):
+                    return

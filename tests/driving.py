@@ -1,0 +1,135 @@
+"""Starting a server on loopback and driving its pages in Chromium, for tests and benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import psutil
+
+YORKLAB = [sys.executable, "-m", "yorklab"]
+# No name resolves, so the pages have to work without the internet.
+OFFLINE = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+]
+
+
+def find_chromium():
+    names = os.environ.get("YORKLAB_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"
+    return next((path for name in names if name and (path := shutil.which(name))), None)
+
+
+@dataclass
+class Server:
+    url: str
+    process: psutil.Process
+
+    def kernels(self):
+        found = []
+        for child in self.process.children(recursive=True):
+            try:
+                found += [child] * any("ipykernel" in word for word in child.cmdline())
+            except psutil.Error:
+                continue
+        return found
+
+    def settle(self, timeout=90):
+        """Wait until the server and its kernels have nothing to do."""
+        deadline, calm = time.monotonic() + timeout, 0
+        while calm < 4 and time.monotonic() < deadline:
+            calm = calm + 1 if psutil.cpu_percent(0.5) < 25 else 0
+
+
+@contextmanager
+def serving(*command, **options):
+    """Run a command that serves on the port appended to it, and end it with all its children."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryFile("w+") as log:
+        arguments = [*command, "--no-browser", f"--port={port}"]
+        process = psutil.Popen(arguments, stdout=log, stderr=subprocess.STDOUT, **options)
+        try:
+            deadline = time.monotonic() + 180
+            while True:
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                if process.poll() is not None or time.monotonic() > deadline:
+                    log.seek(0)
+                    raise RuntimeError(f"the server did not start:\n{log.read()}")
+                time.sleep(0.1)
+            yield Server(f"http://127.0.0.1:{port}", process)
+        finally:
+            if process.poll() is None:
+                family = [process, *process.children(recursive=True)]
+                process.terminate()
+                for survivor in psutil.wait_procs(family, timeout=8)[1]:
+                    survivor.kill()
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=OFFLINE)
+        yield browser
+        browser.close()
+
+
+def new_page(browser):
+    """A visitor with a projector's screen."""
+    context = browser.new_context(
+        viewport={"width": 1280, "height": 720}, permissions=["clipboard-read", "clipboard-write"]
+    )
+    context.set_default_timeout(90_000)
+    return context.new_page()
+
+
+def visit(page, base, name, query=""):
+    page.goto(f"{base}/voila/render/{name}.ipynb{query}")
+    page.wait_for_selector(".yl-voila .yl-picture, .yl-voila .yl-cards")
+    return page
+
+
+def control(page, label):
+    """The visible control whose label is exactly this."""
+    text = page.get_by_text(label, exact=True)
+    return page.locator(".widget-inline-hbox:visible").filter(has=text).first
+
+
+def handle(page, label):
+    return control(page, label).locator(".noUi-handle")
+
+
+def choose(page, label, option):
+    control(page, label).locator("select").select_option(label=option)
+
+
+def enter(page, label, text):
+    """Type into a text box, or into a slider's readout."""
+    field = control(page, label).locator("input, .widget-readout").first
+    field.fill(text)
+    field.press("Enter")
+
+
+def upload(page, file):
+    """`file` is a path, or (name, bytes)."""
+    if isinstance(file, tuple):
+        file = {"name": file[0], "mimeType": "application/octet-stream", "buffer": file[1]}
+    page.locator("input[type=file]").first.set_input_files(file)
+
+
+def download(page, label):
+    with page.expect_download() as pending:
+        page.get_by_role("button", name=label, exact=True).click()
+    return pending.value.path().read_bytes()
