@@ -133,3 +133,9 @@ def download(page, label):
     with page.expect_download() as pending:
         page.get_by_role("button", name=label, exact=True).click()
     return pending.value.path().read_bytes()
+
+
+def finished(page):
+    """Wait until no study is running."""
+    page.wait_for_timeout(300)
+    page.get_by_role("button", name="Stop").wait_for(state="hidden")

@@ -38,7 +38,7 @@ def test_executors_and_early_pieces_give_the_same_trials(plan):
         elsewhere = clumped_plan(plan, n_trials=3000, seed=2, executor=pool)
     assert_array_equal(elsewhere.outcomes, study.outcomes)
     scenario = pickle.loads(pickle.dumps(study.scenario))
-    early = PlanStudy(scenario, next(runner.stream(scenario, 3000, 2)))
+    early = PlanStudy(scenario, next(runner.stream(scenario, 3000, 2)), 2)
     assert 0 < early.n_trials < 3000
     assert_array_equal(early.values, study.values[: early.n_trials])
 

@@ -99,6 +99,10 @@ class Design:
         session, sample = np.divmod(pairs, len(self.samples))
         return Cells(of_row, session, sample, count, adder(of_row, len(pairs)))
 
+    @property
+    def run_order(self) -> Codes:
+        return np.lexsort((self.t, self.session))
+
     def session_rows(self) -> list[Codes]:
         return np.split(self.by_session.indices, self.by_session.indptr[1:-1])
 

@@ -1,13 +1,13 @@
 """From working-gas deltas to bulk compositions and raw clumped anomalies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from yorklab._base import Array, number, one_of, warn
-from yorklab.clumped import reading
+from yorklab.clumped import prepare, reading
 from yorklab.clumped.isotopes import (
     MASSES,
     STANDARDS,
@@ -33,6 +33,7 @@ def crunch(
     standards: Mapping[Any, tuple[float, float]] | Table | None = None,
     bulk: str | None = None,
     session: str | Sequence[str] | None = None,
+    exclude: Iterable[Any] = (),
 ) -> pd.DataFrame:
     """A copy of `table` with d13C_VPDB, d18O_VSMOW (of the CO2), D47raw, D48raw and D49raw.
 
@@ -42,6 +43,7 @@ def crunch(
     standards: {name: (δ13C, δ18O)} in ‰ VPDB, or an anchors file; by default ETH-1, -2 and -3.
     bulk: "1pt" shifts δ13C and δ18O onto the standards, "2pt" also stretches them.
     session: the columns that name an analytical session; by default Session, with Lab if present.
+    exclude: UIDs of analyses, or names of samples, to leave out.
     """
     notes: list[str] = []
     if bulk is not None:
@@ -54,7 +56,7 @@ def crunch(
         ["Sample", *deltas, *acid, *(key for key in keys if key != "Session")],
         ["UID", "Lab", "Session", "TimeTag", "d48", "d49", "D17O", *GAS],
     )
-    table, gas_known = _with_gas(table, working_gas)
+    table, gas_known = _with_gas(prepare.without(table, exclude), working_gas)
     by_session = bulk is not None or not gas_known
     if session is None and "Lab" in table and table["Lab"].notna().any():
         keys = ["Lab", *keys]

@@ -132,6 +132,10 @@ class Standardization(Report):
         """
         return diagnostics.slow_drift(self.design, self._values, whole("window", window, 2))
 
+    def in_run_order(self) -> pd.DataFrame:
+        """`analyses`, by analytical session and then by time."""
+        return self.analyses.iloc[self.design.run_order]
+
     @property
     def _values(self) -> Array:
         return self.analyses[f"D{self.mass}"].to_numpy()

@@ -34,6 +34,7 @@ class Upload(anywidget.AnyWidget):
 
     _esm = (_STATIC / "upload.js").read_text("utf-8")
     limit = traitlets.Int(MAX_BYTES).tag(sync=True)
+    label = traitlets.Unicode("Upload a file").tag(sync=True)
 
     def __init__(self, take: Callable[[bytes, str], None], refuse: Callable[[str], None]) -> None:
         super().__init__()

@@ -18,6 +18,7 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 DPI = 100
+CLICK = 10  # pixels within which a click takes a point
 MARGINS = (74, 46, 16, 26)  # pixels left, below, right and above each Axes
 LOCK = threading.RLock()  # Matplotlib is not thread-safe, even across figures
 
@@ -36,13 +37,19 @@ def _figure(panels: Panels) -> tuple[Figure, dict[str, Axes]]:
         box = x + left, height - y - h + below, w - left - right, h - below - above
         ax = axes[name] = figure.add_axes(tuple(np.divide(box, (width, height) * 2)))
         ax.spines[["top", "right"]].set_visible(False)
-        ax.locator_params(nbins=4)
+        ax.locator_params(nbins=5, min_n_ticks=3)
         ax.set_title("", y=1.0)  # a fixed height spares Matplotlib the search for one
     return figure, axes
 
 
 def title(ax: Axes, text: str) -> None:
     ax.set_title(text, y=1.0, fontsize=10.5, parse_math=False)
+
+
+def round_up(value: float) -> float:
+    """To 1, 1.5, 2, 3, 5 or 7 times a power of ten."""
+    power = 10.0 ** np.floor(np.log10(value))
+    return next(k * power for k in (1, 1.5, 2, 3, 5, 7, 10) if k * power >= value)
 
 
 def export(panels: Panels, draws: list[Draw], suffix: str) -> bytes:
@@ -150,3 +157,11 @@ class Canvas:
         with LOCK:
             at = self.axes[name].transData.transform(np.column_stack([x, y]))
         return at * [1, -1] + [0, self.figure.bbox.height]
+
+    def hit(self, name: str, x: Any, y: Any, start: Any, end: Any) -> Any:
+        """Which points a click takes (the nearest, if near) or a dragged box holds."""
+        at = self.pixels(name, x, y)
+        if np.hypot(*np.subtract(end, start)) < CLICK / 2:
+            distance = np.hypot(*(at - start).T)
+            return distance <= min(CLICK, np.nanmin(distance))
+        return ((at >= np.minimum(start, end)) & (at <= np.maximum(start, end))).all(axis=1)

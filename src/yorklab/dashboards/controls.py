@@ -190,5 +190,28 @@ def column(default: str, label: str, kind: str = "numbers", **options: Any) -> A
     return setting(default, label, _text(label), make, of_data=True, columns=kind, **options)
 
 
+def lines(default: str, label: str) -> Any:
+    def make() -> w.Widget:
+        return w.Textarea(default, description=label, rows=7, continuous_update=False)
+
+    return setting(default, label, _text(label), make)
+
+
+class Menu(w.Dropdown):
+    """Its options come and go with the data or the result: see `Dashboard.offer`."""
+
+
+def name(label: str, **options: Any) -> Any:
+    """One of a changing set of names; "" leaves the choice to the dashboard."""
+    return setting("", label, _text(label), lambda: Menu(description=label), **options)
+
+
+def pair(names: list[str], first: str, second: str) -> list[str]:
+    """The two chosen names; others stand in for those that are gone. Fewer if there are no two."""
+    first = first if first in names else next(iter(names), "")
+    others = [other for other in names if other != first]
+    return [first] * bool(names) + ([second] if second in others else others[-1:])
+
+
 def seed() -> Any:
     return setting(0, "seed", _within("seed", 0, 2**32, True))

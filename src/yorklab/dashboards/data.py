@@ -114,7 +114,7 @@ class DataDashboard(Dashboard):
         table = self.source.table.reset_index(drop=True)
         return tables.save_analysis(self.name, vars(self.state), table)
 
-    def data_section(self, *items: Any, when: Any = None) -> w.Widget:
+    def data_section(self, *items: Any) -> w.Widget:
         """Upload and paste, what was read, and how to read it; then `items`."""
         self._about, self._trouble = w.HTML(), w.HTML()
         self._reading = {
@@ -130,9 +130,7 @@ class DataDashboard(Dashboard):
         self._described: Source | None = None
         self.follow(self._describe)
         upload = Upload(self._take, self._refuse)
-        return self.section(
-            "", upload, self._trouble, self._about, self._options, *items, when=when
-        )
+        return self.section("", upload, self._trouble, self._about, self._options, *items)
 
     def save_button(self) -> w.Button:
         file = f"{self.name}-analysis.json"

@@ -4,7 +4,7 @@ import dataclasses
 import logging
 import threading
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from typing import Any, ClassVar, Protocol
 
 import ipywidgets as w
@@ -12,7 +12,7 @@ import ipywidgets as w
 from yorklab._base import quiet
 from yorklab.dashboards import canvas, catalogue, links, markup
 from yorklab.dashboards.browser import Page
-from yorklab.dashboards.controls import Ladder, Mistake, controls_of
+from yorklab.dashboards.controls import Ladder, Menu, Mistake, controls_of
 from yorklab.dashboards.worker import Worker
 
 
@@ -86,13 +86,16 @@ class Dashboard(w.VBox):
     def point(self, start: Any, end: Any) -> None:
         """A click or a drag on a pointable picture, in its pixels."""
 
+    def shown(self, result: Any) -> None:
+        """A result is on the page."""
+
     # For programs and tests
 
     def update(self, **changes: Any) -> None:
         """Change settings, as the controls do."""
         with self._lock:
             self.state = self._changed(changes)
-            self._complain("", "")
+            self.complain("", "")
             self._worker.submit(self._job())
             self._sync()
 
@@ -112,13 +115,13 @@ class Dashboard(w.VBox):
 
     # Parts of the left column
 
-    def section(self, heading: str, *items: Any, when: Any = None) -> w.Widget:
-        """Fields by name and other widgets, over a line for the mistakes made in them."""
+    def section(self, heading: str, *items: Any, of: str = "") -> w.Widget:
+        """Fields by name and other widgets, over a line for mistakes in them and in field `of`."""
         message = w.HTML()
-        self._messages.update({item: message for item in items if isinstance(item, str)})
+        self._messages |= {item: message for item in (*items, of) if item and isinstance(item, str)}
         parts = [self.controls[item] if isinstance(item, str) else item for item in items]
         top = [w.HTML(markup.notes([heading], "heading"))] if heading else []
-        return self.only(when, w.VBox([*top, *parts, message]))
+        return w.VBox([*top, *parts, message])
 
     def only(self, when: Callable[[Any], bool] | None, widget: w.Widget) -> w.Widget:
         """Show `widget` only while `when(state)` holds."""
@@ -148,8 +151,22 @@ class Dashboard(w.VBox):
         try:
             action()
         except ValueError as error:
-            self._complain(getattr(error, "field", field), str(error))
+            self.complain(getattr(error, "field", field), str(error))
             self._sync()
+
+    def offer(self, field: str, names: list[str], chosen: str | None) -> None:
+        """Fill the menu of a `controls.name` field, and show the name that is in effect."""
+        with self._silently():
+            menu = self.controls[field]
+            if list(menu.options) != names:
+                menu.options = names
+            menu.value = chosen
+
+    def offer_pair(self, names: list[str], chosen: list[str]) -> None:
+        self.offer("first", names, next(iter(chosen), None))
+        self.offer(
+            "second", [n for n in names if n not in chosen[:1]], next(iter(chosen[1:]), None)
+        )
 
     def presets(self, label: str, presets: Mapping[str, dict[str, Any]]) -> w.Widget:
         menu = w.Dropdown(options=["custom", *presets], description=label)
@@ -227,21 +244,28 @@ class Dashboard(w.VBox):
     def _clean(self, name: str, value: Any) -> Any:
         return self._specs[name].clean(value)
 
-    def _sync(self) -> None:
+    @contextmanager
+    def _silently(self) -> Iterator[None]:
+        """Widgets set in here do not report back."""
         with self._lock:
-            self._syncing = True
+            before, self._syncing = self._syncing, True
             try:
-                for follower in self._followers:
-                    follower(self.state)
-                for name, widget in self.controls.items():
-                    value = getattr(self.state, name)
-                    if isinstance(widget, Ladder):
-                        widget.admit(value)
-                    # Echoing a slider's own value, rounded, would tug at it in mid-drag.
-                    if not isinstance(value, float) or self._differs(name, widget.value, value):
-                        widget.value = value
+                yield
             finally:
-                self._syncing = False
+                self._syncing = before
+
+    def _sync(self) -> None:
+        with self._silently():
+            for follower in self._followers:
+                follower(self.state)
+            for name, widget in self.controls.items():
+                value = getattr(self.state, name)
+                if isinstance(widget, Ladder):
+                    widget.admit(value)
+                # Echoing a slider's own value, rounded, would tug at it in mid-drag.
+                echo = isinstance(value, float) and not self._differs(name, widget.value, value)
+                if not echo and not isinstance(widget, Menu):
+                    widget.value = value
 
     def _differs(self, name: str, shown: Any, value: Any) -> bool:
         try:
@@ -271,6 +295,7 @@ class Dashboard(w.VBox):
         self._busy.layout.display = None if view.progress < 1 else "none"
         (self._picture.add_class if view.pointable else self._picture.remove_class)("yl-pointable")
         self._results.remove_class("yl-stale")
+        self.shown(result)
         self._show_code()
 
     def _fail(self, error: Exception) -> None:
@@ -283,11 +308,11 @@ class Dashboard(w.VBox):
         first = message.split(" ")[0].rstrip(":")
         field = error.field if isinstance(error, Mistake) else self.blame.get(first, first)
         if field in self._messages:
-            self._complain(field, message)
+            self.complain(field, message)
         self._sentence.value = markup.notes([message], "error")
         self._show_code()
 
-    def _complain(self, field: str, message: str) -> None:
+    def complain(self, field: str, message: str) -> None:
         place = self._messages.get(field)
         for line in set(self._messages.values()):
             line.value = markup.notes([message], "error") if line is place else ""

@@ -20,7 +20,6 @@ MODELS = {
     "detection": "Detection limit",
     "none": "Not known",
 }
-CLICK = 10  # pixels within which a click takes a point
 
 
 def _when(axis: str, *models: str) -> dict[str, Any]:
@@ -195,12 +194,8 @@ class Line(DataDashboard):
         if self.result is None:
             return
         shown = self.result.shown
-        at = self.canvas.pixels("points", shown[self.result.state.x], shown[self.result.state.y])
-        if np.hypot(*np.subtract(end, start)) < CLICK / 2:
-            distance = np.hypot(*(at - start).T)
-            hit = distance <= min(CLICK, np.nanmin(distance))
-        else:
-            hit = ((at >= np.minimum(start, end)) & (at <= np.maximum(start, end))).all(axis=1)
+        x, y = shown[self.result.state.x], shown[self.result.state.y]
+        hit = self.canvas.hit("points", x, y, start, end)
         masked = line_fitting.parse_rows(self.state.masked, len(self.source.table))
         rows = shown.index[hit]
         masked[rows - 1] = not masked[rows - 1].all()

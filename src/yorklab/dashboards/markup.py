@@ -27,7 +27,7 @@ def _cell(value: Any) -> str:
     return value.html if isinstance(value, Swatch) else escape(str(value))
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int = 0) -> str:
+def table(header: Sequence[Any], rows: Sequence[Sequence[Any]], total: int = 0) -> str:
     """`total` is the full count where the caller has already cut `rows` to MAX_ROWS."""
     head = "".join(f"<th>{_cell(name)}</th>" for name in header)
     body = "".join(

@@ -1,4 +1,4 @@
-"""Biases in plain words."""
+"""Results in plain words."""
 
 import math
 from collections.abc import Mapping
@@ -26,6 +26,12 @@ def bias(biases: Mapping[str, tuple[float, float]], unit: str = "") -> str:
             verdict = f"is unbiased within ±{_two_digits(3 * error)}{unit}"
         clauses.append(f"{LABELS[method]} {verdict}")
     return "; ".join(clauses) + "."
+
+
+def capital(error: Exception) -> str:
+    """An error of the library as a sentence. Only a plain first word is capitalized."""
+    text = str(error).rstrip(".") + "."
+    return text[0].upper() + text[1:] if text.split()[0].isalpha() else text
 
 
 def stopped_short(done: int, wanted: int) -> list[str]:

@@ -18,7 +18,9 @@ FIRST_LOOK, LATER_LOOKS = 0.012, 0.4  # seconds of trials before a picture
 STARVED = 0.1  # seconds without a picture, after which a drag is shown even a step behind
 
 
-def refine(jobs: Sequence[tuple[Any, int]], seed: int, **options: Any) -> Iterator[Any]:
+def refine(
+    jobs: Sequence[tuple[Any, int]], seed: int, study: Any = Study, **options: Any
+) -> Iterator[Any]:
     """Run (scenario, n_trials) jobs side by side, yielding (studies so far, share done).
 
     Between looks it yields None, which lets the worker stop or move on.
@@ -41,7 +43,7 @@ def refine(jobs: Sequence[tuple[Any, int]], seed: int, **options: Any) -> Iterat
             finished = (done == wanted).all()
             if finished or time.monotonic() > look:
                 pieces = [[np.concatenate(p)] for p in pieces]
-                studies = [Study(job[0], p[0], seed) for job, p in zip(jobs, pieces, strict=True)]
+                studies = [study(job[0], p[0], seed) for job, p in zip(jobs, pieces, strict=True)]
                 yield studies, done.sum() / wanted.sum()
                 if finished:
                     return

@@ -53,9 +53,9 @@ def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
-def legend(ax: Axes, wanted: bool = True) -> Axes:
+def legend(ax: Axes, wanted: bool = True, **options: Any) -> Axes:
     if wanted:
-        for text in ax.legend(frameon=False, fontsize="small").get_texts():
+        for text in ax.legend(**{"frameon": False, "fontsize": "small"} | options).get_texts():
             text.set_parse_math(False)
     return ax
 

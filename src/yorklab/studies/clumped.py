@@ -1,8 +1,4 @@
-"""Monte Carlo checks of Δ47 errors: of a plan, and of their normality (Daëron 2021, Appendix C).
-
-To show early trials, give a study the pieces of `runner.stream(scenario, ...)` received so far:
-`PlanStudy(scenario, np.concatenate(pieces))`.
-"""
+"""Monte Carlo checks of Δ47 errors: of a plan, and of their normality (Daëron 2021, Appendix C)."""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -82,6 +78,7 @@ class PlanStudy(Report):
 
     scenario: PlanScenario
     outcomes: Array
+    seed: int
 
     @property
     def n_trials(self) -> int:
@@ -139,7 +136,7 @@ def clumped_plan(
 ) -> PlanStudy:
     """Simulate a plan as an analytical session, and standardize it, `n_trials` times."""
     scenario = PlanScenario(plan, repeatability)
-    return PlanStudy(scenario, runner.run(scenario, n_trials, seed, executor))
+    return PlanStudy(scenario, runner.run(scenario, n_trials, seed, executor), seed)
 
 
 class NormalityScenario:
@@ -187,6 +184,7 @@ class NormalityStudy(Report):
 
     scenario: NormalityScenario
     outcomes: Array
+    seed: int
 
     @property
     def n_trials(self) -> int:
@@ -256,4 +254,4 @@ def clumped_normality(
 ) -> NormalityStudy:
     """Appendix C's test, with noise of the measured repeatabilities or of a given one (‰)."""
     scenario = NormalityScenario(result, repeatability)
-    return NormalityStudy(scenario, runner.run(scenario, n_trials, seed, executor))
+    return NormalityStudy(scenario, runner.run(scenario, n_trials, seed, executor), seed)

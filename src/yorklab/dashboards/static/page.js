@@ -60,7 +60,8 @@ function render({ model, el }) {
   document.addEventListener("keydown", stepByKey, { capture: true, signal: removed.signal });
   // A slider's handle has no name of its own for screen readers.
   document.addEventListener("focusin", ({ target }) => {
-    const label = target.closest?.(".yorklab .widget-slider")?.querySelector("label");
+    const slider = target.closest?.(".yorklab .widget-slider");
+    const label = slider?.closest(".yl-sample")?.firstChild ?? slider?.querySelector("label");
     if (label) target.setAttribute("aria-label", label.textContent);
   }, { signal: removed.signal });
 

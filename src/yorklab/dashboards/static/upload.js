@@ -4,7 +4,7 @@ function render({ model, el }) {
   el.classList.add("yl-upload");
   el.innerHTML = `
     <div>
-      <button class="jupyter-button">Upload a file</button>
+      <button class="jupyter-button"></button>
       <button class="jupyter-button" aria-expanded="false">Paste cells</button>
     </div>
     <input type="file" hidden>
@@ -14,6 +14,7 @@ function render({ model, el }) {
     <p class="yl-note" role="status"></p>`;
   const [choose, paste, use] = el.querySelectorAll("button");
   const [input, cells, status] = el.querySelectorAll("input, textarea, p");
+  choose.textContent = model.get("label");
   let file = null;
 
   async function send(start) {

@@ -30,6 +30,7 @@ def distribution(
     *,
     cumulative: bool = False,
     ax: Axes | None = None,
+    legend: bool = True,
 ) -> Axes:
     """Monte Carlo values over the predicted Gaussian (Fig. 4).
 
@@ -58,7 +59,7 @@ def distribution(
     ax.set(xlim=x[[0, -1]], ylim=(0, 1.2 * gaussian.max()))
     ax.set_xlabel(f"Δ{mass} of {text(table.index[k])} (‰)", parse_math=False)
     ax.set_ylabel("Cumulative probability" if cumulative else "Probability density (1/‰)")
-    add_legend(ax, loc="upper left")
+    add_legend(ax, legend, loc="upper left")
     return ax
 
 
@@ -79,7 +80,7 @@ def normality(study: NormalityStudy, *, ax: Axes | None = None) -> Axes:
 def residuals(result: Standardization, session: Any = None, *, ax: Axes | None = None) -> Axes:
     """Each analysis less its sample's value, in run order; by default all analytical sessions."""
     ax, design = new_axes(ax), result.design
-    order = np.lexsort((design.t, design.session))
+    order = design.run_order
     if session is not None:
         order = order[design.session[order] == result.session_number(session)]
     x, y = np.arange(1, len(order) + 1), 1000 * result.analyses["residual"].to_numpy()[order]

@@ -28,7 +28,7 @@ from yorklab.plots.clumped.shared import (
 from yorklab.studies.clumped import SOURCES
 
 
-def error_budget(result: Result, *, ax: Axes | None = None) -> Axes:
+def error_budget(result: Result, *, ax: Axes | None = None, legend: bool = True) -> Axes:
     """Each unknown's autogenic and standardization errors, and their total in quadrature."""
     ax, unknowns = new_axes(ax), unknowns_of(result)
     row = np.arange(len(unknowns))
@@ -42,7 +42,7 @@ def error_budget(result: Result, *, ax: Axes | None = None) -> Axes:
     name_ticks(ax.yaxis, unknowns.index)
     ax.set(xlim=(0, 1500 * unknowns["SE"].max()), ylim=(len(row) - 0.5, -0.5))
     ax.set_xlabel(f"Standard error of Δ{mass_of(result)} (ppm)")
-    add_legend(ax, loc="upper right")
+    add_legend(ax, legend, loc="upper right")
     return ax
 
 
@@ -92,9 +92,9 @@ def ellipses(result: Result, first: Any, second: Any, *, ax: Axes | None = None)
     ax.plot(*centre, "+", color=UNKNOWN)
     ax.set_xlabel(f"Δ{mass} of {chosen.index[0]} (‰)", parse_math=False)
     ax.set_ylabel(f"Δ{mass} of {chosen.index[1]} (‰)", parse_math=False)
-    ax.margins(0.2)
+    ax.update_datalim([centre + [0, 1.4] * np.sqrt(reach * np.diag(cov))])  # room for the legend
     ax.locator_params(nbins=6)
-    add_legend(ax, loc="upper left", title="Joint 95% limits")
+    add_legend(ax, loc="upper center", ncols=3, columnspacing=1, title="Joint 95% limits")
     return ax
 
 

@@ -25,7 +25,9 @@ from yorklab.plots.clumped.shared import (
 )
 
 
-def error_field(result: Result, session: Any = None, *, ax: Axes | None = None) -> Axes:
+def error_field(
+    result: Result, session: Any = None, *, ax: Axes | None = None, legend: bool = True
+) -> Axes:
     """Contours of the standardization error, with the anchors' polygon (Figs. 1 and 5)."""
     ax, mass = new_axes(ax), mass_of(result)
     if isinstance(result, Forecast):
@@ -71,7 +73,7 @@ def error_field(result: Result, session: Any = None, *, ax: Axes | None = None) 
         x = np.array([last[number] for number in sample])
     _name_points(ax, x, y, names)
     ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]], xlabel=f"δ{mass} (‰)", ylabel=f"Δ{mass} (‰)")
-    add_legend(ax, loc="lower center", ncols=2)
+    add_legend(ax, legend, loc="lower center", ncols=2)
     return ax
 
 

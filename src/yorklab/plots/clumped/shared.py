@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from yorklab._base import Array
 from yorklab.clumped import Forecast, Standardization
+from yorklab.plots import style
 
 Result = Standardization | Forecast
 
@@ -34,16 +35,15 @@ def unknowns_of(result: Result) -> pd.DataFrame:
     return result.samples.loc[result.cov.index]
 
 
-def add_legend(ax: Axes, **options: Any) -> None:
-    for label in ax.legend(fontsize=9, framealpha=0.85, **options).get_texts():
-        label.set_parse_math(False)
+def add_legend(ax: Axes, wanted: bool = True, **options: Any) -> None:
+    style.legend(ax, wanted, frameon=True, framealpha=0.85, **options)
 
 
-def name_ticks(axis: Any, names: pd.Index, **style: Any) -> None:
+def name_ticks(axis: Any, names: pd.Index, **look: Any) -> None:
     every = -(-len(names) // MOST_NAMES)
-    axis.set_ticks(range(0, len(names), every), names[::every], parse_math=False, **style)
+    axis.set_ticks(range(0, len(names), every), names[::every], parse_math=False, **look)
 
 
-def error_bars(ax: Axes, x: Any, y: Array, half: Array, **style: Any) -> None:
-    ax.vlines(x, y - half, y + half, color=style["color"])
-    ax.plot(x, y, linestyle="", **style)
+def error_bars(ax: Axes, x: Any, y: Array, half: Array, **look: Any) -> None:
+    ax.vlines(x, y - half, y + half, color=look["color"])
+    ax.plot(x, y, linestyle="", **look)
