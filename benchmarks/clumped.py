@@ -1,33 +1,20 @@
-"""Speed of Δ47 standardization and planning: python benchmarks/clumped.py
+"""Speed of Δ47 standardization and planning.
 
 Uses the InterCarb measurements in ../shared/data if they are there, and otherwise simulated
 analyses of about the same size.
 """
 
 import importlib
-import timeit
-import warnings
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measuring import HEADER, ROOT, row, seconds
 
 import yorklab as yl
-from yorklab.studies.clumped import clumped_plan
 
-INTERCARB = Path(__file__).resolve().parents[2] / "shared" / "data" / "clumped" / "intercarb.csv"
+INTERCARB = ROOT.parent / "shared" / "data" / "clumped" / "intercarb.csv"
 ETH = {name: yl.clumped.ANCHORS[name] for name in ("ETH-1", "ETH-2", "ETH-3")}
-
-
-def seconds(work: Callable[[], object], repeat: int = 5) -> float:
-    work()
-    return float(np.median(timeit.repeat(work, number=1, repeat=repeat)))
-
-
-def row(work: str, ours: float, target: str, met: bool, peer: float | None = None) -> None:
-    other = f"{1000 * peer:.1f} ms | {max(peer / ours, ours / peer):.1f}×" if peer else "– | –"
-    print(f"| {work} | {1000 * ours:.1f} ms | {other} | {target} | {'met' if met else 'missed'} |")
 
 
 def random_unknowns(n: int) -> pd.DataFrame:
@@ -77,12 +64,12 @@ def standardization() -> None:
         lab = yl.clumped.simulate(yl.clumped.example_plan(), sessions=4)
     ours = pooled(everything, "Lab")
     row(f"Pooled, {len(everything):,} {source} analyses", ours, "≤ 200 ms", ours <= 0.2)
-    ours, peer = pooled(lab), seconds(with_d47crunch(lab), 3)
-    row(f"{name} with tables; peer: D47crunch", ours, "≥ 10× faster", peer >= 10 * ours, peer)
+    ours, peer = pooled(lab), seconds(with_d47crunch(lab), repeat=3)
+    row(f"{name} with tables; beside D47crunch", ours, "10× faster", peer >= 10 * ours, peer)
     for n_unknowns in (4, 1000):
         small, large = (pooled(simulated(n, n_unknowns)) for n in (77, 770))
-        work = f"53,900 simulated analyses of {n_unknowns:,} unknowns; peer: ours on 5,390"
-        row(work, large, "about 10× slower (≤ 13×)", large <= 13 * small, small)
+        work = f"53,900 simulated analyses of {n_unknowns:,} unknowns; beside ours on 5,390"
+        row(work, large, "about 10 (≤ 13)", large <= 13 * small, small)
 
 
 def planning() -> None:
@@ -90,20 +77,9 @@ def planning() -> None:
     large = pd.concat([plan.assign(anchor=True), random_unknowns(10)])
     ours = seconds(lambda: yl.clumped.allocate(large, 200))
     row("allocate: 7 anchors, 10 unknowns, 200 analyses", ours, "< 1 s", ours < 1)
-    d47, D47 = np.linspace(-50, 30, 80), np.linspace(0, 1, 80)[:, None]
-    ours = seconds(lambda: yl.clumped.forecast(plan).error_field(d47, D47), 51)
-    row("A plan's errors and its 80 × 80 field", ours, "about 2 ms (≤ 3)", ours <= 0.003)
-    ours = seconds(lambda: clumped_plan(plan, n_trials=3000), 21)
-    row("3,000 simulated sessions of 40 analyses", ours, "about 10 ms (≤ 15)", ours <= 0.015)
 
 
 def main() -> None:
-    print("| Work | Ours | Peer | Ratio | Target | Result |\n|---|---|---|---|---|---|")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", yl.DataWarning)
-        standardization()
-        planning()
-
-
-if __name__ == "__main__":
-    main()
+    print(HEADER)
+    standardization()
+    planning()

@@ -88,7 +88,3 @@ def main() -> None:
                     f"| {memory / max(base_memory, 1):.1f} |",
                     flush=True,
                 )
-
-
-if __name__ == "__main__":
-    main()

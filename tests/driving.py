@@ -108,7 +108,9 @@ def control(page, label):
 
 
 def handle(page, label):
-    return control(page, label).locator(".noUi-handle")
+    """Of a slider, or of a sample's row in the planner."""
+    rows = page.locator(".widget-slider:visible, .yl-sample")
+    return rows.filter(has=page.get_by_text(label, exact=True)).first.locator(".noUi-handle")
 
 
 def choose(page, label, option):

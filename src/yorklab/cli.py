@@ -97,7 +97,7 @@ def _compile(_: Any = None) -> None:
     with quiet():
         yl.studies.mixing(0.1, 0.1, 10, n_points=5, n_trials=2)
         yl.keeling([400, 410, 420], [-9, -9.4, -9.7], 0.1, 0.1).line.x_adjusted.sum()
-        yl.fit([1, 2, 3], [1, 2, 4], 0.1, 0.1, errors="observed")
+        yl.fit(range(20), range(20), 0.1, 0.1, errors="observed")
 
 
 def _serve(arguments: argparse.Namespace) -> None:

@@ -115,7 +115,8 @@ class Planned:
         title(budget, "Each unknown's errors")
         trials = plots.distribution(self.study, name, ax=axes["trials"], legend=legend)
         centre, reach = samples["D47"][name], round_up(3.5 * samples["SE"][name])
-        trials.set(xlim=(centre - reach, centre + reach), yticks=[], ylabel="")
+        height = round_up(0.44 / samples["SE"][name])  # a little above the Gaussian's peak
+        trials.set(xlim=(centre - reach, centre + reach), ylim=(0, height), yticks=[], ylabel="")
         title(trials, "Simulated sessions, and the prediction")
 
 

@@ -119,7 +119,7 @@ def _arguments(state: State) -> dict[str, tuple[Any, str]]:
 class Weighted:
     state: State
     study: Study
-    realization: tuple[Any, Any, list[Any]]  # x, y and each method's line
+    realization: tuple[Any, Any, Any]  # x, y and each method's line
     progress: float
 
     def code(self) -> str:
@@ -182,7 +182,7 @@ class Weighted:
 def compute(state: State) -> Iterator[Weighted | None]:
     design = make_design(**{name: value for name, (value, _) in _arguments(state).items()})
     x, y = design.draw(runner.block_rng(state.seed, 0, state.generator), 1)
-    realization = x[0], y[0], [lines[0] for lines in design.fit(x, y)]
+    realization = x[0], y[0], design.fit(x, y)[0]
     for look in refine([(design, state.n_trials)], state.seed, generator=state.generator):
         yield look and Weighted(state, look[0][0], realization, look[1])
 

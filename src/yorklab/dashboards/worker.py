@@ -32,13 +32,13 @@ def refine(
                 f"{n_trials:,} trials of {scenario.n_points:,} points are more than a dashboard "
                 f"runs ({MAX_WORK:,} in all). Lower one of them, or use yl.studies.",
             )
+    look = time.monotonic() + FIRST_LOOK
     with ExitStack() as stack:
         streams = [
             stack.enter_context(closing(runner.stream(*job, seed, **options))) for job in jobs
         ]
         pieces = [[next(stream)] for stream in streams]
         done, wanted = np.array([len(p[0]) for p in pieces]), np.array([n for _, n in jobs])
-        look = time.monotonic() + FIRST_LOOK
         while True:
             finished = (done == wanted).all()
             if finished or time.monotonic() > look:

@@ -5,6 +5,7 @@ one row of the columns named below, all NaN if it failed.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,8 +29,8 @@ SLOPE, X0, Y0, SLOPE_VAR, Y0_VAR, CHI2, RIVAL_SLOPE, RIVAL_CHI2, SCATTER, SCATTE
 Point = tuple[float, float]
 
 
-def blank(n_fits: int) -> Array:
-    return np.full((n_fits, SCATTER_SE + 1), np.nan)
+def blank(*shape: int) -> Array:
+    return np.full((*shape, SCATTER_SE + 1), np.nan)
 
 
 def intercept(lines: Array) -> Array:
@@ -58,16 +59,19 @@ def lowest_chi2(
 def equal_weights(
     x: Array,
     y: Array,
-    ratio: Array,
+    ratios: Sequence[Array | float],
     errors: tuple[Array, Array, Array] | None,
     through: Point | None,
 ) -> Array:
     """Fits that give all points one error ellipse and take its size from the residuals.
 
-    `ratio` holds each set's σy²/σx²: infinity for y on x, zero for x on y and NaN for the
-    geometric mean. χ² is that of the line against `errors`, if there are any.
+    Each set gets a line for each of `ratios`, which are σy²/σx²: infinity for y on x, zero for
+    x on y and NaN for the geometric mean. χ² is against `errors`, if there are any.
     """
-    out, work = blank(len(x)), np.empty((6, x.shape[1]))
+    out, work = blank(len(x), len(ratios)), np.empty((6, x.shape[1]))
+    ratio = np.empty(out.shape[:2])
+    for m, values in enumerate(ratios):
+        ratio[:, m] = values
     stated = errors or (np.empty((0, 0)),) * 3
     _equal_weights(x, y, ratio, *stated, through or (np.nan, np.nan), work, out)
     return out
@@ -123,25 +127,29 @@ def _equal_weights(
             P[WEIGHT, i] = 1.0
         n, X_bar, Y_bar = centroid(P, upright, pinned)
         Sxx, Sxy, Syy = moments(P, upright, 0.0, X_bar, Y_bar)
-        lam = ratio[k % ratio.shape[0]]
-        geometric = math.isnan(lam)
-        vx, vy = (0.0, 1.0) if lam == math.inf else (1.0, lam)
-        if geometric:
-            b = math.sqrt(Syy / Sxx) * (Sxy / abs(Sxy) if Syy > 0 else 1.0)
-        else:
-            b = one_shape_slope(Sxx, Sxy, Syy, vx, vy, 0.0)
-        if not math.isfinite(b):
-            continue
-        _, ue, ee = moments(P, upright, b, X_bar, Y_bar)
-        scatter = ee / dof if dof > 0 else math.nan
-        if geometric:  # b²(1 − r²)/dof, since this ellipse is itself estimated
-            slope_var = scatter * (1 - ue * ue / (Sxx * ee) if ee > 0 else 1.0) / Sxx
-        else:  # Eq. 13d, with β = U + qe
-            q = b * vx / (vy + b * b * vx)
-            slope_var = scatter / (Sxx + 2 * q * ue + q * q * ee)
-        out[k, SLOPE], out[k, X0], out[k, Y0] = b, x0 + X_bar, y0 + Y_bar
-        out[k, SLOPE_VAR], out[k, Y0_VAR] = abs(slope_var), scatter / n
+        for m in range(ratio.shape[1]):
+            line, lam = out[k, m], ratio[k, m]
+            geometric = math.isnan(lam)
+            vx, vy = (0.0, 1.0) if lam == math.inf else (1.0, lam)
+            if geometric:
+                b = math.sqrt(Syy / Sxx) * (Sxy / abs(Sxy) if Syy > 0 else 1.0)
+            else:
+                b = one_shape_slope(Sxx, Sxy, Syy, vx, vy, 0.0)
+            if not math.isfinite(b):
+                continue
+            ue, ee = Sxy - b * Sxx, Syy - 2 * b * Sxy + b * b * Sxx
+            if not ee > 1e-4 * Syy:  # too many digits cancelled
+                _, ue, ee = moments(P, upright, b, X_bar, Y_bar)
+            scatter = ee / dof if dof > 0 else math.nan
+            if geometric:  # b²(1 − r²)/dof, since this ellipse is itself estimated
+                slope_var = scatter * (1 - ue * ue / (Sxx * ee) if ee > 0 else 1.0) / Sxx
+            else:  # Eq. 13d, with β = U + qe
+                q = b * vx / (vy + b * b * vx)
+                slope_var = scatter / (Sxx + 2 * q * ue + q * q * ee)
+            line[SLOPE], line[X0], line[Y0] = b, x0 + X_bar, y0 + Y_bar
+            line[SLOPE_VAR], line[Y0_VAR] = abs(slope_var), scatter / n
         if sx.shape[0]:
             load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
-            weigh(P, upright, b)
-            out[k, CHI2] = moments(P, upright, b, X_bar, Y_bar)[2]
+            for m in range(ratio.shape[1]):
+                weigh(P, upright, out[k, m, SLOPE])
+                out[k, m, CHI2] = moments(P, upright, out[k, m, SLOPE], X_bar, Y_bar)[2]

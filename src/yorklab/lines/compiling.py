@@ -18,7 +18,13 @@ _REORDER = {"reassoc", "contract"}
 @cache
 def _fingerprint() -> str:
     """Numba notices a change in a kernel's own file, but not in a kernel it calls."""
-    names = ("lines/compiling.py", "lines/york.py", "lines/search.py", "mixing.py")
+    names = (
+        "lines/compiling.py",
+        "lines/york.py",
+        "lines/search.py",
+        "mixing.py",
+        "studies/normals.py",
+    )
     return f"{zlib.crc32(b''.join((_PACKAGE / name).read_bytes() for name in names)):08x}"
 
 

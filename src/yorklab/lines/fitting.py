@@ -9,7 +9,7 @@ import numpy as np
 from yorklab._base import Array, number, one_of, warn
 from yorklab.lines import batch, inputs, york
 from yorklab.lines.batch import CHI2, RIVAL_CHI2, RIVAL_SLOPE, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR
-from yorklab.lines.methods import MAX_REFITS, METHODS, Errors, Recipe, Sigma, deming_ratio
+from yorklab.lines.methods import MAX_REFITS, METHODS, Errors, Recipe, Sigma, evaluate
 from yorklab.lines.result import LineFit
 
 RIVAL_MARGIN = 4.0  # a second minimum this close in χ² is within the 95% confidence region
@@ -105,8 +105,8 @@ def fit_columns(
         assumed = _implied_errors(line, x, y, recipe, sigmas, dof)
     if observed and recipe.method not in ("gmr", "effective-variance") and np.any(assumed[:2]):
         _move_errors_to_observed(line, x, y, assumed, recipe.through)
-    factor = line[CHI2] / dof if scale and method.uses else 1.0
-    line[SLOPE_VAR : Y0_VAR + 1] *= factor
+    if scale and method.uses:
+        line[SLOPE_VAR : Y0_VAR + 1] *= line[CHI2] / dof
     result = LineFit(
         x=x,
         y=y,
@@ -164,7 +164,7 @@ def _check_points(columns: inputs.Columns, recipe: Recipe, scale: bool) -> int:
             f"too few points: a fit{why} needs at least {least}, but x and y have {len(x)} "
             "complete rows"
         )
-    if (x == (recipe.through[0] if recipe.through else x[0])).all():
+    if not np.count_nonzero(x != (recipe.through[0] if recipe.through else x[0])):
         raise ValueError(f"x is constant ({x[0]:g} in every row), so there is no slope to fit")
     return len(x) - free
 
@@ -183,11 +183,8 @@ def _check_recipe(
             f"(0 for an exact variable), or use {instead}"
         )
     if needed:
-        exact: Any = True
-        for k, sigma in needed.items():
-            exact = exact & (
-                np.ravel(sigma(columns.values[k[1]]) if callable(sigma) else sigma) == 0
-            )
+        zeros = [evaluate(s, columns.values[k[1]]).ravel() == 0 for k, s in needed.items()]
+        exact = zeros[0] & zeros[-1]
         if not from_errors or exact.all():
             verb = "are both" if len(needed) == 2 else "is"
             columns.refuse(exact, f"{' and '.join(needed)} {verb} zero, an infinite weight,")
@@ -218,11 +215,9 @@ def _implied_errors(
     line: Array, x: Array, y: Array, recipe: Recipe, sigmas: tuple[Any, Any], dof: int
 ) -> Errors:
     """The one error ellipse for which York's fit would be this unweighted one."""
-    b, lam = line[SLOPE], recipe.lam or METHODS[recipe.method].ratio
+    b, lam = line[SLOPE], np.ravel(recipe.ratio(x[None], y[None], *sigmas))[0]
     if recipe.method == "gmr":
         lam = b * b or np.inf
-    elif math.isnan(lam):
-        lam = deming_ratio(x[None], y[None], *sigmas)[0]
     vx, vy = (0.0, 1.0) if lam == np.inf else (1.0, lam)
     e = batch.residuals(line, x, y)
     size = e @ e / max(dof, 1) / (vy + b * b * vx)

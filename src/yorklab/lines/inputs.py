@@ -32,6 +32,8 @@ def _labels(value: Any) -> Any:
 
 
 def _floats(name: str, value: Any) -> Array:
+    if type(value) is np.ndarray and value.dtype == np.float64 and value.ndim == 1:
+        return value
     if np.ma.isMaskedArray(value):
         value = np.ma.filled(value.astype(float), np.nan)
     try:
@@ -69,7 +71,7 @@ class Columns:
 
     def refuse(self, bad: NDArray[np.bool_], problem: str, values: Array | None = None) -> None:
         """Raise for the first row at which `bad` holds."""
-        if bad.any():
+        if np.count_nonzero(bad):  # several times quicker than any() on few points
             first = int(bad.argmax())
             row = self.rows[first] if self.labels is None else self.labels[self.rows[first]]
             shown = "" if values is None else f" ({values[first]:g})"
@@ -99,7 +101,7 @@ def read(data: Any, sigmas: Sequence[str], **given: Any) -> Columns:
         row[:] = array
     labels = next((i for v in found.values() if (i := _labels(v)) is not None), None)
     columns = Columns(dict(zip(arrays, table, strict=True)), np.arange(n), n, labels)
-    if not np.isfinite(table).all():
+    if np.count_nonzero(np.isfinite(table)) < table.size:
         for name, values in columns.values.items():
             columns.refuse(np.isinf(values), f"{name} is infinite")
         columns = _complete_rows(columns, np.isnan(table))

@@ -1,8 +1,8 @@
 """The methods by name, and the `Recipe` that applies one to a batch of data sets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,18 +55,8 @@ class Errors(NamedTuple):
     r: Array
 
 
-def evaluate(sigma: Sigma, values: Array) -> Array:
+def evaluate(sigma: Any, values: Array) -> Array:
     return sigma(values) if callable(sigma) else sigma
-
-
-def deming_ratio(x: Array, y: Array, sx: Sigma, sy: Sigma) -> Array:
-    """λ = σy²/σx²: error models at the mean of the data, per-point errors as mean variances."""
-    vx, vy = (
-        np.mean((s(v.mean(axis=1, keepdims=True)) if callable(s) else s) ** 2, axis=1)
-        for s, v in ((sx, x), (sy, y))
-    )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return vy / vx
 
 
 def adjusted_points(lines: Array, x: Array, y: Array, errors: Errors) -> tuple[Array, Array]:
@@ -93,12 +83,10 @@ class Recipe:
         """The lines, and the errors that their χ² is measured against."""
         method = METHODS[self.method]
         if not method.uses:
-            ratio, stated = np.array([self.lam or method.ratio]), None
-            if sx is not None and sy is not None:
-                stated = Errors(evaluate(sx, x), evaluate(sy, y), r)
-                if self.method == "deming" and self.lam is None:
-                    ratio = deming_ratio(x, y, sx, sy)
-            return batch.equal_weights(x, y, ratio, stated, self.through), stated
+            known = sx is not None and sy is not None
+            stated = Errors(evaluate(sx, x), evaluate(sy, y), r) if known else None
+            ratio = self.ratio(x, y, sx, sy)
+            return batch.equal_weights(x, y, [ratio], stated, self.through)[:, 0], stated
         zero = np.zeros((1, x.shape[1]))
         sx = sx if sx is not None and "sx" in method.uses else zero
         sy = sy if sy is not None and "sy" in method.uses else zero
@@ -107,6 +95,20 @@ class Recipe:
         if self.fitted:
             lines, errors = self._settle(x, y, sx, sy, lines, errors)
         return lines, self._with_scatter(lines, errors)
+
+    def ratio(self, x: Array, y: Array, sx: Any, sy: Any) -> Any:
+        """λ = σy²/σx² of a method that weighs all points alike.
+
+        Deming's takes error models at the mean of the data, per-point errors as mean variances.
+        """
+        if self.method != "deming" or self.lam:
+            return self.lam or METHODS[self.method].ratio
+        vx, vy = (
+            np.mean(evaluate(s, v.mean(axis=1, keepdims=True)) ** 2, axis=1)
+            for s, v in ((sx, x), (sy, y))
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return vy / vx
 
     def _with_scatter(self, lines: Array, errors: Errors) -> Errors:
         if not self.scatter:
@@ -152,3 +154,18 @@ class Recipe:
             ]
         lines[moving] = np.nan
         return lines, errors
+
+
+def solve_all(
+    recipes: Sequence[Recipe], x: Array, y: Array, sx: Sigma, sy: Sigma, r: Array
+) -> Array:
+    """Free lines by (data set, recipe). The unweighted methods share their sums."""
+    stated = Errors(evaluate(sx, x), evaluate(sy, y), r)
+    alike = [recipe for recipe in dict.fromkeys(recipes) if not METHODS[recipe.method].uses]
+    lines = {}
+    if alike:
+        found = batch.equal_weights(x, y, [k.ratio(x, y, sx, sy) for k in alike], stated, None)
+        lines = dict(zip(alike, found.swapaxes(0, 1), strict=True))
+    for recipe in set(recipes) - set(alike):
+        lines[recipe] = recipe.solve(x, y, *((sx, sy, r) if recipe.fitted else stated))[0]
+    return np.stack([lines[recipe] for recipe in recipes], axis=1)

@@ -13,7 +13,7 @@ from yorklab._display import Report, plus_minus
 from yorklab.lines import batch
 from yorklab.lines.batch import CHI2, SCATTER, SCATTER_SE, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR
 from yorklab.lines.methods import METHODS, Errors, Recipe, adjusted_points
-from yorklab.lines.york import variance
+from yorklab.lines.residuals import lag_one, standardize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -190,19 +190,18 @@ class LineFit(Report):
     @property
     def weighted_residuals(self) -> Array:
         """Each residual over its own σ."""
-        sx, sy, r = (a[0] for a in self._scored or self._assumed)
-        v = variance.py_func(self.slope, sx * sx, sy * sy, r * sx * sy)
-        return self.residuals / np.sqrt(np.where(v > 0, v, np.inf))
+        return self._standardized()[0]
 
-    @cached_property
+    def _standardized(self) -> tuple[Array, bool]:
+        (sx, sy, r), z = self._scored or self._assumed, np.empty(self.n)
+        line = self._line[X0], self._line[Y0], self._line[SLOPE]
+        return z, standardize(self.x, self.y, sx[0], sy[0], r[0], *line, z)
+
+    @property
     def autocorrelation(self) -> float:
         """Of the weighted residuals, from one row to the next; 0 for points exactly on a line."""
-        rounding = 1e-14 * (abs(self.y).max() + abs(self.slope) * abs(self.x).max())
-        if abs(self.residuals).max() <= rounding:
-            return 0.0
-        z = self.weighted_residuals
-        z -= z.mean()
-        return float(np.sum(z[1:] * z[:-1]) / (np.sum(z * z) or 1.0))
+        z, scattered = self._standardized()
+        return lag_one(z) if scattered else 0.0
 
     @cached_property
     def x_adjusted(self) -> Array:

@@ -2,7 +2,7 @@
 
 With one ellipse shape for all points there is one minimum, in closed form. When the shapes are
 close enough for that to stay true, Newton's method from the closed form is all it takes.
-Otherwise every direction is searched: an interval of slopes is dropped when a lower bound on S
+Otherwise all directions are searched: an interval of slopes is dropped when a lower bound on S
 rules it out, and split until no weight changes much across it.
 """
 
@@ -30,36 +30,55 @@ NARROWEST = 1e-6  # of the whole range; beside a zero σ no interval is ever ste
 
 
 @summing
-def _unlikeness(xx: float, xy: float, yy: float, vx: float, vy: float, cov: float) -> float:
-    """((λ₁ − λ₂)/(λ₁ + λ₂))² of one ellipse, in the frame where the other is a circle."""
+def _axes(xx: float, xy: float, yy: float, vx: float, vy: float, cov: float) -> tuple[float, float]:
+    """λ₁ + λ₂ and (λ₁ − λ₂)² of one ellipse, in the frame where the other is a circle.
+
+    Each λ is multiplied by the determinant of that other ellipse.
+    """
     trace = xx * vy + yy * vx - 2 * xy * cov
-    return 1 - 4 * (xx * yy - xy * xy) * (vx * vy - cov * cov) / (trace * trace)
+    return trace, trace * trace - 4 * (xx * yy - xy * xy) * (vx * vy - cov * cov)
 
 
 @summing
-def _start(P: Array, pinned: bool) -> tuple[float, float, bool]:
-    """The slope for the mean ellipse, that ellipse's σy/σx, and whether S has one minimum."""
+def _one_shape(P: Array, pinned: bool) -> tuple[tuple[float, ...], bool]:
+    """Sxx, Sxy, Syy, σx², σy² and cov of a problem with one shape; and whether S has one minimum.
+
+    Each ellipse is replaced by one of the mean shape and the size λ₁ + λ₂, which holds it. That
+    lowers every weight, so this problem's S is nowhere above the real one.
+    """
     n = P.shape[1]
     vx = vy = cov = 0.0
     for i in range(n):
         vx += P[VARIANCE, i]
         vy += P[VARIANCE + 1, i]
         cov += P[COV, i]
+    determinant = vx * vy - cov * cov
     for i in range(n):
-        P[WEIGHT, i] = (
-            vx * vy / (P[VARIANCE, i] * vy + P[VARIANCE + 1, i] * vx - 2 * P[COV, i] * cov)
-        )
+        trace, _ = _axes(P[VARIANCE, i], P[COV, i], P[VARIANCE + 1, i], vx, vy, cov)
+        P[WEIGHT, i] = determinant / trace
     _, X_bar, Y_bar = centroid(P, np.intp(0), pinned)
     Sxx, Sxy, Syy = moments(P, np.intp(0), 0.0, X_bar, Y_bar)
     # In the angle θ of the line, S is A − B cos 2θ for one shape. Shapes that differ by a
     # fraction e add at most eA of 2θ and eA/2 of 4θ, which to first order cannot make a second
     # minimum while e < B/3A. B/8A leaves room for the higher orders.
-    limit = _unlikeness(Sxx, Sxy, Syy, vx, vy, cov) / 64
-    alike = 0.0
+    A, B2 = _axes(Sxx, Sxy, Syy, vx, vy, cov)
+    limit, alike = B2 / (64 * A * A), 0.0
     for i in range(n):
-        e2 = _unlikeness(P[VARIANCE, i], P[COV, i], P[VARIANCE + 1, i], vx, vy, cov)
-        alike += 1.0 if e2 < limit else 0.0
-    return one_shape_slope(Sxx, Sxy, Syy, vx, vy, cov), math.sqrt(vy / vx), alike == n
+        trace, gap2 = _axes(P[VARIANCE, i], P[COV, i], P[VARIANCE + 1, i], vx, vy, cov)
+        alike += 1.0 if gap2 < limit * trace * trace else 0.0
+    return (Sxx, Sxy, Syy, vx, vy, cov), alike == n
+
+
+@kernel
+def _below(shape: tuple[float, ...], ceiling: float) -> tuple[float, float]:
+    """The slopes between which the one-shape S is below `ceiling`; NaN if they are not bounded."""
+    Sxx, Sxy, Syy, vx, vy, cov = shape
+    ceiling += 1e-6 * ceiling + 1e-12 * (Sxx / vx + Syy / vy)  # for rounding
+    A, B, C = Sxx - ceiling * vx, Sxy - ceiling * cov, Syy - ceiling * vy
+    if 0.5 * Sxx < A and B * B > A * C and cov * cov < 0.9999 * vx * vy:
+        half = math.sqrt(B * B - A * C) / A
+        return B / A - 1.01 * half, B / A + 1.03 * half
+    return math.nan, math.nan
 
 
 @summing
@@ -85,13 +104,20 @@ def _bound(P: Array, swap: int, low: float, high: float, pinned: bool) -> tuple[
 
 
 @kernel
+def _near(S: float, dof: int, margin: float) -> float:
+    return S + margin * (S / dof if S > dof > 0 else 1.0)
+
+
+@kernel
 def lowest(P: Array, queue: Array, pinned: bool, margin: float) -> tuple[float, float, float]:
     """The slope of the lowest S; then the slope and S of a second minimum, or NaN and infinity.
 
     The second must lie within `margin` × max(1, MSWD) of the first. `queue` is work space.
     """
     upright = np.intp(0)
-    start, reach, single = _start(P, pinned)
+    shape, single = _one_shape(P, pinned)
+    Sxx, Sxy, Syy, vx, vy, cov = shape
+    start, reach = one_shape_slope(Sxx, Sxy, Syy, vx, vy, cov), math.sqrt(vy / vx)
     best = refine(P, upright, start, -math.inf, math.inf, pinned)
     if abs(best) > 1e3 * abs(start) + 1e3 * reach:  # it ran off towards the vertical
         best = math.nan
@@ -101,18 +127,23 @@ def lowest(P: Array, queue: Array, pinned: bool, margin: float) -> tuple[float, 
     rival, rival_S = math.nan, math.inf
     dof = P.shape[1] - (1 if pinned else 2)
 
-    # Slopes up to ±reach, then steeper ones with x and y swapped. The two ranges overlap, and
-    # are lopsided so that no interval ends at zero, where a zero σ has its pole.
-    for swap in range(2):
+    # A clear line leaves one range of slopes open. Otherwise take slopes up to ±reach, then
+    # steeper ones with x and y swapped. Ranges are lopsided so that no interval ends at zero,
+    # where a zero σ has its pole.
+    least, most = _below(shape, _near(best_S, dof, margin))
+    clear = least < most
+    for swap in range(1 if clear else 2):
         span = 1 / reach if swap else reach
-        queue[0, 0], queue[0, 1] = -1.01 * span, 1.03 * span
+        queue[0, 0], queue[0, 1] = (least, most) if clear else (-1.01 * span, 1.03 * span)
         head, tail = 0, 1
         while head < tail:
             low, high = queue[head, 0], queue[head, 1]
             head += 1
             floor, steady = _bound(P, swap, low, high, pinned)
-            if floor > best_S + margin * (best_S / dof if best_S > dof > 0 else 1.0):
+            if floor > _near(best_S, dof, margin):
                 continue
+            if steady and clear and head == 1:  # S is higher at both ends, and turns once between
+                break
             can_split = tail + 2 <= MAX_INTERVALS and high - low > NARROWEST * span
             if steady or not can_split:
                 left, right = profile(P, swap, low, pinned), profile(P, swap, high, pinned)
@@ -138,6 +169,6 @@ def lowest(P: Array, queue: Array, pinned: bool, margin: float) -> tuple[float, 
             queue[tail, 0], queue[tail, 1] = low, middle
             queue[tail + 1, 0], queue[tail + 1, 1] = middle, high
             tail += 2
-    if rival_S > best_S + margin * (best_S / dof if best_S > dof > 0 else 1.0):
+    if rival_S > _near(best_S, dof, margin):
         return best, math.nan, math.inf
     return best, rival, rival_S

@@ -37,17 +37,21 @@ def load_points(P: Array, x: Array, y: Array, x0: float, y0: float) -> None:
 @summing
 def load_errors(P: Array, sx: Array, sy: Array, r: Array) -> None:
     """A zero σ and r = ±1 are moved just enough that no slope gives an infinite weight."""
-    width = height = 0.0
+    zeros = width = height = 0.0
     for i in range(P.shape[1]):
-        width += abs(P[0, i])
-        height += abs(P[1, i])
-    aspect = (height / width) ** 2 if height > 0 and width > 0 else 1.0
-    to_x, to_y = 1e-20 / aspect, 1e-20 * aspect
-    for i in range(P.shape[1]):
-        vx, vy = sx[i] * sx[i], sy[i] * sy[i]
-        P[VARIANCE, i] = vx if vx != 0 else to_x * vy
-        P[VARIANCE + 1, i] = vy if vy != 0 else to_y * vx
-        P[COV, i] = r[i] * sx[i] * sy[i] * (1 - 2e-15)
+        vx, vy, cov = sx[i] * sx[i], sy[i] * sy[i], r[i] * sx[i] * sy[i] * (1 - 2e-15)
+        P[VARIANCE, i], P[VARIANCE + 1, i], P[COV, i] = vx, vy, cov
+        zeros += 1.0 if vx * vy == 0 else 0.0
+    if zeros:
+        for i in range(P.shape[1]):
+            width += abs(P[0, i])
+            height += abs(P[1, i])
+        aspect = (height / width) ** 2 if height > 0 and width > 0 else 1.0
+        to_x, to_y = 1e-20 / aspect, 1e-20 * aspect
+        for i in range(P.shape[1]):
+            vx, vy = P[VARIANCE, i], P[VARIANCE + 1, i]
+            P[VARIANCE, i] = vx if vx != 0 else to_x * vy
+            P[VARIANCE + 1, i] = vy if vy != 0 else to_y * vx
 
 
 @summing

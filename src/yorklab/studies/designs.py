@@ -10,7 +10,7 @@ import pandas as pd
 
 from yorklab._base import Array, number, one_of, whole
 from yorklab.lines import batch, inputs
-from yorklab.lines.methods import LABELS, METHODS, Recipe, Sigma, evaluate
+from yorklab.lines.methods import LABELS, METHODS, Recipe, Sigma, evaluate, solve_all
 from yorklab.studies import study
 from yorklab.studies.study import Study
 
@@ -87,19 +87,13 @@ class Design:
             y = np.hstack([y, np.tile(self.outliers[:, 1], (n_trials, 1))])
         return x, y
 
-    def fit(self, x: Array, y: Array) -> list[Array]:
-        """Each method's lines."""
-        measured = evaluate(self.assumed[0], x), evaluate(self.assumed[1], y)
-        lines: dict[Recipe, Array] = {}
-        for recipe in self.recipes.values():
-            if recipe not in lines:
-                sx, sy = self.assumed if recipe.fitted or recipe == Recipe("deming") else measured
-                lines[recipe] = recipe.solve(x, y, sx, sy, self.r)[0]
-        return [lines[recipe] for recipe in self.recipes.values()]
+    def fit(self, x: Array, y: Array) -> Array:
+        """The lines, by trial and method."""
+        return solve_all(list(self.recipes.values()), x, y, *self.assumed, self.r)
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         x, y = self.draw(rng, n_trials)
-        lines = np.stack(self.fit(x, y), axis=1)
+        lines = self.fit(x, y)
         u, v = x - x.mean(axis=1, keepdims=True), y - y.mean(axis=1, keepdims=True)
         uv, uu, vv = (np.einsum("ij,ij->i", a, b)[:, None] for a, b in ((u, v), (u, u), (v, v)))
         with np.errstate(invalid="ignore"):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,9 +13,10 @@ from yorklab._base import Array, number, one_of, whole
 from yorklab.lines.batch import CHI2
 from yorklab.lines.compiling import kernel
 from yorklab.lines.inputs import MAX_POINTS
-from yorklab.lines.methods import METHODS, Recipe
+from yorklab.lines.methods import METHODS, Recipe, solve_all
 from yorklab.mixing import FORMS, signature, to_line
 from yorklab.studies import study
+from yorklab.studies.normals import draw_bits, fill_normal
 from yorklab.studies.study import Study
 
 SOURCE, BACKGROUND_C, BACKGROUND_DELTA = -25.0, 380.0, -9.0
@@ -27,16 +29,23 @@ def true_delta(c: Array) -> Array:
 
 @kernel
 def _measure(
-    rng: Any, c: Array, delta: Array, eps: float, eta: float, miller_tans: bool, out: Array
+    rng: Any,
+    bits: Any,
+    truth: Array,
+    eps: float,
+    eta: float,
+    miller_tans: bool,
+    out: Array,
+    z: Array,
 ) -> None:
+    n = truth.shape[1]
     for k in range(out.shape[1]):
-        for i in range(c.size):
-            c_measured = c[i] + eps * rng.standard_normal()
-            delta_measured = delta[i] + eta * rng.standard_normal()
-            if c_measured <= 0:
-                c_measured = np.nan
-            point = to_line(c_measured, delta_measured, eps, eta, miller_tans)
-            out[0, k, i], out[1, k, i], out[2, k, i], out[3, k, i], out[4, k, i] = point
+        fill_normal(rng, bits[2 * n * k :], z)
+        x, y, sx, sy, r = out[0, k], out[1, k], out[2, k], out[3, k], out[4, k]
+        for i in range(n):
+            c, delta = truth[0, i] + eps * z[i], truth[1, i] + eta * z[n + i]
+            point = to_line(c if c > 0 else np.nan, delta, eps, eta, miller_tans)
+            x[i], y[i], sx[i], sy[i], r[i] = point
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,7 @@ class Mixing:
     """Points spread evenly over `dc` ppm, measured with errors `eps` ppm and `eta` ‰."""
 
     rows_are: ClassVar[str] = "method"
+    block_points: ClassVar[int] = 2**17
     eps: float
     eta: float
     dc: float
@@ -64,21 +74,22 @@ class Mixing:
         if self.eps == self.eta == 0:
             raise ValueError("eps and eta are both zero, so there is no noise to study")
 
+    @cached_property
+    def truth(self) -> Array:
+        c: Any = np.linspace(BACKGROUND_C, BACKGROUND_C + self.dc, self.n_points)
+        return np.array([c, true_delta(c)])
+
     def draw(self, rng: np.random.Generator, n_trials: int) -> Array:
         """x, y, sx, sy and r of the plots, each with a row per trial."""
-        c: Any = BACKGROUND_C + np.arange(self.n_points) * (self.dc / (self.n_points - 1))
-        out = np.empty((5, n_trials, self.n_points))
-        _measure(rng, c, true_delta(c), self.eps, self.eta, self.form == "miller-tans", out)
+        n, miller_tans = self.n_points, self.form == "miller-tans"
+        bits, out = draw_bits(rng, n_trials * n), np.empty((5, n_trials, n))
+        _measure(*bits, self.truth, self.eps, self.eta, miller_tans, out, np.empty(2 * n))
         return out
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
-        points = self.draw(rng, n_trials)
-        out = np.empty((n_trials, len(self.methods), 3))
-        for k, method in enumerate(self.methods):
-            lines, _ = Recipe(method).solve(*points)
-            out[:, k, 0], out[:, k, 1] = signature(lines, self.form)
-            out[:, k, 2] = lines[:, CHI2] / (self.n_points - 2 or np.nan)
-        return out
+        lines = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
+        mswd = lines[..., CHI2] / (self.n_points - 2 or np.nan)
+        return np.stack([*signature(lines, self.form), mswd], axis=-1)
 
     def table(self, outcomes: Array) -> pd.DataFrame:
         return study.per_trial(outcomes, self.methods, ("source", "source_se", "mswd"))

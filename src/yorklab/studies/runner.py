@@ -19,7 +19,9 @@ import numpy as np
 
 from yorklab._base import Array, one_of, whole
 
-BLOCK_POINTS = 2**15  # part of what a seed means: changing it changes every study's noise
+# Unless a scenario has its own `block_points`. Larger blocks cost less per point, smaller ones
+# show sooner. The size is part of what a seed means: changing it changes a study's noise.
+BLOCK_POINTS = 2**15
 MAX_TRIALS = 100_000_000
 GENERATORS = {"sfc64": np.random.SFC64, "mersenne": np.random.MT19937}
 QUIET_SECONDS = 2.0  # a shorter study shows no progress bar
@@ -80,7 +82,7 @@ def stream(
     """Yield the outcomes piece by piece, in trial order. Closing the iterator stops the work."""
     n_trials = whole("n_trials", n_trials, 1, MAX_TRIALS)
     block_rng(seed, 0, generator)  # refuse bad arguments here rather than on a worker
-    size = max(1, BLOCK_POINTS // scenario.n_points)
+    size = max(1, getattr(scenario, "block_points", BLOCK_POINTS) // scenario.n_points)
     n_blocks = -(-n_trials // size)
     settings = (size, n_trials, seed, generator)
     threads = min(thread_count(), n_blocks)
