@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import measuring
@@ -52,6 +53,7 @@ def presses(page, handle, count=PRESSES):
     handle.focus()
     for k in range(count + 2):
         page.keyboard.press("ArrowLeft" if k // 10 % 2 else "ArrowRight")
+        time.sleep(0.15)  # asking sooner would take a core from what is being timed
         page.wait_for_function("laps.at(-1).pictures.length", polling=200)
         driving.finished(page)
     laps = page.evaluate("laps")[-count:]

@@ -13,8 +13,8 @@ sys.path.insert(0, str(ROOT / "tests"))
 import driving  # noqa: E402
 
 
-def save(png: bytes, path: Path, width: int) -> None:
-    picture = Image.open(io.BytesIO(png)).convert("RGB")
+def save(image: bytes, path: Path, width: int) -> None:
+    picture = Image.open(io.BytesIO(image)).convert("RGB")
     picture.thumbnail((width, width), Image.Resampling.LANCZOS)
     picture.quantize(128, Image.Quantize.FASTOCTREE).save(path, optimize=True)
 

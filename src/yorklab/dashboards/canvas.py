@@ -17,6 +17,8 @@ from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from yorklab.dashboards.renderer import Renderer
+
 DPI = 100
 CLICK = 10  # pixels within which a click takes a point
 MARGINS = (74, 46, 16, 26)  # pixels left, below, right and above each Axes
@@ -109,12 +111,12 @@ class Canvas:
         self.panels = panels
         with LOCK:
             self.figure, self.axes = _figure(panels)
-            self._renderer = FigureCanvasAgg(self.figure).get_renderer()
+            self._renderer = Renderer(*FigureCanvasAgg(self.figure).get_width_height(), DPI)
         self._limits: dict[tuple[str, str], tuple[float, float]] = {}
         self._empty: dict[str, tuple[list[Any], Any]] = {}
 
     def paint(self, draw: Draw) -> bytes:
-        """Replace the data on the axes with what `draw` puts there, and return a PNG."""
+        """Replace the data on the axes with what `draw` puts there, and return a JPEG."""
         with LOCK:
             for ax in self.axes.values():
                 for artist in _data_artists(ax):
@@ -141,7 +143,8 @@ class Canvas:
                 for artist in sorted(_data_artists(ax), key=lambda artist: artist.zorder):
                     artist.draw(self._renderer)
             file = io.BytesIO()
-            Image.fromarray(pixels).convert("RGB").save(file, "png", compress_level=1)
+            # A PNG takes four times as long to pack. At this quality the eye sees no loss.
+            Image.fromarray(pixels).convert("RGB").save(file, "jpeg", quality=96, subsampling=0)
         return file.getvalue()
 
     def _set_limits(self, name: str, ax: Axes) -> None:

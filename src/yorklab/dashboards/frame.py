@@ -70,6 +70,9 @@ class Dashboard(w.VBox):
         if self._progress.value < 1:
             self._worker.submit(self._job())
 
+    def __repr__(self) -> str:
+        return f"<yorklab's {self.name} dashboard, which is live in Jupyter>"
+
     # What a dashboard defines
 
     def arrange(self) -> list[w.Widget]:
@@ -138,10 +141,16 @@ class Dashboard(w.VBox):
     def listen(self, widget: w.Widget, changes: Callable[[Any], dict], field: str = "") -> w.Widget:
         """When the user sets the widget's value, apply `changes(value)` or say what is wrong."""
 
+        def apply(value: Any) -> None:
+            # The browser echoes what a slider was set to, which must not clear a message.
+            same = isinstance(value, float) and self._changed(changes(value)) == self.state
+            if not same:
+                self.update(**changes(value))
+
         def react(event: Any) -> None:
             with self._lock:
                 if not self._syncing:
-                    self.attempt(lambda: self.update(**changes(event["new"])), field)
+                    self.attempt(lambda: apply(event["new"]), field)
 
         widget.observe(react, "value")
         return widget
@@ -219,7 +228,7 @@ class Dashboard(w.VBox):
         self._page = Page(self._event)
         self._notice, self._sentence, self._html = w.HTML(), w.HTML(), w.HTML()
         self._code = w.HTML(layout={"display": "none"})
-        self._picture = w.Image(format="png").add_class("yl-picture")
+        self._picture = w.Image(format="jpeg").add_class("yl-picture")
         self._progress = w.FloatProgress(1, max=1, description="Simulating")
         self._busy = self.row(self._progress, self.button("Stop", self._worker.stop))
         self._busy.layout.display = "none"

@@ -42,7 +42,7 @@ class State:
     )
     eps: float = c.slider(0.15, "ε, error in c (ppm)", 0.01, 20, log=True)
     eta: float = c.slider(0.01, "η, error in δ (‰)", 0.005, 1, log=True)
-    dc: float = c.slider(5.0, "Δc, range (ppm)", 1, 1000, log=True)
+    dc: float = c.slider(3.0, "Δc, range (ppm)", 1, 1000, log=True)
     n_points: int = c.count(
         20, "Points per plot", [2, 3, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000]
     )

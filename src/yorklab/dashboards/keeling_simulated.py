@@ -25,9 +25,9 @@ from yorklab.studies.study import Study
 RANGES = (1, 3, 10, 30, 100, 300, 1000)  # Δc of the bias curve
 CURVE_TRIALS = 500
 PANELS = {
-    "one": (0, 0, 430, 420, 80, 46, 24, 26),
+    "one": (0, 0, 430, 460, 80, 46, 24, 26),
     "many": (430, 0, 480, 190),
-    "curve": (430, 190, 480, 230),
+    "curve": (430, 190, 480, 270),
 }
 
 
@@ -106,7 +106,7 @@ class Simulated:
         curve.plot([self.state.dc] * 2, [0, 1], ":k", transform=curve.get_xaxis_transform())
         reach = 10 ** np.ceil(np.log10(np.nanmax([1, *abs(table["bias"])])))
         curve.set(xlim=(0.8, 1250), ylim=(-1.5 * reach, 1.5 * reach))
-        ticks = [t for t in (1, 10, 100, 1000, 1e4) if t <= reach][-1::-2]
+        ticks = [t for t in (1, 10, 100, 1000, 1e4) if t <= reach][:: -1 if reach <= 100 else -2]
         curve.set_yticks(sorted([0, *ticks, *(-t for t in ticks)]))
         title(curve, "Bias at other ranges; grey is ±0.1 ‰")
 

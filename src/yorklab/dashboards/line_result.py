@@ -216,6 +216,7 @@ class Fitted:
 
     def _residuals(self, fit: LineFit, ax: Any) -> None:
         title(plots.weighted_residuals(fit, ax), "Residuals; 95% should be in grey")
+        ax.set_xlabel(self.source.unit(self.state.x), parse_math=False)
 
     def _draw_group(self, label: str, axes: dict[str, Any], legend: bool) -> None:
         fits = _good(self.groups[label][1])

@@ -9,7 +9,8 @@ SUMMARY = "result = study.summary()\nprint(result)"  # how a study's code ends
 
 
 def _two_digits(value: float) -> str:
-    return f"{float(f'{abs(value):.2g}'):g}"
+    rounded = float(f"{abs(value):.2g}")
+    return f"{rounded:g}" if rounded >= 10 else f"{rounded:#.2g}"
 
 
 def bias(biases: Mapping[str, tuple[float, float]], unit: str = "") -> str:

@@ -15,6 +15,7 @@ from yorklab.studies.study import Study
 
 MAX_WORK = 50_000_000  # trials × points of one study
 FIRST_LOOK, LATER_LOOKS = 0.012, 0.4  # seconds of trials before a picture
+HANDOVER = 0.01  # seconds in which the kernel may send a picture, with no rival for the GIL
 STARVED = 0.1  # seconds without a picture, after which a drag is shown even a step behind
 
 
@@ -107,6 +108,7 @@ class Worker:
                 if result is not None and (self._next is None or starved):
                     self._show(result)
                     shown, self._shown_at = True, time.monotonic()
+                    time.sleep(HANDOVER)
                 if (self._next is not None and (shown or not starved)) or (
                     shown and self._stopping
                 ):

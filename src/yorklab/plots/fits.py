@@ -25,7 +25,8 @@ def points(x: Array, y: Array, ax: Axes, colour: str = style.POINTS, **options: 
     n = options.pop("among", len(x))
     size, alpha = (4.5, 1.0) if n <= 200 else (3, 0.6) if n <= 2000 else (1.8, 0.4)
     look = {"markersize": size, "alpha": alpha, "markeredgewidth": 0, "rasterized": n > 5000}
-    ax.plot(x, y, "o" if n <= 20000 else "s", color=colour, **look | options)
+    shape = {"marker": "o" if n <= 20000 else "s", "linestyle": "", "color": colour}
+    ax.plot(x, y, **look | shape | options)
     return ax
 
 
@@ -37,9 +38,8 @@ def ellipses(fit: LineFit, ax: Axes) -> Axes:
         turn = np.linspace(0, 2 * np.pi, 25)
         dx, dy = sx * np.cos(turn), sy * (r * np.cos(turn) + np.sqrt(1 - r**2) * np.sin(turn))
         outlines: Any = np.stack([fit.x[:, None] + dx, fit.y[:, None] + dy], axis=-1)
-        ax.add_collection(
-            PolyCollection(outlines, facecolors="#00000010", edgecolors="#00000050", linewidths=0.6)
-        )
+        fill, edge = ("#00000010", "#00000050") if fit.n <= 40 else ("none", "#00000028")
+        ax.add_collection(PolyCollection(outlines, facecolors=fill, edgecolors=edge, lw=0.6))
     return ax
 
 
@@ -83,6 +83,7 @@ def weighted_residuals(fit: LineFit, ax: Axes | None = None) -> Axes:
     """Residuals in units of their σ; 95% should lie in the shaded band."""
     ax = style.axes(ax, fit.names[0], "residual / σ")
     ax.axhspan(-1.96, 1.96, color=style.SHADE, linewidth=0)
+    ax.update_datalim([(fit.x[0], -2.6), (fit.x[0], 2.6)])
     ax.axhline(0, color=style.COLOURS[fit.method], linewidth=1)
     return points(fit.x, fit.weighted_residuals, ax)
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 # Okabe and Ito's colour-blind-safe set, then Paul Tol's. A dash pattern tells apart the methods
 # that often draw the same line.
@@ -67,4 +68,5 @@ def bias_scales(ax: Axes) -> None:
         ax.set_yscale("symlog", linthresh=0.1, linscale=0.5)
         for axis in ax.xaxis, ax.yaxis:
             axis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         ax.minorticks_off()

@@ -1,0 +1,42 @@
+"""Agg, remembering the pixels of each piece of text. Setting type is its slowest work."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import RendererAgg
+
+
+@lru_cache(maxsize=1024)
+def _stamp(text: str, font: Any, angle: float, colour: Any, dpi: float) -> Any:
+    """The text's pixels, bottom row first, and their corner as seen from the text's origin."""
+    reach = int(sum(RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, False))) + 8
+    rise = reach if angle else int(2 * font.get_size_in_points() * dpi / 72)
+    sheet = RendererAgg(2 * reach, 2 * rise, dpi)
+    pen = sheet.new_gc()
+    pen.set_foreground(colour, isRGBA=True)
+    sheet.draw_text(pen, reach, rise, text, font, angle)
+    pixels = np.asarray(sheet.buffer_rgba())[::-1]
+    rows, columns = (np.flatnonzero(pixels[..., 3].any(axis=k)) for k in (1, 0))
+    if not rows.size:
+        return np.zeros((1, 1, 4), np.uint8), 0, 0
+    inked = pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return inked.copy(), columns[0] - reach, rows[0] - rise
+
+
+class Renderer(RendererAgg):
+    def draw_text(
+        self,
+        gc: Any,
+        x: float,
+        y: float,
+        s: str,
+        prop: Any,
+        angle: float,
+        ismath: Any = False,
+        mtext: Any = None,
+    ) -> None:
+        if ismath or len(s) > 80:
+            return super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)
+        pixels, dx, dy = _stamp(s, prop.copy(), angle, tuple(gc.get_rgb()), self.dpi)
+        self.draw_image(gc, round(x) + dx, round(self.height - y) + dy, pixels)
