@@ -4,15 +4,18 @@ import os
 import shutil
 import socket
 import subprocess
-import sys
+import sysconfig
 import tempfile
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
-YORKLAB = [sys.executable, "-m", "yorklab"]
+# The commands under test: this environment's, or those of the installation that CI names.
+BIN = Path(os.environ.get("YORKLAB_BIN") or sysconfig.get_path("scripts"))
+YORKLAB = [str(BIN / "yorklab")]
 # No name resolves, so the pages have to work without the internet.
 OFFLINE = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",

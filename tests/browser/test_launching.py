@@ -1,0 +1,61 @@
+"""The ways in: `yorklab`, `yorklab lab`, and Voilà inside a Jupyter server as on Binder.
+
+CI runs these on installations outside the checkout too.
+"""
+
+import os
+from pathlib import Path
+
+import driving
+import pytest
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parent.parent.parent
+
+
+@pytest.fixture
+def jupyter(tmp_path):
+    """The environment of a user with no Jupyter settings, and a known token."""
+    folders = {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA")}
+    return os.environ | folders | {"JUPYTER_TOKEN": "token"}
+
+
+def test_the_home_page_leads_to_the_dashboards(browser, page, tmp_path):
+    with driving.serving(*driving.YORKLAB, "--ready=0", cwd=tmp_path) as server:
+        page.goto(server.url)
+        expect(page.locator(".yl-cards a img")).to_have_count(5)
+        page.locator(".yl-cards").get_by_text("Weighting laboratory").click()
+        expect(page.locator(".yl-sentence")).to_contain_text("In the slope, OLS")
+        page.get_by_role("link", name="Keeling").click()
+        expect(page.locator(".yl-sentence")).to_contain_text("The true source is −25 ‰")
+
+
+def test_a_lesson_runs_in_lab(browser, page, tmp_path, jupyter):
+    with driving.serving(*driving.YORKLAB, "lab", "course", cwd=tmp_path, env=jupyter) as server:
+        page.set_viewport_size({"width": 1500, "height": 900})
+        page.goto(f"{server.url}/lab/tree/8-planning-anchors.ipynb?token=token")
+        page.get_by_text("| Idle").wait_for()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_text("Run All Cells", exact=True).click()
+        page.locator(".yl-sentence").wait_for(state="attached")
+        page.locator(".yorklab").evaluate("board => board.scrollIntoView()")
+        driving.handle(page, "ETH-2").press("ArrowRight")
+        expect(page.locator(".yl-sentence")).to_contain_text("With 41 analyses")
+        expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+        page.get_by_role("button", name="Copy link").click()
+        page.goto(page.locator(".yl-link").inner_text())
+        expect(page.locator(".yl-voila .yl-sentence")).to_contain_text("With 41 analyses")
+
+
+def test_voila_as_a_server_extension_under_a_prefix(browser, page, jupyter):
+    command = [str(driving.BIN / "jupyter-lab"), "--allow-root", "--ServerApp.base_url=/user/a/"]
+    with driving.serving(*command, "--ip=127.0.0.1", cwd=ROOT, env=jupyter) as server:
+        page.goto(f"{server.url}/user/a/voila/render/widgets/home.ipynb?token=token")
+        page.locator(".yl-cards").get_by_text("Anchor planner").click()
+        driving.handle(page, "ETH-1").press("ArrowLeft")
+        expect(page.locator(".yl-sentence")).to_contain_text("With 39 analyses")
+        page.get_by_role("button", name="Copy link").click()
+        link = page.locator(".yl-link").inner_text()
+        assert link.startswith(f"{server.url}/user/a/voila/render/widgets/anchors.ipynb?v=1&")
+        page.goto(link)
+        expect(page.locator(".yl-sentence")).to_contain_text("With 39 analyses")
