@@ -90,7 +90,8 @@ def _steady(axis: Any, data: Any, old: tuple[float, float] | None) -> tuple[floa
         )
     if old:
         start, end = scale.transform(np.array(old))
-        if start < low and high < end and high - low > 0.5 * (end - start):
+        edge = 0.015 * (end - start)
+        if start + edge < low and high < end - edge and high - low > 0.5 * (end - start):
             return old
     room = 0.1 * (high - low)
     return tuple(scale.inverted().transform(np.array([low - room, high + room])))

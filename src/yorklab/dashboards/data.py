@@ -103,6 +103,7 @@ class DataDashboard(Dashboard):
         with self._lock:
             before, self.source = self.source, source
             try:
+                self._canvases = {}  # the old table's limits are no guide to the new one's
                 self.update(**settings)
             except ValueError:
                 self.source = before

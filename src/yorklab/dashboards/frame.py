@@ -293,9 +293,8 @@ class Dashboard(w.VBox):
     def _show(self, result: Result) -> None:
         view = result.view()
         layout = repr(view.panels)
-        if layout not in self._canvases:
-            self._canvases[layout] = canvas.Canvas(view.panels)
-        self.canvas = self._canvases[layout]
+        kept = self._canvases
+        self.canvas = kept[layout] = kept.get(layout) or canvas.Canvas(view.panels)
         self._picture.value = self.canvas.paint(view.draw)
         self.result = result
         self._sentence.value = markup.notes([view.sentence], "sentence")

@@ -146,6 +146,8 @@ def compute(state: Any, source: Source) -> Iterator[Measured | None]:
             yield None
     except ValueError as error:
         nightly, notes = {}, [f"No night could be fitted: {error}."]
+    if source.table.attrs.get("units", {}).get(state.time) == "UTC" and not state.utc_offset:
+        notes.append("The times are in UTC. Use “Add to clock” to cut the nights by local time.")
     if outside := int(night.isna().sum()):
         notes.append(
             f"{outside:,} rows have no time within the night; they count only in “All points”."

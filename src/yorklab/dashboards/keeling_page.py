@@ -106,7 +106,7 @@ class Keeling(DataDashboard):
             self.section(
                 "", "eps_column", "eps_kind", "eps_value", "eta_column", "eta_kind", "eta_value"
             ),
-            self.section("", "time", "utc_offset", "dusk", "dawn"),
+            self.section("Nights (12 to 12 keeps every row)", "time", "utc_offset", "dusk", "dawn"),
         ]
         downloads = self.row(
             self.download("Table (CSV)", "keeling.csv", lambda r: tables.to_csv(r.table())),

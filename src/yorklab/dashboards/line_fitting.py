@@ -77,7 +77,7 @@ def _select(state: Any, source: Source) -> tuple[pd.DataFrame, Any, list[str], l
         keep[keep] = lowest
         columns = f"table[{state.x!r}], table[{state.y!r}]"
         code.append(f"table = table[yl.lowest_ratios({columns}, {state.percentile})]")
-        notes.append(f"{(~lowest).sum():,} outside the lowest {state.percentile:g}% of y/x")
+        notes.append(f"{(~lowest).sum():,} not among the lowest {state.percentile:g}% of y/x")
     return table, keep, code, notes
 
 

@@ -93,6 +93,8 @@ def signatures(table: "pd.DataFrame", ax: Axes | None = None, *, method: str = "
     dates = table.index.dtype.kind == "M"
     ax = style.axes(ax, f"{table.index.name}, counted from the first", "source signature (‰)")
     x: Any = (table.index - table.index[0]).days + 1 if dates else np.arange(len(table)) + 1
+    ax.update_datalim([(0, table["source"].median()), (x.max() + 1, table["source"].median())])
+    ax.locator_params(axis="x", integer=True)
     source, se, colour = table["source"], table["source_se"], style.COLOURS[method]
     ax.vlines(x, source - se, source + se, color=colour, linewidth=1)
     return points(x, source, ax, colour)
