@@ -198,7 +198,7 @@ def lines(default: str, label: str) -> Any:
 
 
 class Menu(w.Dropdown):
-    """Its options come and go with the data or the result: see `Dashboard.offer`."""
+    """Its options come and go with the data or the result: see `Form.offer`."""
 
 
 def name(label: str, **options: Any) -> Any:

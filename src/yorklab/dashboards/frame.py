@@ -1,10 +1,9 @@
-"""The frame that all dashboards share: a state, its controls, its result and its link."""
+"""The frame that all dashboards share: a form, its result and its link."""
 
 import dataclasses
 import logging
-import threading
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing
 from typing import Any, ClassVar, Protocol
 
 import ipywidgets as w
@@ -12,7 +11,8 @@ import ipywidgets as w
 from yorklab._base import quiet
 from yorklab.dashboards import canvas, catalogue, links, markup
 from yorklab.dashboards.browser import Page
-from yorklab.dashboards.controls import Ladder, Menu, Mistake, controls_of
+from yorklab.dashboards.controls import Mistake
+from yorklab.dashboards.form import Form
 from yorklab.dashboards.worker import Worker
 
 
@@ -36,27 +36,20 @@ class Result(Protocol):
         """Python that reproduces the numbers, after `import yorklab as yl`."""
 
 
-class Dashboard(w.VBox):
+class Dashboard(Form):
     """A subclass gives `name`, `State`, `arrange` and `compute`."""
 
     name: ClassVar[str]
-    State: ClassVar[Any]
     # A pure function of `inputs()`. It yields ever better results, and None where it may stop.
     compute: ClassVar[Callable[..., Iterator[Result | None]]]
     blame: ClassVar[Mapping[str, str]] = {}  # an error's first word → the field it is about
 
     def __init__(self, link: str | None = None, **settings: Any) -> None:
         super().__init__()
-        self.state: Any = self.State()
         self.result: Any = None
-        self._lock, self._syncing = threading.RLock(), False
         self._worker = Worker(self._show, self._fail, self._rest)
         self._canvases: dict[str, canvas.Canvas] = {}
-        self._followers: list[Callable[[Any], None]] = []
-        self._messages: dict[str, w.HTML] = {}
         self._location: dict[str, str] = {}
-        self._specs = controls_of(self.State)
-        self.controls = {k: self._bind(k, c.make()) for k, c in self._specs.items() if c.make}
         self._lay_out()
         linked, problems = self._from_link(link or "")
         self.state = self._changed(linked | settings)
@@ -68,7 +61,7 @@ class Dashboard(w.VBox):
             self._fail(error)
         self._notice.value += markup.notes(problems, "warning")
         if self._progress.value < 1:
-            self._worker.submit(self._job())
+            self._restart()
 
     def __repr__(self) -> str:
         return f"<yorklab's {self.name} dashboard, which is live in Jupyter>"
@@ -82,10 +75,6 @@ class Dashboard(w.VBox):
     def inputs(self) -> tuple[Any, ...]:
         return (self.state,)
 
-    def implied(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """Other settings that follow from `changes`, unless those name them too."""
-        return {}
-
     def point(self, start: Any, end: Any) -> None:
         """A click or a drag on a pointable picture, in its pixels."""
 
@@ -93,14 +82,6 @@ class Dashboard(w.VBox):
         """A result is on the page."""
 
     # For programs and tests
-
-    def update(self, **changes: Any) -> None:
-        """Change settings, as the controls do."""
-        with self._lock:
-            self.state = self._changed(changes)
-            self.complain("", "")
-            self._worker.submit(self._job())
-            self._sync()
 
     def wait(self, timeout: float | None = 120) -> Any:
         """The result once the work is done; None if the page shows an error instead."""
@@ -116,84 +97,7 @@ class Dashboard(w.VBox):
     def code(self) -> str:
         return "" if self.result is None else f"import yorklab as yl\n\n{self.result.code()}"
 
-    # Parts of the left column
-
-    def section(self, heading: str, *items: Any, of: str = "") -> w.Widget:
-        """Fields by name and other widgets, over a line for mistakes in them and in field `of`."""
-        message = w.HTML()
-        self._messages |= {item: message for item in (*items, of) if item and isinstance(item, str)}
-        parts = [self.controls[item] if isinstance(item, str) else item for item in items]
-        top = [w.HTML(markup.notes([heading], "heading"))] if heading else []
-        return w.VBox([*top, *parts, message])
-
-    def only(self, when: Callable[[Any], bool] | None, widget: w.Widget) -> w.Widget:
-        """Show `widget` only while `when(state)` holds."""
-        if when:
-            self.follow(
-                lambda state: setattr(widget.layout, "display", None if when(state) else "none")
-            )
-        return widget
-
-    def follow(self, follower: Callable[[Any], None]) -> None:
-        """Call `follower(state)` at each change. Widgets that it sets do not report back."""
-        self._followers.append(follower)
-
-    def listen(self, widget: w.Widget, changes: Callable[[Any], dict], field: str = "") -> w.Widget:
-        """When the user sets the widget's value, apply `changes(value)` or say what is wrong."""
-
-        def apply(value: Any) -> None:
-            # The browser echoes what a slider was set to, which must not clear a message.
-            same = isinstance(value, float) and self._changed(changes(value)) == self.state
-            if not same:
-                self.update(**changes(value))
-
-        def react(event: Any) -> None:
-            with self._lock:
-                if not self._syncing:
-                    self.attempt(lambda: apply(event["new"]), field)
-
-        widget.observe(react, "value")
-        return widget
-
-    def attempt(self, action: Callable[[], Any], field: str = "") -> None:
-        """Run a user's action. If it is refused, say why and put the controls back."""
-        try:
-            action()
-        except ValueError as error:
-            self.complain(getattr(error, "field", field), str(error))
-            self._sync()
-
-    def offer(self, field: str, names: list[str], chosen: str | None) -> None:
-        """Fill the menu of a `controls.name` field, and show the name that is in effect."""
-        with self._silently():
-            menu = self.controls[field]
-            if list(menu.options) != names:
-                menu.options = names
-            menu.value = chosen
-
-    def offer_pair(self, names: list[str], chosen: list[str]) -> None:
-        self.offer("first", names, next(iter(chosen), None))
-        self.offer(
-            "second", [n for n in names if n not in chosen[:1]], next(iter(chosen[1:]), None)
-        )
-
-    def presets(self, label: str, presets: Mapping[str, dict[str, Any]]) -> w.Widget:
-        menu = w.Dropdown(options=["custom", *presets], description=label)
-
-        def name_of(state: Any) -> str:
-            same = (k for k, v in presets.items() if v.items() <= vars(state).items())
-            return next(same, "custom")
-
-        self.follow(lambda state: setattr(menu, "value", name_of(state)))
-        return self.listen(menu, lambda name: presets.get(name, {}))
-
-    def button(self, label: str, action: Callable[[], Any], field: str = "") -> w.Button:
-        button = w.Button(description=label)
-        button.on_click(lambda _: self.attempt(action, field))
-        return button
-
-    def new_noise(self) -> w.Button:
-        return self.button("New noise", lambda: self.update(seed=self.state.seed + 1))
+    # Downloads
 
     def download(self, label: str, file: str, content: Callable[[Any], bytes]) -> w.Button:
         """A button that saves `content(result)` as a file."""
@@ -215,18 +119,11 @@ class Dashboard(w.VBox):
 
         return self.download(label, file, content)
 
-    def row(self, *widgets: w.Widget) -> w.Widget:
-        return w.HBox(widgets).add_class("yl-row")
-
     # Wiring
-
-    def _bind(self, name: str, widget: w.Widget) -> w.Widget:
-        self.only(self._specs[name].when, widget)
-        return self.listen(widget, lambda value: {name: value}, name)
 
     def _lay_out(self) -> None:
         self._page = Page(self._event)
-        self._notice, self._sentence, self._html = w.HTML(), w.HTML(), w.HTML()
+        self._sentence, self._html = w.HTML(), w.HTML()
         self._code = w.HTML(layout={"display": "none"})
         self._picture = w.Image(format="jpeg").add_class("yl-picture")
         self._progress = w.FloatProgress(1, max=1, description="Simulating")
@@ -244,43 +141,8 @@ class Dashboard(w.VBox):
         for css in "yorklab", "tex2jax_ignore", "mathjax_ignore":
             self.add_class(css)
 
-    def _changed(self, changes: Mapping[str, Any]) -> Any:
-        if unknown := set(changes) - set(self._specs):
-            raise ValueError(f"{unknown.pop()!r} is no setting; they are {', '.join(self._specs)}")
-        clean = {name: self._clean(name, value) for name, value in changes.items()}
-        return dataclasses.replace(self.state, **self.implied(clean) | clean)
-
-    def _clean(self, name: str, value: Any) -> Any:
-        return self._specs[name].clean(value)
-
-    @contextmanager
-    def _silently(self) -> Iterator[None]:
-        """Widgets set in here do not report back."""
-        with self._lock:
-            before, self._syncing = self._syncing, True
-            try:
-                yield
-            finally:
-                self._syncing = before
-
-    def _sync(self) -> None:
-        with self._silently():
-            for follower in self._followers:
-                follower(self.state)
-            for name, widget in self.controls.items():
-                value = getattr(self.state, name)
-                if isinstance(widget, Ladder):
-                    widget.admit(value)
-                # Echoing a slider's own value, rounded, would tug at it in mid-drag.
-                echo = isinstance(value, float) and not self._differs(name, widget.value, value)
-                if not echo and not isinstance(widget, Menu):
-                    widget.value = value
-
-    def _differs(self, name: str, shown: Any, value: Any) -> bool:
-        try:
-            return self._specs[name].clean(shown) != value
-        except ValueError:
-            return True
+    def _restart(self) -> None:
+        self._worker.submit(self._job())
 
     def _job(self) -> Callable[[], Generator[Any, None, None]]:
         inputs = self.inputs()
@@ -319,12 +181,6 @@ class Dashboard(w.VBox):
             self.complain(field, message)
         self._sentence.value = markup.notes([message], "error")
         self._show_code()
-
-    def complain(self, field: str, message: str) -> None:
-        place = self._messages.get(field)
-        for line in set(self._messages.values()):
-            line.value = markup.notes([message], "error") if line is place else ""
-        self._notice.value = markup.notes([message], "error") if message and not place else ""
 
     def _rest(self) -> None:
         self._busy.layout.display = "none"

@@ -40,7 +40,7 @@ class Simulated:
     progress: float
 
     def table(self) -> pd.DataFrame:
-        return self.study.summary().reset_index()
+        return self.study.summary().assign(n_trials=self.study.n_trials).reset_index()
 
     def code(self) -> str:
         s = self.state

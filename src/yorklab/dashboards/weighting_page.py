@@ -195,7 +195,8 @@ class Weighting(Dashboard):
             return [name for name in self.controls if name.startswith(which)]
 
         def table(result: Weighted) -> bytes:
-            return tables.to_csv(result.study.summary().reset_index())
+            summary = result.study.summary().assign(n_trials=result.study.n_trials)
+            return tables.to_csv(summary, index=True)
 
         buttons = self.row(
             self.new_noise(),

@@ -1,0 +1,170 @@
+"""A state dataclass and the controls that show and change it."""
+
+import dataclasses
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+import ipywidgets as w
+
+from yorklab.dashboards import markup
+from yorklab.dashboards.controls import Ladder, Menu, controls_of
+
+
+class Form(w.VBox):
+    State: ClassVar[Any]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.state: Any = self.State()
+        self._lock, self._syncing = threading.RLock(), False
+        self._followers: list[Callable[[Any], None]] = []
+        self._messages: dict[str, w.HTML] = {}
+        self._notice = w.HTML()  # for messages that belong to no control
+        self._specs = controls_of(self.State)
+        self.controls = {k: self._bind(k, c.make()) for k, c in self._specs.items() if c.make}
+
+    def implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """Other settings that follow from `changes`, unless those name them too."""
+        return {}
+
+    def update(self, **changes: Any) -> None:
+        """Change settings, as the controls do."""
+        with self._lock:
+            self.state = self._changed(changes)
+            self.complain("", "")
+            self._restart()
+            self._sync()
+
+    def section(self, heading: str, *items: Any, of: str = "") -> w.Widget:
+        """Fields by name and other widgets, over a line for mistakes in them and in field `of`."""
+        message = w.HTML()
+        self._messages |= {item: message for item in (*items, of) if item and isinstance(item, str)}
+        parts = [self.controls[item] if isinstance(item, str) else item for item in items]
+        top = [w.HTML(markup.notes([heading], "heading"))] if heading else []
+        return w.VBox([*top, *parts, message])
+
+    def only(self, when: Callable[[Any], bool] | None, widget: w.Widget) -> w.Widget:
+        """Show `widget` only while `when(state)` holds."""
+        if when:
+            self.follow(
+                lambda state: setattr(widget.layout, "display", None if when(state) else "none")
+            )
+        return widget
+
+    def follow(self, follower: Callable[[Any], None]) -> None:
+        """Call `follower(state)` at each change. Widgets that it sets do not report back."""
+        self._followers.append(follower)
+
+    def listen(self, widget: w.Widget, changes: Callable[[Any], dict], field: str = "") -> w.Widget:
+        """When the user sets the widget's value, apply `changes(value)` or say what is wrong."""
+
+        def apply(value: Any) -> None:
+            # The browser echoes what a slider was set to, which must not clear a message.
+            same = isinstance(value, float) and self._changed(changes(value)) == self.state
+            if not same:
+                self.update(**changes(value))
+
+        def react(event: Any) -> None:
+            with self._lock:
+                if not self._syncing:
+                    self.attempt(lambda: apply(event["new"]), field)
+
+        widget.observe(react, "value")
+        return widget
+
+    def attempt(self, action: Callable[[], Any], field: str = "") -> None:
+        """Run a user's action. If it is refused, say why and put the controls back."""
+        try:
+            action()
+        except ValueError as error:
+            self.complain(getattr(error, "field", field), str(error))
+            self._sync()
+
+    def offer(self, field: str, names: list[str], chosen: str | None) -> None:
+        """Fill the menu of a `controls.name` field, and show the name that is in effect."""
+        with self._silently():
+            menu = self.controls[field]
+            if list(menu.options) != names:
+                menu.options = names
+            menu.value = chosen
+
+    def offer_pair(self, names: list[str], chosen: list[str]) -> None:
+        self.offer("first", names, next(iter(chosen), None))
+        self.offer(
+            "second", [n for n in names if n not in chosen[:1]], next(iter(chosen[1:]), None)
+        )
+
+    def presets(self, label: str, presets: Mapping[str, dict[str, Any]]) -> w.Widget:
+        menu = w.Dropdown(options=["custom", *presets], description=label)
+
+        def name_of(state: Any) -> str:
+            same = (k for k, v in presets.items() if v.items() <= vars(state).items())
+            return next(same, "custom")
+
+        self.follow(lambda state: setattr(menu, "value", name_of(state)))
+        return self.listen(menu, lambda name: presets.get(name, {}))
+
+    def button(self, label: str, action: Callable[[], Any], field: str = "") -> w.Button:
+        button = w.Button(description=label)
+        button.on_click(lambda _: self.attempt(action, field))
+        return button
+
+    def new_noise(self) -> w.Button:
+        return self.button("New noise", lambda: self.update(seed=self.state.seed + 1))
+
+    def row(self, *widgets: w.Widget) -> w.Widget:
+        return w.HBox(widgets).add_class("yl-row")
+
+    def complain(self, field: str, message: str) -> None:
+        place = self._messages.get(field)
+        for line in set(self._messages.values()):
+            line.value = markup.notes([message], "error") if line is place else ""
+        self._notice.value = markup.notes([message], "error") if message and not place else ""
+
+    def _restart(self) -> None:
+        """The state has changed."""
+        raise NotImplementedError
+
+    def _bind(self, name: str, widget: w.Widget) -> w.Widget:
+        self.only(self._specs[name].when, widget)
+        return self.listen(widget, lambda value: {name: value}, name)
+
+    def _changed(self, changes: Mapping[str, Any]) -> Any:
+        if unknown := set(changes) - set(self._specs):
+            raise ValueError(f"{unknown.pop()!r} is no setting; they are {', '.join(self._specs)}")
+        clean = {name: self._clean(name, value) for name, value in changes.items()}
+        return dataclasses.replace(self.state, **self.implied(clean) | clean)
+
+    def _clean(self, name: str, value: Any) -> Any:
+        return self._specs[name].clean(value)
+
+    @contextmanager
+    def _silently(self) -> Iterator[None]:
+        """Widgets set in here do not report back."""
+        with self._lock:
+            before, self._syncing = self._syncing, True
+            try:
+                yield
+            finally:
+                self._syncing = before
+
+    def _sync(self) -> None:
+        with self._silently():
+            for follower in self._followers:
+                follower(self.state)
+            for name, widget in self.controls.items():
+                value = getattr(self.state, name)
+                if isinstance(widget, Ladder):
+                    widget.admit(value)
+                # Echoing a slider's own value, rounded, would tug at it in mid-drag.
+                echo = isinstance(value, float) and not self._differs(name, widget.value, value)
+                if not echo and not isinstance(widget, Menu):
+                    widget.value = value
+
+    def _differs(self, name: str, shown: Any, value: Any) -> bool:
+        try:
+            return self._specs[name].clean(shown) != value
+        except ValueError:
+            return True
