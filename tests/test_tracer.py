@@ -17,6 +17,7 @@ def test_the_lowest_ratios_are_fitted_and_the_rest_is_secondary():
     assert tracer.samples["soc_se"][0] == pytest.approx(np.sqrt(own * (1 + 1 / 5 + 49 / 10)))
 
 
+@pytest.mark.filterwarnings("ignore:Neighbouring rows")
 def test_secondary_carbon_raises_the_ratio_with_the_percentile():
     sweep = yl.ec_tracer_sweep("EC", "OC", "EC_err", "OC_err", data=AIR, percentiles=[25, 100])
     assert list(sweep["n"]) == [150, 600]

@@ -113,6 +113,18 @@ def test_an_ambiguous_file_is_settled_by_a_reading_option(server, page):
     expect(page.locator(".yorklab b")).to_have_count(0)
 
 
+def test_a_workbooks_sheet_is_chosen(server, page, tmp_path):
+    with pd.ExcelWriter(tmp_path / "runs.xlsx") as book:
+        for name, slope in ("May", 2), ("June", 3):
+            table = pd.DataFrame({"x": [1, 2, 3], "y": [slope, 2 * slope + 0.1, 3 * slope]})
+            table.to_excel(book, sheet_name=name, index=False)
+    upload(visit(page, server.url, "line"), tmp_path / "runs.xlsx")
+    says(page, "slope of 2.000")
+    page.get_by_text("Reading options").click()
+    choose(page, "sheet", "June")
+    says(page, "slope of 3.000")
+
+
 def test_an_upload_over_jupyters_message_size(server, page, tmp_path):
     x = np.random.default_rng(0).uniform(0, 1, 350_000)
     np.savetxt(tmp_path / "large.txt", np.column_stack([x, 3 * x]), header="x y", comments="")

@@ -149,7 +149,7 @@ class Standardized:
         out, picture = self.out, self.picture
         if picture == "field":
             plots.error_field(out, session, ax=axes["left"])
-            title(axes["left"], f"Standardization error in {session}")
+            title(axes["left"], f"Standardization error, session {session}")
             title(plots.error_budget(out, ax=axes["right"]), "Errors over all analytical sessions")
         elif picture == "ellipses":
             title(plots.ellipses(out, *self.pair, ax=axes["left"]), "Two unknowns together")

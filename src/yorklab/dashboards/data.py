@@ -16,6 +16,7 @@ from yorklab.tables.workbooks import sheet_names
 
 # The options of read_table, under the names that its messages use.
 READING: dict[str, list[tuple[str, Any]]] = {
+    "sheet": [],
     "decimal": [('"." (1.5)', "."), ('"," (1,5)', ",")],
     "thousands": [('"," (1,500)', ","), ('"." (1.500)', ".")],
     "sep": [('","', ","), ('";"', ";"), ("tab", "\t"), ("spaces", " "), ('"|"', "|")],
@@ -29,7 +30,6 @@ READING: dict[str, list[tuple[str, Any]]] = {
         (f"{code:g}", [code]) for code in (-9999, -999, -99, -999999, 9999, -999.9, -9999.9)
     ],
     "drop_repeats": [("True (drop repeated readings)", True)],
-    "sheet": [],
 }
 _KINDS = {"numbers": "fiu", "dates": "M", "any": "fiuMObTU"}
 

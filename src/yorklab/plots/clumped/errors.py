@@ -40,7 +40,7 @@ def error_budget(result: Result, *, ax: Axes | None = None, legend: bool = True)
         label = "total" if source == "both" else source
         ax.add_collection(PolyCollection(bars, facecolors=COLOURS[source], label=label))
     name_ticks(ax.yaxis, unknowns.index)
-    ax.set(xlim=(0, 1500 * unknowns["SE"].max()), ylim=(len(row) - 0.5, -0.5))
+    ax.set(xlim=(0, 1800 * unknowns["SE"].max()), ylim=(len(row) - 0.5, -0.5))
     ax.set_xlabel(f"Standard error of Δ{mass_of(result)} (ppm)")
     add_legend(ax, legend, loc="upper right")
     return ax
