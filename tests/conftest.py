@@ -1,11 +1,11 @@
-import os
 from pathlib import Path
 
+import matplotlib
 import pandas as pd
 import pytest
 
 HERE = Path(__file__).parent
-os.environ.setdefault("MPLBACKEND", "Agg")
+matplotlib.use("Agg")  # not by MPLBACKEND, which the lessons' kernels would inherit
 
 
 @pytest.fixture(scope="session")
