@@ -320,3 +320,9 @@ def test_rows_that_may_be_results_are_kept_with_a_note():
     assert len(table) == 6
     assert "subtotal, but was kept as data in row 3, 6" in notes(table)
     assert "line 5 as data" in notes(read("Sample,x,y\nA,1,2\nB,2,3\n\nslope,1.2,0.1\n"))
+
+
+def test_a_bracketed_number_in_the_first_row_is_not_a_unit():
+    table = read_table(b"x,y\n1,(2.5)\n2,3\n3,4\n4,5\n", warn=False)
+    assert table["x"].tolist() == [1, 2, 3, 4]
+    assert "'(2.5)' in row 1" in table.attrs["notes"][0]

@@ -196,7 +196,8 @@ def fit_spaced_names(layout: Layout, row: Row) -> None:
 
 def _is_units(row: Row) -> bool:
     filled = [cell for cell in row if kind(cell) in ("word", "value") and cell != "1"]
-    units = sum(bool(_UNIT.fullmatch(cell)) and kind(cell) == "word" for cell in filled)
+    words = [cell for cell in filled if cell == "(1)" or kind(cell.strip("()[]")) != "value"]
+    units = sum(bool(_UNIT.fullmatch(cell)) for cell in words)
     return units > len(filled) / 2
 
 
