@@ -103,6 +103,14 @@ def test_no_dense_scan_finds_a_lower_chi2(kind, through):
         assert fit.chi2 == pytest.approx(chi2_at(np.arctan(fit.slope), *points, through), rel=1e-6)
 
 
+@pytest.mark.parametrize("kx", [1e-30, 1e-12, 1e19, 1e30])
+@pytest.mark.parametrize("ky", [1e-30, 1e12, 1e25])
+def test_hard_lines_in_any_units(reference, kx, ky):
+    for _, c in reference("hard-lines.csv").groupby("case"):
+        fit = yl.fit(kx * c["x"], ky * c["y"], kx * c["sx"], ky * c["sy"], c["r"])
+        assert fit.chi2 == pytest.approx(c["chi2_min"].iloc[0], rel=1e-10)
+
+
 def test_a_second_minimum_is_reported():
     # Two crossing sets of points, each nearly blind along the other's direction.
     x, y = [-1, 1, -1, 1.01], [-1, 1, 1, -1]

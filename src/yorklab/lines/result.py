@@ -109,7 +109,7 @@ class LineFit(Report):
         """The chance of a χ² this large or larger, if the line and the errors are right."""
         from scipy.special import chdtrc
 
-        return float(chdtrc(self.dof or math.nan, self.chi2))
+        return float(chdtrc(self.dof, self.chi2)) if self.dof else math.nan
 
     @property
     def verdict(self) -> str:

@@ -29,14 +29,17 @@ STEADY = 0.7  # across an interval, a steady weight stays above this share of it
 NARROWEST = 1e-6  # of the whole range; beside a zero σ no interval is ever steady
 
 
-@summing
-def _axes(xx: float, xy: float, yy: float, vx: float, vy: float, cov: float) -> tuple[float, float]:
-    """λ₁ + λ₂ and (λ₁ − λ₂)² of one ellipse, in the frame where the other is a circle.
+@kernel
+def _axes(xx: float, xy: float, yy: float, mean: tuple[float, ...]) -> tuple[float, float]:
+    """λ₁ + λ₂ and (λ₁ − λ₂)² of an ellipse, in the frame where the mean ellipse is a circle.
 
-    Each λ is multiplied by the determinant of that other ellipse.
+    `mean` holds that one's 1/σx, 1/σy and r. Each λ comes multiplied by 1 − r². The units are
+    divided out first, since their eighth power can overflow.
     """
-    trace = xx * vy + yy * vx - 2 * xy * cov
-    return trace, trace * trace - 4 * (xx * yy - xy * xy) * (vx * vy - cov * cov)
+    per_x, per_y, r = mean
+    xx, xy, yy = xx * (per_x * per_x), xy * (per_x * per_y), yy * (per_y * per_y)
+    trace = xx + yy - 2 * r * xy
+    return trace, trace * trace - 4 * (xx * yy - xy * xy) * (1 - r * r)
 
 
 @summing
@@ -52,19 +55,21 @@ def _one_shape(P: Array, pinned: bool) -> tuple[tuple[float, ...], bool]:
         vx += P[VARIANCE, i]
         vy += P[VARIANCE + 1, i]
         cov += P[COV, i]
-    determinant = vx * vy - cov * cov
+    per_x, per_y = 1 / math.sqrt(vx), 1 / math.sqrt(vy)
+    r = cov * per_x * per_y
+    mean = per_x, per_y, r
     for i in range(n):
-        trace, _ = _axes(P[VARIANCE, i], P[COV, i], P[VARIANCE + 1, i], vx, vy, cov)
-        P[WEIGHT, i] = determinant / trace
+        trace, _ = _axes(P[VARIANCE, i], P[COV, i], P[VARIANCE + 1, i], mean)
+        P[WEIGHT, i] = (1 - r * r) / trace
     _, X_bar, Y_bar = centroid(P, np.intp(0), pinned)
     Sxx, Sxy, Syy = moments(P, np.intp(0), 0.0, X_bar, Y_bar)
     # In the angle θ of the line, S is A − B cos 2θ for one shape. Shapes that differ by a
     # fraction e add at most eA of 2θ and eA/2 of 4θ, which to first order cannot make a second
     # minimum while e < B/3A. B/8A leaves room for the higher orders.
-    A, B2 = _axes(Sxx, Sxy, Syy, vx, vy, cov)
+    A, B2 = _axes(Sxx, Sxy, Syy, mean)
     limit, alike = B2 / (64 * A * A), 0.0
     for i in range(n):
-        trace, gap2 = _axes(P[VARIANCE, i], P[COV, i], P[VARIANCE + 1, i], vx, vy, cov)
+        trace, gap2 = _axes(P[VARIANCE, i], P[COV, i], P[VARIANCE + 1, i], mean)
         alike += 1.0 if gap2 < limit * trace * trace else 0.0
     return (Sxx, Sxy, Syy, vx, vy, cov), alike == n
 
