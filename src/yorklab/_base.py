@@ -1,7 +1,8 @@
-"""What every layer shares: the array type, the warning class and checks of single arguments."""
+"""What every layer shares: the array type, warnings, checks of arguments and the count of cores."""
 
 import math
 import numbers
+import os
 import sys
 import warnings
 from collections.abc import Collection, Iterable, Iterator
@@ -67,3 +68,10 @@ def number(name: str, value: Any, least: float = -math.inf, *, strict: bool = Fa
         bound = "above" if strict else "at least"
         raise ValueError(f"{name} must be {bound} {least:g}, not {result:g}")
     return result
+
+
+def thread_count() -> int:
+    """The cores this process may use, or the YORKLAB_THREADS variable."""
+    if text := os.environ.get("YORKLAB_THREADS"):
+        return whole("YORKLAB_THREADS", int(text) if text.isdigit() else text, 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -10,6 +10,8 @@ from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
 
+from yorklab._base import thread_count
+
 
 def bundled(name: str) -> Path:
     """The folder `widgets` or `notebooks`: inside an installed package, or atop a checkout."""
@@ -32,8 +34,6 @@ class _Server(Voila):
 
 def serve(port: int, host: str, browser: bool, threads: int | None, ready: int, idle: int) -> None:
     """Serve until interrupted, with `ready` kernels per page, each ended after `idle` seconds."""
-    from yorklab.studies.runner import thread_count
-
     # Kernels inherit these. Half the cores leaves room for others beside one visitor's study.
     os.environ["YORKLAB_THREADS"] = str(threads or max(1, thread_count() // 2))
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"

@@ -12,7 +12,7 @@ from yorklab.dashboards import links, markup
 from yorklab.dashboards.browser import Upload
 from yorklab.dashboards.controls import Mistake, controls_of
 from yorklab.dashboards.frame import Dashboard
-from yorklab.tables.workbooks import sheet_names
+from yorklab.tables.workbooks import is_workbook, sheet_names
 
 # The options of read_table, under the names that its messages use.
 READING: dict[str, list[tuple[str, Any]]] = {
@@ -69,9 +69,10 @@ class DataDashboard(Dashboard):
     example: ClassVar[Any]  # () -> Source
 
     def __init__(self, link: str | None = None, *, data: Any = None, **settings: Any) -> None:
-        self.source = type(self).example()
         self._file: tuple[bytes, str] | None = None
-        if data is not None:
+        if data is None:
+            self.source = type(self).example()
+        else:
             table = data if isinstance(data, pd.DataFrame) else tables.read_table(data)
             self.source = Source.of(table.rename(columns=str), "Your table", "data", uploaded=True)
             settings = self._blank() | self.guess(self.source) | settings
@@ -205,10 +206,12 @@ class DataDashboard(Dashboard):
             try:
                 self.load(*file, **options)
                 self._trouble.value = ""
+                names = self.source.table.attrs["sheets"] if is_workbook(file[0]) else []
             except Exception as error:  # a message, never a traceback
                 self._refuse(f"{file[1]} was not loaded: {str(error).rstrip('.')}.")
+                names = sheet_names(file[0])  # another sheet may do
             sheets = self._reading["sheet"]
-            if len(sheets.options) == 1 and (names := sheet_names(file[0])):
+            if len(sheets.options) == 1 and names:
                 self._file = None
                 sheets.options = [("automatic", None), *zip(names, names, strict=True)]
                 sheets.index, self._file = 0, file

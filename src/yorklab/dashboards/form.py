@@ -62,9 +62,9 @@ class Form(w.VBox):
 
         def apply(value: Any) -> None:
             # The browser echoes what a slider was set to, which must not clear a message.
-            same = isinstance(value, float) and self._changed(changes(value)) == self.state
-            if not same:
-                self.update(**changes(value))
+            wanted = changes(value)
+            if not (isinstance(value, float) and self._changed(wanted) == self.state):
+                self.update(**wanted)
 
         def react(event: Any) -> None:
             with self._lock:

@@ -5,7 +5,6 @@ generator seeded by (seed, k). So the numbers do not depend on who runs which bl
 block's worth of simulated points is in memory per worker.
 """
 
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
@@ -17,7 +16,7 @@ from typing import Protocol
 
 import numpy as np
 
-from yorklab._base import Array, one_of, whole
+from yorklab._base import Array, one_of, thread_count, whole
 
 # Unless a scenario has its own `block_points`. Larger blocks cost less per point, smaller ones
 # show sooner. The size is part of what a seed means: changing it changes a study's noise.
@@ -43,13 +42,6 @@ def block_rng(seed: int, block: int = 0, generator: str = "sfc64") -> np.random.
     one_of("generator", generator, GENERATORS)
     sequence = np.random.SeedSequence(whole("seed", seed, 0), spawn_key=(block,))
     return np.random.Generator(GENERATORS[generator](sequence))
-
-
-def thread_count() -> int:
-    """The cores this process may use, or the YORKLAB_THREADS variable."""
-    if text := os.environ.get("YORKLAB_THREADS"):
-        return whole("YORKLAB_THREADS", int(text) if text.isdigit() else text, 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _run_blocks(
