@@ -8,7 +8,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import yorklab as yl
 
@@ -82,7 +81,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(argv)
     try:
-        return arguments.run(arguments) or 0
+        arguments.run(arguments)
+        return 0
     except (ValueError, OSError) as error:
         print(f"yorklab: {error}", file=sys.stderr)
         return 1
@@ -90,7 +90,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _compile(_: Any = None) -> None:
+def _compile(_: argparse.Namespace) -> None:
     """Call every kernel once, which leaves it in Numba's cache."""
     from yorklab._base import quiet
 

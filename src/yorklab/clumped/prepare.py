@@ -18,8 +18,7 @@ def without(table: pd.DataFrame, exclude: Any) -> pd.DataFrame:
     wanted = {text(name) for name in several(exclude)}
     if not wanted:
         return table
-    if "UID" not in table:
-        table = table.assign(UID=np.arange(1, len(table) + 1))
+    table = reading.ensure_uids(table)
     uid, sample = (pd.Series(names(table[column]), dtype=object) for column in ("UID", "Sample"))
     if absent := wanted - set(uid) - set(sample):
         raise ValueError(f"exclude: no UID or sample is named {listing(sorted(absent))}")

@@ -148,6 +148,11 @@ def sessions(table: pd.DataFrame, keys: list[str], notes: list[str]) -> tuple[Co
     return codes, index
 
 
+def ensure_uids(table: pd.DataFrame) -> pd.DataFrame:
+    """A table without UIDs gets its row numbers, from 1."""
+    return table if "UID" in table else table.assign(UID=np.arange(1, len(table) + 1))
+
+
 def repeated_uids(table: pd.DataFrame) -> list[str]:
     if "UID" not in table or table["UID"].is_unique:
         return []

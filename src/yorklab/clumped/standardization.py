@@ -121,8 +121,7 @@ def _analyses(
     if measured[1] not in table:
         raise ValueError(f"the table has no column {measured[1]}; crunch makes it from the deltas")
     table.attrs = {}
-    if "UID" not in table:
-        table["UID"] = np.arange(1, len(table) + 1)
+    table = reading.ensure_uids(table)
     table = prepare.without(reading.ensure_session(table, keys, notes), exclude)
     tagged = "TimeTag" in table and table["TimeTag"].notna().any()
     if tagged:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import ipywidgets as w
 
 from yorklab import tables
-from yorklab._base import number, whole
+from yorklab._base import whole
 from yorklab.clumped import allocate, example_plan
 from yorklab.dashboards import anchors_result, markup, sentences
 from yorklab.dashboards import controls as c
@@ -35,8 +35,7 @@ def _sample(row: Any) -> Sample:
     if not isinstance(name, str) or not 0 < len(name.strip()) <= 30:
         raise ValueError("a sample's name must have 1 to 30 characters")
     for (key, (low, high)), value in zip(RANGES.items(), (d47, D47), strict=True):
-        if not low <= number(key, value) <= high:
-            raise ValueError(f"{key} of {name} must be between {low} and {high}, not {value:g}")
+        c.bounded(f"{key} of {name}", low, high, False)(value)
     return Sample(name.strip(), float(d47), float(D47), whole("N", N, 0, MAX_BUDGET), anchor)
 
 
@@ -72,10 +71,8 @@ class Anchors(Dashboard):
         """Set the replicates to those that serve the goal best within the budget."""
         s = self.state
         difference = c.pair(unknowns_of(s), s.first, s.second) if s.goal == "difference" else None
-        try:
+        with c.blaming("budget", sentences.capital):
             best = allocate(plan_of(s), s.budget, minimum=s.minimum, difference=difference)
-        except ValueError as error:
-            raise c.Mistake("budget", sentences.capital(error)) from None
         N = dict(zip(best["Sample"], best["N"].tolist(), strict=True))
         self.update(samples=[row._replace(N=N.get(row.name, 0)) for row in s.samples])
 

@@ -10,7 +10,7 @@ import pandas as pd
 from yorklab.clumped import Forecast, gain
 from yorklab.dashboards import markup, sentences
 from yorklab.dashboards.canvas import round_up, title
-from yorklab.dashboards.controls import Mistake, pair
+from yorklab.dashboards.controls import Mistake, blaming, pair
 from yorklab.dashboards.frame import View
 from yorklab.dashboards.worker import refine
 from yorklab.plots import clumped as plots
@@ -124,10 +124,8 @@ def compute(state: Any) -> Iterator[Planned | None]:
     plan, chosen = plan_of(state), pair(unknowns_of(state), state.first, state.second)
     if not chosen:
         raise Mistake("samples", "The plan needs an unknown with at least one replicate.")
-    try:
+    with blaming("samples", sentences.capital):
         scenario = PlanScenario(plan, state.repeatability / 1000)
-    except ValueError as error:
-        raise Mistake("samples", sentences.capital(error)) from None
     try:
         of_pair = state.goal == "difference" and len(chosen) == 2
         saving = gain(plan, difference=chosen if of_pair else None)

@@ -12,7 +12,7 @@ from yorklab import tables
 from yorklab.clumped import compare_methods, crunch, reading, standardize
 from yorklab.dashboards import sentences
 from yorklab.dashboards.clumped_result import Standardized
-from yorklab.dashboards.controls import Mistake
+from yorklab.dashboards.controls import Mistake, blaming
 from yorklab.dashboards.data import Source
 
 RESULTS = {"D47", "D48", "D49", "d18O_VPDB"}  # columns that a file may have, but are no input
@@ -78,7 +78,7 @@ def compute(state: Any, source: Source) -> Iterator[Standardized | None]:
     table = source.table.rename(columns=renamed)
     code += [f"table = table.rename(columns={renamed})"] * bool(renamed)
     if "UID" not in table:
-        table["UID"] = table.index
+        table = reading.ensure_uids(table)
         code.append('table["UID"] = range(1, len(table) + 1)')
     everywhere, options = _names(table), dict[str, Any]()
     if state.lab:
@@ -100,10 +100,8 @@ def compute(state: Any, source: Source) -> Iterator[Standardized | None]:
             how["exclude"] = options.pop("exclude")
         how |= {"bulk": state.bulk} if state.bulk != "none" else {}
         how |= {"working_gas": (state.gas_d13C, state.gas_d18O)} if state.own_gas else {}
-        try:
+        with blaming("raw", sentences.capital):
             table = crunch(table, **how)
-        except ValueError as error:
-            raise Mistake("raw", sentences.capital(error)) from None
         notes += table.attrs["notes"]
         code.append(f"table = yl.clumped.crunch(table, {_keywords(how)})")
 
@@ -116,10 +114,8 @@ def compute(state: Any, source: Source) -> Iterator[Standardized | None]:
         f"out = yl.clumped.standardize(table, anchors, method={state.method!r}, **options)",
         "result = out.samples\nprint(result)",
     ]
-    try:
+    with blaming("anchors", sentences.capital):
         out = standardize(table, anchors, method=state.method, **options)
-    except ValueError as error:
-        raise Mistake("anchors", sentences.capital(error)) from None
     notes += out.notes
     comparison = None
     if state.picture == "methods" and not out.cov.empty:

@@ -2,7 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ import ipywidgets as w
 import traitlets
 
 from yorklab._base import number, one_of, whole
+from yorklab.tables import SIGMA_KINDS
 
 
 class Mistake(ValueError):
@@ -18,6 +20,15 @@ class Mistake(ValueError):
     def __init__(self, field: str, message: str) -> None:
         super().__init__(message)
         self.field = field
+
+
+@contextmanager
+def blaming(field: str, wording: Callable[[Exception], str] = str) -> Iterator[None]:
+    """Show a refusal by the library beside this field."""
+    try:
+        yield
+    except ValueError as error:
+        raise Mistake(field, wording(error)) from None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,7 +51,7 @@ def controls_of(state: Any) -> dict[str, Control]:
     return {field.name: field.metadata["control"] for field in dataclasses.fields(state)}
 
 
-def _within(label: str, low: float, high: float, integer: bool) -> Callable[[Any], Any]:
+def bounded(label: str, low: float, high: float, integer: bool) -> Callable[[Any], Any]:
     def clean(value: Any) -> float:
         if integer:
             return whole(label, value, int(low), high)
@@ -65,7 +76,7 @@ def slider(
     default: float, label: str, low: float, high: float, *, log: bool = False, **options: Any
 ) -> Any:
     """Of whole numbers if `default` is an int; otherwise of the three digits that it shows."""
-    within = _within(label, low, high, isinstance(default, int))
+    within = bounded(label, low, high, isinstance(default, int))
     if isinstance(default, int):
         make = partial(w.IntSlider, default, min=low, max=high, description=label)
         return setting(default, label, within, make, **options)
@@ -85,7 +96,7 @@ def count(default: int, label: str, steps: list[int], **options: Any) -> Any:
     def make() -> w.Widget:
         return Ladder(options=[(f"{n:,}", n) for n in steps], value=default, description=label)
 
-    return setting(default, label, _within(label, steps[0], steps[-1], True), make, **options)
+    return setting(default, label, bounded(label, steps[0], steps[-1], True), make, **options)
 
 
 class Ladder(w.SelectionSlider):
@@ -103,7 +114,7 @@ def box(default: float, label: str, low: float, high: float, **options: Any) -> 
     def make() -> w.Widget:
         return w.FloatText(default, description=label)
 
-    return setting(default, label, _within(label, low, high, False), make, **options)
+    return setting(default, label, bounded(label, low, high, False), make, **options)
 
 
 def choice(
@@ -190,6 +201,11 @@ def column(default: str, label: str, kind: str = "numbers", **options: Any) -> A
     return setting(default, label, _text(label), make, of_data=True, columns=kind, **options)
 
 
+def sigma_kind(when: Callable[[Any], Any]) -> Any:
+    """What a column of uncertainties holds."""
+    return choice("1σ", "which holds", {k: k for k in SIGMA_KINDS}, when=when, of_data=True)
+
+
 def lines(default: str, label: str) -> Any:
     def make() -> w.Widget:
         return w.Textarea(default, description=label, rows=7, continuous_update=False)
@@ -214,4 +230,4 @@ def pair(names: list[str], first: str, second: str) -> list[str]:
 
 
 def seed() -> Any:
-    return setting(0, "seed", _within("seed", 0, 2**32, True))
+    return setting(0, "seed", bounded("seed", 0, 2**32, True))

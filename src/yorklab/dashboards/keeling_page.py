@@ -22,7 +22,6 @@ INSTRUMENTS = {  # Wehr & Saleska, Section 3.2
     "Chamber, ε = 5 ppm": {"eps": 5.0, "eta": 0.2},
     "Chamber, ε = 20 ppm": {"eps": 20.0, "eta": 0.2},
 }
-KINDS = {kind: kind for kind in tables.SIGMA_KINDS}
 
 
 def _by_night(state: Any) -> bool:
@@ -54,10 +53,10 @@ class State:
     c_column: str = c.column("CO2", "c, CO₂ (ppm)")
     delta_column: str = c.column("d13C", "δ (‰)")
     eps_column: str = c.column("", "ε from a column")
-    eps_kind: str = c.choice("1σ", "which holds", KINDS, when=lambda s: s.eps_column, of_data=True)
+    eps_kind: str = c.sigma_kind(when=lambda s: s.eps_column)
     eps_value: float = c.box(0.1, "or ε, 1σ (ppm)", 0, 1e6, when=lambda s: not s.eps_column)
     eta_column: str = c.column("", "η from a column")
-    eta_kind: str = c.choice("1σ", "which holds", KINDS, when=lambda s: s.eta_column, of_data=True)
+    eta_kind: str = c.sigma_kind(when=lambda s: s.eta_column)
     eta_value: float = c.box(0.1, "or η, 1σ (‰)", 0, 1e6, when=lambda s: not s.eta_column)
     time: str = c.column("time", "By night of", "dates")
     utc_offset: int = c.slider(0, "Add to clock (h)", -12, 14, when=_by_night)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from yorklab import tables
-from yorklab.dashboards.controls import Mistake
+from yorklab.dashboards.controls import Mistake, blaming
 from yorklab.dashboards.data import Source
 from yorklab.dashboards.line_result import Fitted
 from yorklab.dashboards.worker import MAX_WORK, refine
@@ -61,10 +61,8 @@ def _select(state: Any, source: Source) -> tuple[pd.DataFrame, Any, list[str], l
         notes.append(f"{(~keep).sum():,} masked")
     if state.filter and state.operand:
         condition = state.filter, state.operator, state.operand
-        try:
+        with blaming("operand"):
             passing = tables.filter_rows(table, *condition)
-        except ValueError as error:
-            raise Mistake("operand", str(error)) from None
         if not passing.any():
             raise Mistake("operand", "No row passes this filter.")
         table, keep = table[passing], keep[passing]
@@ -92,10 +90,8 @@ def _sigma(state: Any, source: Source, axis: str) -> tuple[Any, str]:
     if model == "column":
         if not column:
             raise Mistake(f"s{axis}", f"Choose the column that holds the errors in {axis}.")
-        try:
+        with blaming(f"s{axis}"):
             return source.sigma(column, kind, getattr(state, axis))
-        except ValueError as error:
-            raise Mistake(f"s{axis}", str(error)) from None
     k = 2 if state.model_sigma == "2σ" else 1
     shape = errors.Linear if model == "linear" else errors.Quadrature
     made = (

@@ -30,11 +30,6 @@ def _model(axis: str) -> Any:
     return c.choice("column", f"Errors in {axis}", MODELS, of_data=True)
 
 
-def _kind(axis: str) -> Any:
-    kinds = {kind: kind for kind in tables.SIGMA_KINDS}
-    return c.choice("1σ", "which holds", kinds, of_data=True, **_when(axis, "column"))
-
-
 def _size(label: str, axis: str, *models: str) -> Any:
     """A slider in the unit of the data; `Line._scale_sliders` gives it its range."""
     return c.slider(0.0, label, 0, 1e30, of_data=True, **_when(axis, *models))
@@ -58,14 +53,14 @@ class State:
     y: str = c.column("OC", "y")
     sx_from: str = _model("x")
     sx: str = c.column("EC_err", "Column", **_when("x", "column"))
-    sx_kind: str = _kind("x")
+    sx_kind: str = c.sigma_kind(**_when("x", "column"))
     sx_absolute: float = _size("Absolute (unit of x)", "x", "linear", "quadrature")
     sx_relative: float = _relative("x")
     sx_lod: float = _size("LOD (unit of x)", "x", "detection")
     sx_alpha: float = _alpha("x")
     sy_from: str = _model("y")
     sy: str = c.column("OC_err", "Column", **_when("y", "column"))
-    sy_kind: str = _kind("y")
+    sy_kind: str = c.sigma_kind(**_when("y", "column"))
     sy_absolute: float = _size("Absolute (unit of y)", "y", "linear", "quadrature")
     sy_relative: float = _relative("y")
     sy_lod: float = _size("LOD (unit of y)", "y", "detection")
@@ -111,7 +106,7 @@ class State:
 
 class Line(DataDashboard):
     name, State, compute = "line", State, line_fitting.compute
-    blame = {"method": "sx", "percentile": "percentile", "too": "masked"}
+    blame = {"method": "sx", "too": "masked"}
 
     @staticmethod
     def example() -> Source:

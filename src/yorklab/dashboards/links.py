@@ -1,4 +1,4 @@
-"""A state as a link, and back. docs/teaching.md describes the format."""
+"""A state as a link, and back. docs/dashboards.md describes the format."""
 
 import json
 import os

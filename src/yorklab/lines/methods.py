@@ -1,12 +1,12 @@
 """The methods by name, and the `Recipe` that applies one to a batch of data sets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from yorklab._base import Array
+from yorklab._base import Array, one_of
 from yorklab.lines import batch, iterations
 from yorklab.lines.batch import SCATTER, SLOPE, SLOPE_VAR, Point
 from yorklab.lines.scatter import fit_scatter, widen
@@ -169,3 +169,12 @@ def solve_all(
     for recipe in set(recipes) - set(alike):
         lines[recipe] = recipe.solve(x, y, *((sx, sy, r) if recipe.fitted else stated))[0]
     return np.stack([lines[recipe] for recipe in recipes], axis=1)
+
+
+def method_names(methods: Iterable[str], known: Collection[str]) -> tuple[str, ...]:
+    names = (methods,) if isinstance(methods, str) else tuple(methods)
+    if not names:
+        raise ValueError("methods is empty: name at least one")
+    for name in names:
+        one_of("methods", name, known)
+    return tuple(dict.fromkeys(names))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yorklab._base import one_of, quiet, warn
+from yorklab._base import quiet, warn
 from yorklab.lines import inputs
 from yorklab.lines.fitting import fit
-from yorklab.lines.methods import METHODS
+from yorklab.lines.methods import METHODS, method_names
 
 
 def attempt(fits: Iterable[tuple[Any, Callable[[], Any]]]) -> dict[Any, Any]:
@@ -65,9 +65,7 @@ def compare(
     """One row per method: by default, every method that the given uncertainties allow."""
     if methods is None:
         methods = available(sx is not None, sy is not None, options.get("lam") is not None)
-    chosen = [methods] if isinstance(methods, str) else list(methods)
-    for name in chosen:
-        one_of("methods", name, METHODS)
+    chosen = method_names(methods, METHODS)
 
     def by(name: str) -> Callable[[], Any]:
         own = options_for(name, options, sx, sy)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from yorklab._base import Array, number, one_of, whole
 from yorklab.lines import batch, inputs
-from yorklab.lines.methods import LABELS, METHODS, Recipe, Sigma, evaluate, solve_all
+from yorklab.lines.methods import LABELS, METHODS, Recipe, Sigma, evaluate, method_names, solve_all
 from yorklab.studies import study
 from yorklab.studies.study import Study
 
@@ -183,7 +183,7 @@ def make_design(
         np.append(values["r"], np.zeros(len(extra)))[None],
         noise,
         extra,
-        {name: recipes[name] for name in study.method_names(methods, LABELS)},
+        {name: recipes[name] for name in method_names(methods, LABELS)},
     )
 
 

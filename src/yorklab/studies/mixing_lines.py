@@ -13,7 +13,7 @@ from yorklab._base import Array, number, one_of, whole
 from yorklab.lines.batch import CHI2
 from yorklab.lines.compiling import kernel
 from yorklab.lines.inputs import MAX_POINTS
-from yorklab.lines.methods import METHODS, Recipe, solve_all
+from yorklab.lines.methods import METHODS, Recipe, method_names, solve_all
 from yorklab.mixing import FORMS, signature, to_line
 from yorklab.studies import study
 from yorklab.studies.normals import draw_bits, fill_normal
@@ -68,7 +68,6 @@ class Mixing:
             "eta": number("eta", self.eta, 0),
             "dc": number("dc", self.dc, 0, strict=True),
             "n_points": whole("n_points", self.n_points, 2, MAX_POINTS),
-            "methods": study.method_names(self.methods, METHODS),
         }
         vars(self).update(checked)
         if self.eps == self.eta == 0:
@@ -122,5 +121,5 @@ def mixing(
     executor: Executor | None = None,
 ) -> Study[Mixing]:
     """How far each method's source signature falls from the true −25 ‰."""
-    scenario = Mixing(eps, eta, dc, n_points, form, study.method_names(methods, METHODS))
+    scenario = Mixing(eps, eta, dc, n_points, form, method_names(methods, METHODS))
     return study.conduct(scenario, n_trials, seed, executor)

@@ -1,6 +1,6 @@
 """`Study`: the outcomes of a scenario's trials, and their summary."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, Protocol, TypeVar
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, one_of
+from yorklab._base import Array
 from yorklab.studies import runner
 
 Z95 = 1.959963984540054
@@ -67,15 +67,6 @@ def conduct(
     scenario: S, n_trials: int, seed: int, executor: Executor | None, generator: str = "sfc64"
 ) -> Study[S]:
     return Study(scenario, runner.run(scenario, n_trials, seed, executor, generator), seed)
-
-
-def method_names(methods: Iterable[str], known: Collection[str]) -> tuple[str, ...]:
-    names = (methods,) if isinstance(methods, str) else tuple(methods)
-    if not names:
-        raise ValueError("methods is empty: name at least one")
-    for name in names:
-        one_of("methods", name, known)
-    return tuple(dict.fromkeys(names))
 
 
 def per_trial(outcomes: Array, methods: tuple[str, ...], columns: Iterable[str]) -> pd.DataFrame:

@@ -14,13 +14,13 @@ from yorklab.plots.clumped.shared import (
     ANCHOR,
     COLOURS,
     CYCLE,
-    GUIDE,
     UNKNOWN,
     add_legend,
     error_bars,
     name_ticks,
     new_axes,
 )
+from yorklab.plots.style import GUIDE
 from yorklab.studies.clumped import NormalityStudy, PlanStudy
 
 

@@ -15,7 +15,6 @@ from yorklab.clumped.result import position
 from yorklab.plots.clumped.shared import (
     COLOURS,
     CYCLE,
-    GUIDE,
     UNKNOWN,
     Result,
     add_legend,
@@ -25,6 +24,7 @@ from yorklab.plots.clumped.shared import (
     new_axes,
     unknowns_of,
 )
+from yorklab.plots.style import GUIDE
 from yorklab.studies.clumped import SOURCES
 
 

@@ -11,7 +11,7 @@ from yorklab.plots import style
 
 Result = Standardization | Forecast
 
-ANCHOR, UNKNOWN, GUIDE = "#D55E00", "#000000", "#777777"
+ANCHOR, UNKNOWN = "#D55E00", "#000000"
 COLOURS = {"autogenic": "#56B4E9", "standardization": "#D55E00", "both": "#000000"}
 CYCLE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
 MOST_NAMES = 25  # beyond this, names would hide what they label
