@@ -13,7 +13,7 @@ from nbclient import NotebookClient
 # A static page cannot run a dashboard, so each is stored as its picture.
 STILLS = """
 import base64
-from yorklab.dashboards.frame import Dashboard
+from yorklab.dashboards.frame.board import Dashboard
 
 def still(board, **_):
     board.wait()

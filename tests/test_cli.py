@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import yorklab as yl
-from yorklab.cli import copy_course, main
+from yorklab.commands.lab import copy_course
+from yorklab.commands.main import main
 
 PEARSON = yl.examples.pearson_york()
 

@@ -17,9 +17,9 @@ LAYERS = [
     ["mixing", "tracer", "clumped"],
     ["studies"],
     ["plots", "examples"],
-    ["dashboards", "server", "fit_command"],
-    ["cli"],
-    ["__main__"],
+    ["dashboards"],
+    ["commands"],
+    ["__main__", "cli"],
 ]
 LAYER = {part: k for k, parts in enumerate(LAYERS) for part in parts}
 ON_FIRST_USE = {("lines/result.py", "plots")}  # LineFit.plot()

@@ -1,3 +1,3 @@
-from yorklab.cli import main
+from yorklab.commands.main import main
 
 raise SystemExit(main())

@@ -1,4 +1,4 @@
-"""What every layer shares: the array type, warnings, checks of arguments and the count of cores."""
+"""What every layer shares: the array type, warnings, checks of arguments, cores and files."""
 
 import math
 import numbers
@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -75,3 +76,9 @@ def thread_count() -> int:
     if text := os.environ.get("YORKLAB_THREADS"):
         return whole("YORKLAB_THREADS", int(text) if text.isdigit() else text, 1)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def bundled(name: str) -> Path:
+    """The folder `widgets` or `notebooks`: inside an installed package, or atop a checkout."""
+    package = Path(__file__).parent
+    return package / name if (package / name).is_dir() else package.parent.parent / name

@@ -6,7 +6,7 @@ import pytest
 
 import yorklab as yl
 from yorklab.dashboards.catalogue import DASHBOARDS
-from yorklab.dashboards.controls import Checkboxes
+from yorklab.dashboards.frame.controls import Checkboxes
 
 STEPS = 30
 TEXTS = ["", "", "1", "2-4", "ETH-1", "Coral", "summer", "<b>", "$x_{", '"', "1e999"]

@@ -11,9 +11,9 @@ import pytest
 from PIL import Image
 
 import yorklab as yl
-from yorklab.dashboards import canvas
 from yorklab.dashboards.catalogue import DASHBOARDS
-from yorklab.dashboards.worker import Worker
+from yorklab.dashboards.frame import canvas
+from yorklab.dashboards.frame.worker import Worker
 
 STORED = json.loads(Path(__file__).with_name("links-v1.json").read_text("utf-8"))
 
@@ -73,7 +73,7 @@ def test_a_refused_value_shows_beside_its_control_and_changes_nothing(html):
 
 
 def test_the_newest_job_wins_and_stale_results_are_dropped(monkeypatch):
-    monkeypatch.setattr("yorklab.dashboards.worker.STARVED", 60)
+    monkeypatch.setattr("yorklab.dashboards.frame.worker.STARVED", 60)
     shown, started, go = [], threading.Event(), threading.Event()
 
     def job(name):

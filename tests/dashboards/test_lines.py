@@ -45,7 +45,7 @@ def test_the_plot_shown_is_the_studys_first_trial():
 
 @pytest.mark.parametrize("case", [3, 7, 14])
 def test_presets_are_wu_and_yus_cases(case):
-    from yorklab.dashboards.weighting_page import _presets
+    from yorklab.dashboards.pages.weighting import _presets
 
     board = yl.dashboards.weighting(**list(_presets().values())[case - 1], n_trials=100)
     expected = yl.studies.weighting(case, 100, methods=board.state.methods).summary()

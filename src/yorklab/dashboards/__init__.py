@@ -12,34 +12,34 @@ __all__ = ["anchors", "clumped", "home", "keeling", "line", "weighting"]
 
 def keeling(link: str | None = None, **settings: Any) -> Any:
     """Bias studies of Keeling plots, and source signatures from a file."""
-    from yorklab.dashboards.keeling_page import Keeling
+    from yorklab.dashboards.pages.keeling.page import Keeling
 
     return Keeling(link, **settings)
 
 
 def line(link: str | None = None, **settings: Any) -> Any:
     """The workbench: fit a table by any method."""
-    from yorklab.dashboards.line_page import Line
+    from yorklab.dashboards.pages.line.page import Line
 
     return Line(link, **settings)
 
 
 def weighting(link: str | None = None, **settings: Any) -> Any:
     """Wu & Yu's experiments on weighting, live."""
-    from yorklab.dashboards.weighting_page import Weighting
+    from yorklab.dashboards.pages.weighting import Weighting
 
     return Weighting(link, **settings)
 
 
 def clumped(link: str | None = None, **settings: Any) -> Any:
     """Δ47 standardization of a laboratory's file."""
-    from yorklab.dashboards.clumped_page import Clumped
+    from yorklab.dashboards.pages.clumped.page import Clumped
 
     return Clumped(link, **settings)
 
 
 def anchors(link: str | None = None, **settings: Any) -> Any:
     """Plan the anchors and replicates of an analytical session."""
-    from yorklab.dashboards.anchors_page import Anchors
+    from yorklab.dashboards.pages.anchors.page import Anchors
 
     return Anchors(link, **settings)

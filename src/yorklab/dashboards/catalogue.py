@@ -5,7 +5,7 @@ from pathlib import Path
 
 import ipywidgets as w
 
-from yorklab.dashboards.browser import Page
+from yorklab.dashboards.frame.browser import Page
 
 # name: (short title, title, what it is for)
 DASHBOARDS = {

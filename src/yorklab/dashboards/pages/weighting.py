@@ -8,11 +8,11 @@ import ipywidgets as w
 import numpy as np
 
 from yorklab import plots, tables
-from yorklab.dashboards import controls as c
-from yorklab.dashboards import markup, sentences
-from yorklab.dashboards.canvas import title
-from yorklab.dashboards.frame import Dashboard, View
-from yorklab.dashboards.worker import refine
+from yorklab.dashboards.frame import controls as c
+from yorklab.dashboards.frame import markup, sentences
+from yorklab.dashboards.frame.board import Dashboard, View
+from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame.worker import refine
 from yorklab.lines import batch
 from yorklab.lines.errors import DetectionLimit
 from yorklab.lines.methods import LABELS

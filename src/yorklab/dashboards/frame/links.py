@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
-from yorklab.dashboards.controls import controls_of
+from yorklab.dashboards.frame.controls import controls_of
 
 VERSION = 1
 MAX_LENGTH = 20_000

@@ -7,9 +7,9 @@ import ipywidgets as w
 import numpy as np
 
 from yorklab import examples, tables
-from yorklab.dashboards import controls as c
-from yorklab.dashboards import line_fitting
-from yorklab.dashboards.data import DataDashboard, Source
+from yorklab.dashboards.frame import controls as c
+from yorklab.dashboards.frame.data import DataDashboard, Source
+from yorklab.dashboards.pages.line import fitting
 from yorklab.lines.methods import METHODS
 from yorklab.tables.line_roles import line_columns
 
@@ -105,7 +105,7 @@ class State:
 
 
 class Line(DataDashboard):
-    name, State, compute = "line", State, line_fitting.compute
+    name, State, compute = "line", State, fitting.compute
     blame = {"method": "sx", "too": "masked"}
 
     @staticmethod
@@ -191,10 +191,10 @@ class Line(DataDashboard):
         shown = self.result.shown
         x, y = shown[self.result.state.x], shown[self.result.state.y]
         hit = self.canvas.hit("points", x, y, start, end)
-        masked = line_fitting.parse_rows(self.state.masked, len(self.source.table))
+        masked = fitting.parse_rows(self.state.masked, len(self.source.table))
         rows = shown.index[hit]
         masked[rows - 1] = not masked[rows - 1].all()
-        self.update(masked=line_fitting.write_rows(masked))
+        self.update(masked=fitting.write_rows(masked))
 
 
 def _uncertainties(source: Source, x: str, y: str) -> dict[str, str]:

@@ -9,11 +9,12 @@ from typing import Any, ClassVar, Protocol
 import ipywidgets as w
 
 from yorklab._base import quiet
-from yorklab.dashboards import canvas, catalogue, links, markup
-from yorklab.dashboards.browser import Page
-from yorklab.dashboards.controls import Mistake
-from yorklab.dashboards.form import Form
-from yorklab.dashboards.worker import Worker
+from yorklab.dashboards import catalogue
+from yorklab.dashboards.frame import canvas, links, markup
+from yorklab.dashboards.frame.browser import Page
+from yorklab.dashboards.frame.controls import Mistake
+from yorklab.dashboards.frame.form import Form
+from yorklab.dashboards.frame.worker import Worker
 
 
 @dataclasses.dataclass(frozen=True)

@@ -10,10 +10,10 @@ import pandas as pd
 
 from yorklab import tables
 from yorklab.clumped import compare_methods, crunch, reading, standardize
-from yorklab.dashboards import sentences
-from yorklab.dashboards.clumped_result import Standardized
-from yorklab.dashboards.controls import Mistake, blaming
-from yorklab.dashboards.data import Source
+from yorklab.dashboards.frame import sentences
+from yorklab.dashboards.frame.controls import Mistake, blaming
+from yorklab.dashboards.frame.data import Source
+from yorklab.dashboards.pages.clumped.result import Standardized
 
 RESULTS = {"D47", "D48", "D49", "d18O_VPDB"}  # columns that a file may have, but are no input
 

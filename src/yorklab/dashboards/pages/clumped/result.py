@@ -9,10 +9,10 @@ import pandas as pd
 from yorklab._display import plus_minus
 from yorklab.clumped import Standardization
 from yorklab.clumped.reading import listing, text
-from yorklab.dashboards import markup
-from yorklab.dashboards.canvas import Panels, title
-from yorklab.dashboards.controls import pair
-from yorklab.dashboards.frame import View
+from yorklab.dashboards.frame import markup
+from yorklab.dashboards.frame.board import View
+from yorklab.dashboards.frame.canvas import Panels, title
+from yorklab.dashboards.frame.controls import pair
 from yorklab.plots import clumped as plots
 
 PICTURES = {

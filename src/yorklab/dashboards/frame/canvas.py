@@ -17,7 +17,7 @@ from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import Bbox
 from PIL import Image
 
-from yorklab.dashboards.renderer import Renderer
+from yorklab.dashboards.frame.renderer import Renderer
 
 DPI = 100
 CLICK = 10  # pixels within which a click takes a point

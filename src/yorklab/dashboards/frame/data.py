@@ -8,10 +8,10 @@ import ipywidgets as w
 import pandas as pd
 
 from yorklab import tables
-from yorklab.dashboards import links, markup
-from yorklab.dashboards.browser import Upload
-from yorklab.dashboards.controls import Mistake, controls_of
-from yorklab.dashboards.frame import Dashboard
+from yorklab.dashboards.frame import links, markup
+from yorklab.dashboards.frame.board import Dashboard
+from yorklab.dashboards.frame.browser import Upload
+from yorklab.dashboards.frame.controls import Mistake, controls_of
 from yorklab.tables.workbooks import is_workbook, sheet_names
 
 # The options of read_table, under the names that its messages use.

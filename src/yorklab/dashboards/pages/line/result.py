@@ -12,10 +12,10 @@ from matplotlib.colors import to_hex
 
 from yorklab import plots
 from yorklab._display import plus_minus
-from yorklab.dashboards import markup
-from yorklab.dashboards.canvas import title
-from yorklab.dashboards.data import Source
-from yorklab.dashboards.frame import View
+from yorklab.dashboards.frame import markup
+from yorklab.dashboards.frame.board import View
+from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame.data import Source
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import tabulate

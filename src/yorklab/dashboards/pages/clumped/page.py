@@ -8,12 +8,13 @@ import ipywidgets as w
 
 from yorklab import tables
 from yorklab.clumped import ANCHORS, ANCHORS_D48, example_analyses, reading
-from yorklab.dashboards import clumped_fitting, sentences
-from yorklab.dashboards import controls as c
-from yorklab.dashboards.browser import Upload
-from yorklab.dashboards.clumped_fitting import labs, parse_names, write_anchors, write_names
-from yorklab.dashboards.clumped_result import PICTURES, TABLES
-from yorklab.dashboards.data import DataDashboard, Source
+from yorklab.dashboards.frame import controls as c
+from yorklab.dashboards.frame import sentences
+from yorklab.dashboards.frame.browser import Upload
+from yorklab.dashboards.frame.data import DataDashboard, Source
+from yorklab.dashboards.pages.clumped import fitting
+from yorklab.dashboards.pages.clumped.fitting import labs, parse_names, write_anchors, write_names
+from yorklab.dashboards.pages.clumped.result import PICTURES, TABLES
 
 ETH = write_anchors({name: ANCHORS[name] for name in ("ETH-1", "ETH-2", "ETH-3")})
 PRESETS = {
@@ -64,14 +65,14 @@ class State:
 
 
 class Clumped(DataDashboard):
-    name, State, compute = "clumped", State, clumped_fitting.compute
+    name, State, compute = "clumped", State, fitting.compute
 
     @staticmethod
     def example() -> Source:
         return Source.of(example_analyses(), "Simulated analyses", "yl.clumped.example_analyses()")
 
     def guess(self, source: Source) -> dict[str, Any]:
-        found = clumped_fitting.roles(source.table)
+        found = fitting.roles(source.table)
         has_deltas = {"d45", "d46", "d47"} <= set(found)
         if "Sample" not in found or not (has_deltas or {"d47", "D47raw"} <= set(found)):
             raise ValueError(

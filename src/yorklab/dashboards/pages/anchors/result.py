@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from yorklab.clumped import Forecast, gain
-from yorklab.dashboards import markup, sentences
-from yorklab.dashboards.canvas import round_up, title
-from yorklab.dashboards.controls import Mistake, blaming, pair
-from yorklab.dashboards.frame import View
-from yorklab.dashboards.worker import refine
+from yorklab.dashboards.frame import markup, sentences
+from yorklab.dashboards.frame.board import View
+from yorklab.dashboards.frame.canvas import round_up, title
+from yorklab.dashboards.frame.controls import Mistake, blaming, pair
+from yorklab.dashboards.frame.worker import refine
 from yorklab.plots import clumped as plots
 from yorklab.plots.clumped.shared import COLOURS
 from yorklab.studies.clumped import PlanScenario, PlanStudy

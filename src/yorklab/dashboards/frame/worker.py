@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from yorklab._base import quiet
-from yorklab.dashboards.controls import Mistake
+from yorklab.dashboards.frame.controls import Mistake
 from yorklab.studies import runner
 from yorklab.studies.study import Study
 

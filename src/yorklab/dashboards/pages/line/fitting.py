@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from yorklab import tables
-from yorklab.dashboards.controls import Mistake, blaming
-from yorklab.dashboards.data import Source
-from yorklab.dashboards.line_result import Fitted
-from yorklab.dashboards.worker import MAX_WORK, refine
+from yorklab.dashboards.frame.controls import Mistake, blaming
+from yorklab.dashboards.frame.data import Source
+from yorklab.dashboards.frame.worker import MAX_WORK, refine
+from yorklab.dashboards.pages.line.result import Fitted
 from yorklab.lines import errors
 from yorklab.lines.fitting import fit
 from yorklab.lines.methods import METHODS

@@ -10,10 +10,11 @@ import ipywidgets as w
 from yorklab import tables
 from yorklab._base import whole
 from yorklab.clumped import allocate, example_plan
-from yorklab.dashboards import anchors_result, markup, sentences
-from yorklab.dashboards import controls as c
-from yorklab.dashboards.anchors_result import plan_of, unknowns_of
-from yorklab.dashboards.frame import Dashboard
+from yorklab.dashboards.frame import controls as c
+from yorklab.dashboards.frame import markup, sentences
+from yorklab.dashboards.frame.board import Dashboard
+from yorklab.dashboards.pages.anchors import result
+from yorklab.dashboards.pages.anchors.result import plan_of, unknowns_of
 
 MAX_SAMPLES, MAX_BUDGET = 25, 300
 RANGES = {"d47": (-80, 80), "D47": (-0.2, 1.2)}
@@ -65,7 +66,7 @@ class State:
 
 
 class Anchors(Dashboard):
-    name, State, compute = "anchors", State, anchors_result.compute
+    name, State, compute = "anchors", State, result.compute
 
     def optimize(self) -> None:
         """Set the replicates to those that serve the goal best within the budget."""

@@ -9,11 +9,11 @@ import pandas as pd
 
 from yorklab import plots
 from yorklab._display import plus_minus
-from yorklab.dashboards import markup
-from yorklab.dashboards.canvas import title
-from yorklab.dashboards.controls import Mistake
-from yorklab.dashboards.data import Source
-from yorklab.dashboards.frame import View
+from yorklab.dashboards.frame import markup
+from yorklab.dashboards.frame.board import View
+from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame.controls import Mistake
+from yorklab.dashboards.frame.data import Source
 from yorklab.lines.methods import LABELS
 from yorklab.mixing import MixingFit, keeling, keeling_groups, nights
 

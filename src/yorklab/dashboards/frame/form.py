@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import ipywidgets as w
 
-from yorklab.dashboards import markup
-from yorklab.dashboards.controls import Ladder, Menu, controls_of
+from yorklab.dashboards.frame import markup
+from yorklab.dashboards.frame.controls import Ladder, Menu, controls_of
 
 
 class Form(w.VBox):

@@ -2,7 +2,6 @@
 
 import os
 import sys
-from pathlib import Path
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
@@ -10,13 +9,7 @@ from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
 
-from yorklab._base import thread_count
-
-
-def bundled(name: str) -> Path:
-    """The folder `widgets` or `notebooks`: inside an installed package, or atop a checkout."""
-    package = Path(__file__).parent
-    return package / name if (package / name).is_dir() else package.parent.parent / name
+from yorklab._base import bundled, thread_count
 
 
 class _OwnPython(KernelSpecManager):

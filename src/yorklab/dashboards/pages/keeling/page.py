@@ -7,9 +7,9 @@ from typing import Any
 import ipywidgets as w
 
 from yorklab import examples, tables
-from yorklab.dashboards import controls as c
-from yorklab.dashboards import keeling_measured, keeling_simulated
-from yorklab.dashboards.data import DataDashboard, Source
+from yorklab.dashboards.frame import controls as c
+from yorklab.dashboards.frame.data import DataDashboard, Source
+from yorklab.dashboards.pages.keeling import measured, simulated
 from yorklab.lines.methods import LABELS
 from yorklab.mixing import FORMS
 
@@ -66,8 +66,8 @@ class State:
 
 def compute(state: State, source: Source) -> Iterator[Any]:
     if state.mode == "simulate":
-        return keeling_simulated.compute(state)
-    return keeling_measured.compute(state, source)
+        return simulated.compute(state)
+    return measured.compute(state, source)
 
 
 class Keeling(DataDashboard):

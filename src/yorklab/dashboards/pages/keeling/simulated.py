@@ -10,10 +10,10 @@ import pandas as pd
 
 from yorklab import plots
 from yorklab._display import plus_minus
-from yorklab.dashboards import markup, sentences
-from yorklab.dashboards.canvas import title
-from yorklab.dashboards.frame import View
-from yorklab.dashboards.worker import refine
+from yorklab.dashboards.frame import markup, sentences
+from yorklab.dashboards.frame.board import View
+from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame.worker import refine
 from yorklab.lines.fitting import fit
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import attempt

@@ -1,0 +1,1 @@
+"""Δ47 standardization of a laboratory's file."""

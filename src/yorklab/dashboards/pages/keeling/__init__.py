@@ -1,0 +1,1 @@
+"""Keeling plots, simulated and measured."""
