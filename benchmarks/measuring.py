@@ -1,6 +1,13 @@
 """What the benchmarks share: timing beside a peer, and the rows of their tables."""
 
+import atexit
+import functools
+import io
+import shutil
+import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 from pathlib import Path
 
@@ -10,6 +17,18 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.append(str(ROOT / "tests"))  # for driving.py, which the browser tests use too
 
 HEADER = "| Work | Ours | Beside | Ratio | Target | Result |\n|---|--:|--:|--:|---|---|"
+RELEASED = "9a22188"
+
+
+@functools.cache
+def released():
+    """The `src` folder of commit RELEASED, exported for this run: put it on PYTHONPATH."""
+    folder = Path(tempfile.mkdtemp(prefix="yorklab-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    archive = subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder / "src"
 
 
 def seconds(*works, repeat=5, number=1):

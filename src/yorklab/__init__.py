@@ -1,50 +1,40 @@
 """Straight lines with errors in both variables.
 
-Names load on first use, so that a fit waits for neither pandas, Matplotlib nor ipywidgets.
+Start with `fit`, or with `read_table` for a file. `compare` sets the methods side by side, and
+`keeling` and `ec_tracer` apply them. `studies` simulates, `plots` draws, `dashboards` does both
+live, and `clumped` standardizes Δ47.
+
+Every uncertainty is 1σ unless it is named otherwise. Bad input raises `ValueError`, and a doubtful
+result issues a `DataWarning`. Names load on first use, so that a fit waits for neither pandas,
+Matplotlib nor ipywidgets.
 """
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
+
+from yorklab import _lazy
 
 __version__ = "0.1.0"
 
-_MODULES = {
-    "clumped": "clumped",
-    "dashboards": "dashboards",
-    "errors": "lines.errors",
-    "examples": "examples",
-    "plots": "plots",
-    "studies": "studies",
-    "tables": "tables",
-}
-_HOMES = {
-    "DataWarning": "_base",
-    "LineFit": "lines.result",
-    "METHODS": "lines.methods",
-    "compare": "lines.tabulate",
-    "ec_tracer": "tracer",
-    "ec_tracer_sweep": "tracer",
-    "fit": "lines.fitting",
-    "fit_groups": "lines.tabulate",
-    "keeling": "mixing",
-    "keeling_groups": "mixing",
-    "lowest_ratios": "tracer",
-    "nights": "mixing",
-    "read_table": "tables",
-}
-__all__ = sorted([*_MODULES, *_HOMES])
-
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        value = import_module(f"{__name__}.{_MODULES[name]}")
-    elif name in _HOMES:
-        value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    else:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = value
-    return value
-
-
-def __dir__() -> list[str]:
-    return __all__
+if TYPE_CHECKING:
+    from yorklab import clumped as clumped
+    from yorklab import dashboards as dashboards
+    from yorklab import examples as examples
+    from yorklab import plots as plots
+    from yorklab import studies as studies
+    from yorklab import tables as tables
+    from yorklab._base import DataWarning as DataWarning
+    from yorklab.lines import errors as errors
+    from yorklab.lines.fitting import fit as fit
+    from yorklab.lines.methods import METHODS as METHODS
+    from yorklab.lines.result import LineFit as LineFit
+    from yorklab.lines.tabulate import compare as compare
+    from yorklab.lines.tabulate import fit_groups as fit_groups
+    from yorklab.mixing import keeling as keeling
+    from yorklab.mixing import keeling_groups as keeling_groups
+    from yorklab.mixing import nights as nights
+    from yorklab.tables import read_table as read_table
+    from yorklab.tracer import ec_tracer as ec_tracer
+    from yorklab.tracer import ec_tracer_sweep as ec_tracer_sweep
+    from yorklab.tracer import lowest_ratios as lowest_ratios
+else:
+    __getattr__, __dir__, __all__ = _lazy.exports(__name__)
