@@ -13,6 +13,7 @@ import pytest
 
 import yorklab as yl
 from yorklab.studies import runner
+from yorklab.studies.mixing_lines import Mixing
 
 SMALL = {"eps": 0.2, "eta": 0.3, "dc": 10, "n_points": 500, "n_trials": 1000}
 
@@ -106,25 +107,41 @@ def test_refusals(change, message):
         outcomes(**change)
 
 
-def test_dask_gives_the_same_numbers_and_survives_a_lost_worker():
+@pytest.fixture(scope="module")
+def client():
     distributed = pytest.importorskip("distributed")
-    big = {"n_points": 5000, "n_trials": 4000}
-    expected = outcomes(**big)
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=2, **local) as cluster, cluster.get_client() as client:
-        victim = next(iter(client.run(os.getpid).values()))
-        pool, submitted = client.get_executor(), []
-        original, lock = pool.submit, threading.Lock()
+        yield client
 
-        def kill_once(_):
-            if sum(future.done() for future in submitted) >= 5 and lock.acquire(blocking=False):
-                os.kill(victim, 9)
 
-        def submit(*arguments):
-            submitted.append(original(*arguments))
-            submitted[-1].add_done_callback(kill_once)
-            return submitted[-1]
+def test_stopping_a_dask_study_spares_its_twin_and_its_rerun(client):
+    scenario = Mixing(0.2, 0.3, 10, n_points=5000)
+    expected = runner.run(scenario, 600)
+    stopped, twin = (runner.stream(scenario, 600, executor=client.get_executor()) for _ in "ab")
+    next(stopped)
+    first = next(twin)
+    stopped.close()  # what an interrupt does
+    assert np.array_equal(runner.run(scenario, 600, executor=client.get_executor()), expected)
+    assert np.array_equal(np.concatenate([first, *twin]), expected)
 
-        pool.submit = submit
-        assert np.array_equal(outcomes(**big, executor=pool), expected)
-        assert lock.locked()
+
+def test_dask_gives_the_same_numbers_and_survives_a_lost_worker(client):
+    big = {"n_points": 5000, "n_trials": 4000}
+    expected = outcomes(**big)
+    victim = next(iter(client.run(os.getpid).values()))
+    pool, submitted = client.get_executor(), []
+    original, lock = pool.submit, threading.Lock()
+
+    def kill_once(_):
+        if sum(future.done() for future in submitted) >= 5 and lock.acquire(blocking=False):
+            os.kill(victim, 9)
+
+    def submit(*arguments):
+        submitted.append(original(*arguments))
+        submitted[-1].add_done_callback(kill_once)
+        return submitted[-1]
+
+    pool.submit = submit
+    assert np.array_equal(outcomes(**big, executor=pool), expected)
+    assert lock.locked()

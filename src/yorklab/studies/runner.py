@@ -13,6 +13,7 @@ from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from itertools import islice
 from typing import Protocol
+from uuid import uuid4
 
 import numpy as np
 
@@ -45,8 +46,11 @@ def block_rng(seed: int, block: int = 0, generator: str = "sfc64") -> np.random.
 
 
 def _run_blocks(
-    scenario: Scenario, blocks: range, size: int, n_trials: int, seed: int, generator: str
+    scenario: Scenario, blocks: range, size: int, n_trials: int, seed: int, generator: str, _: str
 ) -> Array:
+    """The last argument is unique to the run. Dask merges tasks whose arguments are equal, so
+    without it a run that stops would cancel the blocks of any other run of the same study.
+    """
     return np.concatenate(
         [
             scenario.simulate(block_rng(seed, k, generator), min(size, n_trials - k * size))
@@ -76,7 +80,7 @@ def stream(
     block_rng(seed, 0, generator)  # refuse bad arguments here rather than on a worker
     size = max(1, getattr(scenario, "block_points", BLOCK_POINTS) // scenario.n_points)
     n_blocks = -(-n_trials // size)
-    settings = (size, n_trials, seed, generator)
+    settings = (size, n_trials, seed, generator, uuid4().hex)
     threads = min(thread_count(), n_blocks)
     if executor is None and threads == 1:
         for k in range(n_blocks):
