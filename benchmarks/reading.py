@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from yorklab.tables import read_table
-from yorklab.tables.delimited import EXACT
+from yorklab.tables.text.parsing import EXACT
 
 SIZES = (100_000, 1_000_000)
 REPEATS = 2

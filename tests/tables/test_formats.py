@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 import xlwt
 
-from yorklab.tables import find_columns, read_table, to_csv, workbooks
+from yorklab.tables import find_columns, read_table, to_csv
+from yorklab.tables.formats import workbooks
 
 NAN = np.nan
 ROWS = [

@@ -1,24 +1,46 @@
-"""Reading users' files, finding their columns, and writing results."""
+"""Reading users' files, finding their columns, and writing results.
 
-from yorklab.tables.analysis import is_analysis, load_analysis, save_analysis
-from yorklab.tables.columns import ROLES, find_columns
+`reader.read_table` takes a file through these, in order:
+
+`source`
+    a path, bytes or an open file to its content, within the size limits
+`formats`
+    which kind of file it is, with one module for each kind that is not plain text
+`text`
+    lines to a table: cells, header, rows, then numbers and dates
+`review`
+    what was read rightly but would still spoil a fit
+
+`columns` then finds which column plays which role, `filters` chooses rows, and `export` writes
+CSV. Other packages import from here, never from those modules.
+"""
+
+from yorklab.tables.columns.roles import ROLES, find_columns
+from yorklab.tables.columns.uncertainty import SIGMA_KINDS, SigmaKind, sigma_kind, to_sigma
 from yorklab.tables.export import to_csv
 from yorklab.tables.filters import OPERATORS, filter_rows
+from yorklab.tables.formats.analysis import is_analysis, load_analysis, save_analysis
+from yorklab.tables.formats.workbooks import is_workbook, sheet_names
+from yorklab.tables.line_roles import line_columns
 from yorklab.tables.reader import read_table
-from yorklab.tables.source import MAX_BYTES
-from yorklab.tables.uncertainty import SIGMA_KINDS, sigma_kind, to_sigma
+from yorklab.tables.source import MAX_BYTES, TableSource
 
 __all__ = [
     "MAX_BYTES",
     "OPERATORS",
     "ROLES",
     "SIGMA_KINDS",
+    "SigmaKind",
+    "TableSource",
     "filter_rows",
     "find_columns",
     "is_analysis",
+    "is_workbook",
+    "line_columns",
     "load_analysis",
     "read_table",
     "save_analysis",
+    "sheet_names",
     "sigma_kind",
     "to_csv",
     "to_sigma",

@@ -6,16 +6,27 @@ import io
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.cells import MISSING, RISKY, kind
-from yorklab.tables.convert import is_label
-from yorklab.tables.layout import is_total
+from yorklab.tables.columns.names import is_label
+from yorklab.tables.text.cells import MISSING, RISKY, kind
+from yorklab.tables.text.rows import is_total
 
 
 def to_csv(table: pd.DataFrame, *, index: bool = False) -> bytes:
-    """`table` as UTF-8 CSV with a byte-order mark, at full precision.
+    """A table as UTF-8 CSV with a byte-order mark, at full precision.
 
     An apostrophe goes before text that a spreadsheet would run as a formula, and before text that
     would be read back as something else. `read_table` takes it off again.
+
+    Parameters
+    ----------
+    table : DataFrame
+        What to write.
+    index : bool
+        Write the index too, as the first columns.
+
+    Returns
+    -------
+    bytes
     """
     if index:
         table = table.reset_index(allow_duplicates=True)

@@ -2,7 +2,6 @@
 
 import operator
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,10 +21,23 @@ OPERATORS = (*_COMPARE, "contains")
 
 
 def filter_rows(table: pd.DataFrame, column: str, op: str, text: str) -> NDArray[np.bool_]:
-    """Which rows of `table` meet the condition `column op text`.
+    """Which rows of a table meet the condition `column op text`.
 
-    A missing value meets no condition. A date typed without a time stands for that whole day.
-    "contains" ignores case; the other comparisons of text do not.
+    Parameters
+    ----------
+    table : DataFrame
+        The measurements.
+    column : str
+        A column of numbers, dates or text. A missing value meets no condition.
+    op : {"=", "≠", "<", "≤", ">", "≥", "contains"}
+        "contains" ignores case; the other comparisons of text do not.
+    text : str
+        As typed; it is compared, never evaluated. A date without a time stands for that whole day.
+
+    Returns
+    -------
+    array of bool
+        One for each row.
     """
     one_of("op", op, OPERATORS)
     if column not in table.columns:
@@ -56,7 +68,7 @@ def _number(text: str, column: str) -> float:
     return float(plain.replace(",", "."))
 
 
-def _times(values: pd.Series, text: str, column: str) -> tuple[pd.Series, Any]:
+def _times(values: pd.Series, text: str, column: str) -> tuple[pd.Series, pd.Timestamp]:
     """The column and the typed moment, made comparable."""
     problem = f"{column!r} holds dates: type one like 2024-03-31 or 2024-03-31 18:30, not {text!r}"
     if not re.match(r"\d{4}-\d\d?-\d\d?([T ]\d|$)", text):

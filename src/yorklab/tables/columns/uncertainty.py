@@ -1,24 +1,42 @@
 """What an uncertainty column holds, and its conversion to an absolute 1σ."""
 
 import re
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from yorklab._base import Array, one_of
-from yorklab.tables.names import affix, words
+from yorklab.tables.columns.names import affix, words
 
-SIGMA_KINDS = ("1σ", "2σ", "1σ %", "2σ %", "weight", "variance")
+SigmaKind = Literal["1σ", "2σ", "1σ %", "2σ %", "weight", "variance"]
+SIGMA_KINDS: tuple[SigmaKind, ...] = get_args(SigmaKind)
 _PERCENT = re.compile(r"%|(?<![a-z])(pct|perc|percent)(?![a-z])", re.IGNORECASE)
 _NOT_RELATIVE = re.compile(r"(?<![\d.])(95|68)(\.\d+)?\s*%|\b(wt|mol|vol|at)\.?\s*%", re.IGNORECASE)
 _TWO = re.compile(r"(?:err|unc)?2(?:s|sd|se|sem|sig|sigma|std|stdev|rsd|rse|err)")
 
 
-def sigma_kind(column_name: str, of: str | None = None) -> str:
-    """What a column's name says it holds: one of `SIGMA_KINDS`, by default "1σ".
+def sigma_kind(column_name: str, of: str | None = None) -> SigmaKind:
+    """What an uncertainty column's name says it holds.
 
-    `of`, the name of the measured column, keeps that name's own parts from being misread: the
-    uncertainty "RH sd (%)" of "RH (%)" is absolute, and "weight_sd" is no weight.
+    Parameters
+    ----------
+    column_name : str
+        The name of the uncertainty.
+    of : str, optional
+        The name of the measured column, whose own parts are then not misread: the uncertainty
+        "RH sd (%)" of "RH (%)" is absolute, and "weight_sd" is no weight.
+
+    Returns
+    -------
+    str
+        One of `SIGMA_KINDS`; "1σ" if the name says nothing else.
+
+    Examples
+    --------
+    >>> from yorklab.tables import sigma_kind
+    >>> sigma_kind("2SE (%)")
+    '2σ %'
     """
     name = str(column_name)
     parts = list(words(name))
@@ -48,13 +66,30 @@ def sigma_kind(column_name: str, of: str | None = None) -> str:
     relative = re.search(r"\b([12]?rs[de]|cv)\b", text) or (
         percent and "abs" not in parts and (not (of and _PERCENT.search(of)) or "rel" in text)
     )
-    return ("2σ" if two else "1σ") + (" %" if relative else "")
+    return SIGMA_KINDS[bool(two) + 2 * bool(relative)]
 
 
 def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array:
-    """`values` of the given kind as absolute 1σ. Percentages are of the measurements `of`.
+    """Uncertainties of any kind as absolute 1σ.
 
-    A negative input gives a negative result, so that a fit refuses it. Rows count from 1.
+    Parameters
+    ----------
+    values : array or number
+        The uncertainties. A negative one stays negative, so that a fit refuses it.
+    kind : str
+        One of `SIGMA_KINDS`. A weight is 1/σ².
+    of : array or number, optional
+        The measurements, needed for percentages.
+
+    Returns
+    -------
+    array
+
+    Examples
+    --------
+    >>> from yorklab.tables import to_sigma
+    >>> to_sigma([4, 10], "2σ %", of=[50, 200])
+    array([ 1., 10.])
     """
     one_of("kind", kind, SIGMA_KINDS)
     given = _floats(values, "The uncertainties")

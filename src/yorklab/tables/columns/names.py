@@ -27,6 +27,9 @@ _TIME = re.compile(
 _PER_VOLUME = re.compile(
     r"(?<![a-z])[unmμ]?(g ?C?|mol)[ /_]+(c?m\W?-?[23]|k?g|m?l|mol)([-−]1)?(?![a-z])", re.IGNORECASE
 )
+_LABEL = re.compile(
+    r"uid|labid|identifier\d?|(sample|(analytical)?session)s?(id|name|no|nr|number|code|label)?"
+)
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
@@ -60,6 +63,12 @@ def stem(name: str) -> str:
 
 def _is_unit(text: str) -> bool:
     return "/" in text or all(map(_FILLER.fullmatch, words(text)))
+
+
+def is_label(name: str) -> bool:
+    """Whether a column holds names, which stay as typed however much they look like numbers."""
+    parts = words(name)
+    return bool(_LABEL.fullmatch("".join(parts))) or parts[-1:] in (("id",), ("name",))
 
 
 def is_time(name: str) -> bool:

@@ -5,17 +5,17 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.body import find_body
-from yorklab.tables.cells import MISSING, decimal_mark, kind
-from yorklab.tables.convert import Converter, is_label
-from yorklab.tables.layout import Layout, find_layout, fit_spaced_names
-from yorklab.tables.options import Options, quote, some
-from yorklab.tables.records import (
+from yorklab.tables.columns.names import is_label
+from yorklab.tables.messages import quote, some
+from yorklab.tables.options import Options
+from yorklab.tables.text.cells import MISSING, decimal_mark, kind
+from yorklab.tables.text.header import Layout, find_layout, fit_spaced_names
+from yorklab.tables.text.rows import find_rows
+from yorklab.tables.text.splitting import (
     Row,
     align,
     count_cells,
@@ -25,10 +25,11 @@ from yorklab.tables.records import (
     join,
     split,
 )
+from yorklab.tables.text.values import Converter
 
 _CELLS_AT_ONCE = 500_000
 #: What pandas needs to round numbers correctly, which it does unasked from version 3.1.
-EXACT: dict[str, Any] = {}
+EXACT: dict[str, str] = {}
 if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
     EXACT["float_precision"] = "round_trip"
 
@@ -47,7 +48,7 @@ def read_lines(lines: list[str], options: Options) -> pd.DataFrame:
     layout = find_layout(lines, sep, options)
     if sep == " " and (lined_up := _line_up(lines, counts, layout, options)):
         return read_lines(lines, lined_up)
-    rows = find_body(lines, counts, sep, layout, options.notes)
+    rows = find_rows(lines, counts, sep, layout, options.notes)
     if layout.header is None and options.header is None:
         options.notes.append(
             "No line of column names was found, so the columns are numbered. "
@@ -148,7 +149,7 @@ def _may_be_grouped(cells: tuple[str, ...], decimal: str, marks: Counter[str]) -
 
 
 def _chunks(
-    body: list[str], sep: str, layout: Layout, wanted: list[int], **settings: Any
+    body: list[str], sep: str, layout: Layout, wanted: list[int], **settings: object
 ) -> Iterator[pd.DataFrame]:
     step = 1 + _CELLS_AT_ONCE // layout.width
     for start in range(0, len(body) if wanted else 0, step):

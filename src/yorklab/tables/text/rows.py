@@ -1,15 +1,22 @@
 """Choosing the lines that are rows of the table, and bringing them to one width."""
 
+import re
 from collections import defaultdict
 
 import numpy as np
 
-from yorklab.tables.cells import kind
-from yorklab.tables.layout import Layout, find_end
-from yorklab.tables.options import count, lines_at, quote
-from yorklab.tables.records import Row, is_blank, is_comment, join, split
+from yorklab.tables.messages import count, lines_at, quote
 from yorklab.tables.source import check_shape
+from yorklab.tables.text.cells import kind
+from yorklab.tables.text.header import Layout
+from yorklab.tables.text.splitting import Row, is_blank, is_comment, join, split
 
+_TOTAL = r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne"
+_SUMMARY = re.compile(rf"({_TOTAL})\W*", re.IGNORECASE)
+_STATISTIC = re.compile(
+    rf"({_TOTAL}|s\.?d|s\.?e|sem|rsd|st(an)?d(ard)?\W*(dev\w*|err\w*)?|min\w*|max\w*|n|count)\W*",
+    re.IGNORECASE,
+)
 _NOTES = {
     "comment": "Left out {lines}, commented out with #: {text}.",
     "names": "Left out {lines}, repeating the column names.",
@@ -22,7 +29,7 @@ _NOTES = {
 }
 
 
-def find_body(
+def find_rows(
     lines: list[str], counts: np.ndarray, sep: str, layout: Layout, notes: list[str]
 ) -> np.ndarray:
     """The indices of the table's rows. Those lines and `layout.width` are made to agree."""
@@ -32,7 +39,7 @@ def find_body(
     if not rows.size:
         raise ValueError("The file has column names but no rows of data")
     tail = rows[-200:].tolist()
-    if below := tail[find_end(lines, tail, sep, layout) :]:
+    if below := tail[_find_end(lines, tail, sep, layout) :]:
         seen["below"], keep[below] = below, False
         rows = rows[: -len(below)]
     gaps = np.flatnonzero(np.diff(rows) > 1) + 1
@@ -156,3 +163,37 @@ def _judge(row: Row, index: int, usual: int, sep: str, layout: Layout) -> str:
         f"Line {index + 1} has {count(len(row), 'cell')} for {count(layout.width, 'column')}: "
         f"{quote(sep.join(row))}. {advice}"
     )
+
+
+def _is_sentence(text: str) -> bool:
+    return len(text.split()) > 3 or ": " in text
+
+
+def is_total(text: str) -> bool:
+    """Whether a last row with this label would be left out as a total."""
+    return bool(_SUMMARY.fullmatch(text))
+
+
+def _find_end(lines: list[str], rows: list[int], sep: str, layout: Layout) -> int:
+    """How many of `rows`, the last of the table's lines, come before its totals and remarks."""
+    cells = [split(lines[i], sep) for i in rows]
+    labels = [next((c for c in row if kind(c) == "word"), "") for row in cells]
+    end = len(rows)
+    for n in range(len(rows) - 1, 0, -1):
+        row, apart = cells[n], is_blank(lines[rows[n] - 1], sep)
+        tally, filled = layout.tally(row), [cell for cell in row if cell]
+        if not (labels[n] and layout.valued) or labels[n].startswith("'"):
+            break
+        if _STATISTIC.fullmatch(labels[n]) and labels.count(labels[n]) == 1:
+            # "SD" or "Max" alone may be a sample's name.
+            sure = apart or tally["word"] or (is_total(labels[n]) and n > 1)
+        elif layout.is_data(row) and not (sep == " " and len(row) != layout.width and apart):
+            break
+        else:
+            alone = len(filled) == 1 and (tally["word"] or _is_sentence(labels[n]))
+            prose = sep == " " and tally["word"] > tally["value"]
+            sure = (apart and (tally["word"] or len(filled) < 3)) or alone or prose
+            sure = sure or (len(row) < layout.width and not tally["value"])
+        if sure:
+            end = n
+    return end

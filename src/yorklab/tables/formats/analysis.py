@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.source import MAX_BYTES
+from yorklab.tables.source import MAX_BYTES, check_size
 
 FORMAT = "yorklab-analysis"
 VERSION = 1
@@ -18,7 +18,21 @@ _TIME = re.compile(r"(datetime|timedelta)64\[(s|ms|us|ns)\]")
 
 
 def save_analysis(dashboard: str, settings: dict[str, Any], table: pd.DataFrame) -> bytes:
-    """The file from which `load_analysis` gives back the three arguments."""
+    """A dashboard's work as one JSON file, which `load_analysis` opens.
+
+    Parameters
+    ----------
+    dashboard : str
+        The dashboard's name.
+    settings : dict
+        Its settings, as values that JSON can hold.
+    table : DataFrame
+        Its data, saved with its types, index and `attrs`.
+
+    Returns
+    -------
+    bytes
+    """
     numbered = table.index.equals(pd.RangeIndex(len(table))) and table.index.name is None
     levels = [] if numbered else map(table.index.get_level_values, range(table.index.nlevels))
     try:
@@ -46,14 +60,36 @@ def save_analysis(dashboard: str, settings: dict[str, Any], table: pd.DataFrame)
 
 
 def is_analysis(data: bytes) -> bool:
-    """Whether `data` is meant as a saved analysis, even a damaged one."""
+    """Whether a file is meant as a saved analysis, even a damaged one.
+
+    Parameters
+    ----------
+    data : bytes
+        The file's content.
+
+    Returns
+    -------
+    bool
+    """
     return bool(_START.match(bytes(data[:4096])))
 
 
 def load_analysis(data: bytes) -> tuple[str, dict[str, Any], pd.DataFrame]:
-    """The dashboard's name, its settings and its table."""
-    if len(data) > MAX_BYTES:
-        raise ValueError(f"The file is larger than the limit of {MAX_BYTES / 1e6:.0f} MB")
+    """Open a saved analysis. One that is damaged, or of a newer version, raises ValueError.
+
+    Parameters
+    ----------
+    data : bytes
+        The file's content.
+
+    Returns
+    -------
+    dashboard : str
+    settings : dict
+    table : DataFrame
+        As they were given to `save_analysis`.
+    """
+    check_size(len(data))
     if not is_analysis(data):
         raise ValueError("This file is not an analysis saved by yorklab")
     try:
@@ -76,13 +112,13 @@ def load_analysis(data: bytes) -> tuple[str, dict[str, Any], pd.DataFrame]:
     )
 
 
-def _builtin(value: Any) -> Any:
+def _builtin(value: object) -> object:
     if isinstance(value, np.ndarray | np.bool_ | np.integer | np.float32):
         return value.tolist()
     raise TypeError(f"JSON cannot hold a {type(value).__name__}")
 
 
-def _pack(name: Any, column: pd.Series) -> dict[str, Any]:
+def _pack(name: object, column: pd.Series) -> dict[str, Any]:
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         return _pack(name, column.cat.codes) | {

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.columns import find_columns
-from yorklab.tables.layout import is_total
-from yorklab.tables.names import is_time, words
-from yorklab.tables.options import count, quote, some
+from yorklab.tables.columns.names import is_time, words
+from yorklab.tables.columns.roles import find_columns
+from yorklab.tables.messages import count, quote, some
+from yorklab.tables.text.rows import is_total
 
 _NINES = [float("9" * n + "." + "9" * k) for n in range(3, 10) for k in range(5)]
 _SENTINELS = [

@@ -7,23 +7,15 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.cells import CENSORED, DATE, MISSING, all_marked, kind, number, unmark
-from yorklab.tables.dates import Dates, is_clock, read_clocks, read_dates
-from yorklab.tables.names import is_time, words
-from yorklab.tables.options import Options, count, quote, some
+from yorklab.tables.columns.names import is_label, is_time
+from yorklab.tables.messages import count, quote, some
+from yorklab.tables.options import Options
+from yorklab.tables.text.cells import CENSORED, DATE, MISSING, all_marked, kind, number, unmark
+from yorklab.tables.text.dates import Dates, is_clock, read_clocks, read_dates
 
-_LABEL = re.compile(
-    r"uid|labid|identifier\d?|(sample|(analytical)?session)s?(id|name|no|nr|number|code|label)?"
-)
 # Numbers with something added, as in (1.5), <0.1, 4.2 ppm and 1.2 ± 0.1.
 _DRESSED = re.compile(r"[(<>~≈]? ?[-−+]?\d[\d.,]*[.,]\d+([ (±)*][^,;]{0,20})?")
 _TRUTH = {"True": True, "TRUE": True, "False": False, "FALSE": False}
-
-
-def is_label(name: str) -> bool:
-    """Whether a column holds names, which stay as typed however much they look like numbers."""
-    parts = words(name)
-    return bool(_LABEL.fullmatch("".join(parts))) or parts[-1:] in (("id",), ("name",))
 
 
 class Converter:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.cells import CLOCK, DATE
+from yorklab.tables.text.cells import CLOCK, DATE
 
 _ZEROS = str.maketrans("123456789\n", "000000000 ")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905

@@ -9,8 +9,9 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.delimited import read_lines, unique_names
-from yorklab.tables.options import Options, count, quote, some
+from yorklab.tables.messages import count, quote, some
+from yorklab.tables.options import Options
+from yorklab.tables.text.parsing import read_lines, unique_names
 
 _FIRST = re.compile(r"\s*(\d{1,6})[\s,]+([1-4][0-3][0-6]0|1001)\b[\s,]*(V\w+)?[\s,]*")
 _DATES = re.compile(r"\s*(\d{4})[\s,]+(\d\d?)[\s,]+(\d\d?)[\s,]+\d{4}\b")

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from yorklab._base import one_of
-from yorklab.tables.names import AFFIX, affix, is_time, is_uncertainty, stem, words
-from yorklab.tables.uncertainty import sigma_kind
+from yorklab.tables.columns.names import AFFIX, affix, is_time, is_uncertainty, stem, words
+from yorklab.tables.columns.uncertainty import sigma_kind
 
 _LABELS = {
     "UID": "uid|analysisid|analysis|runid|id",
@@ -60,10 +60,22 @@ _COUNTER = re.compile(r"n|i|no|nr|obs|point|run|sample|session|column1|unnamed0|
 def find_columns(
     table: pd.DataFrame, roles: Iterable[str], *, given: Mapping[str, str | None] | None = None
 ) -> dict[str, str]:
-    """The column for each of `roles` that has a good candidate; no column takes two roles.
+    """The column for each role that has a good candidate. No column takes two roles.
 
-    `given` fixes some roles, and the others are found to match. A column found for "sx", "sy",
-    "eps" or "eta" may hold 2σ or percentages, and one for "sx" or "sy" variances: see `sigma_kind`.
+    Parameters
+    ----------
+    table : DataFrame
+        The measurements.
+    roles : list of str
+        Some of `ROLES`.
+    given : mapping, optional
+        Roles that are settled, with their columns. The others are found to match.
+
+    Returns
+    -------
+    dict
+        The columns, by role. One found for "sx", "sy", "eps" or "eta" need not hold 1σ: see
+        `sigma_kind`.
     """
     asked = [roles] if isinstance(roles, str) else list(roles)
     fixed = {role: name for role, name in (given or {}).items() if name is not None}

@@ -1,25 +1,20 @@
-"""Finding the table among titles, units, totals and remarks."""
+"""Finding the table among titles and remarks, with its names and units."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from yorklab.tables.cells import DATE, all_marked, kind, unmark
-from yorklab.tables.options import Options, lines_at, quote
-from yorklab.tables.records import Row, head, is_blank, is_comment, split, usual
+from yorklab.tables.messages import lines_at, quote
+from yorklab.tables.options import Options
+from yorklab.tables.text.cells import DATE, all_marked, kind, unmark
+from yorklab.tables.text.splitting import Row, head, is_blank, is_comment, split, usual
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.{0,8}[%‰°].{0,8}|(per ?mill?e?|pp[mbt]v?|v-?(pdb|smow)|i-cdes)\b.*|percent|"
     r"[kmµμunpc]?(g|gC|m|s|l|mol|M|V|A|W|Pa|bar|Hz|Bq)([ /·*^²³-].{0,14}|\d)?|K|C|h|hPa|min|sec|"
     r"days?|yr|[kMG]a|deg\w*|units?|none|unitless|counts?|cps|a\.u\.|utc|[ydm]{2,4}[-/.].*|hh:.*|"
     r"TS|RN|Avg|Smp|±? ?[12] ?(σ|s|sd|se|sigma)\b.{0,12}|abs",
-    re.IGNORECASE,
-)
-_TOTAL = r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne"
-_SUMMARY = re.compile(rf"({_TOTAL})\W*", re.IGNORECASE)
-_STATISTIC = re.compile(
-    rf"({_TOTAL}|s\.?d|s\.?e|sem|rsd|st(an)?d(ard)?\W*(dev\w*|err\w*)?|min\w*|max\w*|n|count)\W*",
     re.IGNORECASE,
 )
 
@@ -60,12 +55,8 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
         where = f" below line {top + 1}" if type(given) is int else ""
         raise ValueError(f"The file holds no data{where}")
     details = _details(lines, rows, sep) if given is None else []
-    layout = _profile([row for i, row in rows.items() if i not in details])
-    if details:
-        options.notes.append(
-            f"Left out {lines_at(details)}, above the table: {quote(lines[details[0]])}."
-        )
-        rows = {i: row for i, row in rows.items() if i not in details}
+    rows = {i: row for i, row in rows.items() if i not in details}
+    layout = _profile(list(rows.values()))
     titles = {  # such as "Run 5 of 7", just above the names
         i
         for i, below in pairwise(list(rows)[:20])
@@ -92,9 +83,8 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
             _commented_header(layout, lines, sep)
     else:
         layout.start = layout.header + 1
-        layout.names = split(lines[layout.header].lstrip("# ") or "#", sep)
-        if not is_comment(lines[layout.header]):
-            layout.names = split(lines[layout.header], sep)
+        line = lines[layout.header]
+        layout.names = split(line.lstrip("# ") or "#" if is_comment(line) else line, sep)
         _read_units(layout, rows, [i for i in above if i > layout.header])
         rival = rows.get(layout.header - 1, [])
         if not _add_groups(layout, rival) and given is None and _is_rival(layout, rival):
@@ -105,7 +95,7 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
     marked = all_marked(layout.names)
     layout.names = [name[1:] if marked else unmark(name) for name in layout.names]
     skipped = [i for i in above if i < (layout.start if layout.header is None else layout.header)]
-    if doubtful := [i for i in skipped if sep != " " and layout.tally(rows[i])["value"]]:
+    if doubtful := details + [i for i in skipped if sep != " " and layout.tally(rows[i])["value"]]:
         options.notes.append(
             f"Left out {lines_at(doubtful)}, above the table: {quote(lines[doubtful[0]])}."
         )
@@ -243,37 +233,3 @@ def _commented_header(layout: Layout, lines: list[str], sep: str) -> None:
         layout.header, layout.names, found = i, [row[0] or "#", *row[1:]], i
         if not _is_units(row):
             break
-
-
-def _is_sentence(text: str) -> bool:
-    return len(text.split()) > 3 or ": " in text
-
-
-def is_total(text: str) -> bool:
-    """Whether a last row with this label would be left out as a total."""
-    return bool(_SUMMARY.fullmatch(text))
-
-
-def find_end(lines: list[str], rows: list[int], sep: str, layout: Layout) -> int:
-    """How many of `rows`, the last of the table's lines, come before its totals and remarks."""
-    cells = [split(lines[i], sep) for i in rows]
-    labels = [next((c for c in row if kind(c) == "word"), "") for row in cells]
-    end = len(rows)
-    for n in range(len(rows) - 1, 0, -1):
-        row, apart = cells[n], is_blank(lines[rows[n] - 1], sep)
-        tally, filled = layout.tally(row), [cell for cell in row if cell]
-        if not (labels[n] and layout.valued) or labels[n].startswith("'"):
-            break
-        if _STATISTIC.fullmatch(labels[n]) and labels.count(labels[n]) == 1:
-            # "SD" or "Max" alone may be a sample's name.
-            sure = apart or tally["word"] or (is_total(labels[n]) and n > 1)
-        elif layout.is_data(row) and not (sep == " " and len(row) != layout.width and apart):
-            break
-        else:
-            alone = len(filled) == 1 and (tally["word"] or _is_sentence(labels[n]))
-            prose = sep == " " and tally["word"] > tally["value"]
-            sure = (apart and (tally["word"] or len(filled) < 3)) or alone or prose
-            sure = sure or (len(row) < layout.width and not tally["value"])
-        if sure:
-            end = n
-    return end

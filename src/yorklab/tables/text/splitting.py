@@ -8,9 +8,9 @@ from itertools import repeat
 
 import numpy as np
 
-from yorklab.tables.cells import kind
-from yorklab.tables.options import quote
+from yorklab.tables.messages import quote
 from yorklab.tables.source import check_shape
+from yorklab.tables.text.cells import kind
 
 Row = list[str]
 _RULE = re.compile(r"```.*|[-=_+|: \t]*(---|===|___)[-=_+|: \t]*")
