@@ -1,7 +1,6 @@
-"""The frame for dashboards that work on a table: uploading, pasting, saving and reopening it."""
+"""The frame for dashboards that work on a table: loading, saving and reopening it."""
 
-import dataclasses
-import threading
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import ipywidgets as w
@@ -10,66 +9,17 @@ import pandas as pd
 from yorklab import tables
 from yorklab.dashboards.frame import links, markup
 from yorklab.dashboards.frame.board import Dashboard
-from yorklab.dashboards.frame.browser import Upload
 from yorklab.dashboards.frame.controls import Mistake, controls_of
-from yorklab.tables.workbooks import is_workbook, sheet_names
-
-# The options of read_table, under the names that its messages use.
-READING: dict[str, list[tuple[str, Any]]] = {
-    "sheet": [],
-    "decimal": [('"." (1.5)', "."), ('"," (1,5)', ",")],
-    "thousands": [('"," (1,500)', ","), ('"." (1.500)', ".")],
-    "sep": [('","', ","), ('";"', ";"), ("tab", "\t"), ("spaces", " "), ('"|"', "|")],
-    "dayfirst": [("True (day/month)", True), ("False (month/day)", False)],
-    "header": [("False (no names)", False), ("True (names first)", True)],
-    "encoding": [
-        (name, name)
-        for name in ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "mac_roman")
-    ],
-    "missing": [
-        (f"{code:g}", [code]) for code in (-9999, -999, -99, -999999, 9999, -999.9, -9999.9)
-    ],
-    "drop_repeats": [("True (drop repeated readings)", True)],
-}
-_KINDS = {"numbers": "fiu", "dates": "M", "any": "fiuMObTU"}
-
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class Source:
-    """A table whose rows are numbered from 1, what to call it, and the code that gives it."""
-
-    table: pd.DataFrame
-    label: str
-    code: str
-    uploaded: bool = False
-
-    @staticmethod
-    def of(table: pd.DataFrame, label: str, code: str, uploaded: bool = False) -> "Source":
-        return Source(table.set_axis(pd.RangeIndex(1, len(table) + 1)), label, code, uploaded)
-
-    def names(self, kind: str) -> list[str]:
-        return [name for name, dtype in self.table.dtypes.items() if dtype.kind in _KINDS[kind]]
-
-    def sigma(self, column: str, kind: str, of: str) -> tuple[Any, str]:
-        """An uncertainty column as 1σ, and the code for that."""
-        if kind == "1σ":
-            return column, repr(column)
-        values = tables.to_sigma(self.table[column], kind, self.table[of])
-        return values, f"yl.tables.to_sigma(table[{column!r}], {kind!r}, table[{of!r}])"
-
-    def unit(self, column: str) -> str:
-        """The column's name, with its unit if the file gave one apart."""
-        unit = self.table.attrs.get("units", {}).get(column)
-        return f"{column} ({unit})" if unit and unit not in column else column
+from yorklab.dashboards.frame.loading import Loader
+from yorklab.dashboards.frame.source import Source
 
 
 class DataDashboard(Dashboard):
     """A subclass also gives `example` and `guess`; `compute` takes the state and the `Source`."""
 
-    example: ClassVar[Any]  # () -> Source
+    example: ClassVar[Callable[[], Source]]
 
     def __init__(self, link: str | None = None, *, data: Any = None, **settings: Any) -> None:
-        self._file: tuple[bytes, str] | None = None
         if data is None:
             self.source = type(self).example()
         else:
@@ -85,7 +35,7 @@ class DataDashboard(Dashboard):
     def inputs(self) -> tuple[Any, ...]:
         return self.state, self.source
 
-    def load(self, content: bytes, name: str = "pasted.txt", **options: Any) -> None:
+    def load(self, content: bytes, name: str = "pasted.txt", **options: Any) -> Source:
         """Take a file or a saved analysis. If that raises, data and settings stay as they were."""
         problems: list[str] = []
         if tables.is_analysis(content):
@@ -110,6 +60,7 @@ class DataDashboard(Dashboard):
                 self.source = before
                 raise
         self._notice.value = markup.notes(problems, "warning")
+        return source
 
     def save(self) -> bytes:
         """The table, the masks and the settings as one file that `load` opens."""
@@ -118,21 +69,10 @@ class DataDashboard(Dashboard):
 
     def data_section(self, *items: Any) -> w.Widget:
         """Upload and paste, what was read, and how to read it; then `items`."""
-        self._about, self._trouble = w.HTML(), w.HTML()
-        self._reading = {
-            name: w.Dropdown(options=[("automatic", None), *choices], description=name)
-            for name, choices in READING.items()
-        }
-        for menu in self._reading.values():
-            menu.observe(self._read_again, "index")
-        self._options = w.Accordion(
-            [w.VBox(list(self._reading.values()))], titles=["Reading options"]
-        )
-        self._options.layout.display = "none"
+        self._loader = Loader(self.load)
         self._described: Source | None = None
         self.follow(self._describe)
-        upload = Upload(self._take, self._refuse)
-        return self.section("", upload, self._trouble, self._about, self._options, *items)
+        return self.section("", self._loader, *items)
 
     def save_button(self) -> w.Button:
         file = f"{self.name}-analysis.json"
@@ -175,46 +115,8 @@ class DataDashboard(Dashboard):
             self._described = source
             size = "{}: {:,} rows, {:,} columns.".format(source.label, *source.table.shape)
             remarks = source.table.attrs.get("notes", [])
-            self._about.value = markup.notes([size]) + markup.notes(remarks, "warning")
+            self._loader.about.value = markup.notes([size]) + markup.notes(remarks, "warning")
             for name, control in self._specs.items():
                 if control.columns:
                     names = source.names(control.columns)
                     self.controls[name].options = [("(none)", ""), *zip(names, names, strict=True)]
-
-    def _refuse(self, message: str) -> None:
-        self._trouble.value = markup.notes([f"{message} Nothing was changed."], "error")
-
-    def _take(self, content: bytes, name: str) -> None:
-        self._file = None
-        self._reading["sheet"].options = [("automatic", None)]
-        for menu in self._reading.values():
-            menu.index = 0
-        self._file = content, name
-        self._options.layout.display = None
-        self._read_again()
-
-    def _read_again(self, _: Any = None) -> None:
-        if self._file:
-            options = {k: menu.value for k, menu in self._reading.items() if menu.value is not None}
-            self._trouble.value = markup.notes([f"Reading {self._file[1]}…"])
-            threading.Thread(target=self._read, args=(self._file, options), daemon=True).start()
-
-    def _read(self, file: tuple[bytes, str], options: dict[str, Any]) -> None:
-        with _ONE_AT_A_TIME:
-            if file is not self._file:
-                return
-            try:
-                self.load(*file, **options)
-                self._trouble.value = ""
-                names = self.source.table.attrs["sheets"] if is_workbook(file[0]) else []
-            except Exception as error:  # a message, never a traceback
-                self._refuse(f"{file[1]} was not loaded: {str(error).rstrip('.')}.")
-                names = sheet_names(file[0])  # another sheet may do
-            sheets = self._reading["sheet"]
-            if len(sheets.options) == 1 and names:
-                self._file = None
-                sheets.options = [("automatic", None), *zip(names, names, strict=True)]
-                sheets.index, self._file = 0, file
-
-
-_ONE_AT_A_TIME = threading.Lock()

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from yorklab import plots
 from yorklab._display import plus_minus
@@ -13,7 +13,9 @@ from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.board import View
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.controls import Mistake
-from yorklab.dashboards.frame.data import Source
+from yorklab.dashboards.frame.rows import Rows, select
+from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.pages.keeling.state import State
 from yorklab.lines.methods import LABELS
 from yorklab.mixing import MixingFit, keeling, keeling_groups, nights
 
@@ -27,7 +29,7 @@ NIGHTLY = {
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    state: Any
+    state: State
     setup: str  # the code that gives `table` and `columns`
     fits: dict[str, MixingFit]
     nightly: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -102,7 +104,7 @@ class Measured:
         ]
         return markup.table(header, rows, len(self.nightly["york"]))
 
-    def _draw(self, axes: dict[str, Any], legend: bool) -> None:
+    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
         lines = [fit.line for fit in self.fits.values()]
         title(plots.lines(lines, axes["all"], legend=legend), "All points")
         if self.nightly:
@@ -120,14 +122,15 @@ class Measured:
             )
 
 
-def compute(state: Any, source: Source) -> Iterator[Measured | None]:
+def compute(state: State, source: Source) -> Iterator[Measured | None]:
     for name, symbol in ("c_column", "c"), ("delta_column", "δ"):
         if not getattr(state, name):
             raise Mistake(name, f"Choose the column that holds {symbol}.")
+    rows = select(Rows(), source)
     columns = [(name, repr(name)) for name in (state.c_column, state.delta_column)]
     for name, of in ("eps", state.c_column), ("eta", state.delta_column):
         column, kind, value = (getattr(state, f"{name}_{k}") for k in ("column", "kind", "value"))
-        columns.append(source.sigma(column, kind, of) if column else (value, repr(value)))
+        columns.append(rows.sigma(column, kind, of) if column else (value, repr(value)))
     values, texts = zip(*columns, strict=True)
     setup = f"table = {source.code}\ncolumns = {', '.join(texts)}"
     options = {"data": source.table, "form": state.form}

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from yorklab import plots
 from yorklab._display import plus_minus
@@ -14,6 +14,7 @@ from yorklab.dashboards.frame import markup, sentences
 from yorklab.dashboards.frame.board import View
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.worker import refine
+from yorklab.dashboards.pages.keeling.state import State
 from yorklab.lines.fitting import fit
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import attempt
@@ -33,7 +34,7 @@ PANELS = {
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
-    state: Any
+    state: State
     fits: list[LineFit]
     study: Study
     curve: list[Study]
@@ -84,7 +85,7 @@ class Simulated:
         html = markup.table(header, rows) + markup.notes(remarks)
         return View(sentence, PANELS, self._draw, html, self.progress)
 
-    def _draw(self, axes: dict[str, Any], legend: bool) -> None:
+    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
         one = plots.lines(self.fits, axes["one"], legend=legend)
         if self.state.form == "keeling":  # 0.002632 has too many digits for a tick
             one.set_xlabel("1000/c (1/ppm)")
@@ -111,7 +112,7 @@ class Simulated:
         title(curve, "Bias at other ranges; grey is ±0.1 ‰")
 
 
-def compute(state: Any) -> Iterator[Simulated | None]:
+def compute(state: State) -> Iterator[Simulated | None]:
     scenario = Mixing(state.eps, state.eta, state.dc, state.n_points, state.form, state.methods)
     points = scenario.draw(block_rng(state.seed), 1)[:, 0]  # the study's first trial
     found = attempt((m, partial(fit, *points, method=m)) for m in state.methods)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import partial
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 
 from yorklab import plots
@@ -15,7 +15,8 @@ from yorklab._display import plus_minus
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.board import View
 from yorklab.dashboards.frame.canvas import title
-from yorklab.dashboards.frame.data import Source
+from yorklab.dashboards.frame.rows import Mask, Selection
+from yorklab.dashboards.pages.line.state import State
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import tabulate
@@ -23,15 +24,16 @@ from yorklab.plots import fits as draw
 from yorklab.plots import style
 from yorklab.studies.study import Study
 
-Fits = dict[str, Any]  # method → LineFit, or the ValueError that stopped it
+Fits = dict[str, LineFit | ValueError]  # by method
+Parts = dict[str, tuple[str, Mask]]  # key entry → (colour, which rows)
 
 
 def _good(fits: Fits) -> list[LineFit]:
     return [fit for fit in fits.values() if isinstance(fit, LineFit)]
 
 
-def _colours(column: pd.Series) -> dict[str, tuple[str, Any]]:
-    """Key entry → (colour, which rows): six steps of a scale, or the commonest values."""
+def _colours(column: pd.Series) -> Parts:
+    """Six steps of a scale, or the commonest values."""
     if column.dtype.kind in "fiuM" and column.nunique() > len(style.CATEGORIES):
         step = pd.qcut(column, 6, labels=False, duplicates="drop").fillna(-1).to_numpy()
         spec = "%Y-%m-%d %H:%M" if column.dtype.kind == "M" else ".4g"
@@ -54,13 +56,10 @@ def _colours(column: pd.Series) -> dict[str, tuple[str, Any]]:
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    state: Any
-    source: Source
-    shown: pd.DataFrame  # the rows that pass the filter
-    used: Any  # which of them are offered to the fit
+    state: State
+    rows: Selection
     fits: Fits
     groups: dict[str, tuple[pd.Index, Fits]]
-    left_out: list[str]
     notes: list[str]
     script: str
     check: Study | None = None
@@ -79,8 +78,8 @@ class Fitted:
 
     def points(self) -> pd.DataFrame:
         """The table with what the first method made of each row."""
-        fit, table = self.first, self.source.table
-        rows = self.shown.index[self.used][fit.rows]
+        fit, table = self.first, self.rows.source.table
+        rows = self.rows.shown.index[self.rows.keep][fit.rows]
         names = "x_adjusted", "y_adjusted", "residuals", "weighted_residuals"
         added = pd.DataFrame({name: getattr(fit, name) for name in names}, rows)
         added = added.reindex(table.index).assign(fitted=table.index.isin(rows).astype(int))
@@ -122,9 +121,11 @@ class Fitted:
 
     def _facts(self) -> list[str]:
         fit = self.first
-        causes = self.left_out + [f"{fit.n_dropped:,} with a missing value"] * bool(fit.n_dropped)
+        causes = [*self.rows.left_out] + [f"{fit.n_dropped:,} with a missing value"] * bool(
+            fit.n_dropped
+        )
         left_out = f"; left out: {', '.join(causes)}" if causes else ""
-        facts = [f"Fitted {fit.n:,} of {len(self.source.table):,} rows{left_out}."]
+        facts = [f"Fitted {fit.n:,} of {len(self.rows.source.table):,} rows{left_out}."]
         if self.state.one_to_one and fit.dof:
             p = fit.test()["p_value"]
             names = {"slope": "slope = 1", "intercept": "intercept = 0", "both": "both"}
@@ -142,9 +143,9 @@ class Fitted:
                 warnings += [f"{LABELS[method]}: {n}" for n in fit.notes if "minimum" in n]
         return warnings
 
-    def _parts(self) -> dict[str, tuple[str, Any]]:
+    def _parts(self) -> Parts:
         """The fitted rows by colour."""
-        used = self.shown[self.used]
+        used = self.rows.used
         if self.groups:
             pairs = zip(self.groups.items(), cycle(style.CATEGORIES))
             return {label: (colour, used.index.isin(rows)) for (label, (rows, _)), colour in pairs}
@@ -152,8 +153,8 @@ class Fitted:
             return _colours(used[self.state.colour])
         return {"": (style.POINTS, np.ones(len(used), bool))}
 
-    def _table(self, parts: dict[str, tuple[str, Any]]) -> str:
-        def cells(fit: Any) -> list[str]:
+    def _table(self, parts: Parts) -> str:
+        def cells(fit: LineFit | ValueError) -> list[str]:
             if not isinstance(fit, LineFit):
                 return ["–"] * 5 + [str(fit)]
             estimates = (
@@ -178,17 +179,19 @@ class Fitted:
         ]
         return html + markup.table([self.state.group, "Method", *header], rows) if rows else html
 
-    def _frame(self, ax: Any) -> Any:
-        return style.axes(ax, self.source.unit(self.state.x), self.source.unit(self.state.y))
+    def _frame(self, ax: Axes) -> Axes:
+        return style.axes(
+            ax, self.rows.source.unit(self.state.x), self.rows.source.unit(self.state.y)
+        )
 
-    def _draw(self, parts: dict[str, tuple[str, Any]], axes: dict[str, Any], legend: bool) -> None:
+    def _draw(self, parts: Parts, axes: dict[str, Axes], legend: bool) -> None:
         s, first, ax = self.state, self.first, self._frame(axes["points"])
-        x, y = (self.shown[name].to_numpy(float, na_value=np.nan) for name in (s.x, s.y))
-        if not self.used.all():
+        x, y = (self.rows.shown[name].to_numpy(float, na_value=np.nan) for name in (s.x, s.y))
+        if not self.rows.keep.all():
             look = {"marker": "x", "markeredgewidth": 0.7, "label": "not fitted", "among": len(x)}
-            draw.points(x[~self.used], y[~self.used], ax, "#AAAAAA", **look)
+            draw.points(x[~self.rows.keep], y[~self.rows.keep], ax, "#AAAAAA", **look)
         draw.ellipses(first, ax)
-        x, y = x[self.used], y[self.used]
+        x, y = x[self.rows.keep], y[self.rows.keep]
         for label, (colour, rows) in parts.items():
             draw.points(
                 x[rows], y[rows], ax, colour, among=len(x), label=label if len(parts) <= 8 else ""
@@ -214,11 +217,11 @@ class Fitted:
         else:
             self._residuals(first, axes["residuals"])
 
-    def _residuals(self, fit: LineFit, ax: Any) -> None:
+    def _residuals(self, fit: LineFit, ax: Axes) -> None:
         title(plots.weighted_residuals(fit, ax), "Residuals; 95% should be in grey")
-        ax.set_xlabel(self.source.unit(self.state.x), parse_math=False)
+        ax.set_xlabel(self.rows.source.unit(self.state.x), parse_math=False)
 
-    def _draw_group(self, label: str, axes: dict[str, Any], legend: bool) -> None:
+    def _draw_group(self, label: str, axes: dict[str, Axes], legend: bool) -> None:
         fits = _good(self.groups[label][1])
         title(self._frame(plots.lines(fits, axes["points"])), f"{self.state.group}: {label}")
         self._residuals(fits[0], axes.get("residuals") or axes["check"])

@@ -1,0 +1,89 @@
+"""The workbench's settings."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from yorklab.dashboards.frame import controls as c
+from yorklab.dashboards.frame.rows import Rows
+from yorklab.lines.methods import METHODS
+
+MODELS = {
+    "column": "A column",
+    "linear": "Absolute + relative",
+    "quadrature": "The same, in quadrature",
+    "detection": "Detection limit",
+    "none": "Not known",
+}
+
+
+def _when(axis: str, *models: str) -> dict[str, Any]:
+    return {"when": lambda state: getattr(state, f"s{axis}_from") in models}
+
+
+def _model(axis: str) -> Any:
+    return c.choice("column", f"Errors in {axis}", MODELS, of_data=True)
+
+
+def _size(label: str, axis: str, *models: str) -> Any:
+    """A slider in the unit of the data; `Line._scale_sliders` gives it its range."""
+    return c.slider(0.0, label, 0, 1e30, of_data=True, **_when(axis, *models))
+
+
+def _relative(axis: str) -> Any:
+    return c.slider(5.0, "Relative (%)", 0, 100, **_when(axis, "linear", "quadrature"))
+
+
+def _alpha(axis: str) -> Any:
+    return c.slider(1.0, "α", 0.05, 2, **_when(axis, "detection"))
+
+
+def _modelled(state: "State") -> bool:
+    return bool({state.sx_from, state.sy_from} - {"column", "none"})
+
+
+@dataclass(frozen=True)
+class State(Rows):
+    x: str = c.column("EC", "x")
+    y: str = c.column("OC", "y")
+    sx_from: str = _model("x")
+    sx: str = c.column("EC_err", "Column", **_when("x", "column"))
+    sx_kind: str = c.sigma_kind(**_when("x", "column"))
+    sx_absolute: float = _size("Absolute (unit of x)", "x", "linear", "quadrature")
+    sx_relative: float = _relative("x")
+    sx_lod: float = _size("LOD (unit of x)", "x", "detection")
+    sx_alpha: float = _alpha("x")
+    sy_from: str = _model("y")
+    sy: str = c.column("OC_err", "Column", **_when("y", "column"))
+    sy_kind: str = c.sigma_kind(**_when("y", "column"))
+    sy_absolute: float = _size("Absolute (unit of y)", "y", "linear", "quadrature")
+    sy_relative: float = _relative("y")
+    sy_lod: float = _size("LOD (unit of y)", "y", "detection")
+    sy_alpha: float = _alpha("y")
+    r: str = c.column("", "Error correlation")
+    model_sigma: str = c.choice(
+        "1σ",
+        "The sliders give",
+        {"1σ": "1σ", "2σ": "2σ"},
+        when=lambda s: bool({s.sx_from, s.sy_from} & {"linear", "quadrature"}),
+    )
+    weights_at: str = c.choice(
+        "measured",
+        "Model taken at",
+        {"measured": "Measured values", "fitted": "Fitted values"},
+        when=_modelled,
+    )
+
+    methods: tuple[str, ...] = c.several(
+        ("york", "ols"), "Methods", {k: m.label for k, m in METHODS.items()}
+    )
+    excess: str = c.choice(
+        "ignore",
+        "Excess scatter",
+        {"ignore": "Leave it out", "scale": "Scale by √MSWD", "fit": "Fit it, in y"},
+    )
+    origin: bool = c.flag(False, "Through the origin")
+    one_to_one: bool = c.flag(False, "Show and test the 1:1 line")
+    check: bool = c.flag(False, "Monte Carlo check")  # set by a button
+
+    percentile: float = c.slider(100.0, "OC/EC percentile", 0.5, 100, of_data=True)
+    colour: str = c.column("", "Colour by", "any", when=lambda s: not s.group)
