@@ -7,7 +7,7 @@ import subprocess
 import sysconfig
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,20 +35,35 @@ class Server:
     url: str
     process: psutil.Process
 
+    def family(self):
+        return [self.process, *self.process.children(recursive=True)]
+
     def kernels(self):
+        """Ordinary kernels, and those forked from the server's warm process."""
         found = []
-        for child in self.process.children(recursive=True):
-            try:
-                found += [child] * any("ipykernel" in word for word in child.cmdline())
-            except psutil.Error:
-                continue
+        for child in self.family()[1:]:
+            with suppress(psutil.Error):
+                command = " ".join(child.cmdline())
+                forked = "forkserver" in command and child.ppid() != self.process.pid
+                found += [child] * (forked or "ipykernel_launcher" in command)
         return found
 
     def settle(self, timeout=90):
-        """Wait until the server and its kernels have nothing to do."""
-        deadline, calm = time.monotonic() + timeout, 0
-        while calm < 4 and time.monotonic() < deadline:
-            calm = calm + 1 if psutil.cpu_percent(0.5) < 25 else 0
+        """Wait until the server and its kernels have nothing to do, whatever else is running."""
+        deadline, calm, before = time.monotonic() + timeout, 0, 0
+        while calm < 3 and time.monotonic() < deadline:
+            time.sleep(0.4)
+            spent, running = 0, False
+            for process in self.family():
+                with suppress(psutil.Error):
+                    spent += cpu_seconds(process)
+                    running |= process.status() == psutil.STATUS_RUNNING
+            calm = calm + 1 if abs(spent - before) < 0.05 and not running else 0
+            before = spent
+
+
+def cpu_seconds(process):
+    return sum(process.cpu_times()[:2])
 
 
 @contextmanager

@@ -1,1 +1,6 @@
-"""The `yorklab` command."""
+"""The `yorklab` command.
+
+Each command is a module whose `declare` adds its options and names the function to run. `main`
+lists them. A command imports what it needs only when it runs, so that none waits for another's.
+The package `server` is what `serve` starts.
+"""

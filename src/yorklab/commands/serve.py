@@ -1,53 +1,29 @@
-"""Voilà, set up for a class: read-only pages, kernels ready in advance, idle ones ended."""
+"""`yorklab` with no command: serve the dashboards."""
 
-import os
+import argparse
+import subprocess
 import sys
-from typing import Any
 
-from jupyter_client.kernelspec import KernelSpecManager
-from tornado.web import RedirectHandler
-from traitlets.config import Config
-from voila.app import Voila
-
-from yorklab._base import bundled, thread_count
+from yorklab._base import whole
 
 
-class _OwnPython(KernelSpecManager):
-    """Kernels run this Python, even if the user has another one registered as "python3"."""
-
-    def _kernel_dirs_default(self) -> list[str]:
-        return []
-
-
-class _Server(Voila):
-    def init_handlers(self) -> list[Any]:
-        home = {"url": f"{self.base_url}voila/render/home.ipynb", "permanent": False}
-        return [(self.server_url, RedirectHandler, home), *super().init_handlers()]
+def declare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--port", type=int, help="default: 8866")
+    add("--no-browser", action="store_true", help="do not open a browser")
+    add("--host", default="127.0.0.1", help="the address to listen on; default: this machine only")
+    add("--threads", type=int, help="cores for one visitor's study; default: half")
+    add("--ready", type=int, default=1, help="kernels kept ready per page; default: 1")
+    add("--idle", type=int, default=600, help="seconds an abandoned kernel lasts; default: 600")
+    parser.set_defaults(run=_serve)
 
 
-def serve(port: int, host: str, browser: bool, threads: int | None, ready: int, idle: int) -> None:
-    """Serve until interrupted, with `ready` kernels per page, each ended after `idle` seconds."""
-    # Kernels inherit these. Half the cores leaves room for others beside one visitor's study.
-    os.environ["YORKLAB_THREADS"] = str(threads or max(1, thread_count() // 2))
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
-    config = Config()
-    config.Voila.update(
-        port=port, ip=host, open_browser=browser, root_dir=str(bundled("widgets")), port_retries=0
-    )
-    # Voilà's page asks the internet for an icon font, and would wait for it. We use no icons.
-    policy = "frame-ancestors 'self'; style-src 'self' 'unsafe-inline' blob:"
-    config.Voila.tornado_settings = {"headers": {"Content-Security-Policy": policy}}
-    config.VoilaConfiguration.update(
-        file_allowlist=[],
-        preheat_kernel=ready > 0,
-        default_pool_size=ready,
-        kernel_spec_manager_class=_OwnPython,
-    )
-    config.VoilaKernelManager.update(fill_delay=1)
-    config.MappingKernelManager.update(
-        cull_idle_timeout=idle, cull_interval=min(60, idle), cull_connected=False
-    )
-    server = _Server.instance(config=config)
-    server.initialize([])
-    print(f"yorklab: serving on http://{host}:{port}/ until you press Ctrl-C", file=sys.stderr)
-    server.start()
+def _serve(a: argparse.Namespace) -> None:
+    from yorklab.commands.server.app import serve
+
+    port = whole("--port", 8866 if a.port is None else a.port, 1, 65535)
+    threads = None if a.threads is None else whole("--threads", a.threads, 1)
+    ready, idle = whole("--ready", a.ready, 0), whole("--idle", a.idle, 1)
+    # Once, rather than in every waiting kernel; apart, to keep the server's own process small.
+    subprocess.run([sys.executable, "-m", "yorklab", "compile"], check=True)
+    serve(port, a.host, not a.no_browser, threads, ready, idle)

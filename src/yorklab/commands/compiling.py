@@ -1,0 +1,18 @@
+"""`yorklab compile`: call every compiled loop once, which leaves it in Numba's cache."""
+
+import argparse
+
+import yorklab as yl
+from yorklab._base import quiet
+
+
+def declare(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser("compile", help="compile the kernels now rather than on first use")
+    parser.set_defaults(run=lambda _: compile_all())
+
+
+def compile_all() -> None:
+    with quiet():
+        yl.studies.mixing(0.1, 0.1, 10, n_points=5, n_trials=2)
+        yl.keeling([400, 410, 420], [-9, -9.4, -9.7], 0.1, 0.1).line.x_adjusted.sum()
+        yl.fit(range(20), range(20), 0.1, 0.1, errors="observed")
