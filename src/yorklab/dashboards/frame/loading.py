@@ -12,7 +12,6 @@ import traitlets
 from yorklab import tables
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.source import Source
-from yorklab.tables.workbooks import is_workbook, sheet_names
 
 # The options of read_table, under the names that its messages use.
 READING: dict[str, list[tuple[str, Any]]] = {
@@ -106,10 +105,10 @@ class Loader(w.VBox):
             try:
                 source = self._load(*file, **options)
                 self._trouble.value = ""
-                names = source.table.attrs["sheets"] if is_workbook(file[0]) else []
+                names = source.table.attrs["sheets"] if tables.is_workbook(file[0]) else []
             except Exception as error:  # a message, never a traceback
                 self._refuse(f"{file[1]} was not loaded: {str(error).rstrip('.')}.")
-                names = sheet_names(file[0])  # another sheet may do
+                names = tables.sheet_names(file[0])  # another sheet may do
             sheets = self._reading["sheet"]
             if len(sheets.options) == 1 and names:
                 self._file = None

@@ -11,7 +11,6 @@ from yorklab.dashboards.frame.rows import parse_rows, write_rows
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.pages.line import fitting
 from yorklab.dashboards.pages.line.state import State
-from yorklab.tables.line_roles import line_columns
 
 
 class Line(DataDashboard):
@@ -108,7 +107,7 @@ class Line(DataDashboard):
 
 
 def _uncertainties(source: Source, x: str, y: str) -> dict[str, str]:
-    found = line_columns(source.table, {"x": x, "y": y})
+    found = tables.line_columns(source.table, {"x": x, "y": y})
     settings = {name: found.get(name, "") for name in ("sx", "sy", "r")}
     for sigma in "sx", "sy":
         settings[f"{sigma}_from"] = "column" if sigma in found else "none"
