@@ -1,1 +1,21 @@
-"""What all dashboards share."""
+"""What all dashboards share, so that another is a page of code.
+
+A page declares a state, computes results from it, and says how a result looks:
+
+- `controls`: the fields of a state, each with its default, its valid values and its widget
+- `Dashboard` (`board`): turns each state into a result on the page. `form` binds its controls,
+  `links` writes and reads its link, and `worker` computes off the kernel's event loop
+- `data`: the same for a page that works on a user's table
+- `View`: a result's sentence (`sentences`), picture (`canvas`, `renderer`) and tables (`markup`)
+- `browser` and `static/`: what ipywidgets cannot do
+"""
+
+from typing import TYPE_CHECKING
+
+from yorklab import _lazy
+
+if TYPE_CHECKING:  # lazily, since the home page needs no Matplotlib
+    from yorklab.dashboards.frame.board import Dashboard as Dashboard
+    from yorklab.dashboards.frame.board import View as View
+else:
+    __getattr__, __dir__, __all__ = _lazy.exports(__name__)

@@ -2,19 +2,19 @@
 
 import dataclasses
 import logging
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import closing
-from typing import Any, ClassVar, Protocol
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import ipywidgets as w
 
-from yorklab._base import quiet
+from yorklab._base import Array, quiet
 from yorklab.dashboards import catalogue
 from yorklab.dashboards.frame import canvas, links, markup
 from yorklab.dashboards.frame.browser import Page
-from yorklab.dashboards.frame.controls import Mistake
-from yorklab.dashboards.frame.form import Form
-from yorklab.dashboards.frame.worker import Worker
+from yorklab.dashboards.frame.controls import Changes, Mistake
+from yorklab.dashboards.frame.form import Form, S
+from yorklab.dashboards.frame.worker import Job, Worker
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,17 +37,38 @@ class Result(Protocol):
         """Python that reproduces the numbers, after `import yorklab as yl`."""
 
 
-class Dashboard(Form):
-    """A subclass gives `name`, `State`, `arrange` and `compute`."""
+R = TypeVar("R", bound=Result)
+
+
+class Dashboard(Form[S], Generic[S, R]):
+    """A live page: controls for a state, and the result that follows from it.
+
+    A page derives from `Dashboard[State, Result]`, and gives `name`, `State`, `compute` and
+    `arrange`.
+
+    Parameters
+    ----------
+    link : str, optional
+        A link, or its query, whose settings are restored.
+    **settings
+        Values for fields of `State`. They override the link's.
+
+    Attributes
+    ----------
+    state : State
+        Every setting. It is frozen: see `update`.
+    result : Result or None
+        What the page shows; None while it shows an error. See `wait`.
+    """
 
     name: ClassVar[str]
     # A pure function of `inputs()`. It yields ever better results, and None where it may stop.
     compute: ClassVar[Callable[..., Iterator[Result | None]]]
     blame: ClassVar[Mapping[str, str]] = {}  # an error's first word → the field it is about
 
-    def __init__(self, link: str | None = None, **settings: Any) -> None:
+    def __init__(self, link: str | None = None, **settings: object) -> None:
         super().__init__()
-        self.result: Any = None
+        self.result: R | None = None
         self._worker = Worker(self._show, self._fail, self._rest)
         self._canvases: dict[str, canvas.Canvas] = {}
         self._location: dict[str, str] = {}
@@ -56,8 +77,8 @@ class Dashboard(Form):
         self.state = self._changed(linked | settings)
         self._sync()
         try:  # the first picture is there when the page is
-            with quiet(), closing(self._job()()) as results:
-                self._show(next(filter(None, results)))
+            with quiet():
+                self._show(next(filter(None, self._job()())))
         except ValueError as error:
             self._fail(error)
         self._notice.value += markup.notes(problems, "warning")
@@ -73,34 +94,48 @@ class Dashboard(Form):
         """The left column, from `section`, `presets`, `button` and `download`."""
         raise NotImplementedError
 
-    def inputs(self) -> tuple[Any, ...]:
+    def inputs(self) -> tuple[object, ...]:
+        """The arguments of `compute`."""
         return (self.state,)
 
-    def point(self, start: Any, end: Any) -> None:
+    def point(self, start: Array, end: Array) -> None:
         """A click or a drag on a pointable picture, in its pixels."""
 
-    def shown(self, result: Any) -> None:
+    def shown(self, result: R) -> None:
         """A result is on the page."""
 
     # For programs and tests
 
-    def wait(self, timeout: float | None = 120) -> Any:
-        """The result once the work is done; None if the page shows an error instead."""
+    def wait(self, timeout: float | None = 120) -> R | None:
+        """Wait until the work is done.
+
+        Parameters
+        ----------
+        timeout : float or None
+            Seconds after which TimeoutError is raised.
+
+        Returns
+        -------
+        Result or None
+            The result; None if the page shows an error instead.
+        """
         if not self._worker.idle.wait(timeout):
             raise TimeoutError(f"the dashboard is still computing after {timeout} s")
         return self.result
 
     @property
     def link(self) -> str:
+        """The address that restores the settings."""
         return links.address(self.name, self._query(), **self._location)
 
     @property
     def code(self) -> str:
+        """What Show the code shows."""
         return "" if self.result is None else f"import yorklab as yl\n\n{self.result.code()}"
 
     # Downloads
 
-    def download(self, label: str, file: str, content: Callable[[Any], bytes]) -> w.Button:
+    def download(self, label: str, file: str, content: Callable[[R], bytes]) -> w.Button:
         """A button that saves `content(result)` as a file."""
 
         def save() -> None:
@@ -130,10 +165,7 @@ class Dashboard(Form):
         self._progress = w.FloatProgress(1, max=1, description="Simulating")
         self._busy = self.row(self._progress, self.button("Stop", self._worker.stop))
         self._busy.layout.display = "none"
-        share = (
-            self.button("Copy link", self._copy_link),
-            self.button("Show the code", self._toggle),
-        )
+        share = self.button("Copy link", self._copy_link), self.button("Show the code", self._flip)
         header = w.HBox([catalogue.heading(self.name), self._busy, *share]).add_class("yl-header")
         shown = [self._notice, self._code, self._sentence, self._picture, self._html]
         self._results = w.VBox(shown).add_class("yl-results")
@@ -145,15 +177,10 @@ class Dashboard(Form):
     def _restart(self) -> None:
         self._worker.submit(self._job())
 
-    def _job(self) -> Callable[[], Generator[Any, None, None]]:
-        inputs = self.inputs()
+    def _job(self) -> Job[Any]:
+        return partial(type(self).compute, *self.inputs())
 
-        def job() -> Generator[Any, None, None]:
-            yield from type(self).compute(*inputs)
-
-        return job
-
-    def _show(self, result: Result) -> None:
+    def _show(self, result: R) -> None:
         view = result.view()
         layout = repr(view.panels)
         kept = self._canvases
@@ -190,7 +217,7 @@ class Dashboard(Form):
         if self._code.layout.display != "none":
             self._code.value = markup.code(self.code)
 
-    def _toggle(self) -> None:
+    def _flip(self) -> None:
         self._code.layout.display = None if self._code.layout.display else "none"
         self._show_code()
 
@@ -206,7 +233,7 @@ class Dashboard(Form):
             [self.link], "note yl-link"
         )
 
-    def _from_link(self, link: str) -> tuple[dict[str, Any], list[str]]:
+    def _from_link(self, link: str) -> tuple[Changes, list[str]]:
         return links.parse(self.State(), link)
 
     def _event(self, event: dict[str, Any]) -> None:

@@ -41,7 +41,7 @@ class Upload(anywidget.AnyWidget):
         self._take, self._refuse, self._content = take, refuse, bytearray()
         self.on_msg(self._receive)
 
-    def _receive(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+    def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
         name, size = str(message["name"]), message["size"]
         if size > MAX_BYTES:
             self._refuse(f"{name} has {size / 1e6:,.0f} MB; the limit is {MAX_BYTES / 1e6:.0f} MB.")

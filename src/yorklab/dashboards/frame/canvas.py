@@ -7,16 +7,19 @@ data still fit them, and keeps the pixels of its empty axes until its limits or 
 import io
 import threading
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import Bbox
+from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
+from yorklab._base import Array
 from yorklab.dashboards.frame.renderer import Renderer
 
 DPI = 100
@@ -27,7 +30,7 @@ LOCK = threading.RLock()  # Matplotlib is not thread-safe, even across figures
 # A panel is (left, top, width, height) in pixels, and then its own MARGINS if it needs others.
 Panels = Mapping[str, tuple[int, ...]]
 # Draws on the panels. On the page a table or key explains the colours; in a file a legend has to.
-Draw = Callable[[dict[str, Axes], bool], Any]
+Draw = Callable[[dict[str, Axes], bool], object]
 
 
 def _figure(panels: Panels) -> tuple[Figure, dict[str, Axes]]:
@@ -74,13 +77,13 @@ def export(panels: Panels, draws: list[Draw], suffix: str) -> bytes:
     return file.getvalue()
 
 
-def _data_artists(ax: Axes) -> list[Any]:
+def _data_artists(ax: Axes) -> list[Artist]:
     legend = ax.get_legend()
     drawn = [*ax.collections, *ax.patches, *ax.lines, *ax.images, *ax.texts]
     return [*drawn, legend] if legend else drawn
 
 
-def _steady(axis: Any, data: Any, old: tuple[float, float] | None) -> tuple[float, float]:
+def _steady(axis: Axis, data: Array, old: tuple[float, float] | None) -> tuple[float, float]:
     """The old limits if the data fill enough of them, otherwise new ones with room to grow."""
     scale = axis.get_transform()
     low, high = scale.transform(data)
@@ -97,9 +100,9 @@ def _steady(axis: Any, data: Any, old: tuple[float, float] | None) -> tuple[floa
     return tuple(scale.inverted().transform(np.array([low - room, high + room])))
 
 
-def _frame_of(ax: Axes) -> list[Any]:
+def _frame_of(ax: Axes) -> list[object]:
     """All that decides how the empty axes look."""
-    look: list[Any] = [ax.viewLim.bounds, ax.get_title(), ax.axison]
+    look: list[object] = [ax.viewLim.bounds, ax.get_title(), ax.axison]
     for axis in ax.xaxis, ax.yaxis:
         look += [axis.get_label_text(), axis.get_scale()]
         if isinstance(locator := axis.get_major_locator(), FixedLocator):
@@ -114,7 +117,7 @@ class Canvas:
             self.figure, self.axes = _figure(panels)
             self._renderer = Renderer(*FigureCanvasAgg(self.figure).get_width_height(), DPI)
         self._limits: dict[tuple[str, str], tuple[float, float]] = {}
-        self._empty: dict[str, tuple[list[Any], Any]] = {}
+        self._empty: dict[str, tuple[list[object], NDArray[np.uint8]]] = {}
 
     def paint(self, draw: Draw) -> bytes:
         """Replace the data on the axes with what `draw` puts there, and return a JPEG."""
@@ -156,13 +159,15 @@ class Canvas:
             limits = self._limits[name, k] = _steady(axis, data, self._limits.get((name, k)))
             getattr(ax, f"set_{k}lim")(limits)
 
-    def pixels(self, name: str, x: Any, y: Any) -> Any:
+    def pixels(self, name: str, x: ArrayLike, y: ArrayLike) -> Array:
         """Where points of a panel lie in the picture, counted from its top left corner."""
         with LOCK:
             at = self.axes[name].transData.transform(np.column_stack([x, y]))
         return at * [1, -1] + [0, self.figure.bbox.height]
 
-    def hit(self, name: str, x: Any, y: Any, start: Any, end: Any) -> Any:
+    def hit(
+        self, name: str, x: ArrayLike, y: ArrayLike, start: Array, end: Array
+    ) -> NDArray[np.bool_]:
         """Which points a click takes (the nearest, if near) or a dragged box holds."""
         at = self.pixels(name, x, y)
         if np.hypot(*np.subtract(end, start)) < CLICK / 2:

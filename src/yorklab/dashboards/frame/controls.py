@@ -2,16 +2,21 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypedDict, TypeVar, Unpack
 
 import ipywidgets as w
 import traitlets
 
 from yorklab._base import number, one_of, whole
 from yorklab.tables import SIGMA_KINDS
+
+T = TypeVar("T")
+N = TypeVar("N", int, float)
+Changes = dict[str, Any]  # settings by name
+When = Callable[[Any], object]  # of a page's own state
 
 
 class Mistake(ValueError):
@@ -31,19 +36,33 @@ def blaming(field: str, wording: Callable[[Exception], str] = str) -> Iterator[N
         raise Mistake(field, wording(error)) from None
 
 
+class Options(TypedDict, total=False):
+    """What every kind of field takes as `**options`: see `Control`."""
+
+    when: When | None
+    of_data: bool
+
+
 @dataclasses.dataclass(frozen=True)
 class Control:
     label: str
-    clean: Callable[[Any], Any]  # a value from anywhere to a valid one, or ValueError
+    clean: Callable[[object], object]  # a value from anywhere to a valid one, or ValueError
     make: Callable[[], w.Widget] | None = None
-    when: Callable[[Any], bool] | None = None  # of the state: is the control shown?
-    of_data: bool = False  # meaningless without the table, so not shared along with an upload
     columns: str = ""  # "numbers", "dates" or "any": the value is such a column's name, or ""
+    when: When | None = None  # is the control shown?
+    of_data: bool = False  # meaningless without the table, so not shared along with an upload
 
 
-def setting(default: Any, label: str, clean: Any, make: Any = None, **options: Any) -> Any:
+def setting(
+    default: T,
+    label: str,
+    clean: Callable[[object], object],
+    make: Callable[[], w.Widget] | None = None,
+    columns: str = "",
+    **options: Unpack[Options],
+) -> T:
     """A field of a state dataclass. Values are text, numbers, booleans or tuples of them."""
-    control = Control(label, clean, make, **options)
+    control = Control(label, clean, make, columns, **options)
     return dataclasses.field(default=default, metadata={"control": control})
 
 
@@ -51,13 +70,21 @@ def controls_of(state: Any) -> dict[str, Control]:
     return {field.name: field.metadata["control"] for field in dataclasses.fields(state)}
 
 
-def bounded(label: str, low: float, high: float, integer: bool) -> Callable[[Any], Any]:
-    def clean(value: Any) -> float:
+def bounded(label: str, low: float, high: float, integer: bool) -> Callable[[object], float]:
+    def clean(value: object) -> float:
         if integer:
             return whole(label, value, int(low), high)
-        value = number(label, value)
-        if not low <= value <= high:
+        if not low <= (value := number(label, value)) <= high:
             raise ValueError(f"{label} must be between {low:g} and {high:g}, not {value:g}")
+        return value
+
+    return clean
+
+
+def _of_type(label: str, kind: type = str, wording: str = "text") -> Callable[[object], object]:
+    def clean(value: object) -> object:
+        if not isinstance(value, kind):
+            raise ValueError(f"{label} must be {wording}, not {value!r}")
         return value
 
     return clean
@@ -73,34 +100,36 @@ class LogSlider(w.FloatLogSlider):
 
 
 def slider(
-    default: float, label: str, low: float, high: float, *, log: bool = False, **options: Any
-) -> Any:
+    default: N,
+    label: str,
+    low: float,
+    high: float,
+    *,
+    log: bool = False,
+    **options: Unpack[Options],
+) -> N:
     """Of whole numbers if `default` is an int; otherwise of the three digits that it shows."""
     within = bounded(label, low, high, isinstance(default, int))
     if isinstance(default, int):
         make = partial(w.IntSlider, default, min=low, max=high, description=label)
         return setting(default, label, within, make, **options)
 
-    def clean(value: Any) -> float:
-        return within(float(f"{number(label, value):.3g}"))
-
     # No step: the browser would round a preset or a link's value to it and send that back.
     kind, ends = (LogSlider, (math.log10(low), math.log10(high))) if log else (Slider, (low, high))
     make = partial(kind, default, min=ends[0], max=ends[1], step=None, description=label)
-    return setting(default, label, clean, make, **options)
+    return setting(
+        default, label, lambda v: within(float(f"{number(label, v):.3g}")), make, **options
+    )
 
 
-def count(default: int, label: str, steps: list[int], **options: Any) -> Any:
+def count(default: int, label: str, steps: list[int], **options: Unpack[Options]) -> int:
     """A slider over round numbers. Any whole number in their range is valid too."""
-
-    def make() -> w.Widget:
-        return Ladder(options=[(f"{n:,}", n) for n in steps], value=default, description=label)
-
+    make = partial(Ladder, options=[(f"{n:,}", n) for n in steps], value=default, description=label)
     return setting(default, label, bounded(label, steps[0], steps[-1], True), make, **options)
 
 
 class Ladder(w.SelectionSlider):
-    options: Any
+    options: Sequence[tuple[str, int]]
 
     def admit(self, value: int) -> None:
         rungs = {n for _, n in self.options}
@@ -108,41 +137,34 @@ class Ladder(w.SelectionSlider):
             self.options = [(f"{n:,}", n) for n in sorted(rungs | {value})]
 
 
-def box(default: float, label: str, low: float, high: float, **options: Any) -> Any:
+def box(default: float, label: str, low: float, high: float, **options: Unpack[Options]) -> float:
     """A number to be typed."""
-
-    def make() -> w.Widget:
-        return w.FloatText(default, description=label)
-
+    make = partial(w.FloatText, default, description=label)
     return setting(default, label, bounded(label, low, high, False), make, **options)
 
 
 def choice(
-    default: str, label: str, labels: Mapping[str, str], *, buttons: bool = False, **options: Any
-) -> Any:
-    def clean(value: Any) -> str:
+    default: T,
+    label: str,
+    labels: Mapping[str, str],
+    *,
+    buttons: bool = False,
+    **options: Unpack[Options],
+) -> T:
+    """One of the keys of `labels`, from a menu or a row of `buttons`."""
+
+    def clean(value: object) -> object:
         one_of(label, value, labels)
         return value
 
-    def make() -> w.Widget:
-        pairs = [(text, value) for value, text in labels.items()]
-        if buttons:
-            return w.ToggleButtons(options=pairs, value=default)
-        return w.Dropdown(options=pairs, value=default, description=label)
-
+    kind = w.ToggleButtons if buttons else partial(w.Dropdown, description=label)
+    make = partial(kind, options=[(text, key) for key, text in labels.items()], value=default)
     return setting(default, label, clean, make, **options)
 
 
-def flag(default: bool, label: str, **options: Any) -> Any:
-    def clean(value: Any) -> bool:
-        if not isinstance(value, bool):
-            raise ValueError(f"{label} must be true or false, not {value!r}")
-        return value
-
-    def make() -> w.Widget:
-        return w.Checkbox(default, description=label, indent=False)
-
-    return setting(default, label, clean, make, **options)
+def flag(default: bool, label: str, **options: Unpack[Options]) -> bool:
+    make = partial(w.Checkbox, default, description=label, indent=False)
+    return setting(default, label, _of_type(label, bool, "true or false"), make, **options)
 
 
 class Checkboxes(w.GridBox):
@@ -160,13 +182,17 @@ class Checkboxes(w.GridBox):
             self.value = tuple(k for k in self._boxes if (on if k == name else k in self.value))
 
     @traitlets.observe("value")
-    def _show(self, _: Any) -> None:
+    def _show(self, _: object) -> None:
         for name, checkbox in self._boxes.items():
             checkbox.value = name in self.value
 
 
-def several(default: tuple[str, ...], label: str, labels: Mapping[str, str], **options: Any) -> Any:
-    def clean(values: Any) -> tuple[str, ...]:
+def several(
+    default: tuple[T, ...], label: str, labels: Mapping[str, str], **options: Unpack[Options]
+) -> tuple[T, ...]:
+    """At least one of the keys of `labels`."""
+
+    def clean(values: object) -> tuple[str, ...]:
         if not isinstance(values, list | tuple) or not values:
             raise ValueError(f"{label}: choose at least one")
         for value in values:
@@ -176,50 +202,34 @@ def several(default: tuple[str, ...], label: str, labels: Mapping[str, str], **o
     return setting(default, label, clean, lambda: Checkboxes(labels), **options)
 
 
-def _text(label: str) -> Callable[[Any], str]:
-    def clean(value: Any) -> str:
-        if not isinstance(value, str):
-            raise ValueError(f"{label} must be text, not {value!r}")
-        return value
-
-    return clean
+def text(default: str, label: str, hint: str = "", **options: Unpack[Options]) -> str:
+    make = partial(w.Text, default, description=label, placeholder=hint, continuous_update=False)
+    return setting(default, label, _of_type(label), make, **options)
 
 
-def text(default: str, label: str, hint: str = "", **options: Any) -> Any:
-    def make() -> w.Widget:
-        return w.Text(default, description=label, placeholder=hint, continuous_update=False)
-
-    return setting(default, label, _text(label), make, **options)
-
-
-def column(default: str, label: str, kind: str = "numbers", **options: Any) -> Any:
+def column(default: str, label: str, kind: str = "numbers", when: When | None = None) -> str:
     """The name of one of the table's columns, or "" for none."""
-
-    def make() -> w.Widget:
-        return w.Dropdown(description=label)
-
-    return setting(default, label, _text(label), make, of_data=True, columns=kind, **options)
+    make = partial(w.Dropdown, description=label)
+    return setting(default, label, _of_type(label), make, kind, when=when, of_data=True)
 
 
-def sigma_kind(when: Callable[[Any], Any]) -> Any:
+def sigma_kind(when: When) -> str:
     """What a column of uncertainties holds."""
     return choice("1σ", "which holds", {k: k for k in SIGMA_KINDS}, when=when, of_data=True)
 
 
-def lines(default: str, label: str) -> Any:
-    def make() -> w.Widget:
-        return w.Textarea(default, description=label, rows=7, continuous_update=False)
-
-    return setting(default, label, _text(label), make)
+def lines(default: str, label: str) -> str:
+    make = partial(w.Textarea, default, description=label, rows=7, continuous_update=False)
+    return setting(default, label, _of_type(label), make)
 
 
 class Menu(w.Dropdown):
     """Its options come and go with the data or the result: see `Form.offer`."""
 
 
-def name(label: str, **options: Any) -> Any:
+def name(label: str, **options: Unpack[Options]) -> str:
     """One of a changing set of names; "" leaves the choice to the dashboard."""
-    return setting("", label, _text(label), lambda: Menu(description=label), **options)
+    return setting("", label, _of_type(label), lambda: Menu(description=label), **options)
 
 
 def pair(names: list[str], first: str, second: str) -> list[str]:
@@ -229,5 +239,5 @@ def pair(names: list[str], first: str, second: str) -> list[str]:
     return [first] * bool(names) + ([second] if second in others else others[-1:])
 
 
-def seed() -> Any:
+def seed() -> int:
     return setting(0, "seed", bounded("seed", 0, 2**32, True))

@@ -1,43 +1,52 @@
 """A state dataclass and the controls that show and change it."""
 
-import dataclasses
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, ClassVar
+from typing import Any, Generic, TypeVar
 
 import ipywidgets as w
 
 from yorklab.dashboards.frame import markup
-from yorklab.dashboards.frame.controls import Ladder, Menu, controls_of
+from yorklab.dashboards.frame.controls import Changes, Ladder, Menu, controls_of
+
+S = TypeVar("S")
 
 
-class Form(w.VBox):
-    State: ClassVar[Any]
+class Form(w.VBox, Generic[S]):
+    """`state`, and in `controls` the widget of each of its fields."""
+
+    State: type[S]
 
     def __init__(self) -> None:
         super().__init__()
-        self.state: Any = self.State()
+        self.state = self.State()
         self._lock, self._syncing = threading.RLock(), False
-        self._followers: list[Callable[[Any], None]] = []
+        self._followers: list[Callable[[S], None]] = []
         self._messages: dict[str, w.HTML] = {}
         self._notice = w.HTML()  # for messages that belong to no control
         self._specs = controls_of(self.State)
         self.controls = {k: self._bind(k, c.make()) for k, c in self._specs.items() if c.make}
 
-    def implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+    def implied(self, changes: Changes) -> Changes:
         """Other settings that follow from `changes`, unless those name them too."""
         return {}
 
-    def update(self, **changes: Any) -> None:
-        """Change settings, as the controls do."""
+    def update(self, **changes: object) -> None:
+        """Change settings, as the controls do. A bad one raises ValueError and changes nothing.
+
+        Parameters
+        ----------
+        **changes
+            New values, by the names of the fields of `state`.
+        """
         with self._lock:
             self.state = self._changed(changes)
             self.complain("", "")
             self._restart()
             self._sync()
 
-    def section(self, heading: str, *items: Any, of: str = "") -> w.Widget:
+    def section(self, heading: str, *items: str | w.Widget, of: str = "") -> w.Widget:
         """Fields by name and other widgets, over a line for mistakes in them and in field `of`."""
         message = w.HTML()
         self._messages |= {item: message for item in (*items, of) if item and isinstance(item, str)}
@@ -45,7 +54,7 @@ class Form(w.VBox):
         top = [w.HTML(markup.notes([heading], "heading"))] if heading else []
         return w.VBox([*top, *parts, message])
 
-    def only(self, when: Callable[[Any], bool] | None, widget: w.Widget) -> w.Widget:
+    def only(self, when: Callable[[S], object] | None, widget: w.Widget) -> w.Widget:
         """Show `widget` only while `when(state)` holds."""
         if when:
             self.follow(
@@ -53,20 +62,22 @@ class Form(w.VBox):
             )
         return widget
 
-    def follow(self, follower: Callable[[Any], None]) -> None:
+    def follow(self, follower: Callable[[S], None]) -> None:
         """Call `follower(state)` at each change. Widgets that it sets do not report back."""
         self._followers.append(follower)
 
-    def listen(self, widget: w.Widget, changes: Callable[[Any], dict], field: str = "") -> w.Widget:
+    def listen(
+        self, widget: w.Widget, changes: Callable[[Any], Changes], field: str = ""
+    ) -> w.Widget:
         """When the user sets the widget's value, apply `changes(value)` or say what is wrong."""
 
-        def apply(value: Any) -> None:
+        def apply(value: object) -> None:
             # The browser echoes what a slider was set to, which must not clear a message.
             wanted = changes(value)
             if not (isinstance(value, float) and self._changed(wanted) == self.state):
                 self.update(**wanted)
 
-        def react(event: Any) -> None:
+        def react(event: Mapping[str, object]) -> None:
             with self._lock:
                 if not self._syncing:
                     self.attempt(lambda: apply(event["new"]), field)
@@ -74,7 +85,7 @@ class Form(w.VBox):
         widget.observe(react, "value")
         return widget
 
-    def attempt(self, action: Callable[[], Any], field: str = "") -> None:
+    def attempt(self, action: Callable[[], object], field: str = "") -> None:
         """Run a user's action. If it is refused, say why and put the controls back."""
         try:
             action()
@@ -91,33 +102,38 @@ class Form(w.VBox):
             menu.value = chosen
 
     def offer_pair(self, names: list[str], chosen: list[str]) -> None:
+        """Fill the menus `first` and `second`, with the names from `controls.pair` chosen."""
         self.offer("first", names, next(iter(chosen), None))
-        self.offer(
-            "second", [n for n in names if n not in chosen[:1]], next(iter(chosen[1:]), None)
-        )
+        others = [name for name in names if name not in chosen[:1]]
+        self.offer("second", others, next(iter(chosen[1:]), None))
 
-    def presets(self, label: str, presets: Mapping[str, dict[str, Any]]) -> w.Widget:
+    def presets(self, label: str, presets: Mapping[str, Changes]) -> w.Widget:
+        """A menu that sets several fields, and names the preset that they match."""
         menu = w.Dropdown(options=["custom", *presets], description=label)
 
-        def name_of(state: Any) -> str:
+        def name_of(state: S) -> str:
             same = (k for k, v in presets.items() if v.items() <= vars(state).items())
             return next(same, "custom")
 
         self.follow(lambda state: setattr(menu, "value", name_of(state)))
         return self.listen(menu, lambda name: presets.get(name, {}))
 
-    def button(self, label: str, action: Callable[[], Any], field: str = "") -> w.Button:
+    def button(self, label: str, action: Callable[[], object], field: str = "") -> w.Button:
+        """A refusal by `action` shows beside `field`."""
         button = w.Button(description=label)
         button.on_click(lambda _: self.attempt(action, field))
         return button
 
     def new_noise(self) -> w.Button:
-        return self.button("New noise", lambda: self.update(seed=self.state.seed + 1))
+        """The button that moves on to the next `seed`."""
+        return self.button("New noise", lambda: self.update(seed=vars(self.state)["seed"] + 1))
 
     def row(self, *widgets: w.Widget) -> w.Widget:
+        """Widgets side by side, wrapping where they must."""
         return w.HBox(widgets).add_class("yl-row")
 
     def complain(self, field: str, message: str) -> None:
+        """Show `message` beside `field`, or above the results, in place of any other."""
         place = self._messages.get(field)
         for line in set(self._messages.values()):
             line.value = markup.notes([message], "error") if line is place else ""
@@ -131,13 +147,13 @@ class Form(w.VBox):
         self.only(self._specs[name].when, widget)
         return self.listen(widget, lambda value: {name: value}, name)
 
-    def _changed(self, changes: Mapping[str, Any]) -> Any:
+    def _changed(self, changes: Mapping[str, object]) -> S:
         if unknown := set(changes) - set(self._specs):
             raise ValueError(f"{unknown.pop()!r} is no setting; they are {', '.join(self._specs)}")
         clean = {name: self._clean(name, value) for name, value in changes.items()}
-        return dataclasses.replace(self.state, **self.implied(clean) | clean)
+        return self.State(**vars(self.state) | self.implied(clean) | clean)
 
-    def _clean(self, name: str, value: Any) -> Any:
+    def _clean(self, name: str, value: object) -> object:
         return self._specs[name].clean(value)
 
     @contextmanager
@@ -163,7 +179,7 @@ class Form(w.VBox):
                 if not echo and not isinstance(widget, Menu):
                     widget.value = value
 
-    def _differs(self, name: str, shown: Any, value: Any) -> bool:
+    def _differs(self, name: str, shown: object, value: object) -> bool:
         try:
             return self._specs[name].clean(shown) != value
         except ValueError:

@@ -3,16 +3,15 @@
 import json
 import os
 from collections.abc import Mapping
-from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
-from yorklab.dashboards.frame.controls import controls_of
+from yorklab.dashboards.frame.controls import Changes, controls_of
 
 VERSION = 1
 MAX_LENGTH = 20_000
 
 
-def query(state: Any, uploaded: bool = False) -> str:
+def query(state: object, uploaded: bool = False) -> str:
     """Every setting is written out, so that a link outlasts a change of defaults."""
     pairs = {"v": str(VERSION)}
     for name, control in controls_of(state).items():
@@ -41,7 +40,7 @@ def is_own_page(name: str, page: str) -> bool:
     return "/voila/render/" in path and path.endswith(f"/{name}.ipynb")
 
 
-def parse(defaults: Any, link: str) -> tuple[dict[str, Any], list[str]]:
+def parse(defaults: object, link: str) -> tuple[Changes, list[str]]:
     """The valid settings in a link or its query, and a sentence for each thing wrong with it."""
     if len(link) > MAX_LENGTH:
         return {}, [f"This link is over {MAX_LENGTH:,} characters long, so it was not used."]
@@ -50,7 +49,7 @@ def parse(defaults: Any, link: str) -> tuple[dict[str, Any], list[str]]:
         return parse(defaults, pairs["urlpath"])
     if (version := pairs.get("v", "1")) != str(VERSION):
         return {}, [f"This link has format {version[:20]!r}, which needs a newer yorklab."]
-    values: dict[str, Any] = {}
+    values: Changes = {}
     for name in controls_of(defaults):
         if name in pairs:
             try:
@@ -64,7 +63,7 @@ def parse(defaults: Any, link: str) -> tuple[dict[str, Any], list[str]]:
     return settings, problems
 
 
-def accept(defaults: Any, values: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+def accept(defaults: object, values: Mapping[str, object]) -> tuple[Changes, list[str]]:
     """Keep the values that are valid, and say which fall back on their defaults."""
     settings, problems = {}, []
     for name, control in controls_of(defaults).items():

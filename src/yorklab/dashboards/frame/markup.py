@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any
 
 from yorklab._display import plus_minus
 from yorklab.lines.methods import LABELS
@@ -15,7 +14,7 @@ MAX_ROWS = 300
 class Swatch:
     """A table cell or key entry: a label behind a dash of its colour in the plot."""
 
-    def __init__(self, label: Any, colour: str) -> None:
+    def __init__(self, label: object, colour: str) -> None:
         self.html = f'<i class="yl-swatch" style="background:{colour}"></i>{escape(str(label))}'
 
 
@@ -23,11 +22,11 @@ def method(name: str) -> Swatch:
     return Swatch(LABELS[name], COLOURS[name])
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     return value.html if isinstance(value, Swatch) else escape(str(value))
 
 
-def table(header: Sequence[Any], rows: Sequence[Sequence[Any]], total: int = 0) -> str:
+def table(header: Sequence[object], rows: Sequence[Sequence[object]], total: int = 0) -> str:
     """`total` is the full count where the caller has already cut `rows` to MAX_ROWS."""
     head = "".join(f"<th>{_cell(name)}</th>" for name in header)
     body = "".join(
@@ -39,7 +38,7 @@ def table(header: Sequence[Any], rows: Sequence[Sequence[Any]], total: int = 0) 
     return f'<div class="yl-table"><table><tr>{head}</tr>{body}</table></div>{notes(more)}'
 
 
-def key(colours: Mapping[Any, str], heading: str = "") -> str:
+def key(colours: Mapping[str, str], heading: str = "") -> str:
     entries = (f"<span>{Swatch(label, colour).html}</span>" for label, colour in colours.items())
     return f'<div class="yl-key"><span>{escape(heading)}</span>{"".join(entries)}</div>'
 

@@ -1,14 +1,18 @@
 """Agg, remembering the pixels of each piece of text. Setting type is its slowest work."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
+from matplotlib.backend_bases import GraphicsContextBase
 from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.font_manager import FontProperties
+from numpy.typing import NDArray
 
 
 @lru_cache(maxsize=1024)
-def _stamp(text: str, font: Any, angle: float, colour: Any, dpi: float) -> Any:
+def _stamp(
+    text: str, font: FontProperties, angle: float, colour: tuple, dpi: float
+) -> tuple[NDArray[np.uint8], int, int]:
     """The text's pixels, bottom row first, and their corner as seen from the text's origin."""
     reach = int(sum(RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, False))) + 8
     rise = reach if angle else int(2 * font.get_size_in_points() * dpi / 72)
@@ -27,14 +31,14 @@ def _stamp(text: str, font: Any, angle: float, colour: Any, dpi: float) -> Any:
 class Renderer(RendererAgg):
     def draw_text(
         self,
-        gc: Any,
+        gc: GraphicsContextBase,
         x: float,
         y: float,
         s: str,
-        prop: Any,
+        prop: FontProperties,
         angle: float,
-        ismath: Any = False,
-        mtext: Any = None,
+        ismath: bool | str = False,
+        mtext: object = None,
     ) -> None:
         if ismath or len(s) > 80:
             return super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)

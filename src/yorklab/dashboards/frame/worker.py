@@ -2,9 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import ExitStack, closing
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -20,8 +20,11 @@ STARVED = 0.1  # seconds without a picture, after which a drag is shown even a s
 
 
 def refine(
-    jobs: Sequence[tuple[Any, int]], seed: int, study: Any = Study, **options: Any
-) -> Iterator[Any]:
+    jobs: Sequence[tuple[runner.Scenario, int]],
+    seed: int,
+    study: Callable[..., object] = Study,
+    generator: str = "sfc64",
+) -> Iterator[tuple[list[Any], float] | None]:
     """Run (scenario, n_trials) jobs side by side, yielding (studies so far, share done).
 
     Between looks it yields None, which lets the worker stop or move on.
@@ -35,9 +38,9 @@ def refine(
             )
     look = time.monotonic() + FIRST_LOOK
     with ExitStack() as stack:
-        streams = [
-            stack.enter_context(closing(runner.stream(*job, seed, **options))) for job in jobs
-        ]
+        streams = [runner.stream(*job, seed, generator=generator) for job in jobs]
+        for stream in streams:
+            stack.callback(stream.close)
         pieces = [[next(stream)] for stream in streams]
         done, wanted = np.array([len(p[0]) for p in pieces]), np.array([n for _, n in jobs])
         while True:
@@ -55,26 +58,29 @@ def refine(
             yield None
 
 
-Job = Callable[[], Generator[Any, None, None]]
+R = TypeVar("R")
+Job = Callable[[], Iterator[R | None]]
 
 
-class Worker:
+class Worker(Generic[R]):
     """Runs one job at a time, on a thread that ends when there is nothing to do.
 
     A job yields results, each better than the last, and None wherever it may be interrupted.
     `show` gets the results, `fail` an exception, and `rest` is called when all is done.
     """
 
-    def __init__(self, show: Callable, fail: Callable, rest: Callable) -> None:
+    def __init__(
+        self, show: Callable[[R], None], fail: Callable[[Exception], None], rest: Callable[[], None]
+    ) -> None:
         self._show, self._fail, self._rest = show, fail, rest
         self._lock = threading.Lock()
-        self._next: Job | None = None
+        self._next: Job[R] | None = None
         self._stopping = False
         self._shown_at = 0.0
         self.idle = threading.Event()
         self.idle.set()
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: Job[R]) -> None:
         with self._lock:
             self._next, self._stopping = job, False
             if self.idle.is_set():
@@ -100,16 +106,13 @@ class Worker:
                 if self._next is None:
                     self._fail(error)
 
-    def _run(self, job: Job) -> None:
+    def _run(self, job: Job[R]) -> None:
         shown = False
-        with closing(job()) as results:
-            for result in results:
-                starved = not shown and time.monotonic() - self._shown_at > STARVED
-                if result is not None and (self._next is None or starved):
-                    self._show(result)
-                    shown, self._shown_at = True, time.monotonic()
-                    time.sleep(HANDOVER)
-                if (self._next is not None and (shown or not starved)) or (
-                    shown and self._stopping
-                ):
-                    return
+        for result in job():  # leaving the loop drops the generator, which closes it
+            starved = not shown and time.monotonic() - self._shown_at > STARVED
+            if result is not None and (self._next is None or starved):
+                self._show(result)
+                shown, self._shown_at = True, time.monotonic()
+                time.sleep(HANDOVER)
+            if (self._next is not None and (shown or not starved)) or (shown and self._stopping):
+                return

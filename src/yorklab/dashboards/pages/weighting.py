@@ -6,11 +6,12 @@ from typing import Any
 
 import ipywidgets as w
 import numpy as np
+from matplotlib.axes import Axes
 
 from yorklab import plots, tables
+from yorklab._base import Array
+from yorklab.dashboards.frame import Dashboard, View, markup, sentences
 from yorklab.dashboards.frame import controls as c
-from yorklab.dashboards.frame import markup, sentences
-from yorklab.dashboards.frame.board import Dashboard, View
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.worker import refine
 from yorklab.lines import batch
@@ -32,12 +33,12 @@ PANELS = {
 }
 
 
-def _gamma(axis: str, form: str) -> Any:
+def _gamma(axis: str, form: str) -> int:
     label = f"γ of {axis} (%)"
     return c.slider(30, label, 1, 60, when=lambda s: getattr(s, form) == "linear")
 
 
-def _nonlinear(label: str, form: str) -> Any:
+def _nonlinear(label: str, form: str) -> float:
     return c.slider(1.0, label, 0.05, 2, when=lambda s: getattr(s, form) == "nonlinear")
 
 
@@ -73,7 +74,7 @@ class State:
     seed: int = c.seed()
 
 
-def _presets() -> dict[str, dict[str, Any]]:
+def _presets() -> dict[str, c.Changes]:
     presets = {}
     for case, row in wu_yu.cases().items():
         settings = {
@@ -119,7 +120,7 @@ def _arguments(state: State) -> dict[str, tuple[Any, str]]:
 class Weighted:
     state: State
     study: Study
-    realization: tuple[Any, Any, Any]  # x, y and each method's line
+    realization: tuple[Array, Array, Array]  # x, y and each method's line
     progress: float
 
     def code(self) -> str:
@@ -163,7 +164,7 @@ class Weighted:
         html += markup.notes(sentences.stopped_short(n, s.n_trials))
         return View(sentence, PANELS, self._draw, html, self.progress)
 
-    def _draw(self, axes: dict[str, Any], legend: bool) -> None:
+    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
         x, y, lines = self.realization
         one = fits.points(
             x, y, style.axes(axes["one"], "x: EC (µg/m³)", "y: OC (µg/m³)"), "#999999"
@@ -184,10 +185,12 @@ def compute(state: State) -> Iterator[Weighted | None]:
     x, y = design.draw(runner.block_rng(state.seed, 0, state.generator), 1)
     realization = x[0], y[0], design.fit(x, y)[0]
     for look in refine([(design, state.n_trials)], state.seed, generator=state.generator):
-        yield look and Weighted(state, look[0][0], realization, look[1])
+        yield Weighted(state, look[0][0], realization, look[1]) if look else None
 
 
-class Weighting(Dashboard):
+class Weighting(Dashboard[State, Weighted]):
+    """Wu & Yu's experiments on weighting, live."""
+
     name, State, compute = "weighting", State, compute
 
     def arrange(self) -> list[w.Widget]:
