@@ -16,6 +16,10 @@ from yorklab import _lazy
 
 if TYPE_CHECKING:  # lazily, since the home page needs no Matplotlib
     from yorklab.dashboards.frame.board import Dashboard as Dashboard
-    from yorklab.dashboards.frame.board import View as View
+    from yorklab.dashboards.frame.figure import Settings as Settings
+    from yorklab.dashboards.frame.view import Handle as Handle
+    from yorklab.dashboards.frame.view import Plot as Plot
+    from yorklab.dashboards.frame.view import Points as Points
+    from yorklab.dashboards.frame.view import View as View
 else:
     __getattr__, __dir__, __all__ = _lazy.exports(__name__)

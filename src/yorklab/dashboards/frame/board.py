@@ -1,12 +1,13 @@
 """The frame that all dashboards share: a form, its result and its link."""
 
-import dataclasses
 import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import ipywidgets as w
+import numpy as np
+from numpy.typing import NDArray
 
 from yorklab._base import Array, quiet
 from yorklab.dashboards import catalogue
@@ -14,28 +15,8 @@ from yorklab.dashboards.frame import canvas, links, markup
 from yorklab.dashboards.frame.browser import Page
 from yorklab.dashboards.frame.controls import Changes, Mistake
 from yorklab.dashboards.frame.form import Form, S
+from yorklab.dashboards.frame.view import Result, View
 from yorklab.dashboards.frame.worker import Job, Worker
-
-
-@dataclasses.dataclass(frozen=True)
-class View:
-    """How a result looks."""
-
-    sentence: str
-    panels: canvas.Panels
-    draw: canvas.Draw
-    html: str = ""  # built with `markup`
-    progress: float = 1.0
-    pointable: bool = False
-    pages: Sequence[canvas.Draw] = ()  # further pages of a PDF
-
-
-class Result(Protocol):
-    def view(self) -> View: ...
-
-    def code(self) -> str:
-        """Python that reproduces the numbers, after `import yorklab as yl`."""
-
 
 R = TypeVar("R", bound=Result)
 
@@ -69,6 +50,7 @@ class Dashboard(Form[S], Generic[S, R]):
     def __init__(self, link: str | None = None, **settings: object) -> None:
         super().__init__()
         self.result: R | None = None
+        self.view: View | None = None
         self._worker = Worker(self._show, self._fail, self._rest)
         self._canvases: dict[str, canvas.Canvas] = {}
         self._location: dict[str, str] = {}
@@ -100,6 +82,20 @@ class Dashboard(Form[S], Generic[S, R]):
 
     def point(self, start: Array, end: Array) -> None:
         """A click or a drag on a pointable picture, in its pixels."""
+        if self.result is not None and self.view:
+            for panel, points in self.view.points.items():
+                hit = self.canvas.hit(panel, points.x, points.y, start, end)
+                if points.action and hit.any():
+                    return self.pick(self.result, panel, hit)
+
+    def pick(self, result: R, panel: str, hit: NDArray[np.bool_]) -> None:
+        """A click or a box took these of a panel's `Points`, in the picture of `result`."""
+
+    def grab(self, name: str) -> None:
+        """A `Handle` was pressed or got the focus."""
+
+    def drag(self, name: str, x: float, y: float) -> None:
+        """A `Handle` was moved to this place, in the units of its panel's axes."""
 
     def shown(self, result: R) -> None:
         """A result is on the page."""
@@ -132,6 +128,21 @@ class Dashboard(Form[S], Generic[S, R]):
     def code(self) -> str:
         """What Show the code shows."""
         return "" if self.result is None else f"import yorklab as yl\n\n{self.result.code()}"
+
+    def picture(self, format: str = "jpeg", density: float = 1, legends: bool = False) -> bytes:
+        """All panels, whatever the screen."""
+        if not self.view:
+            raise ValueError("There is no result yet.")
+        with quiet():
+            return canvas.still(self.view.panels, self.view.draw, format, density, legends)
+
+    def forget_limits(self) -> None:
+        """Let the next picture find its own limits, as for a new table."""
+        self._canvases = {}
+
+    def figure_button(self, stem: str) -> w.Button:
+        """The button that opens the figure's settings. Its files are named `stem`."""
+        return self.figure_download("Figure (PNG)", f"{stem}.png")
 
     # Downloads
 
@@ -186,12 +197,13 @@ class Dashboard(Form[S], Generic[S, R]):
         kept = self._canvases
         self.canvas = kept[layout] = kept.get(layout) or canvas.Canvas(view.panels)
         self._picture.value = self.canvas.paint(view.draw)
-        self.result = result
+        self.result, self.view = result, view
         self._sentence.value = markup.notes([view.sentence], "sentence")
         self._html.value = view.html
         self._progress.value = view.progress
         self._busy.layout.display = None if view.progress < 1 else "none"
-        (self._picture.add_class if view.pointable else self._picture.remove_class)("yl-pointable")
+        pointable = view.pointable or any(points.action for points in view.points.values())
+        (self._picture.add_class if pointable else self._picture.remove_class)("yl-pointable")
         self._results.remove_class("yl-stale")
         self.shown(result)
         self._show_code()
@@ -201,7 +213,7 @@ class Dashboard(Form[S], Generic[S, R]):
         if not isinstance(error, ValueError):
             logging.getLogger("yorklab").debug("dashboard failed", exc_info=error)
             message = f"yorklab could not do this ({type(error).__name__}: {error})."
-        self.result, self._html.value, self._progress.value = None, "", 1
+        self.result, self.view, self._html.value, self._progress.value = None, None, "", 1
         self._results.add_class("yl-stale")
         first = message.split(" ")[0].rstrip(":")
         field = error.field if isinstance(error, Mistake) else self.blame.get(first, first)

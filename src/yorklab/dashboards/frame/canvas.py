@@ -6,7 +6,6 @@ data still fit them, and keeps the pixels of its empty axes until its limits or 
 
 import io
 import threading
-from collections.abc import Callable, Mapping
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -21,16 +20,13 @@ from PIL import Image
 
 from yorklab._base import Array
 from yorklab.dashboards.frame.renderer import Renderer
+from yorklab.dashboards.frame.view import Draw as Draw
+from yorklab.dashboards.frame.view import Panels as Panels
 
 DPI = 100
 CLICK = 10  # pixels within which a click takes a point
 MARGINS = (74, 46, 16, 26)  # pixels left, below, right and above each Axes
 LOCK = threading.RLock()  # Matplotlib is not thread-safe, even across figures
-
-# A panel is (left, top, width, height) in pixels, and then its own MARGINS if it needs others.
-Panels = Mapping[str, tuple[int, ...]]
-# Draws on the panels. On the page a table or key explains the colours; in a file a legend has to.
-Draw = Callable[[dict[str, Axes], bool], object]
 
 
 def _figure(panels: Panels) -> tuple[Figure, dict[str, Axes]]:
@@ -74,6 +70,16 @@ def export(panels: Panels, draws: list[Draw], suffix: str) -> bytes:
                     pages.savefig(figure_of(draw), dpi=300, bbox_inches="tight")
         else:
             figure_of(draws[0]).savefig(file, format=suffix, dpi=300, bbox_inches="tight")
+    return file.getvalue()
+
+
+def still(panels: Panels, draw: Draw, kind: str, density: float, legends: bool) -> bytes:
+    file = io.BytesIO()
+    with LOCK:
+        figure, axes = _figure(panels)
+        draw(axes, legends)
+        options = {"pil_kwargs": {"quality": 92}} if kind == "jpeg" else {}
+        figure.savefig(file, format=kind, dpi=DPI * density, **options)
     return file.getvalue()
 
 

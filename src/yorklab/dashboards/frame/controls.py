@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, TypedDict, TypeVar, Unpack
 
 import ipywidgets as w
+import numpy as np
 import traitlets
 
 from yorklab._base import number, one_of, whole
@@ -237,6 +238,21 @@ def pair(names: list[str], first: str, second: str) -> list[str]:
     first = first if first in names else next(iter(names), "")
     others = [other for other in names if other != first]
     return [first] * bool(names) + ([second] if second in others else others[-1:])
+
+
+def numbers(
+    default: tuple[float, ...], label: str, low: float, high: float, least: int = 1, most: int = 100
+) -> tuple[float, ...]:
+    """`least` to `most` numbers of six digits, with no control: the page sets them."""
+    within = bounded(label, low, high, False)
+
+    def clean(values: object) -> tuple[float, ...]:
+        if not isinstance(values, list | tuple | np.ndarray) or not least <= len(values) <= most:
+            size = f"{least} to {most}" if least < most else most
+            raise ValueError(f"{label} must be a list of {size} numbers")
+        return tuple(within(float(f"{number(label, value):.6g}")) for value in values)
+
+    return setting(clean(default), label, clean)
 
 
 def seed() -> int:

@@ -1,0 +1,139 @@
+"""What a page's result tells the frame: how it looks, and what can be done with its picture."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal, Protocol
+
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from yorklab.lines.result import LineFit
+from yorklab.mixing import MixingFit
+
+# A panel is (left, top, width, height) in pixels, and then its own margins if it needs others.
+Panels = Mapping[str, tuple[int, ...]]
+# Draws on the panels. On the page a table or key explains the colours; in a file a legend has to.
+Draw = Callable[[dict[str, Axes], bool], object]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The points of a panel that the pointer can name.
+
+    Attributes
+    ----------
+    x, y : array_like
+        Where they are, in the units of the axes.
+    about : mapping of str to array_like
+        The lines of the read-out: a number, date or text for each point.
+    action : str
+        A verb, such as "mask", if a click or a box is to call `Dashboard.pick`.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    about: Mapping[str, ArrayLike]
+    action: str = ""
+
+
+@dataclass(frozen=True)
+class Handle:
+    """Something to drag over a panel, by pointer or arrow keys. It calls `Dashboard.drag`.
+
+    Attributes
+    ----------
+    name : str
+        What `drag` is told.
+    label : str
+        What a screen reader says.
+    panel : str
+        The panel that it lies on, and stays within.
+    x, y : float
+        Its place, in the units of the axes.
+    shape : {"ring", "square", "diamond"}
+        How it looks.
+    """
+
+    name: str
+    label: str
+    panel: str
+    x: float
+    y: float
+    shape: Literal["ring", "square", "diamond"] = "ring"
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """A panel as a figure for a paper, which `yl.plots.paper` then finishes.
+
+    Attributes
+    ----------
+    label : str
+        Its name in the menu of panels, or the title of a further page.
+    draw : callable
+        Draws it on the Axes given.
+    code : str
+        The same calls as text, on `ax`, with the variables of `Result.code`.
+    fit : LineFit or MixingFit, optional
+        The fit whose equation may be written on it.
+    fit_code : str
+        That fit in the code.
+    log : str
+        The axes that may be logarithmic: "x", "y" or "xy".
+    pages : sequence of Plot
+        Further pages of a PDF.
+    """
+
+    label: str
+    draw: Callable[[Axes], object]
+    code: str
+    fit: LineFit | MixingFit | None = None
+    fit_code: str = "fit"
+    log: str = ""
+    pages: Sequence["Plot"] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """How a result looks.
+
+    Attributes
+    ----------
+    sentence : str
+        What the numbers mean, in plain words.
+    panels : mapping of str to tuple
+        The layout of the picture, 910 pixels wide. The first panel is the main one.
+    draw : callable
+        Takes each panel's Axes by name, and whether legends are wanted.
+    html : str
+        Tables and notes, built with `markup`.
+    progress : float
+        The share of the work that is done.
+    points : mapping of str to Points
+        By panel.
+    plots : mapping of str to Plot
+        By panel, for those that can be exported. The first is the default.
+    handles : sequence of Handle
+        In the order that the Tab key takes.
+    """
+
+    sentence: str
+    panels: Panels
+    draw: Draw
+    html: str = ""
+    progress: float = 1.0
+    pointable: bool = False
+    pages: Sequence[Draw] = ()
+    _: KW_ONLY
+    points: Mapping[str, Points] = field(default_factory=dict)
+    plots: Mapping[str, Plot] = field(default_factory=dict)
+    handles: Sequence[Handle] = ()
+
+
+class Result(Protocol):
+    """What a page's `compute` yields."""
+
+    def view(self) -> View: ...
+
+    def code(self) -> str:
+        """Python that reproduces the numbers, after `import yorklab as yl`."""
