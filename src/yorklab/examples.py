@@ -3,13 +3,25 @@
 import numpy as np
 import pandas as pd
 
+from yorklab._base import Array
 from yorklab.lines.errors import Linear, Quadrature
 
-__all__ = ["aerosol", "forest_nights", "pearson_york", "two_instruments"]
+__all__ = ["aerosol", "forest_nights", "pearson_york", "primary_aerosol", "two_instruments"]
 
 
 def pearson_york() -> pd.DataFrame:
-    """Pearson's (1901) points with York's (1966) weights as σ, from Table 1 of Cantrell (2008)."""
+    """Pearson's (1901) points with York's (1966) weights, from Table 1 of Cantrell (2008).
+
+    Returns
+    -------
+    DataFrame
+        Ten rows of x, sx, y and sy, with the weights turned into 1σ.
+
+    Examples
+    --------
+    >>> pearson_york().shape
+    (10, 4)
+    """
     return pd.DataFrame(
         {
             "x": [0.0, 0.9, 1.8, 2.6, 3.3, 4.4, 5.2, 6.1, 6.5, 7.4],
@@ -21,7 +33,20 @@ def pearson_york() -> pd.DataFrame:
 
 
 def forest_nights(n_nights: int = 30, seed: int = 0) -> pd.DataFrame:
-    """Simulated night air: a source of −25 ‰, measured with ε = 0.1 ppm and η = 0.1 ‰."""
+    """Simulated night air: a source of −25 ‰, measured with ε = 0.1 ppm and η = 0.1 ‰.
+
+    Parameters
+    ----------
+    n_nights : int
+        The number of nights, each with 33 readings.
+    seed : int
+        The same seed gives the same table.
+
+    Returns
+    -------
+    DataFrame
+        time, CO2 (ppm) and d13C (‰).
+    """
     from yorklab.studies.mixing_lines import true_delta
 
     rng = np.random.default_rng(seed)
@@ -38,7 +63,20 @@ def forest_nights(n_nights: int = 30, seed: int = 0) -> pd.DataFrame:
 
 
 def two_instruments(n: int = 100, seed: int = 0) -> pd.DataFrame:
-    """Simulated readings of 1 … 100 by two unbiased instruments with σ = 10 + 30% (Cantrell)."""
+    """Simulated readings of 1 … 100 by two unbiased instruments with σ = 10 + 30% (Cantrell).
+
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    seed : int
+        The same seed gives the same table.
+
+    Returns
+    -------
+    DataFrame
+        x, sx, y and sy.
+    """
     true = np.linspace(1, 100, n)
     sigma = Linear(10, 0.3)(true)
     x, y = true + sigma * np.random.default_rng(seed).standard_normal((2, n))
@@ -46,20 +84,58 @@ def two_instruments(n: int = 100, seed: int = 0) -> pd.DataFrame:
 
 
 def aerosol(n: int = 600, seed: int = 0) -> pd.DataFrame:
-    """Simulated carbon (µg/m³): primary OC = 2.5·EC + 0.3, plus secondary OC in most samples."""
+    """Simulated carbon (µg/m³): primary OC = 2.5·EC + 0.3, plus secondary OC in most samples.
+
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    seed : int
+        The same seed gives the same table.
+
+    Returns
+    -------
+    DataFrame
+        EC and OC with their 1σ errors EC_err and OC_err, season, and true_SOC.
+    """
     rng = np.random.default_rng(seed)
     ec = rng.lognormal(1.0, 0.5, n)
-    summer = np.arange(n) % 2 == 0
-    soc = rng.gamma(2, np.where(summer, 2.5, 0.8)) * (rng.random(n) < 0.7)
+    soc = rng.gamma(2, np.resize([2.5, 0.8], n)) * (rng.random(n) < 0.7)
+    return _carbon(rng, ec, soc, Quadrature(0.05, 0.03), Quadrature(0.15, 0.03))
+
+
+def primary_aerosol(n: int = 40, seed: int = 0) -> pd.DataFrame:
+    """Simulated carbon (µg/m³) with OC = 2.5·EC + 0.3: a line fits it, within sizeable errors.
+
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    seed : int
+        The same seed gives the same table.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `aerosol`; true_SOC is zero.
+    """
+    rng = np.random.default_rng(seed)
+    ec = rng.uniform(1, 8, n)
+    return _carbon(rng, ec, np.zeros(n), Quadrature(0.3, 0.08), Quadrature(0.5, 0.05))
+
+
+def _carbon(
+    rng: np.random.Generator, ec: Array, soc: Array, ec_error: Quadrature, oc_error: Quadrature
+) -> pd.DataFrame:
     oc = 2.5 * ec + 0.3 + soc
-    s_ec, s_oc = Quadrature(0.05, 0.03)(ec), Quadrature(0.15, 0.03)(oc)
+    s_ec, s_oc = ec_error(ec), oc_error(oc)
     table = pd.DataFrame(
         {
             "EC": rng.normal(ec, s_ec),
             "EC_err": s_ec,
             "OC": rng.normal(oc, s_oc),
             "OC_err": s_oc,
-            "season": np.where(summer, "summer", "winter"),
+            "season": np.resize(["summer", "winter"], len(ec)),
             "true_SOC": soc,
         }
     )

@@ -1,0 +1,98 @@
+"""One plot of a whole analysis: several methods or groups, and the points left out."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from numpy.typing import ArrayLike, NDArray
+
+from yorklab.lines.result import LineFit
+from yorklab.plots import style
+from yorklab.plots.fits import ellipses, points, trace
+
+Parts = dict[str, tuple[str, NDArray[np.bool_]]]  # key entry → (colour, which rows)
+
+
+def colours(column: pd.Series, every: bool = False) -> Parts:
+    """Six steps of a scale, or the commonest values; with `every`, each value in turn."""
+    few = len(style.CATEGORIES)
+    if not every and column.dtype.kind in "fiuM" and column.nunique() > few:
+        step = pd.qcut(column, 6, labels=False, duplicates="drop").fillna(-1).to_numpy()
+        spec = "%Y-%m-%d %H:%M" if column.dtype.kind == "M" else ".4g"
+        parts = {
+            f"{column[step == k].min():{spec}} to {column[step == k].max():{spec}}": (
+                to_hex(colormaps["viridis"](k / 5.5)),
+                step == k,
+            )
+            for k in np.unique(step[step >= 0])
+        }
+    else:
+        codes, values = pd.factorize(column, sort=True)
+        counts = np.bincount(codes[codes >= 0])
+        common = np.sort(np.argsort(-counts, kind="stable")[: None if every else few])
+        pairs = zip(common, cycle(style.CATEGORIES))
+        parts = {str(values[k]): (colour, codes == k) for k, colour in pairs}
+    rest = ~np.any([np.zeros(len(column), bool), *(rows for _, rows in parts.values())], axis=0)
+    return parts | ({"(other or missing)": (style.POINTS, rest)} if rest.any() else {})
+
+
+def overview(
+    fits: Iterable[LineFit],
+    ax: Axes | None = None,
+    *,
+    by: pd.Series | None = None,
+    groups: Mapping[Hashable, LineFit] | None = None,
+    others: tuple[ArrayLike, ArrayLike] | None = None,
+    one_to_one: bool = False,
+    legend: bool = True,
+) -> Axes:
+    """Draw a table's points with several methods' lines, or with a line for each group.
+
+    Parameters
+    ----------
+    fits : iterable of LineFit
+        Fits of the same rows. The first gives the points, the ellipses and the 95% band.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+    by : Series, optional
+        What to colour the points by: a value for each row that the fits were given.
+    groups : dict, optional
+        The fit of each value of `by`. If there are any, their lines replace those of `fits`.
+    others : (x, y), optional
+        Points that were left out, drawn as grey crosses.
+    one_to_one : bool
+        Draw the line y = x.
+    legend : bool
+        Add a legend.
+
+    Returns
+    -------
+    Axes
+    """
+    first, *rest = fits
+    ax = style.axes(ax, *first.names)
+    x, y = (np.asarray(values, float) for values in others or ([], []))
+    among = first.n + len(x)
+    if len(x):
+        points(
+            x, y, ax, "#AAAAAA", marker="x", markeredgewidth=0.7, among=among, label="not fitted"
+        )
+    ellipses(first, ax)
+    parts = {} if by is None else colours(by, every=groups is not None)
+    for label, (colour, rows) in parts.items():
+        mine, named = rows[first.rows], label * (len(parts) <= len(style.CATEGORIES) + 1)
+        points(first.x[mine], first.y[mine], ax, colour, among=among, label=named)
+    if not parts:
+        points(first.x, first.y, ax, among=among)
+    for key, fit in (groups or {}).items():
+        trace(fit, ax, color=parts[str(key)][0], label="")
+    for fit in () if groups else (first, *rest):
+        trace(fit, ax, band=fit is first)
+    if one_to_one:
+        ends = [first.x.min(), first.x.max()]
+        ax.plot(ends, ends, color="black", linewidth=0.8, label="1:1")
+    return style.legend(ax, legend)
