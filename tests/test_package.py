@@ -16,7 +16,7 @@ LAYERS = [
     ["lines", "tables"],
     ["mixing", "tracer", "clumped"],
     ["studies"],
-    ["plots", "examples"],
+    ["plots", "examples", "course"],
     ["dashboards"],
     ["commands"],
     ["__main__", "cli"],

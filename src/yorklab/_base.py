@@ -1,4 +1,4 @@
-"""What every layer shares: the array type, warnings, checks of arguments, cores and files."""
+"""What every layer shares: array types, warnings, checks of arguments, names, cores and files."""
 
 import math
 import numbers
@@ -15,6 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Codes = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Name = str | int | float | tuple["Name", ...]  # of a sample or a group; compared as text
 
 
 class DataWarning(UserWarning):
@@ -43,12 +46,12 @@ def warn(notes: Iterable[str]) -> None:
         warnings.warn(note, DataWarning, stacklevel=level)
 
 
-def one_of(name: str, value: Any, choices: Collection[str]) -> None:
+def one_of(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
-def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
+def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     """`value` as an int; 1e6 counts as whole."""
     if not (isinstance(value, numbers.Real) and math.isfinite(value) and value % 1 == 0):
         raise ValueError(f"{name} must be a whole number, not {value!r}")
@@ -60,7 +63,7 @@ def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
     return count
 
 
-def number(name: str, value: Any, least: float = -math.inf, *, strict: bool = False) -> float:
+def number(name: str, value: object, least: float = -math.inf, *, strict: bool = False) -> float:
     """`value` as a finite float of at least `least`, or above it if `strict`."""
     if not (isinstance(value, numbers.Real) and math.isfinite(value)):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
@@ -69,6 +72,29 @@ def number(name: str, value: Any, least: float = -math.inf, *, strict: bool = Fa
         bound = "above" if strict else "at least"
         raise ValueError(f"{name} must be {bound} {least:g}, not {result:g}")
     return result
+
+
+def several(value: object) -> list[Any]:
+    """One name, or any collection of names, as a list."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def text(name: object) -> str:
+    """A name as text: 3, 3.0 and " 3" are the same, and the parts of a tuple are joined."""
+    if isinstance(name, tuple | list):
+        return " / ".join(map(text, name))
+    if isinstance(name, float | np.floating) and float(name).is_integer():
+        return str(int(name))
+    return str(name).strip()
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """The first few, for a message."""
+    words = [text(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
 
 
 def thread_count() -> int:
