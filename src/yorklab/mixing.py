@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from yorklab._base import Array, number, one_of, warn
 from yorklab._display import Report, plus_minus
@@ -14,10 +15,13 @@ from yorklab.lines.compiling import kernel
 from yorklab.lines.fitting import RIVAL_MARGIN, fit_columns
 from yorklab.lines.methods import METHODS, Recipe
 from yorklab.lines.result import LineFit
+from yorklab.lines.types import Column, Method, Table
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
+Form = Literal["keeling", "miller-tans"]
 FORMS = {"keeling": "Keeling", "miller-tans": "Miller/Tans"}
 AXES = {"keeling": ("1/c (1/ppm)", "δ (‰)"), "miller-tans": ("c (ppm)", "δ·c (‰ ppm)")}
 
@@ -44,7 +48,7 @@ def _to_lines(
         out[0, i], out[1, i], out[2, i], out[3, i], out[4, i] = point
 
 
-def signature(lines: Array, form: str) -> tuple[Array, Array]:
+def signature(lines: Array, form: Form) -> tuple[Array, Array]:
     """The source signature and its standard error: a Keeling intercept, a Miller/Tans slope."""
     if form == "keeling":
         return batch.intercept(lines), np.sqrt(batch.height_variance(lines, 0.0))
@@ -53,26 +57,41 @@ def signature(lines: Array, form: str) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MixingFit(Report):
-    """The source signature (‰) with its standard error, and the line it comes from."""
+    """What `yorklab.keeling` returns.
+
+    Attributes
+    ----------
+    source, source_se : float
+        The source signature (‰) and its standard error.
+    line : LineFit
+        The fitted line, with its MSWD, residuals and points.
+    form : {"keeling", "miller-tans"}
+        The plot that was fitted.
+    dc : float
+        The range of the measured mixing ratios.
+    """
 
     source: float
     source_se: float
     line: LineFit
-    form: str
-    dc: float  # the range of the measured mixing ratios
+    form: Form
+    dc: float
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What deserves a look."""
         return self.line.notes
 
     @property
     def n_dropped(self) -> int:
+        """How many rows were left out for a missing value."""
         return self.line.n_dropped
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the line as `LineFit.plot` does, on `ax` or a new figure, and return the Axes."""
         return self.line.plot(ax)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, float]:
         """The numbers for one row of a table."""
         own = {"source": self.source, "source_se": self.source_se, "dc": self.dc}
         return own | {name: getattr(self.line, name) for name in ("mswd", "p_value", "n")}
@@ -87,20 +106,47 @@ class MixingFit(Report):
 
 
 def keeling(
-    c: Any,
-    delta: Any,
-    eps: Any = None,
-    eta: Any = None,
+    c: Column,
+    delta: Column,
+    eps: Column | None = None,
+    eta: Column | None = None,
     *,
-    form: str = "keeling",
-    method: str = "york",
-    data: Any = None,
+    form: Form = "keeling",
+    method: Method = "york",
+    data: Table | None = None,
     scale: bool = False,
 ) -> MixingFit:
-    """The isotopic signature of a source, from mixing ratios `c` and compositions `delta`.
+    """The isotopic signature of a source, from a mixing line.
 
-    `eps` and `eta` are their 1σ uncertainties. Each may be an array, a scalar or a column name of
-    `data`. `scale` multiplies the standard error by √MSWD.
+    The errors are carried over to the plot's x and y, with their correlation, as in Wehr &
+    Saleska (2017).
+
+    Parameters
+    ----------
+    c, delta : array_like or str
+        Mixing ratios, and isotopic compositions in ‰. Rows with a missing value are left out.
+    eps, eta : float, array_like or str, optional
+        Their 1σ errors. Only the unweighted methods can do without.
+    form : {"keeling", "miller-tans"}
+        Take the intercept of δ against 1/c, or the slope of δ·c against c.
+    method : str
+        A key of `yorklab.METHODS`.
+    data : pandas.DataFrame or mapping, optional
+        The table in which column names are looked up.
+    scale : bool
+        Multiply the standard error by √MSWD.
+
+    Returns
+    -------
+    MixingFit
+        The `source`, its `source_se`, and the `line`.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> mix = yl.keeling("CO2", "d13C", 0.1, 0.1, data=yl.examples.forest_nights())
+    >>> print(f"{mix.source:.1f} ± {mix.source_se:.1f}")
+    -25.0 ± 0.1
     """
     one_of("form", form, FORMS)
     one_of("method", method, METHODS)
@@ -129,12 +175,23 @@ def keeling(
 
 
 def nights(
-    time: Any, *, utc_offset: float = 0, hours: tuple[float, float] = (12, 12)
+    time: ArrayLike, *, utc_offset: float = 0, hours: tuple[float, float] = (12, 12)
 ) -> "pd.Series":
-    """For each time, the date on which its night began; missing if it lies outside `hours`.
+    """For each time, the date on which its night began.
 
-    `utc_offset` hours are added to the clock as written, to turn UTC into local time. `hours` is
-    the (evening, morning) window: by default noon to noon, which keeps every row.
+    Parameters
+    ----------
+    time : array_like
+        Datetimes, or text such as "2019-05-01 22:30". The clock counts as written.
+    utc_offset : float
+        Hours to add to the clock, to turn UTC into local time.
+    hours : (float, float)
+        When a night begins and ends. The default, noon to noon, keeps every row.
+
+    Returns
+    -------
+    pandas.Series
+        Dates; missing for a time outside `hours`.
     """
     import pandas as pd
 
@@ -160,19 +217,41 @@ def nights(
 
 
 def keeling_groups(
-    c: Any,
-    delta: Any,
-    eps: Any = None,
-    eta: Any = None,
+    c: Column,
+    delta: Column,
+    eps: Column | None = None,
+    eta: Column | None = None,
     *,
-    by: Any = None,
-    night: Any = None,
-    data: Any = None,
+    by: Column | None = None,
+    night: Column | None = None,
+    data: Table | None = None,
     utc_offset: float = 0,
     hours: tuple[float, float] = (12, 12),
     **options: Any,
 ) -> "pd.DataFrame":
-    """One `keeling` fit per group of `by`, or per night of the time column `night`."""
+    """One `keeling` fit per group, or per night.
+
+    Parameters
+    ----------
+    c, delta, eps, eta : array_like, float or str
+        As in `keeling`.
+    by : str, list of str or array_like
+        The groups: a column name, several, or a label for each row.
+    night : str or array_like
+        In place of `by`: each row's time.
+    data : pandas.DataFrame or mapping, optional
+        The table in which column names are looked up.
+    utc_offset, hours
+        As in `nights`.
+    **options
+        Passed to `keeling`: `form`, `method` and `scale`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per group: `source`, `source_se`, `dc`, `mswd`, `p_value`, `n` and `note`. A fit that
+        fails keeps its row, with the reason in `note`.
+    """
     from yorklab.lines.tabulate import by_group, split
 
     if (by is None) == (night is None):

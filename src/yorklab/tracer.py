@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from yorklab._base import number, quiet, warn
 from yorklab._display import Report, plus_minus
@@ -16,15 +17,29 @@ from yorklab.lines.fitting import fit
 from yorklab.lines.methods import evaluate
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import attempt, tabulate
+from yorklab.lines.types import Column, Sigma, Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TracerFit(Report):
-    """The line through the samples of lowest OC/EC, and the secondary OC above it."""
+    """What `yorklab.ec_tracer` returns.
+
+    Attributes
+    ----------
+    line : LineFit
+        The line through the samples of lowest OC/EC.
+    percentile : float
+        The share of samples that it rests on, in percent.
+    samples : pandas.DataFrame
+        For each sample: `ec`, `oc`, `primary` (was it fitted?), the primary and secondary carbon
+        `poc` and `soc`, and `soc_se`, which combines the sample's own errors with the line's.
+    notes : tuple of str
+        What deserves a look.
+    """
 
     line: LineFit
     percentile: float
-    samples: pd.DataFrame  # ec, oc, primary (was it fitted?), poc, soc, soc_se
+    samples: pd.DataFrame
     notes: tuple[str, ...]
 
     @property
@@ -34,6 +49,7 @@ class TracerFit(Report):
 
     @property
     def ratio_se(self) -> float:
+        """The standard error of `ratio`."""
         return self.line.slope_se
 
     @property
@@ -43,9 +59,10 @@ class TracerFit(Report):
 
     @property
     def non_combustion_se(self) -> float:
+        """The standard error of `non_combustion`."""
         return self.line.intercept_se
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, float]:
         """The numbers for one row of a table."""
         names = ("ratio", "ratio_se", "non_combustion", "non_combustion_se")
         return {name: getattr(self, name) for name in names} | {
@@ -64,8 +81,21 @@ class TracerFit(Report):
         return f"EC tracer method: {subset} samples", rows, self.notes
 
 
-def lowest_ratios(ec: Any, oc: Any, percentile: float) -> Any:
-    """Which samples lie in the lowest `percentile` of OC/EC. Those with EC ≤ 0 have no ratio."""
+def lowest_ratios(ec: ArrayLike, oc: ArrayLike, percentile: float) -> NDArray[np.bool_]:
+    """Which samples lie in the lowest `percentile` of OC/EC.
+
+    Parameters
+    ----------
+    ec, oc : array_like
+        Elemental and organic carbon. A sample with EC ≤ 0 or a missing value has no ratio.
+    percentile : float
+        The share to choose of the samples that have one: above 0, and at most 100.
+
+    Returns
+    -------
+    numpy.ndarray
+        A bool for each sample.
+    """
     if not 0 < number("percentile", percentile) <= 100:
         raise ValueError(f"percentile must be above 0 and at most 100, not {percentile:g}")
     ec, oc = np.asarray(ec, float), np.asarray(oc, float)
@@ -77,16 +107,43 @@ def lowest_ratios(ec: Any, oc: Any, percentile: float) -> Any:
 
 
 def ec_tracer(
-    ec: Any,
-    oc: Any,
-    s_ec: Any = None,
-    s_oc: Any = None,
+    ec: Column,
+    oc: Column,
+    s_ec: Sigma | None = None,
+    s_oc: Sigma | None = None,
     *,
     percentile: float = 10,
-    data: Any = None,
+    data: Table | None = None,
     **options: Any,
 ) -> TracerFit:
-    """Fit OC against EC where their ratio is lowest. `options` go to `yl.fit`."""
+    """Split organic carbon into primary and secondary, by the line where OC/EC is lowest.
+
+    Parameters
+    ----------
+    ec, oc : array_like or str
+        Elemental and organic carbon. Rows with a missing value are left out.
+    s_ec, s_oc : float, array_like, str or error model, optional
+        Their 1σ errors.
+    percentile : float
+        The share of samples, in percent, that are taken as free of secondary carbon.
+    data : pandas.DataFrame or mapping, optional
+        The table in which column names are looked up.
+    **options
+        Passed to `yorklab.fit`, such as `method`.
+
+    Returns
+    -------
+    TracerFit
+        The primary `ratio`, the `non_combustion` carbon, and the split of all `samples`.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> air = yl.examples.aerosol()
+    >>> tracer = yl.ec_tracer("EC", "OC", "EC_err", "OC_err", percentile=20, data=air)
+    >>> round(tracer.ratio, 1)
+    2.6
+    """
     columns = inputs.read(data, ("s_ec", "s_oc"), ec=ec, oc=oc, s_ec=s_ec, s_oc=s_oc)
     x, y = columns.values["ec"], columns.values["oc"]
     sx, sy = columns.values.get("s_ec", s_ec), columns.values.get("s_oc", s_oc)
@@ -114,15 +171,31 @@ def ec_tracer(
 
 
 def ec_tracer_sweep(
-    ec: Any,
-    oc: Any,
-    s_ec: Any = None,
-    s_oc: Any = None,
+    ec: Column,
+    oc: Column,
+    s_ec: Sigma | None = None,
+    s_oc: Sigma | None = None,
     *,
     percentiles: Iterable[float] = range(5, 101, 5),
     **options: Any,
 ) -> pd.DataFrame:
-    """`ec_tracer` at each percentile, one row each."""
+    """`ec_tracer` at several percentiles, to show how much the choice matters.
+
+    Parameters
+    ----------
+    ec, oc, s_ec, s_oc : array_like, float or str
+        As in `ec_tracer`.
+    percentiles : iterable of float
+        The percentiles to try.
+    **options
+        Passed to `ec_tracer`, such as `data`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per percentile: `ratio` and `non_combustion` with their errors, `mean_soc`, `r2`, `n`
+        and `note`.
+    """
     fits = (
         (p, partial(ec_tracer, ec, oc, s_ec, s_oc, percentile=p, **options)) for p in percentiles
     )

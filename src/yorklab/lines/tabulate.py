@@ -11,6 +11,7 @@ from yorklab._base import quiet, warn
 from yorklab.lines import inputs
 from yorklab.lines.fitting import fit
 from yorklab.lines.methods import METHODS, method_names
+from yorklab.lines.types import Column, Method, Sigma, Table
 
 
 def attempt(fits: Iterable[tuple[Any, Callable[[], Any]]]) -> dict[Any, Any]:
@@ -52,20 +53,45 @@ def tabulate(results: dict[Any, Any], names: list[Any]) -> pd.DataFrame:
 
 
 def compare(
-    x: Any,
-    y: Any,
-    sx: Any = None,
-    sy: Any = None,
-    r: Any = 0,
-    data: Any = None,
+    x: Column,
+    y: Column,
+    sx: Sigma | None = None,
+    sy: Sigma | None = None,
+    r: Column = 0,
+    data: Table | None = None,
     *,
-    methods: Iterable[str] | None = None,
+    methods: Iterable[Method] | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """One row per method: by default, every method that the given uncertainties allow."""
-    if methods is None:
-        methods = available(sx is not None, sy is not None, options.get("lam") is not None)
-    chosen = method_names(methods, METHODS)
+    """Fit the same points by several methods.
+
+    Parameters
+    ----------
+    x, y, sx, sy, r : array_like, float or str
+        As in `fit`.
+    data : pandas.DataFrame or mapping, optional
+        The table in which column names are looked up.
+    methods : iterable of str, optional
+        Keys of `METHODS`. By default, every method that the given uncertainties allow.
+    **options
+        Passed to `fit`. `lam`, `scatter` and `weights_at` reach only the methods that use them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per method: `slope` and `intercept` with their `…_se`, `chi2`, `mswd`, `p_value`, `n`
+        and `note`. A fit that fails keeps its row, with the reason in `note`.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> table = yl.compare("x", "y", "sx", "sy", data=yl.examples.pearson_york())
+    >>> table.loc[["york", "ols"], "slope"].round(3).to_dict()
+    {'york': -0.481, 'ols': -0.54}
+    """
+    allowed = available(sx is not None, sy is not None, options.get("lam") is not None)
+    default = [name for name in allowed if name != "spine"]
+    chosen = method_names(default if methods is None else methods, METHODS)
 
     def by(name: str) -> Callable[[], Any]:
         own = options_for(name, options, sx, sy)
@@ -83,7 +109,7 @@ def available(sx: bool, sy: bool, lam: bool = False) -> list[str]:
     return [name for name in names if name != "deming" or lam or (sx and sy)]
 
 
-def options_for(method: str, options: dict[str, Any], sx: Any, sy: Any) -> dict[str, Any]:
+def options_for(method: str, options: dict[str, Any], sx: object, sy: object) -> dict[str, Any]:
     """Of options meant for several methods, those that mean something to this one."""
     uses = METHODS[method].uses
     modelled = {name for name, sigma in (("sx", sx), ("sy", sy)) if callable(sigma)}
@@ -116,17 +142,34 @@ def split(by: Any, data: Any, **given: Any) -> tuple[list[Any], Iterator[tuple[A
 
 
 def fit_groups(
-    x: Any,
-    y: Any,
-    sx: Any = None,
-    sy: Any = None,
-    r: Any = 0,
+    x: Column,
+    y: Column,
+    sx: Sigma | None = None,
+    sy: Sigma | None = None,
+    r: Column = 0,
     *,
-    by: Any,
-    data: Any = None,
+    by: Column,
+    data: Table | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """One `fit` per group. `by` is a column name, a list of them, or a label for each row."""
+    """Fit a line to each group of rows.
+
+    Parameters
+    ----------
+    x, y, sx, sy, r : array_like, float or str
+        As in `fit`.
+    by : str, list of str or array_like
+        The groups: a column name, several, or a label for each row.
+    data : pandas.DataFrame or mapping, optional
+        The table in which column names are looked up.
+    **options
+        Passed to `fit`, such as `method`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per group, in sorted order, with the columns of `compare`.
+    """
     names, groups = split(by, data, x=x, y=y, sx=sx, sy=sy, r=r)
     return by_group(names, ((key, partial(fit, **part, **options)) for key, part in groups))
 

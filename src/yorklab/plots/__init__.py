@@ -1,20 +1,20 @@
 """Matplotlib only: each function takes a result and returns the Axes it drew on."""
 
-from yorklab.plots import clumped
-from yorklab.plots.fits import differences, line, lines, signatures, tracer, weighted_residuals
-from yorklab.plots.style import COLOURS
-from yorklab.plots.trials import bias_against_range, distributions, sweep
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "COLOURS",
-    "bias_against_range",
-    "clumped",
-    "differences",
-    "distributions",
-    "line",
-    "lines",
-    "signatures",
-    "sweep",
-    "tracer",
-    "weighted_residuals",
-]
+from yorklab import _lazy
+
+if TYPE_CHECKING:
+    from yorklab.plots import clumped as clumped
+    from yorklab.plots.fits import differences as differences
+    from yorklab.plots.fits import line as line
+    from yorklab.plots.fits import lines as lines
+    from yorklab.plots.fits import signatures as signatures
+    from yorklab.plots.fits import tracer as tracer
+    from yorklab.plots.fits import weighted_residuals as weighted_residuals
+    from yorklab.plots.style import COLOURS as COLOURS
+    from yorklab.plots.trials import bias_against_range as bias_against_range
+    from yorklab.plots.trials import distributions as distributions
+    from yorklab.plots.trials import sweep as sweep
+else:
+    __getattr__, __dir__, __all__ = _lazy.exports(__name__)

@@ -10,6 +10,7 @@ from matplotlib.collections import PolyCollection
 from yorklab._base import Array
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
+from yorklab.lines.types import Method
 from yorklab.plots import style
 
 if TYPE_CHECKING:
@@ -24,9 +25,14 @@ def points(x: Array, y: Array, ax: Axes, colour: str = style.POINTS, **options: 
     """Dots that shrink and fade as they get many, and stay cheap to draw and to save."""
     n = options.pop("among", len(x))
     size, alpha = (4.5, 1.0) if n <= 200 else (3, 0.6) if n <= 2000 else (1.8, 0.4)
-    look = {"markersize": size, "alpha": alpha, "markeredgewidth": 0, "rasterized": n > 5000}
-    shape = {"marker": "o" if n <= 20000 else "s", "linestyle": "", "color": colour}
-    ax.plot(x, y, **look | shape | options)
+    look: dict[str, Any] = {
+        "markersize": size,
+        "alpha": alpha,
+        "markeredgewidth": 0,
+        "color": colour,
+    }
+    look |= {"marker": "o" if n <= 20000 else "s", "linestyle": "", "rasterized": n > 5000}
+    ax.plot(x, y, **look | options)
     return ax
 
 
@@ -47,7 +53,7 @@ def trace(fit: LineFit, ax: Axes, *, band: bool = False, **options: Any) -> Axes
     """The line over the range of its points, with its 95% confidence band if wanted."""
     margin = 0.03 * np.ptp(fit.x)
     x = np.linspace(fit.x.min() - margin, fit.x.max() + margin, 40)
-    look = style.pen(fit.method) | {"label": LABELS[fit.method]} | options
+    look: dict[str, Any] = style.pen(fit.method) | {"label": LABELS[fit.method]} | options
     if band and np.isfinite(fit.slope_se):
         ax.fill_between(x, *fit.band(x), color=look["color"], alpha=0.18, linewidth=0)
     ax.plot(x[[0, -1]], fit.predict(x[[0, -1]]), **look)
@@ -55,7 +61,22 @@ def trace(fit: LineFit, ax: Axes, *, band: bool = False, **options: Any) -> Axes
 
 
 def line(fit: LineFit, ax: Axes | None = None, *, residuals: bool = False) -> Axes:
-    """Points, 1σ ellipses, the line and its 95% band; with `residuals`, a strip of them below."""
+    """Points, their 1σ ellipses, the line and its 95% band.
+
+    Parameters
+    ----------
+    fit : LineFit
+        A result of `yorklab.fit`, or the `line` of another result.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+    residuals : bool
+        Add a strip of weighted residuals below.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     ax = style.axes(ax, *fit.names)
     ellipses(fit, ax)
     points(fit.x, fit.y, ax)
@@ -69,7 +90,22 @@ def line(fit: LineFit, ax: Axes | None = None, *, residuals: bool = False) -> Ax
 
 
 def lines(fits: Iterable[LineFit], ax: Axes | None = None, *, legend: bool = True) -> Axes:
-    """Several methods' lines over the points of the first."""
+    """Several methods' lines over the points of the first.
+
+    Parameters
+    ----------
+    fits : iterable of LineFit
+        Fits of the same points.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+    legend : bool
+        Whether to add one.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     first, *others = fits
     ax = style.axes(ax, *first.names)
     ellipses(first, ax)
@@ -80,7 +116,20 @@ def lines(fits: Iterable[LineFit], ax: Axes | None = None, *, legend: bool = Tru
 
 
 def weighted_residuals(fit: LineFit, ax: Axes | None = None) -> Axes:
-    """Residuals in units of their σ; 95% should lie in the shaded band."""
+    """Residuals in units of their σ; 95% should lie in the shaded band.
+
+    Parameters
+    ----------
+    fit : LineFit
+        A result of `yorklab.fit`, or the `line` of another result.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     ax = style.axes(ax, fit.names[0], "residual / σ")
     ax.axhspan(-1.96, 1.96, color=style.SHADE, linewidth=0)
     ax.update_datalim([(fit.x[0], -2.6), (fit.x[0], 2.6)])
@@ -88,8 +137,23 @@ def weighted_residuals(fit: LineFit, ax: Axes | None = None) -> Axes:
     return points(fit.x, fit.weighted_residuals, ax)
 
 
-def signatures(table: "pd.DataFrame", ax: Axes | None = None, *, method: str = "york") -> Axes:
-    """The source signature of each night or group of `yl.keeling_groups`, with 1σ bars."""
+def signatures(table: "pd.DataFrame", ax: Axes | None = None, *, method: Method = "york") -> Axes:
+    """The source signature of each night or group, with 1σ bars.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `yorklab.keeling_groups`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+    method : str
+        The method whose colour is used.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     dates = table.index.dtype.kind == "M"
     ax = style.axes(ax, f"{table.index.name}, counted from the first", "source signature (‰)")
     x: Any = (table.index - table.index[0]).days + 1 if dates else np.arange(len(table)) + 1
@@ -103,7 +167,22 @@ def signatures(table: "pd.DataFrame", ax: Axes | None = None, *, method: str = "
 def differences(
     tables: dict[str, "pd.DataFrame"], ax: Axes | None = None, *, legend: bool = True
 ) -> Axes:
-    """Wehr & Saleska's Figure 3, from each method's `yl.keeling_groups`, York's among them."""
+    """Wehr & Saleska's Figure 3: each method's signatures less York's, against the range of c.
+
+    Parameters
+    ----------
+    tables : dict of str to pandas.DataFrame
+        Each method's `yorklab.keeling_groups`, with "york" among them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+    legend : bool
+        Whether to add one.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     ax = style.axes(ax, "range of c (ppm)", "difference from York (‰)")
     ax.axhspan(-0.1, 0.1, color=style.SHADE, linewidth=0, label="±0.1 ‰")
     york = tables["york"]
@@ -116,7 +195,20 @@ def differences(
 
 
 def tracer(result: "TracerFit", ax: Axes | None = None) -> Axes:
-    """All samples, with the line through those of lowest OC/EC."""
+    """All samples, with the line through those of lowest OC/EC.
+
+    Parameters
+    ----------
+    result : TracerFit
+        From `yorklab.ec_tracer`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     ax = style.axes(ax, "EC", "OC")
     rest = result.samples[~result.samples["primary"]]
     among, colour = len(result.samples), style.COLOURS[result.line.method]

@@ -1,6 +1,6 @@
 """Plots of Monte Carlo studies."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -29,9 +29,30 @@ def _retrieved(study: Study, quantity: str | None) -> tuple[dict[str, Array], fl
 
 
 def distributions(
-    study: Study, quantity: str | None = None, ax: Axes | None = None, *, legend: bool = True
+    study: Study,
+    quantity: Literal["slope", "intercept"] | None = None,
+    ax: Axes | None = None,
+    *,
+    legend: bool = True,
 ) -> Axes:
-    """What each method retrieved, beside the truth. Each curve is scaled to its own peak."""
+    """What each method retrieved, beside the truth. Each curve is scaled to its own peak.
+
+    Parameters
+    ----------
+    study : Study
+        Any study of lines.
+    quantity : {"slope", "intercept"}, optional
+        By default the slope. A mixing study always shows the source signature.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+    legend : bool
+        Whether to add one.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     samples, truth, label = _retrieved(study, quantity)
     ax = style.axes(ax, label, "")
     for method, values in samples.items():
@@ -54,7 +75,22 @@ def distributions(
 
 
 def bias_against_range(table: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True) -> Axes:
-    """A `sweep` of `mixing` over dc: bias ± 2 standard errors, and the negligible ±0.1 ‰."""
+    """Bias ± 2 standard errors against Δc, and the negligible ±0.1 ‰.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A `yorklab.studies.sweep` of `mixing` over `dc`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+    legend : bool
+        Whether to add one.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     ax = style.axes(ax, "Δc (ppm)", "bias (‰)")
     ax.axhspan(-0.1, 0.1, color=style.SHADE, linewidth=0, label="±0.1 ‰")
     methods, dc, bias, se = (table[k].to_numpy() for k in ("method", "dc", "bias", "bias_se"))
@@ -69,7 +105,22 @@ def bias_against_range(table: pd.DataFrame, ax: Axes | None = None, *, legend: b
 
 
 def sweep(table: pd.DataFrame, x: str, y: str, ax: Axes | None = None) -> Axes:
-    """One column of a tidy table against another, with a curve for each method."""
+    """One column of a tidy table against another, with a curve for each method.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `yorklab.studies.sweep`.
+    x, y : str
+        The names of the two columns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
     ax = style.axes(ax, x, y)
     for method, rows in table.groupby("method", sort=False):
         rows = rows.sort_values(x)

@@ -30,8 +30,21 @@ def two_instruments(
 ) -> Study[Design]:
     """Wehr & Saleska's Section 4.4: a new instrument (y) against an old one (x), both unbiased.
 
-    The new one is `precision_ratio` times as precise. The quantity runs evenly over `span` times
-    the old one's precision. `options` go to `design`.
+    Parameters
+    ----------
+    precision_ratio : float
+        How many times as precise the new instrument is.
+    span : float
+        The range over which the quantity runs evenly, in units of the old instrument's σ.
+    n_points : int
+        Pairs of readings in a trial.
+    **options
+        Passed to `design`, such as `n_trials` and `seed`.
+
+    Returns
+    -------
+    Study
+        As from `design`. The true slope is 1.
     """
     x = np.linspace(0, number("span", span, 0, strict=True), whole("n_points", n_points, 2))
     return design(
@@ -47,8 +60,21 @@ def slope_ratio(
 ) -> pd.DataFrame:
     """Cantrell's Figure 3: `slope` against `r` for the numbers 1 to 100 with noise added.
 
-    The true slope is 1, so `slope` is the ratio of fitted to expected. Beside it is the median,
-    since a few near-vertical lines sway the mean of the noisiest settings.
+    Parameters
+    ----------
+    absolute, relative : iterable of float
+        The noise has σ = absolute + relative × the true value. Every pair is tried.
+    noisy : iterable of {"x", "y", "both"}
+        The variables that get the noise.
+    **options
+        Passed to `design`, such as `n_trials` and `seed`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per setting and method. The true slope is 1, so `slope` is the ratio of fitted to
+        expected. `slope_median` is beside it, since a few near-vertical lines sway the mean of the
+        noisiest settings.
     """
     true, medians = np.arange(1.0, 101), []
 
@@ -65,7 +91,22 @@ def slope_ratio(
 
 
 def outliers(counts: Iterable[int] = (0, 1, 10, 100, 1000), **options: Any) -> pd.DataFrame:
-    """Cantrell's Figure 5: points added above the line at (50, 5000), or below it at (5000, 50)."""
+    """Cantrell's Figure 5: points added above the line at (50, 5000), or below it at (5000, 50).
+
+    The other 4,466 points are a simulated likeness of his formaldehyde data, with a slope of 1.
+
+    Parameters
+    ----------
+    counts : iterable of int
+        How many outliers are added.
+    **options
+        Passed to `design`, such as `n_trials` and `seed`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per `side`, `count` and method, with the summary of `design`.
+    """
 
     def at(side: str, count: int, **options: Any) -> Study[Design]:
         point = (50, 5000) if side == "above" else (5000, 50)
@@ -79,10 +120,23 @@ def weight_sensitivity(
     relative: Iterable[float] = (0.10, 0.15, 0.30),
     **options: Any,
 ) -> pd.DataFrame:
-    """Cantrell's Section 5: York's slope when the measurements' σ (50 + 15%) is misjudged."""
+    """Cantrell's Section 5: York's slope when the measurements' σ (50 + 15%) is misjudged.
+
+    Parameters
+    ----------
+    absolute, relative : iterable of float
+        The fit is told σy = absolute + relative × the value. Every pair is tried.
+    **options
+        Passed to `design`, such as `n_trials` and `seed`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per setting and method, with the summary of `design`. The true slope is 1.
+    """
 
     def at(absolute: float, relative: float, **options: Any) -> Study[Design]:
-        settings = FORMALDEHYDE | {"methods": ["york"]} | options
+        settings: dict[str, Any] = FORMALDEHYDE | {"methods": ["york"]} | options
         return design(**settings, assumed_sy=Linear(absolute, relative))
 
     return sweep(at, {"absolute": absolute, "relative": relative}, **options)

@@ -3,23 +3,44 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from yorklab._base import Array, number, one_of, whole
 from yorklab.lines import batch, inputs
-from yorklab.lines.methods import LABELS, METHODS, Recipe, Sigma, evaluate, method_names, solve_all
+from yorklab.lines.methods import (
+    LABELS,
+    METHODS,
+    Recipe,
+    Sigma,
+    evaluate,
+    method_names,
+    solve_all,
+)
+from yorklab.lines.types import Model
 from yorklab.studies import study
 from yorklab.studies.study import Study
 
+Noise = Literal["normal", "uniform"]
 COLUMNS = ("slope", "intercept", "slope_se", "intercept_se", "mswd", "r")
 
 
 @dataclass(frozen=True)
 class Lognormal:
-    """True x values drawn afresh in each trial; `rsd` is their SD over their mean."""
+    """True x values for `design`, drawn afresh in each trial.
+
+    Parameters
+    ----------
+    mean : float
+        Their mean.
+    rsd : float
+        Their standard deviation over their mean.
+    n : int
+        How many a trial has.
+    """
 
     mean: float = 5.5
     rsd: float = 0.5
@@ -40,7 +61,7 @@ class Lognormal:
 
 
 def add_noise(
-    rng: np.random.Generator, x: Array, y: Array, sx: Array, sy: Array, r: Array, noise: str
+    rng: np.random.Generator, x: Array, y: Array, sx: Array, sy: Array, r: Array, noise: Noise
 ) -> tuple[Array, Array]:
     """Measurements of the true points. Uniform errors reach ±√3 σ."""
     size = (2, *x.shape)
@@ -61,7 +82,7 @@ class Design:
     actual: tuple[Sigma, Sigma]
     assumed: tuple[Sigma, Sigma]
     r: Array
-    noise: str
+    noise: Noise
     outliers: Array  # rows of (x, y) that join every trial as they are
     recipes: dict[str, Recipe]
 
@@ -111,7 +132,8 @@ class Design:
         return study.per_trial(outcomes, self.methods, COLUMNS)
 
     def statistics(self, outcomes: Array) -> study.Statistics:
-        def describe(b: Array, a: Array, b_se: Array, a_se: Array, mswd: Array, r: Array) -> Any:
+        def describe(*trials: Array) -> dict[str, float]:
+            b, a, b_se, a_se, mswd, r = trials
             return {
                 "slope": study.mean(b),
                 "slope_sd": study.sd(b),
@@ -128,19 +150,18 @@ class Design:
 
 
 def make_design(
-    x: Any,
+    x: ArrayLike | Lognormal,
     slope: float,
     intercept: float,
-    sx: Any,
-    sy: Any,
-    r: Any = 0,
-    *,
-    assumed_sx: Any = None,
-    assumed_sy: Any = None,
-    noise: str = "normal",
-    methods: Iterable[str] = ("york", "ols", "gmr"),
+    sx: ArrayLike | Model,
+    sy: ArrayLike | Model,
+    r: ArrayLike = 0,
+    assumed_sx: ArrayLike | Model | None = None,
+    assumed_sy: ArrayLike | Model | None = None,
+    noise: Noise = "normal",
+    methods: Iterable[str] = ("york",),
     lam: float | None = None,
-    outliers: Any = (),
+    outliers: ArrayLike = (),
 ) -> Design:
     """Check the arguments of `design`."""
     one_of("noise", noise, ("normal", "uniform"))
@@ -188,35 +209,69 @@ def make_design(
 
 
 def design(
-    x: Any,
+    x: ArrayLike | Lognormal,
     slope: float,
     intercept: float,
-    sx: Any,
-    sy: Any,
-    r: Any = 0,
+    sx: ArrayLike | Model,
+    sy: ArrayLike | Model,
+    r: ArrayLike = 0,
     *,
+    assumed_sx: ArrayLike | Model | None = None,
+    assumed_sy: ArrayLike | Model | None = None,
+    noise: Noise = "normal",
+    methods: Iterable[str] = ("york", "ols", "gmr"),
+    lam: float | None = None,
+    outliers: ArrayLike = (),
     n_trials: int = 5000,
     seed: int = 0,
     executor: Executor | None = None,
-    generator: str = "sfc64",
-    **options: Any,
+    generator: Literal["sfc64", "mersenne"] = "sfc64",
 ) -> Study[Design]:
     """Measure a known line again and again, and fit it by several methods.
 
-    x
-        The true values, or a `Lognormal` to draw them from.
-    sx, sy, r
-        The actual errors: scalars, per-point values, or error models of the true values.
-    assumed_sx, assumed_sy
+    Parameters
+    ----------
+    x : array_like or Lognormal
+        The true values, or the distribution to draw them from.
+    slope, intercept : float
+        The true line.
+    sx, sy : float, array_like or error model
+        The errors that the measurements really have. Models are evaluated at the true values.
+    r : float or array_like
+        The correlation between a point's two errors.
+    assumed_sx, assumed_sy : float, array_like or error model, optional
         What the fits are told, by default the same. Models are evaluated at the measured values.
-    noise
-        "normal" or "uniform".
-    methods, lam
-        Those of `yl.fit`, and also "deming-1" (λ = 1) and "york-fitted" (weights_at="fitted").
-    outliers
-        Points (x, y) added to every trial.
-    generator
-        "sfc64", or "mersenne" for the Mersenne Twister.
+    noise : {"normal", "uniform"}
+        The errors' distribution. Uniform errors reach ±√3 σ.
+    methods : iterable of str
+        Those of `yorklab.fit`, and also "deming-1" (λ = 1) and "york-fitted" (fitted weights).
+    lam : float, optional
+        Deming's λ, if it is not to come from the assumed errors.
+    outliers : array_like
+        Points (x, y) that join every trial as they are.
+    n_trials : int
+        How many times the experiment is repeated.
+    seed : int
+        The same seed gives the same trials, whoever runs them.
+    executor : concurrent.futures.Executor, optional
+        Runs the trials, for example on a Dask cluster. By default, threads on all cores do.
+    generator : {"sfc64", "mersenne"}
+        The source of random numbers: SFC64 or the Mersenne Twister.
+
+    Returns
+    -------
+    Study
+        Its summary has a row per method: the mean `slope` and `intercept` with their scatter
+        (`…_sd`) and mean reported errors (`mean_…_se`), the slope's `coverage`, the mean `mswd`,
+        the mean correlation `r` of x and y, and `failed`.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> study = yl.studies.design(range(20), 2, 1, sx=2, sy=1, n_trials=2000)
+    >>> study.summary()["slope"].round(1).to_dict()
+    {'york': 2.0, 'ols': 1.8, 'gmr': 1.9}
     """
-    scenario = make_design(x, slope, intercept, sx, sy, r, **options)
+    fitting = assumed_sx, assumed_sy, noise, methods, lam, outliers
+    scenario = make_design(x, slope, intercept, sx, sy, r, *fitting)
     return study.conduct(scenario, n_trials, seed, executor, generator)

@@ -7,15 +7,36 @@ from typing import Any
 import pandas as pd
 
 from yorklab.studies import runner
+from yorklab.studies.study import Study
 
 
 def sweep(
-    study: Callable[..., Any], grid: Mapping[str, Iterable[Any]] | pd.DataFrame, **fixed: Any
+    study: Callable[..., Study], grid: Mapping[str, object] | pd.DataFrame, **fixed: Any
 ) -> pd.DataFrame:
-    """Run `study` at each setting and stack the summaries, with a column for each setting.
+    """Run a study at each setting of a grid, and stack the summaries.
 
-    A mapping gives every combination of its values; a DataFrame gives its rows. `fixed` goes to
-    every call, so all settings share a seed and differ smoothly.
+    Parameters
+    ----------
+    study : callable
+        A function that returns a `Study`, such as `mixing` or `design`.
+    grid : mapping or pandas.DataFrame
+        Arguments of `study`. A mapping gives every combination of its values, a table its rows.
+    **fixed
+        Passed to every call of `study`. So all settings share a seed, and differ smoothly.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A column for each setting, then the summary's. A setting named like a result gets the
+        prefix `true_`.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> grid = {"dc": [5, 50]}
+    >>> table = yl.studies.sweep(yl.studies.mixing, grid, eps=0.2, eta=0.3, n_points=50)
+    >>> table.query("method == 'gmr'")["bias"].round().tolist()
+    [-50.0, -2.0]
     """
     if isinstance(grid, pd.DataFrame):
         settings = grid.to_dict("records")

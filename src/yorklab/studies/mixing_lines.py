@@ -4,17 +4,19 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yorklab._base import Array, number, one_of, whole
 from yorklab.lines.batch import CHI2
 from yorklab.lines.compiling import kernel
 from yorklab.lines.inputs import MAX_POINTS
 from yorklab.lines.methods import METHODS, Recipe, method_names, solve_all
-from yorklab.mixing import FORMS, signature, to_line
+from yorklab.lines.types import Method
+from yorklab.mixing import FORMS, Form, signature, to_line
 from yorklab.studies import study
 from yorklab.studies.normals import draw_bits, fill_normal
 from yorklab.studies.study import Study
@@ -29,8 +31,8 @@ def true_delta(c: Array) -> Array:
 
 @kernel
 def _measure(
-    rng: Any,
-    bits: Any,
+    rng: np.random.Generator,
+    bits: NDArray[np.uint32],
     truth: Array,
     eps: float,
     eta: float,
@@ -58,7 +60,7 @@ class Mixing:
     eta: float
     dc: float
     n_points: int = 5000
-    form: str = "keeling"
+    form: Form = "keeling"
     methods: tuple[str, ...] = ("york", "ols", "gmr")
 
     def __post_init__(self) -> None:
@@ -75,7 +77,7 @@ class Mixing:
 
     @cached_property
     def truth(self) -> Array:
-        c: Any = np.linspace(BACKGROUND_C, BACKGROUND_C + self.dc, self.n_points)
+        c = np.linspace(BACKGROUND_C, BACKGROUND_C + self.dc, self.n_points, dtype=np.float64)
         return np.array([c, true_delta(c)])
 
     def draw(self, rng: np.random.Generator, n_trials: int) -> Array:
@@ -115,11 +117,46 @@ def mixing(
     *,
     n_points: int = 5000,
     n_trials: int = 5000,
-    form: str = "keeling",
-    methods: Iterable[str] = ("york", "ols", "gmr"),
+    form: Form = "keeling",
+    methods: Iterable[Method] = ("york", "ols", "gmr"),
     seed: int = 0,
     executor: Executor | None = None,
 ) -> Study[Mixing]:
-    """How far each method's source signature falls from the true −25 ‰."""
+    """How far each method's source signature falls from the truth (Wehr & Saleska 2017).
+
+    A source of −25 ‰ is mixed into air of 380 ppm and −9 ‰.
+
+    Parameters
+    ----------
+    eps, eta : float
+        The errors of the mixing ratio (ppm) and of δ (‰).
+    dc : float
+        The range of mixing ratios (ppm), over which the points are spread evenly.
+    n_points : int
+        Points in one plot.
+    form : {"keeling", "miller-tans"}
+        The plot that is fitted.
+    methods : iterable of str
+        Keys of `yorklab.METHODS`.
+    n_trials : int
+        How many times the experiment is repeated.
+    seed : int
+        The same seed gives the same trials, whoever runs them.
+    executor : concurrent.futures.Executor, optional
+        Runs the trials, for example on a Dask cluster. By default, threads on all cores do.
+
+    Returns
+    -------
+    Study
+        Its summary has a row per method: the source's `bias` with `bias_se`, its scatter `sd`, the
+        mean reported error `mean_se`, the mean `mswd`, `coverage` and `failed`.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> study = yl.studies.mixing(0.15, 0.01, dc=5, n_points=500, n_trials=1000)
+    >>> study.summary()["bias"].abs().round(1).to_dict()
+    {'york': 0.0, 'ols': 0.2, 'gmr': 0.1}
+    """
     scenario = Mixing(eps, eta, dc, n_points, form, method_names(methods, METHODS))
     return study.conduct(scenario, n_trials, seed, executor)

@@ -5,7 +5,6 @@ on the sign, which a processor guesses wrong every other time. This one does not
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +31,9 @@ EDGE = _edges()
 HEIGHT = np.exp(-(EDGE**2) / 2)
 
 
-def draw_bits(rng: np.random.Generator, n_pairs: int) -> tuple[Any, NDArray[np.uint32]]:
+def draw_bits(
+    rng: np.random.Generator, n_pairs: int
+) -> tuple[np.random.Generator, NDArray[np.uint32]]:
     """A spare generator, and the 32 random bits that each normal number starts from.
 
     With the spare one apart, the first numbers do not depend on how many are drawn.
@@ -43,7 +44,7 @@ def draw_bits(rng: np.random.Generator, n_pairs: int) -> tuple[Any, NDArray[np.u
 
 
 @kernel
-def fill_normal(rng: Any, bits: NDArray[np.uint32], out: Array) -> None:
+def fill_normal(rng: np.random.Generator, bits: NDArray[np.uint32], out: Array) -> None:
     """8 of a number's bits choose the layer, and 24 the place in it. 1.5% need more, from `rng`."""
     for i in range(out.size):
         layer = bits[i] & (LAYERS - 1)

@@ -13,7 +13,20 @@ from yorklab.studies.wu_yu import WU_METHODS, weighting
 
 
 def wehr_table(number: int, **options: Any) -> pd.DataFrame:
-    """Wehr & Saleska's Table 1 or 2 (biases) or 3 (errors). `options` go to `mixing`."""
+    """One of Wehr & Saleska's (2017) tables, recomputed.
+
+    Parameters
+    ----------
+    number : {1, 2, 3}
+        Table 1 or 2 (biases), or 3 (standard errors).
+    **options
+        Passed to `mixing`, such as `n_trials` and `seed`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per entry, with the printed values in the `published…` columns.
+    """
     if whole("number", number, 1, 3) == 3:
         printed = read("wehr-errors")
         keys = ["dc", "eps", "eta"]
@@ -29,7 +42,20 @@ def wehr_table(number: int, **options: Any) -> pd.DataFrame:
 
 
 def wu_table(cases: Iterable[int] = range(1, 19), **options: Any) -> pd.DataFrame:
-    """Wu & Yu's Table 1. `options` go to `weighting`."""
+    """Wu & Yu's (2018) Table 1, recomputed.
+
+    Parameters
+    ----------
+    cases : iterable of int
+        Which of the cases 1 to 18.
+    **options
+        Passed to `weighting`, such as `n_trials` and `seed`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per case and method, with the printed values in the `published_…` columns.
+    """
     results = ["slope", "slope_sd", "intercept", "intercept_sd"]
     printed = read("wu-table1")
     truth = printed[["case", "true_slope", "true_intercept"]].drop_duplicates()

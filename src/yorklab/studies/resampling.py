@@ -106,14 +106,59 @@ class Resample(_Refit):
 def monte_carlo(
     fit: LineFit, n_trials: int = 100_000, seed: int = 0, *, executor: Executor | None = None
 ) -> Study[Remeasure]:
-    """Test the error formulas on this fit, taking the errors that its method assumes as right."""
+    """Check a fit's standard errors by York's simulation: measure its adjusted points again.
+
+    The errors that the fit's method assumes are taken as right.
+
+    Parameters
+    ----------
+    fit : LineFit
+        A result of `yorklab.fit`, or the `line` of another result.
+    n_trials : int
+        How many times the experiment is repeated.
+    seed : int
+        The same seed gives the same trials, whoever runs them.
+    executor : concurrent.futures.Executor, optional
+        Runs the trials, for example on a Dask cluster. By default, threads on all cores do.
+
+    Returns
+    -------
+    Study
+        Its summary has the rows `intercept` and `slope`: the fit's `value` and `analytic_se`, the
+        `simulated_se` and their `difference_percent`, the trials' `bias`, the `low` and `high`
+        ends of their central 95%, and `failed`.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> fit = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york())
+    >>> print(yl.studies.monte_carlo(fit).summary().loc["slope", "simulated_se"].round(3))
+    0.058
+    """
     return study.conduct(Remeasure(fit), n_trials, seed, executor)
 
 
 def bootstrap(
     fit: LineFit, n_trials: int = 5000, seed: int = 0, *, executor: Executor | None = None
 ) -> Study[Resample]:
-    """Standard errors and 95% limits that rest on the scatter of the points, not on their σ."""
+    """Standard errors and 95% limits that rest on the scatter of the points, not on their σ.
+
+    Parameters
+    ----------
+    fit : LineFit
+        A result of `yorklab.fit` without `cov`. Its points are drawn with replacement and refitted.
+    n_trials : int
+        How many times the experiment is repeated.
+    seed : int
+        The same seed gives the same trials, whoever runs them.
+    executor : concurrent.futures.Executor, optional
+        Runs the trials, for example on a Dask cluster. By default, threads on all cores do.
+
+    Returns
+    -------
+    Study
+        With the same summary as `monte_carlo`.
+    """
     scenario = Resample(fit)
     if fit._cov is not None:
         raise ValueError(

@@ -1,9 +1,9 @@
 """`Study`: the outcomes of a scenario's trials, and their summary."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -31,12 +31,25 @@ S = TypeVar("S", bound=Summarized)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(Generic[S]):
+    """The trials of a simulated experiment. It prints as its `summary`.
+
+    Attributes
+    ----------
+    scenario : object
+        The experiment, with its settings as attributes.
+    outcomes : numpy.ndarray
+        What `trials` tabulates, with trials along the first axis.
+    seed : int
+        The seed that was used.
+    """
+
     scenario: S
     outcomes: Array
     seed: int
 
     @property
     def n_trials(self) -> int:
+        """How many trials were run."""
         return len(self.outcomes)
 
     @property
@@ -45,7 +58,14 @@ class Study(Generic[S]):
         return self.scenario.table(self.outcomes)
 
     def summary(self) -> pd.DataFrame:
-        """Statistics of the trials that gave a result; `failed` counts the others."""
+        """Statistics of the trials that gave a result; `failed` counts the others.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The function that ran the study lists the columns. `coverage` is the share of trials in
+            which ±1.96 reported errors held the truth.
+        """
         return pd.DataFrame.from_dict(self.statistics(), "index").rename_axis(
             self.scenario.rows_are
         )
@@ -74,7 +94,9 @@ def per_trial(outcomes: Array, methods: tuple[str, ...], columns: Iterable[str])
     return pd.DataFrame(outcomes.reshape(len(index), -1), index, list(columns))
 
 
-def per_method(outcomes: Array, methods: tuple[str, ...], describe: Any) -> Statistics:
+def per_method(
+    outcomes: Array, methods: tuple[str, ...], describe: Callable[..., dict[str, float]]
+) -> Statistics:
     """Apply `describe` to the columns of each method's successful trials."""
     rows = {}
     for k, method in enumerate(methods):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -20,16 +20,37 @@ WU_METHODS = ("ols", "deming-1", "deming", "odr", "wodr", "york")
 
 
 def sine(n: int = 120, tau: float = 40, phi: float = 0.5) -> Array:
-    """True EC over 120 hours (Eq. 29), sampled at n even steps.
+    """Wu & Yu's true EC over 120 hours (Eq. 29), as x for `design`.
 
-    The paper prints neither τ nor φ; these reproduce its Table 1.
+    Parameters
+    ----------
+    n : int
+        How many even steps it is sampled at.
+    tau, phi : float
+        The equation's τ and φ. The paper prints neither; the defaults reproduce its Table 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The concentrations.
     """
     hours = np.linspace(1, 120, whole("n", n, 2, MAX_POINTS))
     return 3.5 + 3 * (np.sin(hours / tau) + np.sin(hours - phi))
 
 
 def uniform_within(gamma: float) -> Linear:
-    """The σ of errors spread evenly within ±gamma × the value (Eqs. 23 to 26)."""
+    """The σ of errors spread evenly within ±gamma × the value (Wu & Yu's Eqs. 23 to 26).
+
+    Parameters
+    ----------
+    gamma : float
+        The half-width, as a fraction: 0.3 for ±30%.
+
+    Returns
+    -------
+    yorklab.errors.Linear
+        An error model, for `sx` or `sy`.
+    """
     return Linear(relative=gamma / 3**0.5)
 
 
@@ -62,17 +83,54 @@ def weighting(
     executor: Executor | None = None,
     **changes: Any,
 ) -> Study[Design]:
-    """One of the 18 cases. `changes` replace any of its arguments to `design`."""
+    """One of the 18 cases of Wu & Yu's (2018) Table 1.
+
+    Parameters
+    ----------
+    case : int
+        From 1 to 18.
+    methods : iterable of str
+        As in `design`. By default the paper's six, and York's with fitted weights.
+    n_trials : int
+        How many times the experiment is repeated.
+    seed : int
+        The same seed gives the same trials, whoever runs them.
+    executor : concurrent.futures.Executor, optional
+        Runs the trials, for example on a Dask cluster. By default, threads on all cores do.
+    **changes
+        Arguments of `design`, which replace the case's own.
+
+    Returns
+    -------
+    Study
+        As from `design`.
+    """
     settings = case_settings(case) | changes
     return design(**settings, methods=methods, n_trials=n_trials, seed=seed, executor=executor)
 
 
 def wrong_errors(
-    test: str = "A", gammas: Iterable[float] = (0.01, 0.1, 0.2, 0.3, 0.4, 0.5), **options: Any
+    test: Literal["A", "B"] = "A",
+    gammas: Iterable[float] = (0.01, 0.1, 0.2, 0.3, 0.4, 0.5),
+    **options: Any,
 ) -> pd.DataFrame:
-    """Section 4.4: the fits assume ±10%, while the actual error of y (Test A) or x (B) is gamma.
+    """Wu & Yu's Section 4.4: the fits assume errors of ±10%, and the real ones differ.
 
-    The other variable's error is ±30%. The true line is y = 4x + 3, as in case 14.
+    The true line is y = 4x + 3, as in case 14.
+
+    Parameters
+    ----------
+    test : {"A", "B"}
+        Whether the error of y (A) or of x (B) is varied. The other's is ±30%.
+    gammas : iterable of float
+        The half-widths of the varied error, as fractions.
+    **options
+        Passed to `weighting`, such as `n_trials` and `seed`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per `gamma` and method, with the summary of `design`.
     """
     one_of("test", test, ("A", "B"))
     told = uniform_within(0.1)
@@ -85,7 +143,18 @@ def wrong_errors(
 
 
 def wrong_lambda(**options: Any) -> pd.DataFrame:
-    """Section 4.3: Deming on case 13, with λ from the right form of error and the wrong one."""
+    """Wu & Yu's Section 4.3: Deming on case 13, with λ from the right and a wrong form of error.
+
+    Parameters
+    ----------
+    **options
+        Passed to `weighting`, such as `n_trials` and `seed`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `assumed` form, "linear" (right) and "nonlinear".
+    """
 
     def at(assumed: str, **options: Any) -> Study[Design]:
         told = None if assumed == "linear" else DetectionLimit(1, 1)
