@@ -22,12 +22,15 @@ LAYERS = [
     ["__main__", "cli"],
 ]
 LAYER = {part: k for k, parts in enumerate(LAYERS) for part in parts}
-ON_FIRST_USE = {("lines/result.py", "plots")}  # LineFit.plot()
+ON_FIRST_USE = {("lines/result.py", "plots"), ("mixing.py", "plots")}  # a result's plot()
 OWNERS = {"matplotlib": {"plots", "dashboards"}, "ipywidgets": {"dashboards"}}
 
 
 def imports(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    tree = ast.parse(path.read_text("utf-8"))
+    if path.name != "__init__.py":  # there, what a type checker imports is loaded on first use
+        tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
