@@ -13,11 +13,11 @@ from nbclient import NotebookClient
 # A static page cannot run a dashboard, so each is stored as its picture.
 STILLS = """
 import base64
-from yorklab.dashboards.frame.board import Dashboard
+from yorklab.dashboards.frame import Dashboard
 
 def still(board, **_):
     board.wait()
-    picture = base64.b64encode(board._picture.value).decode()
+    picture = base64.b64encode(board.picture()).decode()
     return {"image/jpeg": picture, "text/plain": repr(board)}
 
 Dashboard._repr_mimebundle_ = still
