@@ -2,6 +2,7 @@
 
 python run.py              open the dashboards; other arguments go to the yorklab command
 python run.py test         run the tests and the lessons; further arguments go to pytest
+python run.py site         build the lessons, the manual and the reference as a static site
 python run.py benchmarks   measure speed beside the peers
 """
 
@@ -45,6 +46,9 @@ def main(command="", *rest):
         install(".[dev]")
         python("-m", "yorklab", "compile")
         python("-m", *PYTEST, *rest)
+    elif command == "site":
+        install(".[site]")
+        python(ROOT / "docs" / "website", *rest, cwd=None)
     elif command == "benchmarks":
         install(".[dev]")
         python("benchmarks", *rest)
