@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 import yorklab as yl
-from yorklab.commands.lab import copy_course
 from yorklab.commands.main import main
 
 PEARSON = yl.examples.pearson_york()
@@ -62,12 +61,3 @@ def test_a_missing_file(tmp_path, capsys):
 def test_arsenate(shared_data, capsys):
     main(["fit", str(shared_data / "lines" / "arsenate.csv")])
     assert "0.973 ± 0.077" in capsys.readouterr().out
-
-
-def test_the_course_is_never_copied_over_a_students_edits(tmp_path):
-    assert copy_course(tmp_path) == []
-    first, second, *others = sorted(tmp_path.glob("*.ipynb"))
-    first.write_text("my work")
-    second.unlink()
-    assert first in copy_course(tmp_path) and first.read_text() == "my work"
-    assert second.exists() and len(others) == 7

@@ -1,53 +1,147 @@
-"""Voilà, set up for a class: read-only pages, kernels ready in advance, idle ones ended."""
+"""Voilà, put together for a class."""
 
-import os
+import argparse
+import asyncio
+import logging
+import shutil
+import signal
+import socket
 import sys
+import threading
+import webbrowser
 from typing import Any
+from urllib.parse import urlencode
 
-from jupyter_client.kernelspec import KernelSpecManager
-from tornado.web import RedirectHandler
+import psutil
+from tornado.httpserver import HTTPServer
+from traitlets import Instance, List
 from traitlets.config import Config
 from voila.app import Voila
+from voila.notebook_renderer import NotebookRenderer
+from voila.utils import get_page_config
 
-from yorklab._base import bundled, thread_count
+from yorklab._base import bundled
+from yorklab.commands.server import capacity, handlers, say
+from yorklab.commands.server.extension import PATIENCE
+from yorklab.commands.server.kernels import Kernels, OwnPython
+from yorklab.commands.server.reception import Reception
+from yorklab.dashboards.catalogue import DASHBOARDS
+
+# Voilà's page asks the internet for an icon font, and would wait for it. We use no icons.
+_POLICY = "frame-ancestors 'self'; style-src 'self' 'unsafe-inline' blob:"
+_EVERYWHERE = "0.0.0.0", "::", ""
 
 
-class _OwnPython(KernelSpecManager):
-    """Kernels run this Python, even if the user has another one registered as "python3"."""
+class Server(Voila):
+    options = Instance(argparse.Namespace)  # those of `serve.declare`
+    sockets = List(Instance(socket.socket))
 
-    def _kernel_dirs_default(self) -> list[str]:
-        return []
+    def serve(self) -> None:
+        """Until interrupted."""
+        config = Config()
+        config.Voila.update(
+            root_dir=str(bundled("widgets")),
+            token=self.options.token,
+            log_level=logging.ERROR,
+            log_format="yorklab: %(message)s",
+            tornado_settings={"headers": {"Content-Security-Policy": _POLICY}},
+        )
+        config.VoilaConfiguration.update(
+            file_allowlist=[],
+            kernel_spec_manager_class=OwnPython,
+            multi_kernel_manager_class=Kernels,
+        )
+        config.VoilaExecutor.update(PATIENCE)
+        config.KernelRestarter.restart_limit = 0  # a new kernel would not know the page's widgets
+        config.ZMQChannelsWebsocketConnection.limit_rate = False  # it drops widgets' updates
+        logging.getLogger("tornado").setLevel(logging.ERROR)
+        logging.getLogger("tornado.access").disabled = True
+        self.update_config(config)
+        self.initialize([])
+        self.start()
 
+    def load_config_file(self, *_: object, **__: object) -> None:
+        """A voila.json is meant for another server, and could move this one or open its files."""
 
-class _Server(Voila):
     def init_handlers(self) -> list[Any]:
-        home = {"url": f"{self.base_url}voila/render/home.ipynb", "permanent": False}
-        return [(self.server_url, RedirectHandler, home), *super().init_handlers()]
+        return [
+            ("/", handlers.Entrance),
+            ("/login", handlers.Login),
+            ("/voila/render/(.*)", handlers.Pages),
+            (r"/api/kernels/(?P<kernel_id>[\w-]+)/channels", handlers.Channels),
+            (
+                "/site/(.*)",
+                handlers.Site,
+                {"path": handlers.SITE, "default_filename": "index.html"},
+            ),
+            *super().init_handlers(),
+        ]
 
+    def listen(self) -> None:
+        try:
+            asyncio.run(self._run())
+        finally:
+            shutil.rmtree(self.connection_dir, ignore_errors=True)
 
-def serve(port: int, host: str, browser: bool, threads: int | None, ready: int, idle: int) -> None:
-    """Serve until interrupted, with `ready` kernels per page, each ended after `idle` seconds."""
-    # Kernels inherit these. Half the cores leaves room for others beside one visitor's study.
-    os.environ["YORKLAB_THREADS"] = str(threads or max(1, thread_count() // 2))
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
-    config = Config()
-    config.Voila.update(
-        port=port, ip=host, open_browser=browser, root_dir=str(bundled("widgets")), port_retries=0
-    )
-    # Voilà's page asks the internet for an icon font, and would wait for it. We use no icons.
-    policy = "frame-ancestors 'self'; style-src 'self' 'unsafe-inline' blob:"
-    config.Voila.tornado_settings = {"headers": {"Content-Security-Policy": policy}}
-    config.VoilaConfiguration.update(
-        file_allowlist=[],
-        preheat_kernel=ready > 0,
-        default_pool_size=ready,
-        kernel_spec_manager_class=_OwnPython,
-    )
-    config.VoilaKernelManager.update(fill_delay=1)
-    config.MappingKernelManager.update(
-        cull_idle_timeout=idle, cull_interval=min(60, idle), cull_connected=False
-    )
-    server = _Server.instance(config=config)
-    server.initialize([])
-    print(f"yorklab: serving on http://{host}:{port}/ until you press Ctrl-C", file=sys.stderr)
-    server.start()
+    async def _run(self) -> None:
+        a = self.options
+        fork = sys.platform == "linux" and not a.no_fork
+        reception = self.app.settings["reception"] = Reception(
+            self.kernel_manager,
+            self._render,
+            DASHBOARDS,
+            seats=self._seats(fork),
+            ready=a.ready,
+            idle=a.idle,
+        )
+        running, loop = asyncio.create_task(reception.run(fork)), asyncio.get_running_loop()
+        for number in signal.SIGINT, signal.SIGTERM:
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(running.cancel))
+        # Each browser would otherwise keep six connections, and so six files, for an hour.
+        http = HTTPServer(self.app, idle_connection_timeout=15)
+        http.add_sockets(self.sockets)
+        self._announce(reception.seats)
+        try:
+            await running
+        except asyncio.CancelledError:
+            logging.disable()  # pages that are cut short would complain
+        finally:
+            http.stop()
+            await self.kernel_manager.end_all()
+
+    def _seats(self, fork: bool) -> int:
+        ready = self.options.ready * len(DASHBOARDS)
+        wanted = self.options.max_visitors or capacity.by_memory(fork, ready)
+        if (most := capacity.by_open_files(ready)) < wanted:
+            say(f"the system's limit on open files leaves room for only {most} visitors.")
+        return min(wanted, most)
+
+    def _announce(self, seats: int) -> None:
+        a = self.options
+        own = "127.0.0.1" if a.host in _EVERYWHERE else a.host
+        say(f"serving on {self._address(own)} for up to {seats} visitors, until you press Ctrl-C")
+        if a.host in _EVERYWHERE:
+            for addresses in psutil.net_if_addrs().values():
+                for family, host, *_ in addresses:
+                    if family == socket.AF_INET and not host.startswith(("127.", "169.254.")):
+                        say(f"from other machines: {self._address(host)}")
+        if not a.no_browser:
+            threading.Thread(target=webbrowser.open, args=[self._address(own)], daemon=True).start()
+
+    def _address(self, host: str) -> str:
+        query = f"?{urlencode({'token': self.token})}" if self.token else ""
+        return f"http://{f'[{host}]' if ':' in host else host}:{self.options.port}/{query}"
+
+    async def _render(self, name: str, kernel: str, theme: str | None) -> str:
+        renderer = NotebookRenderer(
+            notebook_path=f"{name}.ipynb",
+            voila_configuration=self.voila_configuration,
+            traitlet_config=self.config,
+            template_paths=self.template_paths,
+            contents_manager=self.contents_manager,
+            kernel_spec_manager=self.kernel_spec_manager,
+            base_url="/",
+            page_config=get_page_config("/", self.app.settings, self.log, self.voila_configuration),
+        )
+        await renderer.initialize(theme=theme)
+        return await renderer.generate_content_str(kernel, self.kernel_manager.get_kernel(kernel))

@@ -1,0 +1,70 @@
+"""A Jupyter server extension, for the dashboards under Binder, JupyterHub and `yorklab lab`."""
+
+import posixpath
+from collections.abc import AsyncIterator
+
+import nbformat
+from jupyter_core.utils import ensure_async
+from jupyter_server.serverapp import ServerApp
+from jupyter_server.utils import url_escape, url_path_join
+from tornado.web import RequestHandler
+from traitlets.config import Config
+from voila.tornado.handler import TornadoVoilaHandler
+
+from yorklab._base import bundled
+from yorklab.commands.server import notices
+from yorklab.dashboards.catalogue import DASHBOARDS
+
+# On a busy machine nbclient would drop output that is 4 s late, and leave the page blank.
+PATIENCE = {"iopub_timeout": 600, "startup_timeout": 600}
+
+
+def set_page_headers(handler: RequestHandler) -> None:
+    # Reading it sets the cookie, without which a page that is left may not end its kernel.
+    handler.xsrf_token  # noqa: B018
+    handler.set_header("Cache-Control", "no-store")
+
+
+class _Pages(TornadoVoilaHandler):
+    async def get_generator(self, path: str = "") -> AsyncIterator[str]:
+        set_page_headers(self)
+        name = await self._dashboard_at(path)
+        if name == "home":
+            top = posixpath.dirname(posixpath.dirname(path))
+            course = await self._in_lab(top, "notebooks/0-start.ipynb", "0-start.ipynb")
+            yield notices.home(course, await self._in_lab(top, "docs/methods.md"))
+            return
+        if name:
+            yield notices.waiting(name)
+        async for html in super().get_generator(path):
+            yield html
+
+    async def _dashboard_at(self, path: str) -> str | None:
+        """The name of the page, if the notebook is one of yorklab's as it ships."""
+        file = posixpath.basename(path)
+        if file not in (f"{name}.ipynb" for name in ("home", *DASHBOARDS)):
+            return None
+        theirs = (await ensure_async(self.contents_manager.get(path)))["content"]
+        ours = nbformat.read(bundled("widgets") / file, 4)
+        same = [cell.source for cell in theirs.cells] == [cell.source for cell in ours.cells]
+        return file.removesuffix(".ipynb") if same else None
+
+    async def _in_lab(self, folder: str, *files: str) -> str:
+        """The address in JupyterLab of the first of these files that there is."""
+        for path in (posixpath.join(folder, file) for file in files):
+            if await ensure_async(self.contents_manager.file_exists(path)):
+                return url_path_join(self.base_url, "lab/tree", url_escape(path))
+        return ""
+
+
+def _jupyter_server_extension_points() -> list[dict[str, str]]:
+    return [{"module": __name__}]
+
+
+def _load_jupyter_server_extension(server: ServerApp) -> None:
+    """Extensions load in the order of their names, so Voilà's routes are there to take over."""
+    server.config.VoilaExecutor = Config(PATIENCE | server.config.VoilaExecutor)
+    for host in server.web_app.default_router.rules:
+        for rule in getattr(host.target, "rules", ()):
+            if rule.target is TornadoVoilaHandler:
+                rule.target = _Pages

@@ -1,0 +1,94 @@
+"""What `yorklab` answers to a browser."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+from jupyter_server.auth.login import LoginFormHandler
+from jupyter_server.base.handlers import JupyterHandler
+from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
+from tornado import web
+from tornado.websocket import WebSocketClosedError
+
+from yorklab._base import bundled
+from yorklab.commands.server import notices
+from yorklab.commands.server.extension import set_page_headers
+from yorklab.commands.server.reception import Reception
+from yorklab.dashboards import catalogue
+
+SITE = bundled("site")
+HEARTBEAT = 10  # seconds, since a proxy drops a response that stays silent
+
+
+class Entrance(JupyterHandler):
+    @web.authenticated  # which turns a token in the address into a cookie
+    def get(self) -> None:
+        self.redirect("/voila/render/home.ipynb")
+
+
+class Pages(JupyterHandler):
+    """Every address under /voila/render/, so that none starts a kernel without a seat."""
+
+    gone = False
+
+    def on_connection_close(self) -> None:
+        self.gone = True
+
+    @web.authenticated
+    async def get(self, file: str) -> None:
+        set_page_headers(self)
+        name = file.removesuffix(".ipynb")
+        reception: Reception = self.settings["reception"]
+        if file == "home.ipynb":
+            built = (SITE / "index.html").exists()
+            links = ("/site/notebooks/0-start.html", "/site/manual.html") if built else ()
+            self.write(notices.home(*links))
+        elif file == name or name not in catalogue.DASHBOARDS:
+            self.set_status(404)
+            self.write(notices.NOT_FOUND)
+        elif await reception.has_seat():
+            with reception.holding_seat():
+                await self._dashboard(reception, name)
+        else:
+            self.set_status(503)
+            self.set_header("Retry-After", notices.RETRY)
+            self.write(notices.full(reception.seats))
+
+    async def _dashboard(self, reception: Reception, name: str) -> None:
+        theme = self.get_argument("theme", None)
+        coming = asyncio.ensure_future(reception.page(name, theme, lambda: self.gone))
+        self.write(notices.waiting(name))
+        while not coming.done():
+            self.write("\n")
+            self.flush()
+            await asyncio.wait([coming], timeout=HEARTBEAT)
+        if page := coming.result():
+            self.write(page.html)
+
+
+class Channels(KernelWebsocketHandler):
+    """In place of Voilà's, which loops for ever on a binary message of the legacy protocol.
+
+    A visitor still runs no code: the connection passes only the kernel manager's
+    `allowed_message_types`, in either protocol.
+    """
+
+    def write_message(self, message: Any, binary: bool = False) -> Any:
+        with suppress(WebSocketClosedError):  # a tab that closes is no trouble
+            sent = super().write_message(message, binary)
+            sent.add_done_callback(lambda _: sent.cancelled() or sent.exception())
+
+
+class Login(LoginFormHandler):
+    def _render(self, message: object = None) -> None:
+        self.set_status(403)
+        hidden = {"next": self.get_argument("next", "/"), "_xsrf": self.xsrf_token.decode()}
+        self.write(notices.login(hidden, wrong=bool(message)))
+
+
+class Site(web.StaticFileHandler, JupyterHandler):
+    """The static site, where it has been built."""
+
+    @web.authenticated
+    def get(self, path: str, include_body: bool = True) -> Any:
+        return super().get(path, include_body)
