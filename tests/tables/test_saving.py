@@ -155,3 +155,28 @@ def test_a_version_1_file_opens():
 def test_files_that_do_not_open(data, message):
     with pytest.raises(ValueError, match=message):
         load_analysis(data)
+
+
+def report(analysis=None, version=1):
+    page = f'<!doctype html>\n<meta name="yorklab-report" content="{version}">\n<p>1,2</p>'.encode()
+    if analysis:
+        page += b'<script type="application/json" id="yorklab-analysis">%s</script><p>End</p>' % (
+            analysis.replace(b"<", rb"\u003c")
+        )
+    return page
+
+
+def test_a_report_opens_as_the_analysis_in_it():
+    table = pd.DataFrame({"x": [1.5, 2.5], "<b>": ["</script>", "<!--"]})
+    page = report(save_analysis("line", {"title": "a < b"}, table))
+    assert is_analysis(page) and not is_analysis(b"<!doctype html><p>yorklab-report</p>")
+    assert load_analysis(page)[:2] == ("line", {"title": "a < b"})
+    pd.testing.assert_frame_equal(read_table(page), table)
+    for data, message in [
+        (report(), "without its data"),
+        (report(version=2), "report was saved in format version 2 by a newer"),
+        (report(version="one"), "report is damaged"),
+        (page[:-60], "damaged"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            read_table(data)

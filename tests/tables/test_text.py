@@ -1,6 +1,7 @@
 """Text tables as people save them. Every table here is simulated or made up."""
 
 import io
+import re
 import warnings
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 from yorklab import DataWarning
-from yorklab.tables import MAX_BYTES, read_table
+from yorklab.tables import MAX_BYTES, read_table, respell
 
 NAN = np.nan
 XY = {"x": [1.5, -2.25, 3.0], "y": [10.0, 20.5, 1234.5]}
@@ -130,8 +131,6 @@ def test_a_guess_at_thousands_is_noted():
         ("a b c\n1 2 3\n4 6\n7 8 9\n", "Line 3 has 2 cells"),
         ('n,x\n"a,1\nc,2\n', "Line 2 opens a quotation mark"),
         ('n,x\na,1\n",2\n",3\nb,4\n', "Line 3 opens a quotation mark"),
-        ("d,x\n01/02/2024,1\n02/02/2024,2\n", "row 1 .*dayfirst=True"),
-        ("d,x\n13/02/2024,1\n02/14/2024,2\n", "day first in row 1 .* month first in row 2"),
         ("", "no data"),
         ("x,y\n", "no rows"),
         ('{"x": [1, 2]}', "JSON"),
@@ -326,3 +325,28 @@ def test_a_bracketed_number_in_the_first_row_is_not_a_unit():
     table = read_table(b"x,y\n1,(2.5)\n2,3\n3,4\n4,5\n", warn=False)
     assert table["x"].tolist() == [1, 2, 3, 4]
     assert "'(2.5)' in row 1" in table.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "why"),
+    [
+        ("01/02/2024", "02/02/2024", "row 1 .*dayfirst=True"),
+        ("13/02/2024", "02/14/2024", "day first in row 1 .* month first in row 2"),
+        ("1,234", "2,345", 'could be 1234 or 1.234.*decimal=","'),
+    ],
+)
+def test_a_column_that_reads_two_ways_stays_text_and_blocks_no_other(first, second, why):
+    table = read(f"d\tx\ty\n{first}\t1\t3\n{second}\t2\t4\n")
+    check(table, {"d": [first, second], "x": [1, 2], "y": [3, 4]})
+    assert re.search(why, table.attrs["unread"]["d"]) and table.attrs["unread"]["d"] in notes(table)
+
+
+def test_options_are_respelt_but_a_users_text_is_not():
+    def spell(name, value):
+        return None if name == "other" else f"<{name} {value!r}>"
+
+    before = """A fit's row 'sep=";"' needs other=1. Pass missing=[-99, 'x'], sep="," or sheet=."""
+    after = """A fit's row 'sep=";"' needs other=1. Set <missing """
+    after += """[-99, 'x']>, <sep ','> or <sheet None>."""
+    assert respell(before, spell, "set") == after
+    assert respell("sep must be one of ','", spell) == "<sep None> must be one of ','"

@@ -22,6 +22,7 @@ from yorklab.tables.filters import OPERATORS, filter_rows
 from yorklab.tables.formats.analysis import is_analysis, load_analysis, save_analysis
 from yorklab.tables.formats.workbooks import is_workbook, sheet_names
 from yorklab.tables.line_roles import line_columns
+from yorklab.tables.messages import respell
 from yorklab.tables.reader import read_table
 from yorklab.tables.source import MAX_BYTES, TableSource
 
@@ -39,6 +40,7 @@ __all__ = [
     "line_columns",
     "load_analysis",
     "read_table",
+    "respell",
     "save_analysis",
     "sheet_names",
     "sigma_kind",

@@ -25,7 +25,7 @@ def read_table(
     drop_repeats: bool = False,
     warn: bool = True,
 ) -> pd.DataFrame:
-    """Read a text table, a workbook, an ICARTT or NASA Ames file, or a saved analysis.
+    """Read a text table, a workbook, an ICARTT or NASA Ames file, a saved analysis or a report.
 
     The format, and whatever is left at None, are told from the content. Where that cannot be
     done, a note or a ValueError names the option to give.
@@ -35,7 +35,7 @@ def read_table(
     source : path, bytes or open file
         Never a web address.
     sheet : str or int, optional
-        A workbook's sheet, by name or by position from 0.
+        A workbook's sheet, or one of several tables in a file, by name or by position from 0.
     sep : {",", ";", "\\t", " ", "|", ":"}, optional
         What separates the cells; " " stands for any spacing.
     decimal, thousands : str, optional
@@ -58,8 +58,10 @@ def read_table(
     Returns
     -------
     DataFrame
-        Its `attrs` hold "notes" (sentences on what deserves a look), "units" (by column) and, for
-        a workbook, "sheets" (all names) and "sheet" (the one read).
+        Its `attrs` hold "notes" (sentences on what deserves a look), "units" (by column) and, where
+        there are several sheets or tables, "sheets" (all names) and "sheet" (the one read). If
+        dates or numbers could be read in two ways, their column stays text, and "unread" holds
+        the reason under its name.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""A dashboard's settings and table in one versioned JSON file."""
+"""A dashboard's settings and table in one versioned JSON file, alone or inside a report."""
 
 import json
 import re
@@ -7,11 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yorklab.tables.messages import quote
 from yorklab.tables.source import MAX_BYTES, check_size
 
 FORMAT = "yorklab-analysis"
 VERSION = 1
+REPORT_VERSION = 1
 _START = re.compile(rb'(\xef\xbb\xbf)?\s*\{.*?"format"\s*:\s*"yorklab-analysis"', re.DOTALL)
+_REPORT = re.compile(
+    rb'(?:\xef\xbb\xbf)?\s*<!doctype html>.*?<meta name="yorklab-report" content="([^"]*)"',
+    re.DOTALL | re.IGNORECASE,
+)
+_INCLUDED = re.compile(rb'<script type="application/json" id="yorklab-analysis">([^<]*)')
 _PLAIN = re.compile(r"bool(ean)?|[uU]?[iI]nt(8|16|32|64)|[fF]loat(32|64)|object|str(ing)?")
 _HOLDS = {"b": (bool,), "f": (int, float, str), "O": (bool, int, float, str)}
 _TIME = re.compile(r"(datetime|timedelta)64\[(s|ms|us|ns)\]")
@@ -60,7 +67,7 @@ def save_analysis(dashboard: str, settings: dict[str, Any], table: pd.DataFrame)
 
 
 def is_analysis(data: bytes) -> bool:
-    """Whether a file is meant as a saved analysis, even a damaged one.
+    """Whether a file is meant as a saved analysis or a report, even a damaged one.
 
     Parameters
     ----------
@@ -71,11 +78,14 @@ def is_analysis(data: bytes) -> bool:
     -------
     bool
     """
-    return bool(_START.match(bytes(data[:4096])))
+    start = bytes(data[:4096])
+    return bool(_START.match(start) or _REPORT.match(start))
 
 
 def load_analysis(data: bytes) -> tuple[str, dict[str, Any], pd.DataFrame]:
-    """Open a saved analysis. One that is damaged, or of a newer version, raises ValueError.
+    """Open a saved analysis, or the one in a report.
+
+    A damaged file, one of a newer version and a report without its data raise ValueError.
 
     Parameters
     ----------
@@ -90,7 +100,9 @@ def load_analysis(data: bytes) -> tuple[str, dict[str, Any], pd.DataFrame]:
         As they were given to `save_analysis`.
     """
     check_size(len(data))
-    if not is_analysis(data):
+    if report := _REPORT.match(data[:4096]):
+        data = _included(data, report[1].decode(errors="replace"))
+    elif not is_analysis(data):
         raise ValueError("This file is not an analysis saved by yorklab")
     try:
         document = json.loads(bytes(data))
@@ -106,9 +118,27 @@ def load_analysis(data: bytes) -> tuple[str, dict[str, Any], pd.DataFrame]:
         raise ValueError(f"The saved analysis is damaged: {error} is missing") from None
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
         raise ValueError(f"The saved analysis is damaged: {error}") from None
-    raise ValueError(
-        f"This analysis was saved in format version {version} by a newer yorklab; "
-        f"this one reads up to version {VERSION}. Upgrade yorklab to open it."
+    raise _newer("analysis", version, VERSION)
+
+
+def _included(report: bytes, version: str) -> bytes:
+    """The saved analysis within a report."""
+    if not re.fullmatch("[1-9][0-9]{0,8}", version):
+        raise ValueError(f"The report is damaged: its version is {quote(version)}")
+    if int(version) > REPORT_VERSION:
+        raise _newer("report", int(version), REPORT_VERSION)
+    if not (found := _INCLUDED.search(report)):
+        raise ValueError(
+            "This report was saved without its data, so it can only be read in a browser. Ask for "
+            "one that includes the data, or for the data file"
+        )
+    return found[1]
+
+
+def _newer(what: str, version: int, known: int) -> ValueError:
+    return ValueError(
+        f"This {what} was saved in format version {version} by a newer yorklab; "
+        f"this one reads up to version {known}. Upgrade yorklab to open it."
     )
 
 

@@ -132,7 +132,7 @@ def _parse(
 
     converter = Converter(options, sep, {mark for mark in ".," if marks[mark]}, rows)
     values = converter.convert(names, columns, texts)
-    return _assemble(names, values, converter.units, layout, options)
+    return _assemble(names, values, converter, layout, options)
 
 
 def _is_plain(name: str, cells: tuple[str, ...]) -> bool:
@@ -187,7 +187,7 @@ def unique_names(names: Row) -> Row:
 
 
 def _assemble(
-    names: Row, values: list[pd.Series], found: dict[int, str], layout: Layout, options: Options
+    names: Row, values: list[pd.Series], found: Converter, layout: Layout, options: Options
 ) -> pd.DataFrame:
     """The table, without empty columns that have no name and without remarks beside it."""
     named = {j for j, name in enumerate(layout.names) if name}
@@ -201,7 +201,7 @@ def _assemble(
             keep.append(j)
     if not keep:
         raise ValueError("The file holds no data")
-    units = {j: unit for j, unit in enumerate(layout.units) if kind(unit) == "word"} | found
+    units = {j: unit for j, unit in enumerate(layout.units) if kind(unit) == "word"} | found.units
     for j in keep:  # a fit must not take a percentage, or 2σ, for an absolute 1σ
         unit = units.get(j, "")
         lost = re.match(r"±? ?2 ?[σsS]", unit) or ("%" in unit and "%" not in names[j])
@@ -215,4 +215,6 @@ def _assemble(
         options.notes.append(f"Left out the remarks beside the table: {some(remarks)}.")
         table = table.loc[: table.last_valid_index()]
     table.attrs["units"] = {names[j]: units[j] for j in keep if j in units}
+    if unread := {names[j]: why for j, why in found.unread.items() if j in keep}:
+        table.attrs["unread"] = unread
     return table

@@ -1,8 +1,8 @@
 """Turning columns of text into numbers, dates or names."""
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,10 @@ _DRESSED = re.compile(r"[(<>~≈]? ?[-−+]?\d[\d.,]*[.,]\d+([ (±)*][^,;]{0,20}
 _TRUTH = {"True": True, "TRUE": True, "False": False, "FALSE": False}
 
 
+class _Ambiguous(Exception):
+    """A column could be read in two ways."""
+
+
 class Converter:
     """Converts the columns of one file, which share a decimal mark and an order of dates."""
 
@@ -28,6 +32,15 @@ class Converter:
         self.lines = lines
         self.absent = MISSING | options.missing_words
         self.units: dict[int, str] = {}
+        self.unread: dict[int, str] = {}  # why a column of numbers or dates was kept as text
+
+    @contextmanager
+    def attempt(self, j: int) -> Iterator[None]:
+        """Trouble in one column leaves it as text, and the others usable."""
+        try:
+            yield
+        except _Ambiguous as why:
+            self.unread[j] = str(why)
 
     def convert(
         self, names: list[str], numbers: dict[int, np.ndarray], texts: dict[int, list[str]]
@@ -43,23 +56,30 @@ class Converter:
             elif sample and all(map(_TRUTH.__contains__, cells)):
                 done[j] = np.array([_TRUTH[cell] for cell in cells])
             elif sum(kind(cell) == "word" for cell in sample) <= 0.7 * len(sample):
-                values = self.numbers(j, names[j], cells)
-                done |= {} if values is None else {j: values}
+                with self.attempt(j):
+                    values = self.numbers(j, names[j], cells)
+                    done |= {} if values is None else {j: values}
             dressed = [cell for cell in sample if _DRESSED.fullmatch(cell)]
-            if j not in done and j not in dated and len(dressed) > len(sample) / 2:
+            if j not in {*done, *dated, *self.unread} and len(dressed) > len(sample) / 2:
                 self.options.notes.append(
                     f"Column {quote(names[j])} was kept as text: {quote(dressed[0])} in "
                     f"{self.place(cells.index(dressed[0]))} is not a plain number."
                 )
+        if self.unread and len(done) < 2:  # no job can do without these numbers
+            raise ValueError(self.unread[min(self.unread)])
         for j, dates in dated.items():
-            values = self.dates(names[j], texts[j], dates, list(dated.values()))
-            if not np.isnat(values).all():
-                done[j] = values
-                self.report(names[j], texts[j], np.isnat(values), "a date")
-                if dates.zone:
-                    self.units[j] = dates.zone
-                if j + 1 in texts and j + 1 not in done:
-                    self.add_date(j + 1, names[j + 1], texts[j + 1], values, done)
+            with self.attempt(j):
+                values = self.dates(names[j], texts[j], dates, list(dated.values()))
+                if not np.isnat(values).all():
+                    done[j] = values
+                    self.report(names[j], texts[j], np.isnat(values), "a date")
+                    if dates.zone:
+                        self.units[j] = dates.zone
+                    if j + 1 in texts and j + 1 not in done:
+                        self.add_date(j + 1, names[j + 1], texts[j + 1], values, done)
+        self.options.notes += [
+            f"{why}. The column was kept as text." for why in self.unread.values()
+        ]
         return [
             pd.Series(self.masked(done[j]), copy=False) if j in done else self.text(texts[j])
             for j in range(len(names))
@@ -148,7 +168,7 @@ class Converter:
             marks = written
         if len(marks) != 1:
             row = unsure[0]
-            raise ValueError(
+            raise _Ambiguous(
                 f"{quote(cells[row])} in column {quote(name)}, {self.place(row)}, could be "
                 f'{point[row]:g} or {comma[row]:g}. Pass decimal="." for the first, or '
                 'decimal="," for the second'
@@ -172,7 +192,7 @@ class Converter:
         dayfirst = self.options.dayfirst
         days, months, unsure = dates.only(True), dates.only(False), dates.differing()
         if dayfirst is None and days.size and months.size:
-            raise ValueError(
+            raise _Ambiguous(
                 f"Column {quote(name)} has the day first in {self.place(days[0])}, "
                 f"{quote(cells[days[0]])}, but the month first in {self.place(months[0])}, "
                 f"{quote(cells[months[0]])}. Correct the file, or pass dayfirst=True or "
@@ -185,7 +205,7 @@ class Converter:
             dayfirst = shown.pop() if len(shown) == 1 else dates.custom
             example = f"{quote(cells[unsure[0]])} in column {quote(name)}, {self.place(unsure[0])},"
             if dayfirst is None:
-                raise ValueError(
+                raise _Ambiguous(
                     f"{example} could have the day or the month first. "
                     "Pass dayfirst=True or dayfirst=False"
                 )
