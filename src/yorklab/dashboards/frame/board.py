@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from yorklab._base import Array, quiet
 from yorklab.dashboards import catalogue
-from yorklab.dashboards.frame import canvas, links, markup
+from yorklab.dashboards.frame import canvas, links, markup, report
 from yorklab.dashboards.frame.browser import Page
 from yorklab.dashboards.frame.controls import Changes, Mistake
 from yorklab.dashboards.frame.form import Form, S
+from yorklab.dashboards.frame.lifeline import Lifeline
+from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.view import Result, View
 from yorklab.dashboards.frame.worker import Job, Worker
 
@@ -63,7 +65,7 @@ class Dashboard(Form[S], Generic[S, R]):
                 self._show(next(filter(None, self._job()())))
         except ValueError as error:
             self._fail(error)
-        self._notice.value += markup.notes(problems, "warning")
+        self.warn(*problems)
         if self._progress.value < 1:
             self._restart()
 
@@ -100,7 +102,54 @@ class Dashboard(Form[S], Generic[S, R]):
     def shown(self, result: R) -> None:
         """A result is on the page."""
 
+    @property
+    def upload(self) -> Source | None:
+        """The user's own table, if the page shows one."""
+        return None
+
+    def cautions(self) -> list[str]:
+        """Sentences about the input that a report must carry."""
+        return []
+
     # For programs and tests
+
+    def open_link(self, link: str, quietly: bool = False) -> None:
+        """Take the settings of a link.
+
+        Parameters
+        ----------
+        link : str
+            The link, or its query.
+        quietly : bool
+            Do not say on the page what is wrong with it.
+        """
+        settings, problems = self._from_link(link)
+        if settings:
+            self.attempt(lambda: self.update(**settings))
+        if not quietly:
+            self.warn(*problems)
+
+    def warn(self, *sentences: str) -> None:
+        """Show `sentences` above the result, until a setting changes."""
+        self._notice.value += markup.notes(sentences, "warning")
+
+    def report(self, include_data: bool = False) -> bytes:
+        """Write the figure, tables, notes, settings, code and sentences for a methods section.
+
+        It waits for a running study.
+
+        Parameters
+        ----------
+        include_data : bool
+            Also hold the table, so that uploading the report reopens the analysis. A dashboard
+            with no table raises ValueError.
+
+        Returns
+        -------
+        bytes
+            One HTML file, which opens offline.
+        """
+        return report.write(self, include_data)
 
     def wait(self, timeout: float | None = 120) -> R | None:
         """Wait until the work is done.
@@ -169,7 +218,7 @@ class Dashboard(Form[S], Generic[S, R]):
     # Wiring
 
     def _lay_out(self) -> None:
-        self._page = Page(self._event)
+        self._page, self._lifeline = Page(self._event), Lifeline(self)
         self._sentence, self._html = w.HTML(), w.HTML()
         self._code = w.HTML(layout={"display": "none"})
         self._picture = w.Image(format="jpeg").add_class("yl-picture")
@@ -177,11 +226,13 @@ class Dashboard(Form[S], Generic[S, R]):
         self._busy = self.row(self._progress, self.button("Stop", self._worker.stop))
         self._busy.layout.display = "none"
         share = self.button("Copy link", self._copy_link), self.button("Show the code", self._flip)
-        header = w.HBox([catalogue.heading(self.name), self._busy, *share]).add_class("yl-header")
-        shown = [self._notice, self._code, self._sentence, self._picture, self._html]
+        button, question = report.controls(self, self._page.save)
+        header = w.HBox([catalogue.heading(self.name), self._busy, *share, button])
+        shown = [question, self._notice, self._code, self._sentence, self._picture, self._html]
         self._results = w.VBox(shown).add_class("yl-results")
         left = w.VBox(self.arrange()).add_class("yl-controls")
-        self.children = [self._page, header, w.HBox([left, self._results]).add_class("yl-body")]
+        body = w.HBox([left, self._results]).add_class("yl-body")
+        self.children = [self._page, self._lifeline, header.add_class("yl-header"), body]
         for css in "yorklab", "tex2jax_ignore", "mathjax_ignore":
             self.add_class(css)
 
@@ -256,9 +307,7 @@ class Dashboard(Form[S], Generic[S, R]):
         page, first = str(event["page"]), not self._location
         self._location = {"page": page, "server": str(event["server"])}
         if first and links.is_own_page(self.name, page):
-            settings, problems = self._from_link(page)
-            if settings:
-                self.attempt(lambda: self.update(**settings))
-            self._notice.value += markup.notes(problems, "warning")
+            self.open_link(page)
         for widget in self._sentence, self._picture, self._html, self._busy.layout:
             widget.send_state()  # what changed while the page was loading
+        self._lifeline.ready = True

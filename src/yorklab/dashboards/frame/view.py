@@ -129,6 +129,11 @@ class View:
     plots: Mapping[str, Plot] = field(default_factory=dict)
     handles: Sequence[Handle] = ()
 
+    @property
+    def description(self) -> str:
+        """A text alternative to the picture."""
+        return "".join(f"Plot: {plot.label}. " for plot in self.plots.values()) + self.sentence
+
 
 class Result(Protocol):
     """What a page's `compute` yields."""
@@ -137,3 +142,6 @@ class Result(Protocol):
 
     def code(self) -> str:
         """Python that reproduces the numbers, after `import yorklab as yl`."""
+
+    def methods(self) -> str:
+        """A few plain sentences for a methods section, citing papers as "York et al. (2004)"."""
