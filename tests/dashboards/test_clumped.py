@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import yorklab as yl
-from yorklab.dashboards.pages.clumped.result import PICTURES, TABLES
+from yorklab.dashboards.pages.clumped.state import PICTURES, TABLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
 ANALYSES = yl.clumped.example_analyses()

@@ -7,17 +7,16 @@ The second is not; for each possible total of anchor analyses it is searched by 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, warn, whole
+from yorklab._base import Array, Codes, Mask, Name, warn, whole
 from yorklab.clumped.geometry import SPAN_CLUMPED, SPAN_DELTA, spans_plane
 from yorklab.clumped.model import terms
 from yorklab.clumped.planning import Plan, forecast
-from yorklab.clumped.reading import Codes, Mask, Table
 from yorklab.clumped.result import position
+from yorklab.tables.checked import Table
 
 MOST_ANALYSES = 10_000
 TIE = 1e-10  # variances closer than this, relatively, are equal
@@ -28,16 +27,36 @@ def allocate(
     plan: Table,
     budget: int,
     *,
-    minimum: int | Mapping[Any, int] = 0,
-    difference: Sequence[Any] | None = None,
+    minimum: int | Mapping[str, int] = 0,
+    difference: Sequence[Name] | None = None,
 ) -> pd.DataFrame:
-    """The plan with the whole N, `budget` in all, that minimize the unknowns' mean variance.
+    """Share a budget of analyses so as to minimize the unknowns' mean variance.
 
-    minimum: the least N of every sample, or {name: least N}. An unknown always gets one.
-    difference: two unknowns; the variance of their difference is minimized instead.
+    The search is exact, by branch and bound, unless there are too many near-ties to go through.
 
-    attrs["gap"] is the most, as a fraction, by which any allocation could have less variance. It
-    is 0 unless there were too many near-ties to go through.
+    Parameters
+    ----------
+    plan : DataFrame or file
+        Sample, d47, D47 and anchor, as for `predict`; N is ignored.
+    budget : int
+        The number of analyses, up to 10,000.
+    minimum : int or dict
+        The least N of every sample, or ``{name: least N}``. An unknown always gets one analysis;
+        an anchor may get none.
+    difference : pair of names, optional
+        Two unknowns; the variance of their difference is minimized instead.
+
+    Returns
+    -------
+    DataFrame
+        The plan with N chosen. ``attrs["gap"]`` bounds the fraction of variance that another
+        allocation could save: 0, unless the search stopped early.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> yl.clumped.allocate(yl.clumped.example_plan(), 60)["N"].tolist()
+    [13, 14, 9, 6, 6, 6, 6]
     """
     checked = Plan.read(plan, counted=False)
     anchor = checked.anchor
@@ -70,17 +89,39 @@ def allocate(
 
 
 def even_split(plan: Table, budget: int) -> pd.DataFrame:
-    """The plan with `budget` shared equally; what is left over goes to the first rows."""
+    """Share a budget of analyses equally; what is left over goes to the first rows.
+
+    Parameters
+    ----------
+    plan : DataFrame or file
+        As for `allocate`.
+    budget : int
+        The number of analyses, at least one for each row.
+
+    Returns
+    -------
+    DataFrame
+        The plan with that N.
+    """
     table = Plan.read(plan, counted=False).table
     each, extra = divmod(whole("budget", budget, len(table)), len(table))
     return table.assign(N=each + (np.arange(len(table)) < extra))
 
 
-def gain(plan: Table, *, difference: Sequence[Any] | None = None) -> float:
+def gain(plan: Table, *, difference: Sequence[Name] | None = None) -> float:
     """The fraction by which a plan's error is below that of an even split of as many analyses.
 
-    The error is the root of what `allocate` minimizes. A budget too small to give every row an
-    analysis has no even split, and is refused.
+    Parameters
+    ----------
+    plan : DataFrame or file
+        As for `predict`, with at least as many analyses as rows.
+    difference : pair of names, optional
+        Judge by the error of this difference, not by the root of the unknowns' mean variance.
+
+    Returns
+    -------
+    float
+        Negative if the even split is better.
     """
     ours = forecast(plan)
     even = forecast(even_split(plan, ours.plan.N.sum()))
@@ -89,7 +130,7 @@ def gain(plan: Table, *, difference: Sequence[Any] | None = None) -> float:
     return float(1 - np.sqrt(variance / baseline))
 
 
-def _objective(plan: Plan, difference: Sequence[Any] | None) -> Array:
+def _objective(plan: Plan, difference: Sequence[Name] | None) -> Array:
     """Combinations of the unknowns, one per column, whose variances are to be summed."""
     n = int((~plan.anchor).sum())
     if not n:
@@ -97,7 +138,7 @@ def _objective(plan: Plan, difference: Sequence[Any] | None) -> Array:
     return np.eye(n) / np.sqrt(n) if difference is None else plan.contrast(difference)[:, None]
 
 
-def _least(plan: Plan, minimum: Any) -> Codes:
+def _least(plan: Plan, minimum: int | Mapping[str, int]) -> Codes:
     least = np.zeros(len(plan.names), np.intp)
     if isinstance(minimum, Mapping | pd.Series):
         for name, count in minimum.items():

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.clumped.model import Design, adder, terms
-from yorklab.clumped.reading import Codes
 
 
 def levene(values: Array, sample: Codes, reference: int) -> Array:

@@ -9,10 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from yorklab._base import Array
+from yorklab._base import Array, Mask, listing, text
 from yorklab.clumped.model import Design, terms
 from yorklab.clumped.normal import Normal, session_blocks
-from yorklab.clumped.reading import Mask, listing, text
 
 SPAN_DELTA, SPAN_CLUMPED = 30.0, 0.4  # ‰: the sides of the usual anchor triangle
 MARGIN = 0.04  # in those units: a triangle 1.5 ‰ high in δ47, or 0.02 ‰ in Δ47

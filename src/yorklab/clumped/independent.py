@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes, listing
 from yorklab.clumped.geometry import require_constrained
 from yorklab.clumped.model import (
     LEAST_SIGMA,
@@ -15,7 +15,6 @@ from yorklab.clumped.model import (
     scrambling_terms,
     terms,
 )
-from yorklab.clumped.reading import Codes, listing
 
 
 class Session:

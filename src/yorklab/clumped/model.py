@@ -5,22 +5,20 @@ Parameters are ordered a, b, c, then the drifts that are in use (Eq. 25).
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from yorklab._base import Array
-from yorklab.clumped.reading import Codes, Mask
+from yorklab._base import Array, Codes, Mask
 
 LEAST_SIGMA = 1e-15  # keeps the weights of noise-free data finite
 
 
 def terms(D: ArrayLike, d: ArrayLike, t: ArrayLike = 0.0, drift: str = "") -> Array:
     """What each parameter multiplies (Eqs. 23 and 26), along a new last axis."""
-    columns: dict[str, Any] = {"a": D, "b": d, "c": 1.0}
+    columns: dict[str, ArrayLike] = {"a": D, "b": d, "c": 1.0}
     drifting = [np.multiply(t, columns[letter]) for letter in drift]
     return np.stack(np.broadcast_arrays(*columns.values(), *drifting), axis=-1)
 
@@ -147,7 +145,7 @@ class Solution:
     # The unknowns' errors are (sources @ basis)ᵀ times independent unit errors, and each of
     # those is scaled by the repeatability of one group.
     sources: sparse.csr_array
-    basis: Any
+    basis: "Array | sparse.csr_array"
     source_group: Codes
     cell_variances: tuple[Array, Array] | None = None  # autogenic, standardization
 

@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, number
+from yorklab._base import Array, Codes, Mask, Name, listing, number, several
 from yorklab._display import Report
 from yorklab.clumped import reading
 from yorklab.clumped.geometry import spans_plane
 from yorklab.clumped.model import propagate, terms
-from yorklab.clumped.reading import Codes, Mask, Table, listing
 from yorklab.clumped.result import position
 from yorklab.clumped.tabulate import error_columns
+from yorklab.tables.checked import Table, floats, names
 
 TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
@@ -36,21 +36,21 @@ class Plan:
         """With `counted` false, the plan's N is neither needed nor looked at."""
         numeric = ["d47", "D47", *(["N"] if counted else [])]
         table = reading.load(plan, ["Sample", *numeric, "anchor"], what="the plan")
-        columns: dict[str, Any] = {name: reading.floats(table, name) for name in numeric}
-        columns |= {name: reading.names(table[name]) for name in ("Sample", "anchor")}
+        columns: dict[str, Any] = {name: floats(table, name) for name in numeric}
+        columns |= {name: names(table[name]) for name in ("Sample", "anchor")}
         for name, values in columns.items():
             if (blank := pd.isna(values)).any():
                 raise ValueError(f"the plan has no {name} in row {table.index[blank][0]}")
-        names = pd.Index(columns["Sample"], name="Sample")
-        if not names.is_unique:
-            raise ValueError(f"the plan lists {listing(names[names.duplicated()])} more than once")
-        N = columns.get("N", np.zeros(len(names)))
+        index = pd.Index(columns["Sample"], name="Sample")
+        if not index.is_unique:
+            raise ValueError(f"the plan lists {listing(index[index.duplicated()])} more than once")
+        N = columns.get("N", np.zeros(len(index)))
         if (bad := (N < 0) | (N % 1 != 0) | (N > 1e9)).any():
-            raise ValueError(f"N of {listing(names[bad])} must be a whole number from 0 to 1e9")
+            raise ValueError(f"N of {listing(index[bad])} must be a whole number from 0 to 1e9")
         flags = [TRUTH.get(flag.lower()) for flag in columns["anchor"]]
         if None in flags:
-            raise ValueError(f"anchor of {names[flags.index(None)]} must be True or False")
-        return cls(table, names, columns["d47"], columns["D47"], N.astype(np.intp), np.array(flags))
+            raise ValueError(f"anchor of {index[flags.index(None)]} must be True or False")
+        return cls(table, index, columns["d47"], columns["D47"], N.astype(np.intp), np.array(flags))
 
     def require_anchors(self, used: Mask) -> None:
         if not spans_plane(self.D47, self.d47, used):
@@ -60,10 +60,10 @@ class Plan:
                 "analyses of three anchors that form a triangle in (δ47, Δ47)"
             )
 
-    def contrast(self, pair: Sequence[Any]) -> Array:
+    def contrast(self, pair: Sequence[Name]) -> Array:
         """The weights, over the unknowns, of the difference between two of them."""
         unknowns = self.names[~self.anchor]
-        rows = [position(unknowns, name, "unknown") for name in reading.several(pair)]
+        rows = [position(unknowns, name, "unknown") for name in several(pair)]
         if len(rows) != 2 or rows[0] == rows[1]:
             raise ValueError(f"a difference needs two different unknowns, not {pair!r}")
         weights = np.zeros(len(unknowns))
@@ -73,20 +73,33 @@ class Plan:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Report):
-    """The 1σ errors of a plan, in ‰. The scrambling factor cancels out of all of them."""
+    """The 1σ errors of a plan, in ‰. The scrambling factor cancels out of all of them.
+
+    Attributes
+    ----------
+    samples : DataFrame
+        By unknown: N, d47, D47, SE, SE_autogenic and SE_standardization.
+    cov : DataFrame
+        The covariance between the unknowns.
+    repeatability : float
+        The SD of one analysis.
+    barycentre : (float, float)
+        The mean (δ47, Δ47) of the anchor analyses, where the standardization error is least.
+    """
 
     plan: Plan
     repeatability: float
-    samples: pd.DataFrame  # the unknowns
+    samples: pd.DataFrame
     cov: pd.DataFrame
-    barycentre: tuple[float, float]  # (δ47, Δ47) of the anchor analyses: the field's minimum
+    barycentre: tuple[float, float]
     params_cov: Array  # of (a, b, c), over a²
+    mass: ClassVar[int] = 47
 
     def error_field(self, d47: ArrayLike, D47: ArrayLike) -> Array:
         """The standardization error at any (δ47, Δ47) (Eq. 13)."""
         return np.sqrt(propagate(terms(D47, d47), self.params_cov))
 
-    def difference_se(self, first: Any, second: Any) -> float:
+    def difference_se(self, first: Name, second: Name) -> float:
         """The standard error of the difference between two unknowns (Eq. 36)."""
         return float(np.sqrt(propagate(self.plan.contrast([first, second]), self.cov.to_numpy())))
 
@@ -104,14 +117,26 @@ class Forecast(Report):
 
 
 def forecast(plan: Table, repeatability: float = 0.01) -> Forecast:
-    """All that follows from a plan (Sample, d47, D47, N, anchor) and the SD of one analysis."""
+    """All that follows from a plan: errors, covariances and the error field.
+
+    Parameters
+    ----------
+    plan : DataFrame or file
+        One analytical session: a row for each sample, with Sample, d47, D47, N and anchor (bool).
+    repeatability : float
+        The SD of one analysis, ‰.
+
+    Returns
+    -------
+    Forecast
+    """
     sigma = number("repeatability", repeatability, 0, strict=True)
     checked = Plan.read(plan)
     anchor, unknown, N = checked.anchor, ~checked.anchor, checked.N
     checked.require_anchors(anchor & (N > 0))
-    names = checked.names[unknown]
+    index = checked.names[unknown]
     if (idle := N[unknown] == 0).any():
-        raise ValueError(f"N of the unknown {listing(names[idle])} must be at least 1")
+        raise ValueError(f"N of the unknown {listing(index[idle])} must be at least 1")
     F = terms(checked.D47, checked.d47)
     information = F.T @ (F * (N * anchor)[:, None])
     params_cov = sigma**2 * np.linalg.inv(information).astype(float)  # Eqs. 7 and 21
@@ -122,13 +147,33 @@ def forecast(plan: Table, repeatability: float = 0.01) -> Forecast:
     return Forecast(
         plan=checked,
         repeatability=sigma,
-        samples=pd.DataFrame(given | error_columns(own, np.diag(shared)), names),
-        cov=pd.DataFrame((shared + shared.T) / 2 + np.diag(own), names, names),
+        samples=pd.DataFrame(given | error_columns(own, np.diag(shared)), index),
+        cov=pd.DataFrame((shared + shared.T) / 2 + np.diag(own), index, index),
         barycentre=(d47, D47),
         params_cov=params_cov,
     )
 
 
 def predict(plan: Table, repeatability: float = 0.01) -> pd.DataFrame:
-    """SE, SE_autogenic and SE_standardization of each unknown of a plan, in ‰."""
+    """The errors that each unknown of a plan will have.
+
+    Parameters
+    ----------
+    plan : DataFrame or file
+        One analytical session: a row for each sample, with Sample, d47, D47, N and anchor (bool).
+    repeatability : float
+        The SD of one analysis, ‰.
+
+    Returns
+    -------
+    DataFrame
+        By unknown: SE, SE_autogenic and SE_standardization, in ‰.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> errors = yl.clumped.predict(yl.clumped.example_plan(), repeatability=0.01)
+    >>> print(errors["SE"].round(4).to_dict())
+    {'ETH-4': 0.0068, 'IAEA-C1': 0.0058, 'IAEA-C2': 0.007, 'MERCK': 0.0108}
+    """
     return forecast(plan, repeatability).samples.loc[:, "SE":]

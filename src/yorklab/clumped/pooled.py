@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes, listing
 from yorklab.clumped.geometry import require_constrained
 from yorklab.clumped.model import LEAST_SIGMA, Design, Solution, dot, scrambling_terms, terms
 from yorklab.clumped.normal import Normal
-from yorklab.clumped.reading import Codes, listing
 
 TOLERANCE = 1e-10  # ‰
 MOST_STEPS = 200

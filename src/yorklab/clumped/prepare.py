@@ -1,19 +1,23 @@
 """Choosing the analyses to standardize, and laying them out as arrays."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, one_of
+from yorklab._base import Array, Codes, Name, listing, one_of, several, text
 from yorklab.clumped import reading
 from yorklab.clumped.model import Design
-from yorklab.clumped.reading import Codes, listing, names, several, text
 from yorklab.clumped.result import position
+from yorklab.tables.checked import floats, names
+
+Names = Name | Iterable[Name]
+Split = Names | Mapping[str, Literal["analysis", "session"]]
+Repeatability = Literal["overall", "session"] | Iterable[Names] | Mapping[str, Names]
 
 
-def without(table: pd.DataFrame, exclude: Any) -> pd.DataFrame:
+def without(table: pd.DataFrame, exclude: Names) -> pd.DataFrame:
     """The table less the analyses with these UIDs or sample names."""
     wanted = {text(name) for name in several(exclude)}
     if not wanted:
@@ -32,7 +36,7 @@ def without(table: pd.DataFrame, exclude: Any) -> pd.DataFrame:
 
 
 def split_samples(
-    table: pd.DataFrame, split: Any, anchors: Mapping[str, float], keys: list[str]
+    table: pd.DataFrame, split: Split, anchors: Mapping[str, float], keys: list[str]
 ) -> pd.DataFrame:
     """The table with one sample per analysis, or per analytical session, of those in `split`."""
     ways = split if isinstance(split, Mapping) else dict.fromkeys(several(split), "analysis")
@@ -61,7 +65,7 @@ def times(table: pd.DataFrame) -> Array:
     column = table["TimeTag"]
     if not pd.api.types.is_datetime64_any_dtype(column):
         try:
-            return reading.floats(table, "TimeTag")
+            return floats(table, "TimeTag")
         except ValueError as error:
             words = pd.Series(names(column), dtype=object)
             column = pd.to_datetime(words, format="ISO8601", errors="coerce", utc=True)
@@ -106,9 +110,9 @@ def layout(
     )
 
 
-def groups(repeatability: Any, sessions: pd.Index) -> Codes:
+def groups(repeatability: Repeatability, sessions: pd.Index) -> Codes:
     """For each analytical session, the number of the group whose repeatability it shares."""
-    if isinstance(repeatability, str) or not np.iterable(repeatability):
+    if isinstance(repeatability, str) or not isinstance(repeatability, Iterable):
         one_of("repeatability, unless a list of groups,", repeatability, ("overall", "session"))
         return np.arange(len(sessions)) * (repeatability == "session")
     members = repeatability.values() if isinstance(repeatability, Mapping) else repeatability

@@ -1,23 +1,19 @@
 """From working-gas deltas to bulk compositions and raw clumped anomalies."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, number, one_of, warn
-from yorklab.clumped import prepare, reading
-from yorklab.clumped.isotopes import (
-    MASSES,
-    STANDARDS,
-    acid_co2,
-    bulk_composition,
-    permil,
-    ratio,
-    stochastic,
-)
-from yorklab.clumped.reading import Table, floats, listing, text
+from yorklab._base import Array, Codes, listing, number, one_of, several, text, warn
+from yorklab.clumped import isotopes, prepare, reading
+from yorklab.clumped.isotopes import MASSES, STANDARDS, bulk_composition, permil, ratio, stochastic
+from yorklab.tables.checked import Table, complete, floats
+
+Gas = tuple[float, float] | Literal["standards"]
+Standards = Mapping[str, tuple[float, float]] | Table
+Bulk = Literal["1pt", "2pt"]
 
 GAS = ["d13Cwg_VPDB", "d18Owg_VSMOW"]
 NOMINAL = ["d13C_VPDB", "d18O_VPDB"]
@@ -29,21 +25,46 @@ def crunch(
     table: Table,
     acid_temperature: float | str = 90,
     *,
-    working_gas: tuple[float, float] | str | None = None,
-    standards: Mapping[Any, tuple[float, float]] | Table | None = None,
-    bulk: str | None = None,
+    working_gas: Gas | None = None,
+    standards: Standards | None = None,
+    bulk: Bulk | None = None,
     session: str | Sequence[str] | None = None,
-    exclude: Iterable[Any] = (),
+    exclude: prepare.Names = (),
 ) -> pd.DataFrame:
-    """A copy of `table` with d13C_VPDB, d18O_VSMOW (of the CO2), D47raw, D48raw and D49raw.
+    """Turn working-gas deltas into bulk compositions and raw clumped anomalies.
 
-    acid_temperature: °C, or the name of a column; it sets the δ18O of the standards' CO2.
-    working_gas: (δ13C VPDB, δ18O VSMOW), or "standards" to find it in each analytical session.
+    Parameters
+    ----------
+    table : DataFrame or file
+        Sample, d45, d46 and d47; optionally d48, d49, D17O, Session, Lab and UID.
+    acid_temperature : float or str
+        °C, or the name of a column. It sets the δ18O of the standards' CO₂.
+    working_gas : (float, float) or "standards", optional
+        Its δ13C (VPDB) and δ18O (VSMOW), or found from the standards of each analytical session.
         By default the table's d13Cwg_VPDB and d18Owg_VSMOW, or failing those the standards.
-    standards: {name: (δ13C, δ18O)} in ‰ VPDB, or an anchors file; by default ETH-1, -2 and -3.
-    bulk: "1pt" shifts δ13C and δ18O onto the standards, "2pt" also stretches them.
-    session: the columns that name an analytical session; by default Session, with Lab if present.
-    exclude: UIDs of analyses, or names of samples, to leave out.
+    standards : dict or anchors file, optional
+        ``{name: (δ13C, δ18O)}`` in ‰ VPDB; by default ETH-1, -2 and -3.
+    bulk : {"1pt", "2pt"}, optional
+        "1pt" shifts δ13C and δ18O onto the standards, and "2pt" (D47crunch's default) also
+        stretches them. Raw Δ47 is unaffected.
+    session : str or list of str, optional
+        The columns that name an analytical session; by default Session, with Lab if present.
+    exclude : names
+        UIDs or samples to leave out. A bad standard excluded here does not set the working gas.
+
+    Returns
+    -------
+    DataFrame
+        A copy with d13C_VPDB, d18O_VSMOW (of the CO₂), D47raw, and D48raw and D49raw where
+        measured. ``attrs["notes"]`` keeps its warnings.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> deltas = yl.clumped.example_analyses()[["Session", "Sample", "d45", "d46", "d47"]]
+    >>> raw = yl.clumped.crunch(deltas, acid_temperature=90)
+    >>> print(raw[["d13Cwg_VPDB", "d18Owg_VSMOW"]].mean().round(1).tolist())
+    [-4.0, 26.0]
     """
     notes: list[str] = []
     if bulk is not None:
@@ -63,7 +84,7 @@ def crunch(
     if by_session:
         table = reading.ensure_session(table, keys, notes)
     labels = ["Sample", *(keys if by_session else [])]
-    table = reading.complete(table, labels, [*deltas, *acid, *(GAS if gas_known else [])], notes)
+    table = complete(table, labels, [*deltas, *acid, *(GAS if gas_known else [])], notes)
     notes += reading.repeated_uids(table)
     celsius = _celsius(table, acid_temperature, notes)
     measured = {mass: _delta(table, f"d{mass}") for mass in range(45, 50) if f"d{mass}" in table}
@@ -76,7 +97,7 @@ def crunch(
         notes += reading.misspellings(table["Sample"].unique(), carbon | oxygen, "standard")
         nominal = (
             table["Sample"].map(carbon).to_numpy(float),
-            acid_co2(table["Sample"].map(oxygen).to_numpy(float), celsius),
+            isotopes.acid_co2(table["Sample"].map(oxygen).to_numpy(float), celsius),
         )
     if not gas_known:
         known = [name for name in carbon if name in oxygen]
@@ -115,7 +136,7 @@ def _celsius(table: pd.DataFrame, given: float | str, notes: list[str]) -> Array
     return np.asarray(values, dtype=float)
 
 
-def _with_gas(table: pd.DataFrame, given: Any) -> tuple[pd.DataFrame, bool]:
+def _with_gas(table: pd.DataFrame, given: Gas | None) -> tuple[pd.DataFrame, bool]:
     """The table, and whether its columns now hold the working gas."""
     if given is None:
         filled = [name for name in GAS if name in table and not np.isnan(floats(table, name)).all()]
@@ -131,14 +152,14 @@ def _with_gas(table: pd.DataFrame, given: Any) -> tuple[pd.DataFrame, bool]:
     return table.assign(**dict(zip(GAS, _pair("working_gas", given), strict=True))), True
 
 
-def _pair(what: str, given: Any) -> tuple[float, float]:
-    values = reading.several(given)
+def _pair(what: str, given: object) -> tuple[float, float]:
+    values = several(given)
     if len(values) != 2:
         raise ValueError(f"{what} must be a pair (δ13C, δ18O), not {given!r}")
     return number(what, values[0], -WILDEST), number(what, values[1], -WILDEST)
 
 
-def _standards(source: Any, notes: list[str]) -> list[dict[str, float]]:
+def _standards(source: Standards | None, notes: list[str]) -> list[dict[str, float]]:
     """The nominal δ13C and the nominal δ18O, by sample."""
     if source is not None and not isinstance(source, Mapping):
         table = reading.load(source, ["Sample"], NOMINAL, "standards")
@@ -154,7 +175,7 @@ def _standards(source: Any, notes: list[str]) -> list[dict[str, float]]:
 def _find_gas(
     measured: dict[int, Array],
     nominal: dict[int, Array],
-    parts: list[tuple[str, reading.Codes]],
+    parts: list[tuple[str, Codes]],
     known: list[str],
 ) -> Array:
     """Each row's working gas, from the standards of its analytical session."""
@@ -179,7 +200,7 @@ def _at_zero(delta: Array, nominal: Array) -> float:
 
 
 def _standardized(
-    values: Array, nominal: Array, parts: list[tuple[str, reading.Codes]], how: str, column: str
+    values: Array, nominal: Array, parts: list[tuple[str, Codes]], how: str, column: str
 ) -> Array:
     result = np.empty_like(values)
     for name, rows in parts:

@@ -2,18 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from yorklab._base import Array, number, whole
+from yorklab._base import Array, Name, listing, number, several, text, whole
 from yorklab._display import Report, plus_minus
 from yorklab.clumped import diagnostics
 from yorklab.clumped.model import Design, Solution, propagate, terms
-from yorklab.clumped.reading import listing, several, text
 
 SHOWN = 20  # unknowns in a printed report
 
@@ -23,7 +21,7 @@ def t95(dof: ArrayLike) -> Array:
     return stdtrit(dof, 0.975)
 
 
-def position(index: pd.Index, name: Any, kind: str) -> int:
+def position(index: pd.Index, name: Name, kind: str) -> int:
     """Where a sample or analytical session is in `index`, named by text or by number."""
     parts = tuple(map(text, name)) if isinstance(name, tuple | list) else (text(name),)
     key = parts if len(parts) > 1 else text(name)
@@ -36,7 +34,17 @@ def position(index: pd.Index, name: Any, kind: str) -> int:
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Report):
-    """A combination of samples, in ‰; `cl95` is the half-width of its 95% limits."""
+    """A combination of samples, in ‰.
+
+    Attributes
+    ----------
+    value, se : float
+        Its value and standard error.
+    cl95 : float
+        The half-width of its 95% limits.
+    dof : float
+        The degrees of freedom behind them.
+    """
 
     label: str
     value: float
@@ -57,14 +65,37 @@ class Estimate(Report):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Standardization(Report):
-    """Standardized values in ‰ with 1σ errors. Anchors have their nominal value and no error."""
+    """Standardized values in ‰ with 1σ errors. Anchors have their nominal value and no error.
+
+    Attributes
+    ----------
+    samples : DataFrame
+        N, D47, SE, its parts SE_autogenic and SE_standardization, the half-width CL95 of the 95%
+        limits and its dof, SD, p_Levene (against ETH-3, or else the anchor analysed most), the
+        mean composition, and anchor.
+    sessions : DataFrame
+        a, b, c, any drifts a2, b2, c2, their errors, the repeatability used with its dof, and the
+        RMS residual.
+    analyses : DataFrame
+        The rows used, with D47, residual, t and anchor.
+    averages : DataFrame
+        Each unknown within each analytical session; with errors if the method is independent.
+    cov : DataFrame
+        The covariance between the unknowns.
+    dof : int
+        The overall degrees of freedom.
+    repeatability : float
+        The overall SD of one analysis.
+    notes : tuple of str
+        What deserves a look; each was also issued as a `DataWarning`.
+    """
 
     method: str
     samples: pd.DataFrame
     sessions: pd.DataFrame
     analyses: pd.DataFrame
-    averages: pd.DataFrame  # each unknown within each analytical session
-    cov: pd.DataFrame  # between the unknowns
+    averages: pd.DataFrame
+    cov: pd.DataFrame
     dof: int
     repeatability: float
     notes: tuple[str, ...]
@@ -75,11 +106,11 @@ class Standardization(Report):
     def mass(self) -> int:
         return self.design.mass
 
-    def difference(self, first: Any, second: Any) -> Estimate:
+    def difference(self, first: Name, second: Name) -> Estimate:
         """`first` less `second` (Appendix B.2)."""
         return self._combine(f"{text(first)} − {text(second)}", [first, second], [1.0, -1.0])
 
-    def mean(self, samples: Iterable[Any], weights: Iterable[float] | None = None) -> Estimate:
+    def mean(self, samples: Iterable[Name], weights: Iterable[float] | None = None) -> Estimate:
         """The mean of samples (Appendix B.3): equally weighted, unless given weights."""
         if isinstance(samples, Mapping) and weights is None:
             weights = samples.values()
@@ -90,7 +121,7 @@ class Standardization(Report):
             raise ValueError("mean needs at least one sample, and one weight each, not all zero")
         return self._combine(f"Mean of {listing(chosen)}", chosen, shares / shares.sum())
 
-    def _combine(self, label: str, samples: list[Any], weights: ArrayLike) -> Estimate:
+    def _combine(self, label: str, samples: list[Name], weights: ArrayLike) -> Estimate:
         design, solution = self.design, self.solution
         x = np.zeros(len(design.samples))
         np.add.at(x, [position(design.samples, name, "sample") for name in samples], weights)
@@ -102,7 +133,7 @@ class Standardization(Report):
             dof=float(solution.effective_dof(free[:, None])[0]),
         )
 
-    def session_number(self, session: Any = None) -> int:
+    def session_number(self, session: Name | None = None) -> int:
         """The row of `sessions` with this name, which may be left out if there is only one."""
         if session is None and len(self.design.sessions) > 1:
             raise ValueError(f"session must be one of {listing(self.design.sessions, 12)}")
@@ -110,13 +141,13 @@ class Standardization(Report):
             0 if session is None else position(self.design.sessions, session, "analytical session")
         )
 
-    def error_field(self, d47: ArrayLike, D47: ArrayLike, session: Any = None) -> Array:
+    def error_field(self, d47: ArrayLike, D47: ArrayLike, session: Name | None = None) -> Array:
         """The standardization error at any (δ47, Δ47) (Eq. 13), at the run's mean time."""
         k = self.session_number(session)
         variance = propagate(terms(D47, d47), self.solution.params_cov[k, :3, :3])
         return np.sqrt(variance) / self.solution.params[k, 0]
 
-    def levene(self, reference: Any) -> pd.Series:
+    def levene(self, reference: Name) -> pd.Series:
         """For each sample, the p-value of its scatter being the same as `reference`'s."""
         k = position(self.design.samples, reference, "sample")
         if (self.design.sample == k).sum() < 3:

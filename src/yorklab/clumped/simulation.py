@@ -1,27 +1,18 @@
 """Simulated tables of analyses, and the examples made with them."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, number, one_of, whole
-from yorklab.clumped import reading
-from yorklab.clumped.isotopes import (
-    ANCHORS,
-    MASSES,
-    STANDARDS,
-    acid_co2,
-    bulk_composition,
-    permil,
-    stochastic,
-)
+from yorklab._base import Array, number, one_of, several, whole
+from yorklab.clumped import isotopes
+from yorklab.clumped.isotopes import ANCHORS, STANDARDS, bulk_composition, permil, stochastic
 from yorklab.clumped.model import dot, terms
 from yorklab.clumped.planning import Plan
 from yorklab.clumped.raw import GAS, crunch
-from yorklab.clumped.reading import Table
+from yorklab.tables.checked import Table, floats
 
 WORKING_GAS = (-4.0, 26.0)  # δ13C VPDB, δ18O VSMOW
 ACID = 90.0  # °C
@@ -39,14 +30,30 @@ def simulate(
     bulk_repeatability: float = 0.02,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """A simulated, crunched table: the plan run in random order in each analytical session.
+    """Simulate a table of analyses: the plan, run in random order in each analytical session.
 
-    repeatability, a, b, c: one value, or one per analytical session (Eq. 3).
-    drift: the change in "a", "b" or "c" from one analysis to the next.
-    bulk_repeatability: the SD of δ13C and δ18O, ‰.
+    Parameters
+    ----------
+    plan : DataFrame or file
+        As for `predict`. With D48 or D49 those masses are simulated too, on the same instrument.
+    repeatability : float or sequence
+        The SD of one analysis in ‰: one value, or one for each analytical session.
+    sessions : int
+        How many analytical sessions.
+    a, b, c : float or sequence
+        The instrument (Eq. 3): one value, or one for each analytical session.
+    drift : dict, optional
+        The change in "a", "b" or "c" from one analysis to the next.
+    bulk_repeatability : float
+        The SD of δ13C and δ18O, ‰.
+    seed : int
+        Fixes the order and the noise.
 
-    A plan with D48 or D49 also gets those masses, with the same instrument and repeatability.
-    Measured δ47 differs from the plan's by a few tenths of ‰, since it includes the raw anomaly.
+    Returns
+    -------
+    DataFrame
+        Crunched, ready for `standardize`. Its δ47 differs from the plan's by a few tenths of ‰,
+        since it includes the raw anomaly.
     """
     checked = Plan.read(plan)
     n_sessions, n = whole("sessions", sessions, 1), whole("the plan's total N", checked.N.sum(), 1)
@@ -66,7 +73,7 @@ def simulate(
     scatter = number("bulk_repeatability", bulk_repeatability, 0)
     true = stochastic(*rng.normal(_compositions(checked)[:, sample], scatter))
     gas, reference = stochastic(*WORKING_GAS), stochastic(*bulk_composition(true[45], true[46]))
-    columns: dict[str, Any] = {
+    columns: dict[str, ArrayLike] = {
         "UID": np.arange(1, len(sample) + 1),
         "Session": np.array([f"Session{k + 1:02d}" for k in range(n_sessions)])[session],
         "Sample": checked.names[sample],
@@ -74,9 +81,9 @@ def simulate(
         **dict(zip(GAS, WORKING_GAS, strict=True)),
         **{f"d{mass}": permil(true[mass] / gas[mass]) for mass in (45, 46)},
     }
-    for mass in MASSES:
+    for mass in isotopes.MASSES:
         if f"D{mass}" in checked.table:
-            D = reading.floats(checked.table, f"D{mass}")[sample]
+            D = floats(checked.table, f"D{mass}")[sample]
             # δ = permil(q) + q × raw, while raw itself includes b δ.
             q = reference[mass] / gas[mass]
             rest = dot(terms(D, 0.0), np.column_stack(params)) + rng.normal(0, params[0] * sigma)
@@ -84,8 +91,8 @@ def simulate(
     return crunch(pd.DataFrame(columns), ACID)
 
 
-def _each(name: str, value: Any, n: int) -> Array:
-    values = [number(name, one) for one in reading.several(value)]
+def _each(name: str, value: ArrayLike, n: int) -> Array:
+    values = [number(name, one) for one in several(value)]
     if len(values) not in (1, n):
         raise ValueError(f"{name} must be one number, or one for each of {n} analytical sessions")
     return np.broadcast_to(values, n)
@@ -102,12 +109,18 @@ def _compositions(plan: Plan) -> Array:
     for _ in range(8):
         composition += miss(composition) / 2
     carbon, oxygen = np.array([STANDARDS.get(name, (np.nan, np.nan)) for name in plan.names]).T
-    nominal = np.array([carbon, acid_co2(oxygen, ACID)])
+    nominal = np.array([carbon, isotopes.acid_co2(oxygen, ACID)])
     return np.where(np.abs(miss(nominal)) < 0.5, nominal, composition)
 
 
 def example_plan() -> pd.DataFrame:
-    """ETH-1, -2 and -3 as anchors for the other I-CDES carbonates, at typical δ47."""
+    """ETH-1, -2 and -3 as anchors for the other I-CDES carbonates, at typical δ47.
+
+    Returns
+    -------
+    DataFrame
+        Sample, d47, D47, N and anchor.
+    """
     return pd.DataFrame(
         {
             "Sample": list(ANCHORS),
@@ -122,18 +135,22 @@ def example_plan() -> pd.DataFrame:
 def example_analyses(seed: int = 0) -> pd.DataFrame:
     """Three simulated analytical sessions of ETH-1, -2, -3 and four invented unknowns.
 
-    Their true Δ47 are in attrs["true"].
+    Parameters
+    ----------
+    seed : int
+        Fixes the order and the noise.
+
+    Returns
+    -------
+    DataFrame
+        As from `simulate`. The unknowns' true Δ47 are in ``attrs["true"]``.
     """
     true = {"Coral": 0.595, "Foraminifera": 0.640, "Marble": 0.320, "Seep": 0.660}
     unknowns = pd.DataFrame(
         {"Sample": list(true), "d47": [11.0, 15.0, 4.0, -26.0], "D47": list(true.values())}
     )
     plan = pd.concat([example_plan().head(3), unknowns.assign(N=5, anchor=False)])
-    instrument: dict[str, Any] = {
-        "a": [0.92, 0.88, 0.95],
-        "b": [4e-4, -1.2e-3, 1e-4],
-        "c": [-0.89, -0.84, -0.93],
-    }
-    table = simulate(plan, 0.012, sessions=3, seed=seed, **instrument)
+    a, b, c = [0.92, 0.88, 0.95], [4e-4, -1.2e-3, 1e-4], [-0.89, -0.84, -0.93]
+    table = simulate(plan, 0.012, sessions=3, a=a, b=b, c=c, seed=seed)
     table.attrs["true"] = true
     return table

@@ -1,44 +1,77 @@
 """From raw anomalies to absolute values with their full errors."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, one_of, warn, whole
+from yorklab._base import Array, Codes, listing, one_of, warn, whole
 from yorklab.clumped import independent, pooled, prepare, reading, tabulate
 from yorklab.clumped.isotopes import ANCHORS, ANCHORS_D48
 from yorklab.clumped.model import Design, Solution, absolute, dot, scrambling_terms, terms
-from yorklab.clumped.reading import Table, listing
+from yorklab.clumped.reading import Anchors
 from yorklab.clumped.result import Standardization
+from yorklab.tables.checked import Table, complete
 
-SOLVERS = {"pooled": pooled.solve, "independent": independent.solve}
+Method = Literal["pooled", "independent"]
+
+SOLVERS: dict[Method, Callable[[Design, Codes], Solution]] = {
+    "pooled": pooled.solve,
+    "independent": independent.solve,
+}
 OUTLYING = 6.0  # repeatabilities from its sample's value, for an analysis to be remarked on
 
 
 def standardize(
     raw: Table,
-    anchors: Mapping[Any, float] | Table | None = None,
+    anchors: Anchors | None = None,
     *,
-    method: str = "pooled",
+    method: Method = "pooled",
     session: str | Sequence[str] = "Session",
     drift: str = "",
-    repeatability: str | Iterable[Any] = "overall",
+    repeatability: prepare.Repeatability = "overall",
     mass: int = 47,
-    split: Iterable[Any] | Mapping[Any, str] = (),
-    exclude: Iterable[Any] = (),
+    split: prepare.Split = (),
+    exclude: prepare.Names = (),
 ) -> Standardization:
-    """Standardize a table with Session, Sample, d47 and D47raw (Daëron 2021).
+    """Standardize raw anomalies, with their full errors (Daëron 2021).
 
-    anchors: {name: Δ47} or an anchors file; by default the seven I-CDES carbonates.
-    method: "pooled" (Section 3.6) or "independent" (Sections 2.4 to 2.7).
-    session: the column, or columns, that name an analytical session.
-    drift: which of "abc" vary linearly with TimeTag, or else with position in the run.
-    repeatability: "overall", "session", or lists of analytical sessions that share one.
-    mass: 47, 48 or 49; the columns are named accordingly.
-    split: unknowns whose every analysis is a sample, or {name: "analysis" or "session"}.
-    exclude: UIDs of analyses, or names of samples, to leave out.
+    Parameters
+    ----------
+    raw : DataFrame or file
+        Session, Sample, d47 and D47raw, as from `crunch`.
+    anchors : dict or anchors file, optional
+        ``{name: Δ47}``. By default all seven I-CDES carbonates, so ETH-4, IAEA-C1, IAEA-C2 and
+        MERCK are anchors too.
+    method : {"pooled", "independent"}
+        One regression for all (Section 3.6), or each analytical session by its own anchors
+        (Sections 2.4 to 2.7).
+    session : str or list of str
+        The columns that name an analytical session: ``["Lab", "Session"]`` where laboratories
+        share names.
+    drift : str
+        Which of "abc" vary linearly with TimeTag, or else with position in the run.
+    repeatability : {"overall", "session"} or list of lists
+        One for all, one for each analytical session, or one for each list of them.
+    mass : {47, 48, 49}
+        The columns are named accordingly. 48 has default anchors; 49 has none.
+    split : names or dict
+        Unknowns whose analyses become the samples "X #1", "X #2"…; ``{"X": "session"}`` gives
+        "X @ Session01"…
+    exclude : names
+        UIDs or samples to leave out.
+
+    Returns
+    -------
+    Standardization
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> out = yl.clumped.standardize(yl.clumped.example_analyses())
+    >>> print(out.samples.loc["Coral", ["D47", "SE"]].astype(float).round(4).tolist())
+    [0.5951, 0.0041]
     """
     one_of("method", method, SOLVERS)
     notes: list[str] = []
@@ -82,12 +115,22 @@ def standardize(
     )
 
 
-def compare_methods(
-    raw: Table, anchors: Mapping[Any, float] | Table | None = None, **options: Any
-) -> pd.DataFrame:
-    """The unknowns by both methods, with `standardize`'s options; `shift` is pooled less the other.
+def compare_methods(raw: Table, anchors: Anchors | None = None, **options: Any) -> pd.DataFrame:
+    """Tabulate the unknowns by both methods.
 
-    The two share their data, so the shift is usually well within either standard error.
+    The two share their data, so they usually differ by much less than either standard error.
+
+    Parameters
+    ----------
+    raw, anchors
+        As for `standardize`.
+    **options
+        Passed to `standardize`, except ``method``.
+
+    Returns
+    -------
+    DataFrame
+        By unknown: N, each method's D47 and SE, and ``shift``, pooled less independent.
     """
     if "method" in options:
         raise ValueError("compare_methods runs both methods, so it takes no method")
@@ -101,7 +144,7 @@ def compare_methods(
     return table
 
 
-def _anchors(anchors: Any, mass: int) -> dict[str, float]:
+def _anchors(anchors: Anchors | None, mass: int) -> dict[str, float]:
     if anchors is None and mass == 49:
         raise ValueError("anchors must be given for mass 49, which has no agreed values")
     default = ANCHORS if mass == 47 else ANCHORS_D48
@@ -109,7 +152,7 @@ def _anchors(anchors: Any, mass: int) -> dict[str, float]:
 
 
 def _analyses(
-    raw: Table, keys: list[str], mass: int, timed: bool, exclude: Any, notes: list[str]
+    raw: Table, keys: list[str], mass: int, timed: bool, exclude: prepare.Names, notes: list[str]
 ) -> tuple[pd.DataFrame, Array | None]:
     """The rows to standardize, and their times if they have any."""
     measured = [f"d{mass}", f"D{mass}raw"]
@@ -135,7 +178,7 @@ def _analyses(
     if tagged and timed:
         table = table.assign(TimeTag=table["t"])
         measured.append("TimeTag")
-    table = reading.complete(table, ["Sample", *keys], measured, notes)
+    table = complete(table, ["Sample", *keys], measured, notes)
     notes += reading.repeated_uids(table)
     return table, table["t"].to_numpy() if tagged and table["t"].notna().all() else None
 

@@ -1,11 +1,10 @@
 """From a solution's arrays to the tables that laboratories report."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.clumped.diagnostics import levene
 from yorklab.clumped.model import Design, Solution
 from yorklab.clumped.result import t95
@@ -20,7 +19,7 @@ def error_columns(autogenic: Array, standardization: Array) -> dict[str, Array]:
     }
 
 
-def _means(table: pd.DataFrame, names: list[str], codes: Any) -> dict[str, Array]:
+def _means(table: pd.DataFrame, names: list[str], codes: Codes) -> dict[str, Array]:
     present = [n for n in names if n in table and pd.api.types.is_numeric_dtype(table[n])]
     means = table[present].groupby(codes).mean()
     return {name: means[name].to_numpy() for name in present}
@@ -56,7 +55,7 @@ def sessions(
     design: Design, solution: Solution, analyses: pd.DataFrame, dof: Array
 ) -> pd.DataFrame:
     count = np.bincount(design.session)
-    columns: dict[str, Any] = {
+    columns: dict[str, ArrayLike] = {
         "N": count,
         "N_anchors": np.bincount(design.session, design.anchor).astype(int),
     }

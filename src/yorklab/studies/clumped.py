@@ -1,8 +1,7 @@
 """Monte Carlo checks of Δ47 errors: of a plan, and of their normality (Daëron 2021, Appendix C)."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import cached_property
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,11 +12,18 @@ from yorklab._display import Report
 from yorklab.clumped import Standardization, forecast
 from yorklab.clumped.independent import Session, separate
 from yorklab.clumped.model import Design, dot, propagate
-from yorklab.clumped.reading import Table
 from yorklab.clumped.result import t95
 from yorklab.studies import runner
+from yorklab.studies.study import Statistics, Study, mean, per_trial, sd
+from yorklab.tables.checked import Table
 
-SOURCES = {"autogenic": "SE_autogenic", "standardization": "SE_standardization", "both": "SE"}
+Source = Literal["autogenic", "standardization", "both"]
+
+SOURCES: dict[Source, str] = {
+    "autogenic": "SE_autogenic",
+    "standardization": "SE_standardization",
+    "both": "SE",
+}
 
 
 def _succeeded(a: Array) -> Array:
@@ -35,6 +41,8 @@ class PlanScenario:
 
     The instrument is ideal, a = 1 and b = c = 0: standardized values do not depend on it.
     """
+
+    rows_are: ClassVar[str] = "Sample"
 
     def __init__(self, plan: Table, repeatability: float = 0.01) -> None:
         self.forecast = forecast(plan, repeatability)
@@ -71,56 +79,54 @@ class PlanScenario:
         se = np.sqrt(raw_variance * (own + propagate(gradient, session.V0)))  # Eq. 11
         return (np.stack([session.average_unknowns @ D, se]) * _succeeded(a)).transpose(2, 0, 1)
 
+    def table(self, outcomes: Array) -> pd.DataFrame:
+        return per_trial(
+            outcomes.mT, tuple(self.forecast.samples.index), ["D47", "SE"]
+        ).rename_axis(["trial", "Sample"])
 
-@dataclass(frozen=True, eq=False, repr=False)
-class PlanStudy(Report):
-    """Simulated analytical sessions beside what `predict` says of them."""
+    def statistics(self, outcomes: Array) -> Statistics:
+        good, dof, rows = outcomes[~np.isnan(outcomes[:, 0, 0])], self.session.dof, {}
+        for row, (D, se) in zip(self.forecast.samples.itertuples(), good.T, strict=True):
+            rows[row.Index] = {
+                "bias": mean(D - row.D47),
+                "bias_se": sd(D) / np.sqrt(max(len(D), 1)),
+                "sd": sd(D),
+                "predicted_se": row.SE,
+                "mean_se": mean(se),
+                "coverage": mean(abs(D - row.D47) <= t95(dof) * se) if dof else np.nan,
+                "failed": len(outcomes) - len(good),
+            }
+        return rows
 
-    scenario: PlanScenario
-    outcomes: Array
-    seed: int
 
-    @property
-    def n_trials(self) -> int:
-        return len(self.outcomes)
+class PlanStudy(Report, Study[PlanScenario]):
+    """Simulated analytical sessions beside what `predict` says of them.
 
-    @cached_property
-    def _good(self) -> Array:
-        return self.outcomes[~np.isnan(self.outcomes[:, 0, 0])]
+    ``summary()`` gives, by unknown and in ‰: bias, bias_se, sd, predicted_se, mean_se, coverage
+    (how often a trial's own 95% limits held the truth) and failed. mean_se and coverage are NaN
+    for a plan with no replicates from which to estimate a repeatability.
 
-    @property
-    def failed(self) -> int:
-        return self.n_trials - len(self._good)
+    Attributes
+    ----------
+    values : DataFrame
+        Each unknown's Δ47, one row for each trial that succeeded.
+    failed : int
+        The trials that `standardize` would have refused.
+    """
 
     @property
     def values(self) -> pd.DataFrame:
-        """Each unknown's Δ47, one row per trial that succeeded."""
-        return pd.DataFrame(self._good[:, 0], columns=self.scenario.forecast.samples.index)
+        D = self.outcomes[:, 0]
+        return pd.DataFrame(D[~np.isnan(D[:, 0])], columns=self.scenario.forecast.samples.index)
 
-    def summary(self) -> pd.DataFrame:
-        """By unknown, in ‰; coverage is how often a trial's own 95% limits held the truth.
-
-        mean_se and coverage are NaN for a plan with no replicates to estimate a repeatability.
-        """
-        predicted, dof = self.scenario.forecast.samples, self.scenario.session.dof
-        error = self.values - predicted["D47"].to_numpy()
-        se = pd.DataFrame(self._good[:, 1], columns=predicted.index)
-        sd = error.std()
-        columns = {
-            "bias": error.mean(),
-            "bias_se": sd / np.sqrt(max(len(error), 1)),
-            "sd": sd,
-            "predicted_se": predicted["SE"],
-            "mean_se": se.mean(),
-            "coverage": (error.abs() <= t95(dof) * se).mean() if dof else np.nan,
-            "failed": self.failed,
-        }
-        return pd.DataFrame(columns)
+    @property
+    def failed(self) -> int:
+        return self.n_trials - len(self.values)
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [
-            (str(row.Index), f"SD {row.sd:.4f} ‰, predicted {row.predicted_se:.4f} ‰")
-            for row in self.summary().itertuples()
+            (name, f"SD {row['sd']:.4f} ‰, predicted {row['predicted_se']:.4f} ‰")
+            for name, row in self.statistics().items()
         ]
         title = f"Δ47 in {self.n_trials:,} simulated analytical sessions"
         return title, rows, _failures(self.failed, self.n_trials)
@@ -134,7 +140,19 @@ def clumped_plan(
     seed: int = 0,
     executor: Executor | None = None,
 ) -> PlanStudy:
-    """Simulate a plan as an analytical session, and standardize it, `n_trials` times."""
+    """Simulate a plan as an analytical session, and standardize it, many times.
+
+    Parameters
+    ----------
+    plan, repeatability
+        As for `yorklab.clumped.predict`.
+    n_trials, seed, executor
+        How many trials, the seed of their noise, and where they run; by default on threads.
+
+    Returns
+    -------
+    PlanStudy
+    """
     scenario = PlanScenario(plan, repeatability)
     return PlanStudy(scenario, runner.run(scenario, n_trials, seed, executor), seed)
 
@@ -145,6 +163,8 @@ class NormalityScenario:
     The averages are the rows of `result.averages`. Noise goes on the unknowns' analyses only, on
     the anchors' only, and on both.
     """
+
+    rows_are: ClassVar[str] = "source"
 
     def __init__(self, result: Standardization, repeatability: float | None = None) -> None:
         if result.method != "independent" or result.averages.empty:
@@ -177,41 +197,15 @@ class NormalityScenario:
             means.append(session.average_unknowns @ D * _succeeded(a))
         return np.concatenate(means).T.reshape(n_trials, len(SOURCES), -1)
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class NormalityStudy(Report):
-    """How far each average's simulated errors are from the Gaussian of Eqs. 11 to 13."""
-
-    scenario: NormalityScenario
-    outcomes: Array
-    seed: int
-
-    @property
-    def n_trials(self) -> int:
-        return len(self.outcomes)
-
-    def trials(self, source: str = "both") -> pd.DataFrame:
-        """One column per average; NaN where a trial failed."""
+    def table(self, outcomes: Array, source: Source = "both") -> pd.DataFrame:
         one_of("source", source, SOURCES)
-        values = self.outcomes[:, list(SOURCES).index(source)]
-        return pd.DataFrame(values, columns=self.scenario.gaussian.index)
+        return pd.DataFrame(outcomes[:, list(SOURCES).index(source)], columns=self.gaussian.index)
 
-    def summary(self, source: str = "both") -> pd.DataFrame:
-        """By average: the Gaussian, the trials' mean and SD, and the Kolmogorov-Smirnov test."""
-        one_of("source", source, SOURCES)
-        if source not in self._summaries:
-            self._summaries[source] = self._summarize(source)
-        return self._summaries[source].copy()
-
-    @cached_property
-    def _summaries(self) -> dict[str, pd.DataFrame]:
-        return {}
-
-    def _summarize(self, source: str) -> pd.DataFrame:
+    def test(self, outcomes: Array, source: Source) -> pd.DataFrame:
         from scipy.stats import kstwo
 
-        trials, gaussian, D = self.trials(source), self.scenario.gaussian, f"D{self.scenario.mass}"
-        centre, se = gaussian[D].to_numpy(), gaussian[SOURCES[source]].to_numpy()
+        trials, D = self.table(outcomes, source), f"D{self.mass}"
+        centre, se = self.gaussian[D].to_numpy(), self.gaussian[SOURCES[source]].to_numpy()
         n = trials.count().to_numpy()
         cdf = ndtr((np.sort(trials.to_numpy(), axis=0) - centre) / se)  # failures sort last
         above = np.arange(1, len(trials) + 1)[:, None] / np.maximum(n, 1) - cdf
@@ -225,20 +219,42 @@ class NormalityStudy(Report):
             "p": kstwo.sf(distance, n),
             "failed": len(trials) - n,
         }
-        return pd.DataFrame(columns, gaussian.index)
+        return pd.DataFrame(columns, self.gaussian.index)
 
-    def p_value(self, source: str = "both") -> float:
+    def statistics(self, outcomes: Array) -> Statistics:
+        return {source: {"p": _uniform(self.test(outcomes, source))} for source in SOURCES}
+
+
+def _uniform(tests: pd.DataFrame) -> float:
+    from scipy.stats import kstest
+
+    return float(kstest(tests["p"].dropna(), "uniform").pvalue)
+
+
+class NormalityStudy(Report, Study[NormalityScenario]):
+    """How far each average's simulated errors are from the Gaussian of Eqs. 11 to 13.
+
+    Each method takes the source of error: "autogenic", "standardization" or "both".
+    """
+
+    def trials(self, source: Source = "both") -> pd.DataFrame:
+        """One column per average; NaN where a trial failed."""
+        return self.scenario.table(self.outcomes, source)
+
+    def summary(self, source: Source = "both") -> pd.DataFrame:
+        """By average: the Gaussian, the trials' mean and SD, and the Kolmogorov-Smirnov test."""
+        return self.scenario.test(self.outcomes, source)
+
+    def p_value(self, source: Source = "both") -> float:
         """The test that the averages' p-values are uniform, as they are if errors are Gaussian.
 
         Averages from one analytical session share their standardization errors, so for those the
         test is approximate.
         """
-        from scipy.stats import kstest
-
-        return float(kstest(self.summary(source)["p"].dropna(), "uniform").pvalue)
+        return _uniform(self.summary(source))
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
-        rows = [(source, f"p = {self.p_value(source):.2g}") for source in SOURCES]
+        rows: list[tuple[str, str]] = [(s, f"p = {self.p_value(s):.2g}") for s in SOURCES]
         failed = int(np.isnan(self.outcomes).any(axis=(1, 2)).sum())
         title = f"Normality of {self.outcomes.shape[2]} averages in {self.n_trials:,} trials"
         return title, rows, _failures(failed, self.n_trials)
@@ -252,6 +268,20 @@ def clumped_normality(
     seed: int = 0,
     executor: Executor | None = None,
 ) -> NormalityStudy:
-    """Appendix C's test, with noise of the measured repeatabilities or of a given one (‰)."""
+    """Test whether the errors of each average are Gaussian (Daëron 2021, Appendix C).
+
+    Parameters
+    ----------
+    result : Standardization
+        By the independent method.
+    repeatability : float, optional
+        The SD of the noise added, ‰; by default the measured repeatabilities.
+    n_trials, seed, executor
+        How many trials, the seed of their noise, and where they run; by default on threads.
+
+    Returns
+    -------
+    NormalityStudy
+    """
     scenario = NormalityScenario(result, repeatability)
     return NormalityStudy(scenario, runner.run(scenario, n_trials, seed, executor), seed)

@@ -1,26 +1,20 @@
 """Δ47 results and plans, drawn after the figures of Daëron 2021."""
 
-from yorklab.plots.clumped.checks import distribution, methods, normality, residuals
-from yorklab.plots.clumped.errors import (
-    anchor_effort,
-    ellipses,
-    error_budget,
-    error_components,
-    error_ratios,
-    sample_values,
-)
-from yorklab.plots.clumped.field import error_field
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "anchor_effort",
-    "distribution",
-    "ellipses",
-    "error_budget",
-    "error_components",
-    "error_field",
-    "error_ratios",
-    "methods",
-    "normality",
-    "residuals",
-    "sample_values",
-]
+from yorklab import _lazy
+
+if TYPE_CHECKING:
+    from yorklab.plots.clumped.checks import distribution as distribution
+    from yorklab.plots.clumped.checks import methods as methods
+    from yorklab.plots.clumped.checks import normality as normality
+    from yorklab.plots.clumped.checks import residuals as residuals
+    from yorklab.plots.clumped.errors import anchor_effort as anchor_effort
+    from yorklab.plots.clumped.errors import ellipses as ellipses
+    from yorklab.plots.clumped.errors import error_budget as error_budget
+    from yorklab.plots.clumped.errors import error_components as error_components
+    from yorklab.plots.clumped.errors import error_ratios as error_ratios
+    from yorklab.plots.clumped.errors import sample_values as sample_values
+    from yorklab.plots.clumped.field import error_field as error_field
+else:
+    __getattr__, __dir__, __all__ = _lazy.exports(__name__)

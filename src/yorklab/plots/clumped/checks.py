@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.special import ndtr
 
+from yorklab._base import Name, text
 from yorklab.clumped import Standardization
-from yorklab.clumped.reading import text
 from yorklab.clumped.result import position
 from yorklab.plots.clumped.shared import (
     ANCHOR,
@@ -18,15 +18,14 @@ from yorklab.plots.clumped.shared import (
     add_legend,
     error_bars,
     name_ticks,
-    new_axes,
 )
-from yorklab.plots.style import GUIDE
+from yorklab.plots.style import GUIDE, axes
 from yorklab.studies.clumped import NormalityStudy, PlanStudy
 
 
 def distribution(
     study: PlanStudy | NormalityStudy,
-    sample: Any,
+    sample: Name,
     *,
     cumulative: bool = False,
     ax: Axes | None = None,
@@ -34,14 +33,30 @@ def distribution(
 ) -> Axes:
     """Monte Carlo values over the predicted Gaussian (Fig. 4).
 
-    `sample` is an unknown of a plan, or a row label of a normality study's summary.
+    Parameters
+    ----------
+    study : PlanStudy or NormalityStudy
+        From `yorklab.studies.clumped_plan` or `clumped_normality`.
+    sample : name
+        An unknown of the plan, or a row label of the normality study's summary.
+    cumulative : bool
+        Draw the cumulative distribution, not the density.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+    legend : bool
+        Whether to add a legend.
+
+    Returns
+    -------
+    Axes
     """
-    ax = new_axes(ax)
     if isinstance(study, PlanStudy):
         table, trials, mass = study.scenario.forecast.samples, study.values, 47
     else:
         table, trials, mass = study.scenario.gaussian, study.trials(), study.scenario.mass
     k = position(table.index, sample, "unknown")
+    ylabel = "Cumulative probability" if cumulative else "Probability density (1/‰)"
+    ax = axes(ax, f"Δ{mass} of {text(table.index[k])} (‰)", ylabel)
     centre, se = table[f"D{mass}"].iloc[k], table["SE"].iloc[k]
     values = np.sort(trials.iloc[:, k].dropna())
     z = np.linspace(-4.5, 4.5, 181)
@@ -57,30 +72,55 @@ def distribution(
         gaussian = np.exp(-(z**2) / 2) / (se * np.sqrt(2 * np.pi))
     ax.plot(x, gaussian, color=UNKNOWN, linewidth=1.3, label="predicted")
     ax.set(xlim=x[[0, -1]], ylim=(0, 1.2 * gaussian.max()))
-    ax.set_xlabel(f"Δ{mass} of {text(table.index[k])} (‰)", parse_math=False)
-    ax.set_ylabel("Cumulative probability" if cumulative else "Probability density (1/‰)")
     add_legend(ax, legend, loc="upper left")
     return ax
 
 
 def normality(study: NormalityStudy, *, ax: Axes | None = None) -> Axes:
-    """The averages' p-values, which follow the diagonal if errors are Gaussian (Fig. 7)."""
-    ax = new_axes(ax)
+    """The averages' p-values, which follow the diagonal if errors are Gaussian (Fig. 7).
+
+    Parameters
+    ----------
+    study : NormalityStudy
+        From `yorklab.studies.clumped_normality`.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    Axes
+    """
+    ax = axes(ax, "Kolmogorov–Smirnov p-value", "Cumulative share of averages")
     for source, colour in COLOURS.items():
         p = np.sort(study.summary(source)["p"].dropna())
         label = f"{source} (p = {study.p_value(source):.2g})"
         share = np.r_[np.linspace(0, 1, len(p) + 1), 1]
         ax.step(np.r_[0, p, 1], share, where="post", color=colour, label=label)
     ax.plot([0, 1], [0, 1], ":", color=GUIDE, label="Gaussian errors")
-    ax.set(xlabel="Kolmogorov–Smirnov p-value", ylabel="Cumulative share of averages")
     add_legend(ax, loc="lower right")
     return ax
 
 
-def residuals(result: Standardization, session: Any = None, *, ax: Axes | None = None) -> Axes:
-    """Each analysis less its sample's value, in run order; by default all analytical sessions."""
-    ax, design = new_axes(ax), result.design
-    order = design.run_order
+def residuals(
+    result: Standardization, session: Name | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Each analysis less its sample's value, in run order; by default all analytical sessions.
+
+    Parameters
+    ----------
+    result : Standardization
+        What to draw.
+    session : name, optional
+        One analytical session to keep to.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    Axes
+    """
+    ax = axes(ax, "Analysis, in run order", f"Δ{result.mass} residual (ppm)")
+    design, order = result.design, result.design.run_order
     if session is not None:
         order = order[design.session[order] == result.session_number(session)]
     x, y = np.arange(1, len(order) + 1), 1000 * result.analyses["residual"].to_numpy()[order]
@@ -100,20 +140,31 @@ def residuals(result: Standardization, session: Any = None, *, ax: Axes | None =
             name = text(design.sessions[k])
             ax.text(middle, 0.95 * top, name, ha="center", va="top", size=9, parse_math=False)
     ax.set(xlim=edges[[0, -1]], ylim=(-top, top))
-    ax.set(xlabel="Analysis, in run order", ylabel=f"Δ{design.mass} residual (ppm)")
     add_legend(ax, loc="lower center", ncols=3)
     return ax
 
 
 def methods(comparison: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """The table of `compare_methods`: both methods' values, about the pooled one, ± 1σ."""
-    ax, x = new_axes(ax), np.arange(len(comparison))
+    """The table of `compare_methods`: both methods' values, about the pooled one, ± 1σ.
+
+    Parameters
+    ----------
+    comparison : DataFrame
+        From `yorklab.clumped.compare_methods`.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    Axes
+    """
+    ax, x = axes(ax, "", "Value less the pooled value (ppm), ± 1σ"), np.arange(len(comparison))
     for k, (method, y) in enumerate([("pooled", 0.0 * x), ("independent", -comparison["shift"])]):
         se = 1000 * comparison[f"SE_{method}"].to_numpy()
         style = {"color": CYCLE[k], "marker": "os"[k], "label": method}
         error_bars(ax, x + 0.2 * k - 0.1, 1000 * np.asarray(y), se, **style)
     name_ticks(ax.xaxis, comparison.index, rotation=30, ha="right")
     ax.margins(y=0.2)
-    ax.set(xlim=(-0.5, len(x) - 0.5), ylabel="Value less the pooled value (ppm), ± 1σ")
+    ax.set_xlim(-0.5, len(x) - 0.5)
     add_legend(ax, loc="upper left", ncols=2)
     return ax

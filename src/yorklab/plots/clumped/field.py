@@ -9,27 +9,35 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from yorklab._base import Array
+from yorklab._base import Array, Name, text
 from yorklab.clumped import Forecast, Standardization
 from yorklab.clumped.geometry import SPAN_CLUMPED, SPAN_DELTA
-from yorklab.clumped.reading import text
-from yorklab.plots.clumped.shared import (
-    ANCHOR,
-    CYCLE,
-    MOST_NAMES,
-    UNKNOWN,
-    Result,
-    add_legend,
-    mass_of,
-    new_axes,
-)
+from yorklab.plots.clumped.shared import ANCHOR, CYCLE, MOST_NAMES, UNKNOWN, Result, add_legend
+from yorklab.plots.style import axes
 
 
 def error_field(
-    result: Result, session: Any = None, *, ax: Axes | None = None, legend: bool = True
+    result: Result, session: Name | None = None, *, ax: Axes | None = None, legend: bool = True
 ) -> Axes:
-    """Contours of the standardization error, with the anchors' polygon (Figs. 1 and 5)."""
-    ax, mass = new_axes(ax), mass_of(result)
+    """Contours of the standardization error, with the anchors' polygon (Figs. 1 and 5).
+
+    Parameters
+    ----------
+    result : Standardization or Forecast
+        What to draw.
+    session : name, optional
+        The analytical session, where the result has several.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+    legend : bool
+        Whether to add a legend.
+
+    Returns
+    -------
+    Axes
+    """
+    mass = result.mass
+    ax = axes(ax, f"δ{mass} (‰)", f"Δ{mass} (‰)")
     if isinstance(result, Forecast):
         plan = result.plan
         x, y, N, anchor, names = plan.d47, plan.D47, plan.N, plan.anchor, plan.names
@@ -72,7 +80,7 @@ def error_field(
         last = dict(zip(design.sample[rows], points[0], strict=True))
         x = np.array([last[number] for number in sample])
     _name_points(ax, x, y, names)
-    ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]], xlabel=f"δ{mass} (‰)", ylabel=f"Δ{mass} (‰)")
+    ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
     add_legend(ax, legend, loc="lower center", ncols=2)
     return ax
 

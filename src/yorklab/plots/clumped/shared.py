@@ -4,29 +4,24 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from numpy.typing import ArrayLike
 
 from yorklab._base import Array
 from yorklab.clumped import Forecast, Standardization
 from yorklab.plots import style
+from yorklab.studies.clumped import Source
 
 Result = Standardization | Forecast
 
 ANCHOR, UNKNOWN = "#D55E00", "#000000"
-COLOURS = {"autogenic": "#56B4E9", "standardization": "#D55E00", "both": "#000000"}
-CYCLE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+COLOURS: dict[Source, str] = {
+    "autogenic": "#56B4E9",
+    "standardization": "#D55E00",
+    "both": "#000000",
+}
+CYCLE = (*style.CATEGORIES[:6], UNKNOWN)
 MOST_NAMES = 25  # beyond this, names would hide what they label
-
-
-def new_axes(ax: Axes | None) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot
-
-    return pyplot.subplots(layout="constrained")[1]
-
-
-def mass_of(result: Result) -> int:
-    return result.mass if isinstance(result, Standardization) else 47
 
 
 def unknowns_of(result: Result) -> pd.DataFrame:
@@ -39,11 +34,11 @@ def add_legend(ax: Axes, wanted: bool = True, **options: Any) -> None:
     style.legend(ax, wanted, frameon=True, framealpha=0.85, **options)
 
 
-def name_ticks(axis: Any, names: pd.Index, **look: Any) -> None:
+def name_ticks(axis: Axis, names: pd.Index, **look: Any) -> None:
     every = -(-len(names) // MOST_NAMES)
     axis.set_ticks(range(0, len(names), every), names[::every], parse_math=False, **look)
 
 
-def error_bars(ax: Axes, x: Any, y: Array, half: Array, **look: Any) -> None:
+def error_bars(ax: Axes, x: ArrayLike, y: Array, half: Array, **look: Any) -> None:
     ax.vlines(x, y - half, y + half, color=look["color"])
     ax.plot(x, y, linestyle="", **look)

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from yorklab.clumped import Forecast, gain
 from yorklab.dashboards.frame import markup, sentences
 from yorklab.dashboards.frame.board import View
 from yorklab.dashboards.frame.canvas import round_up, title
-from yorklab.dashboards.frame.controls import Mistake, blaming, pair
+from yorklab.dashboards.frame.controls import Mistake, blaming
 from yorklab.dashboards.frame.worker import refine
+from yorklab.dashboards.pages.anchors.state import COLUMNS, State
 from yorklab.plots import clumped as plots
 from yorklab.plots.clumped.shared import COLOURS
-from yorklab.studies.clumped import PlanScenario, PlanStudy
+from yorklab.studies.clumped import PlanScenario, PlanStudy, Source
 
-COLUMNS = ["Sample", "d47", "D47", "N", "anchor"]
 PANELS = {
     "field": (0, 0, 500, 410),
     "budget": (500, 0, 410, 215, 84, 46, 16, 26),
@@ -25,18 +25,9 @@ PANELS = {
 }
 
 
-def plan_of(state: Any) -> pd.DataFrame:
-    """Without the unknowns that get no analysis."""
-    return pd.DataFrame([s for s in state.samples if s.N or s.anchor], columns=COLUMNS)
-
-
-def unknowns_of(state: Any) -> list[str]:
-    return [s.name for s in state.samples if s.N and not s.anchor]
-
-
 @dataclass(frozen=True, eq=False)
 class Planned:
-    state: Any
+    state: State
     study: PlanStudy
     pair: list[str]
     gain: float  # over an even split; NaN if there is none
@@ -51,7 +42,7 @@ class Planned:
         return self.state.goal == "difference" and len(self.pair) == 2
 
     def table(self) -> pd.DataFrame:
-        return plan_of(self.state).join(self.forecast.samples.loc[:, "SE":], on="Sample")
+        return self.state.plan.join(self.forecast.samples.loc[:, "SE":], on="Sample")
 
     def code(self) -> str:
         s, sigma = self.state, self.forecast.repeatability
@@ -76,7 +67,11 @@ class Planned:
             [name, n, *(markup.number(error, ".1f") for error in errors)]
             for name, n, *errors in zip(samples.index, samples["N"], *columns, strict=True)
         ]
-        parts = {"Autogenic": "autogenic", "Standardization": "standardization", "Total": "both"}
+        parts: dict[str, Source] = {
+            "Autogenic": "autogenic",
+            "Standardization": "standardization",
+            "Total": "both",
+        }
         header = [markup.Swatch(f"{label} (ppm)", COLOURS[k]) for label, k in parts.items()]
         html = markup.table(["Unknown", "N", *header, "Simulated SD (ppm)"], rows)
         remarks = sentences.stopped_short(self.study.n_trials, self.state.n_trials)
@@ -105,7 +100,7 @@ class Planned:
             text += f"{versus}." if self.of_difference else "."
         return text
 
-    def _draw(self, axes: dict[str, Any], legend: bool) -> None:
+    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
         samples, name = self.forecast.samples, self.pair[0]
         field = plots.error_field(self.forecast, ax=axes["field"], legend=legend)
         title(field, "Standardization error (ppm) at any composition")
@@ -120,8 +115,8 @@ class Planned:
         title(trials, "Simulated sessions, and the prediction")
 
 
-def compute(state: Any) -> Iterator[Planned | None]:
-    plan, chosen = plan_of(state), pair(unknowns_of(state), state.first, state.second)
+def compute(state: State) -> Iterator[Planned | None]:
+    plan, chosen = state.plan, state.pair
     if not chosen:
         raise Mistake("samples", "The plan needs an unknown with at least one replicate.")
     with blaming("samples", sentences.capital):

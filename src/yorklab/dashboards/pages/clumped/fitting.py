@@ -1,19 +1,19 @@
 """From the Δ47 dashboard's state to a standardization, and to the code that gives the same."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
 from yorklab import tables
+from yorklab._base import listing
 from yorklab.clumped import compare_methods, crunch, reading, standardize
 from yorklab.dashboards.frame import sentences
 from yorklab.dashboards.frame.controls import Mistake, blaming
-from yorklab.dashboards.frame.data import Source
+from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.pages.clumped.result import Standardized
+from yorklab.dashboards.pages.clumped.state import State, parse_anchors, parse_names
+from yorklab.tables.checked import names
 
 RESULTS = {"D47", "D48", "D49", "d18O_VPDB"}  # columns that a file may have, but are no input
 
@@ -27,52 +27,23 @@ def labs(table: pd.DataFrame) -> list[str]:
     return sorted(table[column].dropna().astype(str).unique()) if column else []
 
 
-def write_anchors(anchors: Mapping[str, float]) -> str:
-    return "\n".join(f"{name} = {value}" for name, value in anchors.items())
-
-
-def parse_anchors(text: str) -> dict[str, float]:
-    anchors: dict[str, float] = {}
-    for k, line in enumerate(text.splitlines(), 1):
-        if line.strip():
-            match = re.fullmatch(r"(.*\S)\s*[=\t]\s*([-−+]?\d*[.,]?\d+(?:e-\d+)?)", line.strip())
-            if not match:
-                raise Mistake("anchors", f"Line {k}, {line[:40]!r}, is not like ETH-1 = 0.2052.")
-            if match[1] in anchors:
-                raise Mistake("anchors", f"Line {k} gives the anchor {match[1]} a second time.")
-            anchors[match[1]] = float(match[2].replace(",", ".").replace("−", "-"))
-    return anchors
-
-
-def parse_names(text: str) -> list[str]:
-    """Names between commas; one that holds a comma goes in quotes."""
-    rows = csv.reader(text.splitlines(), skipinitialspace=True)
-    return [name.strip() for row in rows for name in row if name.strip()]
-
-
-def write_names(names: Iterable[str]) -> str:
-    file = io.StringIO()
-    csv.writer(file, lineterminator="").writerow(names)
-    return file.getvalue()
-
-
 def _present(text: str, field: str, everywhere: set[str], here: set[str]) -> list[str]:
     """The names that concern this laboratory. Those of other laboratories wait for their turn."""
     names = parse_names(text)
     if absent := [name for name in names if name not in everywhere]:
-        raise Mistake(field, f"The table has nothing named {reading.listing(absent)}.")
+        raise Mistake(field, f"The table has nothing named {listing(absent)}.")
     return [name for name in names if name in here]
 
 
 def _names(table: pd.DataFrame) -> set[str]:
-    return {*reading.names(table["UID"]), *reading.names(table["Sample"])}
+    return {*names(table["UID"]), *names(table["Sample"])}
 
 
-def _keywords(options: Mapping[str, Any]) -> str:
+def _keywords(options: Mapping[str, object]) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
 
-def compute(state: Any, source: Source) -> Iterator[Standardized | None]:
+def compute(state: State, source: Source) -> Iterator[Standardized | None]:
     found, code = roles(source.table), [f"table = {source.code}"]
     renamed = {column: role for role, column in found.items() if column != role}
     table = source.table.rename(columns=renamed)
@@ -126,7 +97,5 @@ def compute(state: Any, source: Source) -> Iterator[Standardized | None]:
         except ValueError as error:
             notes.append(f"Only the {state.method} method works here: {error}")
     used = [role if column == role else f"{column} as {role}" for role, column in found.items()]
-    facts = [
-        f"Used {len(out.analyses):,} of {n_given:,} analyses. Columns: {', '.join(used)}.",
-    ]
+    facts = [f"Used {len(out.analyses):,} of {n_given:,} analyses. Columns: {', '.join(used)}."]
     yield Standardized(state, out, comparison, facts, notes, "\n".join(code))

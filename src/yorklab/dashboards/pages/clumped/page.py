@@ -1,67 +1,34 @@
-"""The Δ47 dashboard: its state and controls."""
+"""The Δ47 dashboard's controls."""
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import ipywidgets as w
 
 from yorklab import tables
+from yorklab._base import Array, listing, text
 from yorklab.clumped import ANCHORS, ANCHORS_D48, example_analyses, reading
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import sentences
-from yorklab.dashboards.frame.browser import Upload
 from yorklab.dashboards.frame.data import DataDashboard, Source
+from yorklab.dashboards.frame.loading import Upload
 from yorklab.dashboards.pages.clumped import fitting
-from yorklab.dashboards.pages.clumped.fitting import labs, parse_names, write_anchors, write_names
-from yorklab.dashboards.pages.clumped.result import PICTURES, TABLES
+from yorklab.dashboards.pages.clumped.fitting import labs
+from yorklab.dashboards.pages.clumped.result import Standardized
+from yorklab.dashboards.pages.clumped.state import (
+    ETH,
+    TABLES,
+    State,
+    parse_names,
+    write_anchors,
+    write_names,
+)
 
-ETH = write_anchors({name: ANCHORS[name] for name in ("ETH-1", "ETH-2", "ETH-3")})
+_State = State  # within the class, State is its attribute
 PRESETS = {
     "Δ47: ETH-1, -2 and -3": {"anchors": ETH, "mass": "47"},
     "Δ47: all seven of I-CDES": {"anchors": write_anchors(ANCHORS), "mass": "47"},
     "Δ48: ETH and GU-1": {"anchors": write_anchors(ANCHORS_D48), "mass": "48"},
 }
-RAW = {"file": "As in the file", "deltas": "From δ45, δ46, δ47"}
-BULK = {"none": "As measured", "1pt": "Shift to the standards", "2pt": "Shift and stretch"}
-
-
-def _crunching(state: Any) -> bool:
-    return state.raw == "deltas"
-
-
-def _own_gas(state: Any) -> bool:
-    return _crunching(state) and state.own_gas
-
-
-@dataclass(frozen=True)
-class State:
-    lab: str = c.name("Laboratory", of_data=True)
-    raw: str = c.choice("file", "Raw Δ47", RAW, of_data=True)
-    acid: float = c.box(90, "Acid (°C)", 0, 150, when=_crunching)
-    bulk: str = c.choice("none", "δ13C and δ18O", BULK, when=_crunching)
-    own_gas: bool = c.flag(False, "Type in the working gas", when=_crunching)
-    gas_d13C: float = c.box(-4.0, "δ13C (‰ VPDB)", -200, 200, when=_own_gas)
-    gas_d18O: float = c.box(26.0, "δ18O (‰ VSMOW)", -200, 200, when=_own_gas)
-
-    anchors: str = c.lines(ETH, "Anchors (‰)")
-    mass: str = c.choice("47", "Values of", {k: f"Δ{k}" for k in ("47", "48", "49")})
-
-    method: str = c.choice("pooled", "Method", {"pooled": "Pooled", "independent": "Independent"})
-    repeatability: str = c.choice(
-        "overall", "Repeatability", {"overall": "One for all", "session": "One per session"}
-    )
-    drift_a: bool = c.flag(False, "Drift in a, the scrambling factor")
-    drift_b: bool = c.flag(False, "Drift in b, the compositional slope")
-    drift_c: bool = c.flag(False, "Drift in c, the working gas's offset")
-    exclude: str = c.text("", "Exclude", "UIDs or samples: 12, 40", of_data=True)
-    split: str = c.text("", "Split by analysis", "suspect samples", of_data=True)
-
-    picture: str = c.choice("field", "Picture", PICTURES)
-    session: str = c.name("Analytical session", of_data=True, when=lambda s: s.picture == "field")
-    first: str = c.name("Unknown", of_data=True, when=lambda s: s.picture in ("field", "ellipses"))
-    second: str = c.name("Against", of_data=True, when=lambda s: s.picture == "ellipses")
-    table: str = c.choice("samples", "Table", TABLES)
 
 
 class Clumped(DataDashboard):
@@ -71,18 +38,18 @@ class Clumped(DataDashboard):
     def example() -> Source:
         return Source.of(example_analyses(), "Simulated analyses", "yl.clumped.example_analyses()")
 
-    def guess(self, source: Source) -> dict[str, Any]:
+    def guess(self, source: Source) -> c.Changes:
         found = fitting.roles(source.table)
         has_deltas = {"d45", "d46", "d47"} <= set(found)
         if "Sample" not in found or not (has_deltas or {"d47", "D47raw"} <= set(found)):
             raise ValueError(
                 "it needs the columns Sample and d47, with either D47raw or d45 and d46; it has "
-                + reading.listing(source.table.columns, 12)
+                + listing(source.table.columns, 12)
             )
         raw = "file" if "D47raw" in found else "deltas"
         return {"raw": raw, "lab": next(iter(labs(source.table)), "")}
 
-    def implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+    def implied(self, changes: c.Changes) -> c.Changes:
         """One mass's anchor values must never be used for another."""
         if changes.get("mass", self.state.mass) == self.state.mass:
             return {}
@@ -95,7 +62,7 @@ class Clumped(DataDashboard):
 
     def arrange(self) -> list[w.Widget]:
         def table(name: str) -> w.Widget:
-            def content(result: Any) -> bytes:
+            def content(result: Standardized) -> bytes:
                 return tables.to_csv(getattr(result.out, name), index=name != "analyses")
 
             return self.download(f"{TABLES[name]} (CSV)", f"{name}.csv", content)
@@ -117,25 +84,25 @@ class Clumped(DataDashboard):
             self.section("Download", self.row(*map(table, TABLES), *figures, self.save_button())),
         ]
 
-    def _offer_labs(self, state: Any) -> None:
+    def _offer_labs(self, state: _State) -> None:
         names, menu = labs(self.source.table), self.controls["lab"]
         if ["", *names] != [name for _, name in menu.options]:
             menu.options = [("All", ""), *zip(names, names, strict=True)]
         menu.value = state.lab if state.lab in names else ""
         menu.layout.display = None if names else "none"
 
-    def shown(self, result: Any) -> None:
+    def shown(self, result: Standardized) -> None:
         self.offer("session", result.sessions, result.session)
         self.offer_pair(list(result.out.cov.index), result.pair)
 
-    def point(self, start: Any, end: Any) -> None:
+    def point(self, start: Array, end: Array) -> None:
         """Exclude the analyses pointed at among the residuals."""
         if self.result is not None and self.result.picture == "residuals":
             run = self.result.out.in_run_order()
             hit = self.canvas.hit(
                 "wide", range(1, len(run) + 1), 1000 * run["residual"], start, end
             )
-            names = [*parse_names(self.state.exclude), *map(reading.text, run["UID"][hit])]
+            names = [*parse_names(self.state.exclude), *map(text, run["UID"][hit])]
             self.update(exclude=write_names(dict.fromkeys(names)))
 
     def _take_anchors(self, content: bytes, name: str) -> None:

@@ -2,31 +2,20 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 
+from yorklab._base import listing, text
 from yorklab._display import plus_minus
 from yorklab.clumped import Standardization
-from yorklab.clumped.reading import listing, text
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.board import View
 from yorklab.dashboards.frame.canvas import Panels, title
 from yorklab.dashboards.frame.controls import pair
+from yorklab.dashboards.pages.clumped.state import State
 from yorklab.plots import clumped as plots
 
-PICTURES = {
-    "field": "Error field",
-    "residuals": "Residuals",
-    "ellipses": "Confidence ellipses",
-    "methods": "Pooled or independent",
-}
-TABLES = {
-    "samples": "Samples",
-    "sessions": "Analytical sessions",
-    "analyses": "Analyses",
-    "cov": "Covariance",
-}
 _PANELS: dict[str, Panels] = {
     "field": {"left": (0, 0, 520, 380), "right": (520, 0, 390, 380, 110, 46, 16, 26)},
     "residuals": {"wide": (0, 0, 910, 380)},
@@ -36,7 +25,7 @@ _PANELS: dict[str, Panels] = {
 MAX_COLUMNS = 30
 
 
-def _cell(value: Any, spec: str) -> Any:
+def _cell(value: object, spec: str) -> object:
     return markup.number(value, "z" + spec) if isinstance(value, float) else value
 
 
@@ -49,7 +38,7 @@ def _html(table: pd.DataFrame, spec: str, specs: dict[str, str]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Standardized:
-    state: Any
+    state: State
     out: Standardization
     comparison: pd.DataFrame | None
     facts: list[str]
@@ -145,7 +134,7 @@ class Standardized:
         cells.loc[table["anchor"], "SE":"CL95"] = ["anchor", "", "", ""]
         return _html(cells.rename(columns=labels), ".4f", {"Levene's p": ".3f"})
 
-    def _draw(self, session: str, axes: dict[str, Any], legend: bool) -> None:
+    def _draw(self, session: str, axes: dict[str, Axes], legend: bool) -> None:
         out, picture = self.out, self.picture
         if picture == "field":
             plots.error_field(out, session, ax=axes["left"])

@@ -1,0 +1,99 @@
+"""The Δ47 dashboard's settings, and the lists that are typed into them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from yorklab.clumped import ANCHORS
+from yorklab.clumped.standardization import Method
+from yorklab.dashboards.frame import Settings
+from yorklab.dashboards.frame import controls as c
+from yorklab.dashboards.frame.controls import Mistake
+
+
+def write_anchors(anchors: Mapping[str, float]) -> str:
+    return "\n".join(f"{name} = {value}" for name, value in anchors.items())
+
+
+def parse_anchors(text: str) -> dict[str, float]:
+    anchors: dict[str, float] = {}
+    for k, line in enumerate(text.splitlines(), 1):
+        if line.strip():
+            match = re.fullmatch(r"(.*\S)\s*[=\t]\s*([-−+]?\d*[.,]?\d+(?:e-\d+)?)", line.strip())
+            if not match:
+                raise Mistake("anchors", f"Line {k}, {line[:40]!r}, is not like ETH-1 = 0.2052.")
+            if match[1] in anchors:
+                raise Mistake("anchors", f"Line {k} gives the anchor {match[1]} a second time.")
+            anchors[match[1]] = float(match[2].replace(",", ".").replace("−", "-"))
+    return anchors
+
+
+def parse_names(text: str) -> list[str]:
+    """Names between commas; one that holds a comma goes in quotes."""
+    rows = csv.reader(text.splitlines(), skipinitialspace=True)
+    return [name.strip() for row in rows for name in row if name.strip()]
+
+
+def write_names(names: Iterable[str]) -> str:
+    file = io.StringIO()
+    csv.writer(file, lineterminator="").writerow(names)
+    return file.getvalue()
+
+
+ETH = write_anchors({name: ANCHORS[name] for name in ("ETH-1", "ETH-2", "ETH-3")})
+PICTURES = {
+    "field": "Error field",
+    "residuals": "Residuals",
+    "ellipses": "Confidence ellipses",
+    "methods": "Pooled or independent",
+}
+TABLES = {
+    "samples": "Samples",
+    "sessions": "Analytical sessions",
+    "analyses": "Analyses",
+    "cov": "Covariance",
+}
+RAW = {"file": "As in the file", "deltas": "From δ45, δ46, δ47"}
+BULK = {"none": "As measured", "1pt": "Shift to the standards", "2pt": "Shift and stretch"}
+
+
+def _crunching(state: "State") -> bool:
+    return state.raw == "deltas"
+
+
+def _own_gas(state: "State") -> bool:
+    return _crunching(state) and state.own_gas
+
+
+@dataclass(frozen=True)
+class State(Settings):
+    lab: str = c.name("Laboratory", of_data=True)
+    raw: str = c.choice("file", "Raw Δ47", RAW, of_data=True)
+    acid: float = c.box(90, "Acid (°C)", 0, 150, when=_crunching)
+    bulk: str = c.choice("none", "δ13C and δ18O", BULK, when=_crunching)
+    own_gas: bool = c.flag(False, "Type in the working gas", when=_crunching)
+    gas_d13C: float = c.box(-4.0, "δ13C (‰ VPDB)", -200, 200, when=_own_gas)
+    gas_d18O: float = c.box(26.0, "δ18O (‰ VSMOW)", -200, 200, when=_own_gas)
+
+    anchors: str = c.lines(ETH, "Anchors (‰)")
+    mass: str = c.choice("47", "Values of", {k: f"Δ{k}" for k in ("47", "48", "49")})
+
+    method: Method = c.choice(
+        "pooled", "Method", {"pooled": "Pooled", "independent": "Independent"}
+    )
+    repeatability: str = c.choice(
+        "overall", "Repeatability", {"overall": "One for all", "session": "One per session"}
+    )
+    drift_a: bool = c.flag(False, "Drift in a, the scrambling factor")
+    drift_b: bool = c.flag(False, "Drift in b, the compositional slope")
+    drift_c: bool = c.flag(False, "Drift in c, the working gas's offset")
+    exclude: str = c.text("", "Exclude", "UIDs or samples: 12, 40", of_data=True)
+    split: str = c.text("", "Split by analysis", "suspect samples", of_data=True)
+
+    picture: str = c.choice("field", "Picture", PICTURES)
+    session: str = c.name("Analytical session", of_data=True, when=lambda s: s.picture == "field")
+    first: str = c.name("Unknown", of_data=True, when=lambda s: s.picture in ("field", "ellipses"))
+    second: str = c.name("Against", of_data=True, when=lambda s: s.picture == "ellipses")
+    table: str = c.choice("samples", "Table", TABLES)
