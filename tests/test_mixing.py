@@ -48,6 +48,32 @@ def test_a_night_runs_across_midnight():
     assert (abs(table["source"] + 25) < 4 * table["source_se"]).all()
 
 
+def test_thresholds_mark_poor_nights_and_change_no_number():
+    air = NIGHTS.drop(index=[*range(31), *range(33, 55)])  # 2 and 11 points are left
+    air.loc[:32, "CO2"] = 400  # so the first night fails
+    plain, table = (
+        yl.keeling_groups("CO2", "d13C", 0.1, 0.1, night="time", data=air, **thresholds)
+        for thresholds in ({}, {"min_dc": 10, "min_n": 12, "max_se": 0.5})
+    )
+    good = (plain["dc"] >= 10) & (plain["n"] >= 12) & (plain["source_se"] <= 0.5)
+    assert 5 < good.sum() < 25 and table["poor"].equals(~good)
+    assert table.drop(columns=["poor", "note"]).equals(plain.drop(columns="note"))
+    assert table["note"].iloc[0].startswith("Not fitted: c is constant")
+    assert table["note"].iloc[1].startswith("Poor: Δc is below 10; there are fewer than 12 points")
+    assert (table["note"][good] == plain["note"][good]).all()
+    with pytest.raises(ValueError, match="max_se must be at least 0"):
+        yl.keeling_groups(C, DELTA, 0.1, 0.1, night=NIGHTS["time"], max_se=-1)
+
+
+def test_groups_cut_into_nights_and_scaled():
+    inlet = np.arange(len(C)) % 3
+    table = yl.keeling_groups(C, DELTA, 0.1, 0.02, by=inlet, night=NIGHTS["time"], scale=True)
+    assert table.index.names == ["group", "night"] and len(table) == 90
+    one = yl.keeling(C[34:66:3], DELTA[34:66:3], 0.1, 0.02)
+    scaled = table.loc[(1, pd.Timestamp("2024-06-02")), "source_se"]
+    assert scaled == pytest.approx(one.source_se * one.line.mswd**0.5)
+
+
 def test_nights_by_local_time_and_window():
     times = ["2019-05-02T04:00Z", "2019-05-02T12:30Z", "2019-05-02T20:00Z", None]
     found = yl.nights(times, utc_offset=-7, hours=(20, 6))

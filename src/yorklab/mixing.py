@@ -227,6 +227,9 @@ def keeling_groups(
     data: Table | None = None,
     utc_offset: float = 0,
     hours: tuple[float, float] = (12, 12),
+    min_dc: float | None = None,
+    min_n: int | None = None,
+    max_se: float | None = None,
     **options: Any,
 ) -> "pd.DataFrame":
     """One `keeling` fit per group, or per night.
@@ -238,11 +241,14 @@ def keeling_groups(
     by : str, list of str or array_like
         The groups: a column name, several, or a label for each row.
     night : str or array_like
-        In place of `by`: each row's time.
+        Each row's time. Together with `by`, each group is cut into nights.
     data : pandas.DataFrame or mapping, optional
         The table in which column names are looked up.
     utc_offset, hours
         As in `nights`.
+    min_dc, min_n, max_se : float, optional
+        The least range of c, the fewest points and the largest `source_se` (‰) of a good group.
+        With any of them, the column `poor` marks the other groups, and `note` says why.
     **options
         Passed to `keeling`: `form`, `method` and `scale`.
 
@@ -252,11 +258,37 @@ def keeling_groups(
         A row per group: `source`, `source_se`, `dc`, `mswd`, `p_value`, `n` and `note`. A fit that
         fails keeps its row, with the reason in `note`.
     """
-    from yorklab.lines.tabulate import by_group, split
+    from yorklab.lines.tabulate import by_group, group_keys, split
 
-    if (by is None) == (night is None):
-        raise ValueError("give either by (the groups) or night (the times)")
+    if by is None and night is None:
+        raise ValueError("give by (the groups), night (the times), or both")
+    keys = [] if by is None else group_keys(by, data)
     if night is not None:
-        by = nights(inputs.lookup("night", night, data), utc_offset=utc_offset, hours=hours)
-    names, groups = split(by, data, c=c, delta=delta, eps=eps, eta=eta)
-    return by_group(names, ((key, partial(keeling, **part, **options)) for key, part in groups))
+        keys.append(nights(inputs.lookup("night", night, data), utc_offset=utc_offset, hours=hours))
+    names, groups = split(keys, data, c=c, delta=delta, eps=eps, eta=eta)
+    table = by_group(names, ((key, partial(keeling, **part, **options)) for key, part in groups))
+    return _mark_poor(table, min_dc, min_n, max_se)
+
+
+def _mark_poor(
+    table: "pd.DataFrame", min_dc: float | None, min_n: int | None, max_se: float | None
+) -> "pd.DataFrame":
+    rules = [
+        ("min_dc", min_dc, table["dc"].ge, "Δc is below {:g}"),
+        ("min_n", min_n, table["n"].ge, "there are fewer than {:g} points"),
+        ("max_se", max_se, table["source_se"].le, "the source's error is not within {:g} ‰"),
+    ]
+    missed = {
+        words.format(number(name, limit, 0)): ~meets(limit).to_numpy()
+        for name, limit, meets, words in rules
+        if limit is not None
+    }
+    if missed:
+        failed = table["source"].isna().to_numpy()
+        reasons = ["; ".join(k for k in missed if missed[k][i]) for i in range(len(table))]
+        table.insert(table.shape[1] - 1, "poor", failed | np.any(list(missed.values()), axis=0))
+        table["note"] = [
+            f"Poor: {reason}. {note}".strip() if reason and not bad else note
+            for reason, note, bad in zip(reasons, table["note"], failed, strict=True)
+        ]
+    return table

@@ -115,16 +115,23 @@ def options_for(method: str, options: dict[str, Any], sx: object, sy: object) ->
     modelled = {name for name, sigma in (("sx", sx), ("sy", sy)) if callable(sigma)}
     applies = {
         "lam": method == "deming",
-        "scatter": "sy" in uses,
+        "scatter": "sy" in uses and method != "spine",
+        "scale": method != "spine",
+        "errors": method != "spine",
         "weights_at": not modelled or bool(modelled & set(uses)),
     }
     return {key: value for key, value in options.items() if applies.get(key, True)}
 
 
-def split(by: Any, data: Any, **given: Any) -> tuple[list[Any], Iterator[tuple[Any, dict]]]:
-    """The names of the grouping keys, and for each group its key and its share of `given`."""
+def group_keys(by: Any, data: Any) -> list[pd.Series]:
     several = isinstance(by, list) and data is not None and all(k in data for k in by)
-    keys = [pd.Series(inputs.lookup("by", key, data)) for key in (by if several else [by])]
+    return [pd.Series(inputs.lookup("by", key, data)) for key in (by if several else [by])]
+
+
+def split(
+    keys: list[pd.Series], data: Any, **given: Any
+) -> tuple[list[Any], Iterator[tuple[Any, dict]]]:
+    """The names of the grouping keys, and for each group its key and its share of `given`."""
     found = {name: inputs.lookup(name, value, data) for name, value in given.items()}
     columns = {name: pd.Series(value) for name, value in found.items() if np.ndim(value)}
     for name, column in columns.items():
@@ -170,7 +177,7 @@ def fit_groups(
     pandas.DataFrame
         A row per group, in sorted order, with the columns of `compare`.
     """
-    names, groups = split(by, data, x=x, y=y, sx=sx, sy=sy, r=r)
+    names, groups = split(group_keys(by, data), data, x=x, y=y, sx=sx, sy=sy, r=r)
     return by_group(names, ((key, partial(fit, **part, **options)) for key, part in groups))
 
 

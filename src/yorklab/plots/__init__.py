@@ -3,18 +3,19 @@
 from typing import TYPE_CHECKING
 
 from yorklab import _lazy
+from yorklab.plots.fits import line as line
+from yorklab.plots.fits import lines as lines
+from yorklab.plots.fits import tracer as tracer
+from yorklab.plots.fits import weighted_residuals as weighted_residuals
+from yorklab.plots.groups import differences as differences
+from yorklab.plots.groups import signatures as signatures
+from yorklab.plots.overview import overview as overview
+from yorklab.plots.style import COLOURS as COLOURS
+from yorklab.plots.trials import bias_against_range as bias_against_range
+from yorklab.plots.trials import distributions as distributions
+from yorklab.plots.trials import sweep as sweep
 
 if TYPE_CHECKING:
     from yorklab.plots import clumped as clumped
-    from yorklab.plots.fits import differences as differences
-    from yorklab.plots.fits import line as line
-    from yorklab.plots.fits import lines as lines
-    from yorklab.plots.fits import signatures as signatures
-    from yorklab.plots.fits import tracer as tracer
-    from yorklab.plots.fits import weighted_residuals as weighted_residuals
-    from yorklab.plots.style import COLOURS as COLOURS
-    from yorklab.plots.trials import bias_against_range as bias_against_range
-    from yorklab.plots.trials import distributions as distributions
-    from yorklab.plots.trials import sweep as sweep
 else:
     __getattr__, __dir__, __all__ = _lazy.exports(__name__)

@@ -10,12 +10,9 @@ from matplotlib.collections import PolyCollection
 from yorklab._base import Array
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
-from yorklab.lines.types import Method
 from yorklab.plots import style
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from yorklab.tracer import TracerFit
 
 MAX_ELLIPSES = 300  # more would only blur the points
@@ -137,63 +134,6 @@ def weighted_residuals(fit: LineFit, ax: Axes | None = None) -> Axes:
     return points(fit.x, fit.weighted_residuals, ax)
 
 
-def signatures(table: "pd.DataFrame", ax: Axes | None = None, *, method: Method = "york") -> Axes:
-    """The source signature of each night or group, with 1σ bars.
-
-    Parameters
-    ----------
-    table : pandas.DataFrame
-        From `yorklab.keeling_groups`.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default on a new figure.
-    method : str
-        The method whose colour is used.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The Axes drawn on.
-    """
-    dates = table.index.dtype.kind == "M"
-    ax = style.axes(ax, f"{table.index.name}, counted from the first", "source signature (‰)")
-    x: Any = (table.index - table.index[0]).days + 1 if dates else np.arange(len(table)) + 1
-    ax.update_datalim([(0, table["source"].median()), (x.max() + 1, table["source"].median())])
-    ax.locator_params(axis="x", integer=True)
-    source, se, colour = table["source"], table["source_se"], style.COLOURS[method]
-    ax.vlines(x, source - se, source + se, color=colour, linewidth=1)
-    return points(x, source, ax, colour)
-
-
-def differences(
-    tables: dict[str, "pd.DataFrame"], ax: Axes | None = None, *, legend: bool = True
-) -> Axes:
-    """Wehr & Saleska's Figure 3: each method's signatures less York's, against the range of c.
-
-    Parameters
-    ----------
-    tables : dict of str to pandas.DataFrame
-        Each method's `yorklab.keeling_groups`, with "york" among them.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default on a new figure.
-    legend : bool
-        Whether to add one.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The Axes drawn on.
-    """
-    ax = style.axes(ax, "range of c (ppm)", "difference from York (‰)")
-    ax.axhspan(-0.1, 0.1, color=style.SHADE, linewidth=0, label="±0.1 ‰")
-    york = tables["york"]
-    for method, table in tables.items():
-        if method != "york":
-            gap = table["source"] - york["source"]
-            points(york["dc"], gap, ax, style.COLOURS[method], label=LABELS[method])
-    style.bias_scales(ax)
-    return style.legend(ax, legend)
-
-
 def tracer(result: "TracerFit", ax: Axes | None = None) -> Axes:
     """All samples, with the line through those of lowest OC/EC.
 
@@ -212,7 +152,7 @@ def tracer(result: "TracerFit", ax: Axes | None = None) -> Axes:
     ax = style.axes(ax, "EC", "OC")
     rest = result.samples[~result.samples["primary"]]
     among, colour = len(result.samples), style.COLOURS[result.line.method]
-    points(rest["ec"], rest["oc"], ax, "#AAAAAA", among=among, label="other samples")
+    points(rest["ec"], rest["oc"], ax, style.MUTED, among=among, label="other samples")
     lowest = f"lowest {result.percentile:g}% of OC/EC"
     points(result.line.x, result.line.y, ax, colour, among=among, label=lowest)
     return style.legend(trace(result.line, ax, band=True))

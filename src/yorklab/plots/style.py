@@ -14,6 +14,7 @@ _STYLES: dict[str, tuple[str, Any]] = {
     "odr": ("#CC79A7", (0, (1.5, 1.5))),
     "deming": ("#E69F00", (0, (8, 2))),
     "york-fitted": ("#000000", (0, (3, 2))),
+    "spine": ("#997700", (0, (7, 1.5))),
     "wls": ("#882255", (0, (3, 1))),
     "fitexy": ("#56B4E9", (0, (2, 3))),
     "wodr": ("#44AA99", (0, (1, 3))),
@@ -35,7 +36,7 @@ CATEGORIES = [
     "#332288",
     "#999933",
 ]
-POINTS, GUIDE, SHADE = "#444444", "#777777", "#E4E4E4"
+POINTS, GUIDE, MUTED, SHADE = "#444444", "#777777", "#AAAAAA", "#E4E4E4"
 
 
 def pen(method: str) -> dict[str, Any]:

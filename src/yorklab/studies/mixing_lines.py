@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -13,12 +13,16 @@ from numpy.typing import NDArray
 from yorklab._base import Array, number, one_of, whole
 from yorklab.lines.batch import CHI2
 from yorklab.lines.compiling import kernel
+from yorklab.lines.fitting import fit
 from yorklab.lines.inputs import MAX_POINTS
 from yorklab.lines.methods import METHODS, Recipe, method_names, solve_all
+from yorklab.lines.result import LineFit
+from yorklab.lines.tabulate import attempt
 from yorklab.lines.types import Method
-from yorklab.mixing import FORMS, Form, signature, to_line
+from yorklab.mixing import AXES, FORMS, Form, signature, to_line
 from yorklab.studies import study
 from yorklab.studies.normals import draw_bits, fill_normal
+from yorklab.studies.runner import block_rng
 from yorklab.studies.study import Study
 
 SOURCE, BACKGROUND_C, BACKGROUND_DELTA = -25.0, 380.0, -9.0
@@ -86,6 +90,12 @@ class Mixing:
         bits, out = draw_bits(rng, n_trials * n), np.empty((5, n_trials, n))
         _measure(*bits, self.truth, self.eps, self.eta, miller_tans, out, np.empty(2 * n))
         return out
+
+    def fits(self, seed: int = 0) -> list[LineFit]:
+        """The first trial's plot by each method that can fit it."""
+        points = self.draw(block_rng(seed), 1)[:, 0]
+        found = attempt((m, partial(fit, *points, method=m)) for m in self.methods).values()
+        return [replace(f, names=AXES[self.form]) for f in found if isinstance(f, LineFit)]
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         lines = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))

@@ -1,0 +1,43 @@
+"""What the plots of lines and groups put on their axes."""
+
+import numpy as np
+import pytest
+from matplotlib import dates
+from matplotlib.figure import Figure
+
+import yorklab as yl
+from yorklab.plots import groups, style
+
+pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+AIR = yl.examples.forest_nights()
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+def drawn(ax):
+    return {line.get_label(): line for line in ax.lines}
+
+
+def test_nights_lie_on_their_dates_and_poor_ones_are_grey(ax):
+    table = yl.keeling_groups("CO2", "d13C", 0.1, 0.1, night="time", data=AIR, min_dc=10)
+    marks, poor = drawn(yl.plots.signatures(table, ax)), table[table["dc"] < 10]
+    assert list(marks["poor"].get_xdata()) == list(dates.date2num(poor.index))
+    assert list(marks["poor"].get_ydata()) == list(poor["source"])
+    assert marks["poor"].get_color() == style.MUTED
+    assert len(marks["source"].get_xdata()) == 30 - len(poor)
+    assert "08 Jun" in [label.get_text() for label in ax.get_xticklabels()]
+    assert ax.get_xlabel() == "night (2024)"
+
+
+def test_groups_are_named_or_stand_beside_each_other_on_their_dates(ax):
+    inlet = np.where(np.arange(len(AIR)) % 2, "$2^m$", "top")
+    table = yl.keeling_groups("CO2", "d13C", 0.1, 0.1, by=inlet, data=AIR)
+    labels = yl.plots.signatures(table, ax).get_xticklabels()
+    assert [(t.get_text(), t.get_parse_math()) for t in labels] == [("$2^m$", 0), ("top", 0)]
+    table = yl.keeling_groups("CO2", "d13C", 0.1, 0.1, by=inlet, night="time", data=AIR)
+    aside = groups.places(table) - dates.date2num(table.index.get_level_values("night"))
+    assert list(aside) == pytest.approx([-0.15] * 30 + [0.15] * 30)
+    assert {"$2^m$", "top"} < set(drawn(yl.plots.signatures(table, ax)))
