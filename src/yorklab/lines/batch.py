@@ -1,7 +1,6 @@
 """Compiled fits of many data sets at once. A single fit is a batch of one.
 
-x and y have a row per data set; sx, sy and r have as many, or one row for all. Each fit gives
-one row of the columns named below, all NaN if it failed.
+x and y have a row per data set; sx, sy and r have as many, or one row for all.
 """
 
 import math
@@ -11,7 +10,9 @@ import numpy as np
 
 from yorklab._base import Array
 from yorklab.lines.compiling import kernel
+from yorklab.lines.line import CHI2, RIVAL_CHI2, RIVAL_SLOPE, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Line
 from yorklab.lines.search import MAX_INTERVALS, lowest
+from yorklab.lines.types import Point
 from yorklab.lines.york import (
     WEIGHT,
     centroid,
@@ -23,36 +24,21 @@ from yorklab.lines.york import (
     weigh,
 )
 
-# A line is kept as its slope and the point (X0, Y0) at which its height and slope are
-# uncorrelated. Unlike the intercept and its covariance, that loses nothing far from x = 0.
-SLOPE, X0, Y0, SLOPE_VAR, Y0_VAR, CHI2, RIVAL_SLOPE, RIVAL_CHI2, SCATTER, SCATTER_SE = range(10)
-Point = tuple[float, float]
-
-
-def blank(*shape: int) -> Array:
-    return np.full((*shape, SCATTER_SE + 1), np.nan)
-
 
 def intercept(lines: Array) -> Array:
-    """Eq. 13a."""
-    return lines[..., Y0] - lines[..., SLOPE] * lines[..., X0]
+    return Line(lines).intercept
 
 
 def height_variance(lines: Array, x: Array | float) -> Array:
-    """The variance of the line at x; Eq. 13c at x = 0."""
-    return lines[..., Y0_VAR] + (x - lines[..., X0]) ** 2 * lines[..., SLOPE_VAR]
-
-
-def residuals(lines: Array, x: Array, y: Array) -> Array:
-    return (y - lines[..., Y0, None]) - lines[..., SLOPE, None] * (x - lines[..., X0, None])
+    return Line(lines).variance_at(x)
 
 
 def lowest_chi2(
     x: Array, y: Array, sx: Array, sy: Array, r: Array, through: Point | None, margin: float = 0.0
-) -> Array:
+) -> Line:
     """York's fit."""
-    out, work, queue = blank(len(x)), np.empty((6, x.shape[1])), np.empty((MAX_INTERVALS, 2))
-    _lowest_chi2(x, y, sx, sy, r, through or (np.nan, np.nan), margin, work, queue, out)
+    out, work, queue = Line.blank(len(x)), np.empty((6, x.shape[1])), np.empty((MAX_INTERVALS, 2))
+    _lowest_chi2(x, y, sx, sy, r, through or (np.nan, np.nan), margin, work, queue, out.values)
     return out
 
 
@@ -62,19 +48,45 @@ def equal_weights(
     ratios: Sequence[Array | float],
     errors: tuple[Array, Array, Array] | None,
     through: Point | None,
-) -> Array:
+) -> Line:
     """Fits that give all points one error ellipse and take its size from the residuals.
 
     Each set gets a line for each of `ratios`, which are σy²/σx²: infinity for y on x, zero for
     x on y and NaN for the geometric mean. χ² is against `errors`, if there are any.
     """
-    out, work = blank(len(x), len(ratios)), np.empty((6, x.shape[1]))
-    ratio = np.empty(out.shape[:2])
+    out, work = Line.blank(len(x), len(ratios)), np.empty((6, x.shape[1]))
+    ratio = np.empty((len(x), len(ratios)))
     for m, values in enumerate(ratios):
         ratio[:, m] = values
     stated = errors or (np.empty((0, 0)),) * 3
-    _equal_weights(x, y, ratio, *stated, through or (np.nan, np.nan), work, out)
+    _equal_weights(x, y, ratio, *stated, through or (np.nan, np.nan), work, out.values)
     return out
+
+
+def at_observed(
+    lines: Line, x: Array, y: Array, errors: tuple[Array, Array, Array], through: Point | None
+) -> Line:
+    """With the standard errors of York's Eqs. 5 and 11, the square in Eq. 11 completed."""
+    P, moved = np.empty((6, x.shape[1])), np.zeros((3, len(x)))
+    for k, b in enumerate(lines.slope):
+        sx, sy, r = (a[k % len(a)] for a in errors)
+        if not (sx.any() or sy.any()):  # an unweighted fit of points exactly on a line
+            moved[1:, k] = lines.slope_variance[k], lines.height_variance[k]
+            continue
+        load_points(P, x[k], y[k], *through or (x[k, 0], y[k, 0]))
+        load_errors(P, sx, sy, r)
+        _, _, D, _, B_bar, sum_W, X_bar, Y_bar = profile(P, 0, b, through is not None)
+        X, Y, vx, vy, cov, W = P
+        U, V = X - X_bar, Y - Y_bar
+        slope_variance = W**2 @ (U**2 * vy + V**2 * vx - 2 * cov * U * V) / D**2
+        extra = B_bar / (D * slope_variance)
+        moved[:, k] = B_bar + extra, slope_variance, 1 / sum_W - extra**2 * slope_variance
+    return lines.replace(
+        pivot=lines.pivot + moved[0],
+        height=lines.height + lines.slope * moved[0],
+        slope_variance=moved[1],
+        height_variance=moved[2],
+    )
 
 
 @kernel

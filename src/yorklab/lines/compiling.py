@@ -20,6 +20,7 @@ def _fingerprint() -> str:
     """Numba notices a change in a kernel's own file, but not in a kernel it calls."""
     names = (
         "lines/compiling.py",
+        "lines/line.py",
         "lines/york.py",
         "lines/search.py",
         "mixing.py",

@@ -4,20 +4,21 @@ The covariance matrix is that of (x₁ … xₙ, y₁ … yₙ). W becomes the i
 y − bx, and York's equations hold with matrix products in place of sums.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.optimize import brentq
 
 from yorklab._base import Array
-from yorklab.lines.batch import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Point, blank, lowest_chi2
+from yorklab.lines.batch import lowest_chi2
+from yorklab.lines.line import Line
 from yorklab.lines.methods import Errors
+from yorklab.lines.types import Point
 
 MAX_POINTS = 1000
 
 
-def check(cov: Any, n: int) -> Array:
+def check(cov: ArrayLike, n: int) -> Array:
     if n > MAX_POINTS:
         raise ValueError(f"cov can be used with at most {MAX_POINTS:,} points, not {n:,}")
     matrix = np.array(cov, float)
@@ -45,7 +46,9 @@ def marginal_errors(cov: Array) -> Errors:
     return Errors(sx[None], sy[None], np.clip(r, -1, 1)[None])
 
 
-def line_at(b: float, x: Array, y: Array, cov: Array, through: Point | None) -> tuple[Any, ...]:
+def line_at(
+    b: float, x: Array, y: Array, cov: Array, through: Point | None
+) -> tuple[Line, float, Array]:
     """The best line of slope b, −S′/2 there, and the adjusted x."""
     n = len(x)
     Vxx, Vxy, Vyy = cov[:n, :n], cov[:n, n:], cov[n:, n:]
@@ -63,20 +66,27 @@ def line_at(b: float, x: Array, y: Array, cov: Array, through: Point | None) -> 
     u = whiten(adjusted)
     x_bar = one @ u / sum_W
     u -= x_bar * one
-    line = blank(1)[0]
-    line[[SLOPE, X0, Y0]] = b, x0 + x_bar, y0 + height + b * x_bar
-    line[[SLOPE_VAR, Y0_VAR, CHI2]] = 1 / (u @ u), 1 / sum_W, e @ e
+    line = Line.blank().replace(
+        slope=b,
+        pivot=x0 + x_bar,
+        height=y0 + height + b * x_bar,
+        slope_variance=1 / (u @ u),
+        height_variance=1 / sum_W,
+        chi2=e @ e,
+    )
     return line, u @ e, x0 + adjusted
 
 
 def solve(x: Array, y: Array, cov: Array, through: Point | None) -> Array:
+    return lowest(x, y, cov, through).values
+
+
+def lowest(x: Array, y: Array, cov: Array, through: Point | None) -> Line:
     """The lowest minimum among 64 directions and the neighbourhood of the uncorrelated fit."""
     near = lowest_chi2(x[None], y[None], *marginal_errors(cov), through)[0]
     aspect = np.ptp(y) / np.ptp(x) if np.ptp(x) and np.ptp(y) else 1.0
-    steps = np.sqrt(near[SLOPE_VAR]) * np.geomspace(0.1, 1000, 9)
-    slopes = np.r_[
-        aspect * np.tan(np.linspace(-1.57, 1.57, 64)), near[SLOPE] + np.r_[steps, -steps]
-    ]
+    steps = near.slope_se * np.geomspace(0.1, 1000, 9)
+    slopes = np.r_[aspect * np.tan(np.linspace(-1.57, 1.57, 64)), near.slope + np.r_[steps, -steps]]
     slopes = np.unique(slopes[np.isfinite(slopes)])
 
     def descent(b: float) -> float:
@@ -92,7 +102,7 @@ def solve(x: Array, y: Array, cov: Array, through: Point | None) -> Array:
     except LinAlgError:
         raise ValueError("cov is singular: it leaves some combination of points exact") from None
     lines = [line_at(b, x, y, cov, through)[0] for b in minima]
-    return min(lines, key=lambda line: line[CHI2], default=blank(1)[0])
+    return min(lines, key=lambda line: float(line.chi2), default=Line.blank())
 
 
 def square_root(cov: Array) -> Array:

@@ -19,7 +19,20 @@ class _Model:
 
 @dataclass(frozen=True)
 class Linear(_Model):
-    """σ = absolute + relative·|value|, as in Cantrell (2008). `relative` is a fraction."""
+    """σ = absolute + relative·|value|, as in Cantrell (2008).
+
+    Parameters
+    ----------
+    absolute : float
+        In the units of the value.
+    relative : float
+        A fraction: 0.05 for 5%.
+
+    Examples
+    --------
+    >>> Linear(absolute=1, relative=0.05)([20, 100]).tolist()
+    [2.0, 6.0]
+    """
 
     absolute: float = 0
     relative: float = 0
@@ -30,7 +43,15 @@ class Linear(_Model):
 
 @dataclass(frozen=True)
 class Quadrature(_Model):
-    """σ² = absolute² + (relative·value)². `relative` is a fraction."""
+    """σ² = absolute² + (relative·value)².
+
+    Parameters
+    ----------
+    absolute : float
+        In the units of the value.
+    relative : float
+        A fraction: 0.05 for 5%.
+    """
 
     absolute: float = 0
     relative: float = 0
@@ -44,6 +65,13 @@ class DetectionLimit(_Model):
     """σ² = α²·LOD·|value|/3, Eq. 20 of Wu & Yu (2018).
 
     Their errors are uniform within ±α√(LOD·value), hence the 3.
+
+    Parameters
+    ----------
+    lod : float
+        The limit of detection, in the units of the value.
+    alpha : float
+        The factor α that sizes the errors.
     """
 
     lod: float

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yorklab._base import Array
+from yorklab.lines.types import Sigma, Table
 
 MAX_POINTS = 1_000_000
 
 
-def lookup(name: str, value: Any, data: Any) -> Any:
+def lookup(name: str, value: object, data: Table | None) -> Any:
     """The column of `data` that `value` names, or `value` itself."""
     if not isinstance(value, str):
         return value
@@ -25,13 +26,14 @@ def lookup(name: str, value: Any, data: Any) -> Any:
         raise ValueError(f"{name}: there is no column {value!r}; the columns are {known}") from None
 
 
-def _labels(value: Any) -> Any:
+def _labels(value: object) -> Any:
     """A pandas index, if there is one: rows are named as the user sees them."""
     index = getattr(value, "index", None)
     return None if callable(index) else index
 
 
-def _floats(name: str, value: Any) -> Array:
+def floats(name: str, value: Any) -> Array:
+    """A number or a column as floats, with NaN for what is missing or masked."""
     if type(value) is np.ndarray and value.dtype == np.float64 and value.ndim == 1:
         return value
     if np.ma.isMaskedArray(value):
@@ -79,14 +81,14 @@ class Columns:
             raise ValueError(f"{problem} in row {row}{shown}{more}")
 
 
-def read(data: Any, sigmas: Sequence[str], **given: Any) -> Columns:
+def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Columns:
     """Check the arguments, of which the first two are the measurements, and drop missing rows.
 
     None and error models are passed over. Scalars are repeated.
     """
     found = {k: lookup(k, v, data) for k, v in given.items()}
     first, second = list(given)[:2]
-    arrays = {k: _floats(k, v) for k, v in found.items() if v is not None and not callable(v)}
+    arrays = {k: floats(k, v) for k, v in found.items() if v is not None and not callable(v)}
     for name in first, second:
         if name not in arrays:
             raise ValueError(f"{name} must be numbers or a column name, not {given[name]!r}")

@@ -9,7 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from yorklab._base import Array
-from yorklab.lines.batch import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Point, blank
+from yorklab.lines.line import Line
+from yorklab.lines.types import Point
 from yorklab.lines.york import beta, variance
 
 # From a slope m, with W, U, V, σx² and σy², to a better slope.
@@ -38,11 +39,10 @@ def effective_variance(m: float, W: Array, U: Array, V: Array, vx: Array, vy: Ar
     return np.sum(W * U * V) / np.sum(W * U**2)
 
 
-def iterate(step: Step, x: Array, y: Array, sx: Array, sy: Array, through: Point | None) -> Array:
-    """Repeat `step` until the slope settles; a row of NaN if it does not."""
+def iterate(step: Step, x: Array, y: Array, sx: Array, sy: Array, through: Point | None) -> Line:
+    """Repeat `step` until the slope settles; a line of NaN if it does not."""
     x0, y0 = through or (x.mean(), y.mean())
     x, y, vx, vy = x - x0, y - y0, sx**2, sy**2
-    line = blank(1)[0]
     with np.errstate(all="ignore"):
         m, pace, last = np.sum(x * y) / np.sum(x * x), 1.0, 0.0
         for _ in range(2000):
@@ -52,17 +52,22 @@ def iterate(step: Step, x: Array, y: Array, sx: Array, sy: Array, through: Point
             U, V = x - x_bar, y - y_bar
             change = step(m, W, U, V, vx, vy) - m
             if not np.isfinite(change):
-                return line
+                return Line.blank()
             if change**2 * (W @ U**2) <= 1e-26 * (W @ V**2):
                 break
             if change * last < -0.8 * last**2:  # swinging to and fro: take shorter steps
                 pace /= 2
             m, last = m + pace * change, change
         else:
-            return line
+            return Line.blank()
     # Eq. 6. Effective variance takes x as measured, so its errors are those of Eq. 4.
     B = U if step is effective_variance else beta.py_func(m, W, U, V, vx, vy, 0.0)
     B_bar = W @ B / sum_W
-    line[[SLOPE, X0, Y0]] = m, x0 + x_bar + B_bar, y0 + y_bar + m * B_bar
-    line[[SLOPE_VAR, Y0_VAR, CHI2]] = 1 / (W @ (B - B_bar) ** 2), 1 / sum_W, W @ (V - m * U) ** 2
-    return line
+    return Line.blank().replace(
+        slope=m,
+        pivot=x0 + x_bar + B_bar,
+        height=y0 + y_bar + m * B_bar,
+        slope_variance=1 / (W @ (B - B_bar) ** 2),
+        height_variance=1 / sum_W,
+        chi2=W @ (V - m * U) ** 2,
+    )

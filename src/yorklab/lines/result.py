@@ -2,102 +2,133 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from yorklab._base import Array, number
 from yorklab._display import Report, plus_minus
-from yorklab.lines import batch
-from yorklab.lines.batch import CHI2, SCATTER, SCATTER_SE, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR
-from yorklab.lines.methods import METHODS, Errors, Recipe, adjusted_points
-from yorklab.lines.residuals import lag_one, standardize
+from yorklab.lines.line import Line
+from yorklab.lines.methods import METHODS
+from yorklab.lines.notes import weighted_residuals
+from yorklab.lines.solution import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LineFit(Report):
-    """What `yl.fit` returns. Arrays have one entry per row used; uncertainties are 1σ."""
+    """What `yl.fit` returns. Arrays have one entry per row used; uncertainties are 1σ.
+
+    Attributes
+    ----------
+    x, y : ndarray
+        The points used.
+    rows : ndarray
+        Their positions in the input.
+    n_dropped : int
+        The rows left out for a missing value.
+    names : (str, str)
+        Of x and y, for titles and axes.
+    notes : tuple of str
+        What deserves a look.
+    solution : Solution
+        The fit as the library keeps it, for the library's own use.
+    """
 
     x: Array
     y: Array
-    rows: NDArray[np.intp]  # the positions of those rows in the input
+    rows: NDArray[np.intp]
     n_dropped: int
     names: tuple[str, str]
     notes: tuple[str, ...]
-    _line: Array
-    _recipe: Recipe
-    _given: tuple[Any, Any, Array]  # sx, sy and r, error models unevaluated
-    _scored: Errors | None  # the errors behind χ²
-    _assumed: Errors  # the errors for which this line is York's
-    _scaled: bool  # whether the size of the standard errors comes from the residuals
-    _observed: bool
-    _cov: Array | None
+    solution: Solution
+
+    _line = property(lambda self: self.line.values)
+    _recipe = property(lambda self: self.solution.recipe)
+    _given = property(lambda self: self.solution.given)
+    _assumed = property(lambda self: self.solution.assumed)
+    _scaled = property(lambda self: self.solution.recipe.scaled)
+    _cov = property(lambda self: self.solution.cov)
+
+    @property
+    def line(self) -> Line:
+        """The line as the library keeps it: a slope, and a height at the weighted mean of x."""
+        return self.solution.line[0]
 
     @property
     def method(self) -> str:
-        return self._recipe.method
+        """A key of `yl.METHODS`."""
+        return self.solution.recipe.method
 
     @property
     def slope(self) -> float:
-        return float(self._line[SLOPE])
+        """The b of y = a + b·x."""
+        return float(self.solution.line.slope[0])
 
     @property
     def intercept(self) -> float:
-        return float(batch.intercept(self._line))
+        """The a of y = a + b·x."""
+        return float(self.line.intercept)
 
     @property
     def slope_se(self) -> float:
-        return math.sqrt(self._line[SLOPE_VAR])
+        """The standard error of the slope."""
+        return math.sqrt(self.solution.line.slope_variance[0])
 
     @property
     def intercept_se(self) -> float:
-        return float(self.predict_se(0.0))
+        """The standard error of the intercept."""
+        return float(self.line.intercept_se)
 
     @property
     def cov(self) -> Array:
         """The covariance matrix of (intercept, slope)."""
-        across = -self._line[X0] * self._line[SLOPE_VAR]
-        return np.array([[self.intercept_se**2, across], [across, self._line[SLOPE_VAR]]])
+        across = -self.line.pivot * self.line.slope_variance
+        return np.array([[self.intercept_se**2, across], [across, self.line.slope_variance]])
 
     @property
     def x_intercept(self) -> float:
         """Where the line crosses y = 0; NaN if it is level."""
-        return float(self._line[X0] - self._line[Y0] / self.slope) if self.slope else math.nan
+        return float(self.line.pivot - self.line.height / self.slope) if self.slope else math.nan
 
     @property
     def x_intercept_se(self) -> float:
+        """The standard error of `x_intercept`."""
         return float(self.predict_se(self.x_intercept)) / abs(self.slope or math.nan)
 
     @property
     def scatter(self) -> float:
         """The excess scatter in y, as a standard deviation; NaN unless `scatter=True`."""
-        return float(self._line[SCATTER])
+        return float(self.line.scatter)
 
     @property
     def scatter_se(self) -> float:
-        return float(self._line[SCATTER_SE])
+        """The standard error of `scatter`."""
+        return float(self.line.scatter_se)
 
     @property
     def n(self) -> int:
+        """The number of points used."""
         return len(self.x)
 
     @property
     def dof(self) -> int:
-        return self.n - (1 if self._recipe.through else 2)
+        """Degrees of freedom: n − 2, or n − 1 with `through`."""
+        return self.solution.dof
 
     @property
     def chi2(self) -> float:
         """York's S. An unweighted fit is scored against sx, sy and r, and has NaN without them."""
-        return float(self._line[CHI2])
+        return float(self.line.chi2)
 
     @property
     def mswd(self) -> float:
-        return self.chi2 / (self.dof or math.nan)
+        """χ² per degree of freedom; near 1 if the line and the errors are right."""
+        return float(self.solution.mswd[0])
 
     @property
     def mswd_se(self) -> float:
@@ -107,14 +138,12 @@ class LineFit(Report):
     @property
     def p_value(self) -> float:
         """The chance of a χ² this large or larger, if the line and the errors are right."""
-        from scipy.special import chdtrc
-
-        return float(chdtrc(self.dof, self.chi2)) if self.dof else math.nan
+        return float(self.solution.p_value[0])
 
     @property
     def verdict(self) -> str:
         """What the MSWD means, in a sentence."""
-        if self._recipe.scatter:
+        if self.solution.recipe.scatter:
             excess = plus_minus(self.scatter, self.scatter_se)
             return f"Beyond the stated errors, y scatters by {excess}; the errors include that."
         if math.isnan(self.mswd):
@@ -130,14 +159,15 @@ class LineFit(Report):
             return f"{start} less than their errors imply, so the errors are probably overstated."
         return f"{start} about as much as their errors predict."
 
-    def predict(self, x: ArrayLike) -> Any:
-        return self._line[Y0] + self.slope * (np.asarray(x, float) - self._line[X0])
+    def predict(self, x: ArrayLike) -> Array:
+        """The line's height at x, a number or an array."""
+        return self.line.at(np.asarray(x, float))
 
-    def predict_se(self, x: ArrayLike) -> Any:
+    def predict_se(self, x: ArrayLike) -> Array:
         """The standard error of the line itself at x, not of a new measurement."""
-        return np.sqrt(batch.height_variance(self._line, np.asarray(x, float)))
+        return np.sqrt(self.line.variance_at(np.asarray(x, float)))
 
-    def band(self, x: ArrayLike, level: float = 0.95) -> tuple[Any, Any]:
+    def band(self, x: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
         """The lower and upper confidence limits of the line at x."""
         half = self._quantile(level) * self.predict_se(x)
         return self.predict(x) - half, self.predict(x) + half
@@ -157,14 +187,14 @@ class LineFit(Report):
 
         turn = self.slope - number("slope", slope)
         shift = self.intercept - number("intercept", intercept)
-        rise = self._line[Y0] - (intercept + slope * self._line[X0])
+        rise = self.line.height - (intercept + slope * self.line.pivot)
         with np.errstate(divide="ignore", invalid="ignore"):
             z = np.array([turn, shift, rise]) / np.sqrt(
-                [self._line[SLOPE_VAR], self.intercept_se**2, self._line[Y0_VAR]]
+                [self.line.slope_variance, self.intercept_se**2, self.line.height_variance]
             )
-        both = np.nan if self._recipe.through else z[0] ** 2 + z[2] ** 2
+        both = np.nan if self.solution.recipe.through else z[0] ** 2 + z[2] ** 2
         square, k = np.array([z[0] ** 2, z[1] ** 2, both]), np.array([1, 1, 2])
-        p = fdtrc(k, self.dof, square / k) if self._scaled else chdtrc(k, square)
+        p = fdtrc(k, self.dof, square / k) if self.solution.recipe.scaled else chdtrc(k, square)
         columns = {"difference": [turn, shift, np.nan], "z": [z[0], z[1], np.nan], "p_value": p}
         return pd.DataFrame(columns, ["slope", "intercept", "both"])
 
@@ -175,54 +205,45 @@ class LineFit(Report):
         if not 0 < number("level", level) < 1:
             raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
         p = (1 + level) / 2
-        return float(stdtrit(self.dof, p) if self._scaled else ndtri(p))
+        return float(stdtrit(self.dof, p) if self.solution.recipe.scaled else ndtri(p))
 
     @property
     def errors(self) -> tuple[Array, ...] | None:
         """The σx, σy and r that χ² is measured against; None if there are none."""
-        return self._scored and tuple(a[0] for a in self._scored)
+        return self.solution.scored and tuple(a[0] for a in self.solution.scored)
 
     @property
     def residuals(self) -> Array:
         """y minus the line."""
-        return batch.residuals(self._line, self.x, self.y)
+        return self.line.residuals(self.x, self.y)
 
     @property
     def weighted_residuals(self) -> Array:
         """Each residual over its own σ."""
-        return self._standardized()[0]
-
-    def _standardized(self) -> tuple[Array, bool]:
-        (sx, sy, r), z = self._scored or self._assumed, np.empty(self.n)
-        line = self._line[X0], self._line[Y0], self._line[SLOPE]
-        return z, standardize(self.x, self.y, sx[0], sy[0], r[0], *line, z)
+        return weighted_residuals(self.solution)[0]
 
     @property
     def autocorrelation(self) -> float:
         """Of the weighted residuals, from one row to the next; 0 for points exactly on a line."""
-        z, scattered = self._standardized()
-        return lag_one(z) if scattered else 0.0
+        return weighted_residuals(self.solution)[1]
 
-    @cached_property
+    @property
     def x_adjusted(self) -> Array:
         """Where on the line each point most likely lies."""
-        if self._cov is not None:
-            from yorklab.lines.correlated import line_at
-
-            return line_at(self.slope, self.x, self.y, self._cov, self._recipe.through)[2]
-        return adjusted_points(self._line[None], self.x[None], self.y[None], self._assumed)[0][0]
+        return self.solution.adjusted[0][0]
 
     @property
     def y_adjusted(self) -> Array:
+        """The line's height at `x_adjusted`."""
         return self.predict(self.x_adjusted)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, float]:
         """The numbers for one row of a table."""
         names = ["slope", "slope_se", "intercept", "intercept_se", "chi2", "mswd", "p_value", "n"]
-        names += ["scatter", "scatter_se"] if self._recipe.scatter else []
+        names += ["scatter", "scatter_se"] if self.solution.recipe.scatter else []
         return {name: getattr(self, name) for name in names}
 
-    def plot(self, ax: Any = None, *, residuals: bool | None = None) -> Any:
+    def plot(self, ax: "Axes | None" = None, *, residuals: bool | None = None) -> "Axes":
         """Draw the points, their 1σ ellipses, the line and its 95% band; return the Axes.
 
         The residuals go in a strip below: by default only on a new figure.
@@ -232,7 +253,7 @@ class LineFit(Report):
         return plots.line(self, ax, residuals=ax is None if residuals is None else residuals)
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
-        method, recipe = METHODS[self.method], self._recipe
+        method, recipe = METHODS[self.method], self.solution.recipe
         rows = [
             ("slope", plus_minus(self.slope, self.slope_se)),
             ("intercept", plus_minus(self.intercept, self.intercept_se)),
@@ -243,8 +264,14 @@ class LineFit(Report):
             rows.append(("MSWD", f"{self.mswd:.3f} (expected 1 ± {self.mswd_se:.2g})"))
             p = f"= {self.p_value:.2g}" if self.p_value >= 1e-10 else "< 1e-10"
             rows.append(("χ²", f"{self.chi2:.5g} on {self.dof} degrees of freedom, p {p}"))
-        size = "from the residuals" if not method.uses else "× √MSWD" if self._scaled else ""
-        where = "at the observed points" if self._observed else ""
+        size = (
+            "from the residuals"
+            if not method.uses
+            else "× √MSWD"
+            if self.solution.recipe.scaled
+            else ""
+        )
+        where = "at the observed points" if recipe.errors == "observed" else ""
         rows.append(("errors", ", ".join(filter(None, ["1σ", size, where]))))
         title = f"{method.label} fit of {self.names[1]} against {self.names[0]}, {self.n} points"
         if recipe.through:

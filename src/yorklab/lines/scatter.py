@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from yorklab._base import Array
-from yorklab.lines.batch import SCATTER, SCATTER_SE, SLOPE, blank, residuals
+from yorklab.lines.line import Line
 from yorklab.lines.york import variance
 
 
@@ -16,8 +16,8 @@ def widen(sy: Array, r: Array, scatter: Array | float) -> tuple[Array, Array]:
 
 
 def fit_scatter(
-    solve: Callable[..., Array], x: Array, y: Array, sx: Array, sy: Array, r: Array
-) -> Array:
+    solve: Callable[..., Line], x: Array, y: Array, sx: Array, sy: Array, r: Array
+) -> Line:
     """The line for errors widened by s, where s is the likeliest given that line's residuals.
 
     The residuals e have variance 1/W, so the likelihood peaks where ΣW²e² = ΣW. The slope is
@@ -25,11 +25,11 @@ def fit_scatter(
     """
     from scipy.optimize import brentq
 
-    def at(s: float) -> tuple[Array, Array, Array]:
+    def at(s: float) -> tuple[Line, Array, Array]:
         line = solve(x, y, sx, *widen(sy, r, s))
         with np.errstate(divide="ignore"):
-            W = 1 / (variance.py_func(line[SLOPE], sx**2, sy**2, r * sx * sy) + s**2)
-        return line, W, residuals(line, x, y)
+            W = 1 / (variance.py_func(line.slope, sx**2, sy**2, r * sx * sy) + s**2)
+        return line, W, line.residuals(x, y)
 
     def score(s: float) -> float:
         _, W, e = at(s)
@@ -50,10 +50,9 @@ def fit_scatter(
         if scores[i] > 0 >= scores[i + 1]
     ]
     if not peaks:
-        return blank(1)[0]
+        return Line.blank()
     s = min(peaks, key=deviance)
     line, W, _ = at(s)
     variance_se = np.sqrt(2 / np.sum(W**2))
     # To first order the error of s is that of s² over 2s, which near zero would grow without end.
-    line[SCATTER], line[SCATTER_SE] = s, variance_se / max(2 * s, np.sqrt(variance_se))
-    return line
+    return line.replace(scatter=s, scatter_se=variance_se / max(2 * s, np.sqrt(variance_se)))

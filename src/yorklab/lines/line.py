@@ -1,0 +1,91 @@
+"""`Line`: what a kernel writes about a fitted line, by name.
+
+A line is kept as its slope and its height at the pivot, the x at which the two are uncorrelated.
+Unlike the intercept and its covariance, that loses nothing far from x = 0.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from yorklab._base import Array
+
+# The columns of a kernel's output. All other code uses the fields of `Line`.
+SLOPE, X0, Y0, SLOPE_VAR, Y0_VAR, CHI2, RIVAL_SLOPE, RIVAL_CHI2, SCATTER, SCATTER_SE = range(10)
+WIDTH = 10
+
+
+@dataclass(frozen=True)
+class _Field:
+    column: int
+
+    def __get__(self, line: "Line", owner: type) -> Array:
+        return self if line is None else line.values[..., self.column]
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One line, or an array of them. A fit that failed has NaN in every field."""
+
+    values: Array
+
+    slope = _Field(SLOPE)
+    pivot = _Field(X0)
+    height = _Field(Y0)
+    slope_variance = _Field(SLOPE_VAR)
+    height_variance = _Field(Y0_VAR)
+    chi2 = _Field(CHI2)
+    rival_slope = _Field(RIVAL_SLOPE)  # of a second minimum that is nearly as low
+    rival_chi2 = _Field(RIVAL_CHI2)
+    scatter = _Field(SCATTER)
+    scatter_se = _Field(SCATTER_SE)
+
+    @classmethod
+    def blank(cls, *shape: int) -> Self:
+        return cls(np.full((*shape, WIDTH), np.nan))
+
+    @classmethod
+    def stack(cls, lines: Sequence[Self], axis: int = 0) -> Self:
+        return cls(np.stack([line.values for line in lines], axis))
+
+    def __getitem__(self, index: Any) -> "Line":
+        return Line(self.values[index])
+
+    def replace(self, **fields: Array | float) -> "Line":
+        """A copy with other values in some fields."""
+        values = self.values.copy()
+        for name, value in fields.items():
+            values[..., getattr(Line, name).column] = value
+        return Line(values)
+
+    def put(self, index: Any, lines: "Line") -> "Line":
+        """A copy with other lines in some places."""
+        values = self.values.copy()
+        values[index] = lines.values
+        return Line(values)
+
+    def at(self, x: Array | float) -> Array:
+        """The line's height at x; Eq. 13a at x = 0."""
+        return self.height + self.slope * (x - self.pivot)
+
+    def variance_at(self, x: Array | float) -> Array:
+        """The variance of that height; Eq. 13c at x = 0."""
+        return self.height_variance + (x - self.pivot) ** 2 * self.slope_variance
+
+    def residuals(self, x: Array, y: Array) -> Array:
+        """y less the line, for a row of points per line."""
+        return (y - self.height[..., None]) - self.slope[..., None] * (x - self.pivot[..., None])
+
+    @property
+    def intercept(self) -> Array:
+        return self.at(0.0)
+
+    @property
+    def slope_se(self) -> Array:
+        return np.sqrt(self.slope_variance)
+
+    @property
+    def intercept_se(self) -> Array:
+        return np.sqrt(self.variance_at(0.0))
