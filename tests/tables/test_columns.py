@@ -4,6 +4,7 @@ import pytest
 
 from yorklab.tables import find_columns, read_table, sigma_kind, to_sigma
 
+pytestmark = pytest.mark.filterwarnings("ignore::yorklab.DataWarning")  # see test_doubts.py
 LINE = ["x", "sx", "y", "sy", "r", "wx", "wy"]
 
 

@@ -12,10 +12,11 @@
     what was read rightly but would still spoil a fit
 
 `columns` then finds which column plays which role, `filters` chooses rows, and `export` writes
-CSV. Other packages import from here, never from those modules.
+CSV. Other packages import from here, never from those modules. That goes for the module `checked`
+too, which hands a table's columns to a calculation.
 """
 
-from yorklab.tables.columns.roles import ROLES, find_columns
+from yorklab.tables.columns.roles import ROLES, Guess, find_columns, guess_columns
 from yorklab.tables.columns.uncertainty import SIGMA_KINDS, SigmaKind, sigma_kind, to_sigma
 from yorklab.tables.export import to_csv
 from yorklab.tables.filters import OPERATORS, filter_rows
@@ -31,10 +32,12 @@ __all__ = [
     "OPERATORS",
     "ROLES",
     "SIGMA_KINDS",
+    "Guess",
     "SigmaKind",
     "TableSource",
     "filter_rows",
     "find_columns",
+    "guess_columns",
     "is_analysis",
     "is_workbook",
     "line_columns",

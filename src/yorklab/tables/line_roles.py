@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from yorklab.tables.columns.roles import find_columns
-from yorklab.tables.columns.uncertainty import sigma_kind
+from yorklab.tables.columns.roles import guess_columns
 
 
 def line_columns(table: pd.DataFrame, given: Mapping[str, str]) -> dict[str, str]:
@@ -23,11 +22,5 @@ def line_columns(table: pd.DataFrame, given: Mapping[str, str]) -> dict[str, str
     dict
         The columns found for x, y, sx, sy and r, and what sx and sy hold as sx_kind and sy_kind.
     """
-    found = find_columns(table, ["x", "y", "sx", "sy", "wx", "wy", "r"], given=given)
-    for axis in "xy":
-        sigma, weight = f"s{axis}", found.pop(f"w{axis}", None)
-        if sigma in found:
-            found[f"{sigma}_kind"] = sigma_kind(found[sigma], found.get(axis))
-        elif weight:
-            found |= {sigma: weight, f"{sigma}_kind": "weight"}
-    return found
+    guess = guess_columns(table, ["x", "y", "sx", "sy", "r"], given=given)
+    return guess.columns | {f"{role}_kind": kind for role, kind in guess.kinds.items()}

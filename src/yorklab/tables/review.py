@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yorklab.tables.columns.names import is_time, words
-from yorklab.tables.columns.roles import find_columns
+from yorklab.tables.columns.roles import guess_columns
 from yorklab.tables.messages import count, quote, some
 from yorklab.tables.text.rows import is_total
 
@@ -71,7 +71,7 @@ def handle_repeats(table: pd.DataFrame, drop: bool, notes: list[str]) -> pd.Data
     picarro = len(_PICARRO.intersection(table.columns)) > 1
     if not (picarro or drop):
         return table
-    roles = find_columns(table, ["delta", "c"]) if picarro else {}
+    roles = guess_columns(table, ["delta", "c"]).columns if picarro else {}
     watched = list(roles.values())[:1] or [
         str(name)
         for name, column in table.items()

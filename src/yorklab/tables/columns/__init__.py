@@ -1,5 +1,13 @@
-"""What a table's columns mean.
+"""What a table's columns mean. Each module builds on those before it:
 
-`names` takes a name apart, `uncertainty` says what an uncertainty column holds, and `roles` hands
-out x, y, their uncertainties and the other roles.
+`names`
+    a name's words, and whether they mark an uncertainty
+`uncertainty`
+    what such a column holds: 1σ, 2σ, percent, weights
+`quantities`
+    the names of CO₂, δ13C, EC, OC and D47crunch's columns
+`survey`
+    which columns are measurements, and to which of them each uncertainty or correlation belongs
+`roles`
+    the columns for one job, and the doubts about them
 """

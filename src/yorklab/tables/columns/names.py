@@ -4,33 +4,49 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_SIGMA = (
-    r"sigma|sig|stdev|stddev|stderr|std|sdev|sd|sem|se|rsd|rse|errors?|err|"
-    r"uncertaint(?:y|ies)|uncert|unc|precision"
+# The words of an uncertainty's name.
+SPREAD = (
+    r"sigma|sig|stdev|stddev|stderr|sterr|std|sdev|sd|sem|se|rsd|rse|erreur|errors?|err|"
+    r"uncertaint(?:y|ies)|uncert|unc|precision|fehler|unsicherheit|incert[a-z]+"
 )
-_VARIANCE = r"variance|vari|var"
-_WEIGHT = r"weights?|wgt|wt"
-_QUALIFIER = r"abs|absolute|rel|relative|pct|percent|perc|standard|deviation|dev|of|in|int|prop"
-_UNIT = r"pp[mbt]v?|permill?e?|per|mill?e?|[unm]?gc?|[unm]?mol|m3|vpdb|pdb"
-_FILLER = re.compile(rf"mean|avg|average|value|val|{_UNIT}")
+VARIANCE = r"variance|vari|var"
+WEIGHT = r"weights?|wgt|wt"
+#: Words that say no more than `sigma_kind` understands.
+QUALIFIER = (
+    r"absolute|abs|relative|rel|pct|percent|perc|standard|deviation|dev|of|internal|int(?!erval)|in(?!terval|cert)|"
+    r"propagated|prop|external|ext|analytical|total|tot|measurement|meas|weighted|one|two"
+)
+#: Words after which the column is no 1σ, unless a number says what it is.
+OPEN = (
+    r"ci|cl|confidence|conf|interval|limits?|expanded|k|three|upper|lower|high|low|hi|lo|plus|minus"
+)
+_ANY = rf"{QUALIFIER}|{OPEN}|x?\d++x?"
+_LEVEL = r"(?:68|9\d)\d?"
+_INTERVAL = rf"{_LEVEL}(?:pct|percent)?(?:c[il]|conf)|(?:c[il]|conf|u){_LEVEL}|confidence"
 
 #: A whole word that marks an uncertainty, wherever it stands in a name.
-MARK = re.compile(rf"[12]?(?:{_SIGMA})|(?:err|unc)?[12]s|{_VARIANCE}")
+MARK = re.compile(
+    rf"(?:{_ANY}){{0,3}}(?:{SPREAD}|[123]s)(?:{_ANY}|{SPREAD}|[123]s){{0,3}}|{VARIANCE}|{_INTERVAL}"
+)
 #: What may be left of an uncertainty's name once the name of its measurement is taken out.
 AFFIX = re.compile(
-    rf"(?:{_QUALIFIER}|[12])*(?:{_SIGMA}|{_VARIANCE}|{_WEIGHT}|deviation|[suew])"
-    rf"(?:{_QUALIFIER}|{_SIGMA}|[12]s?){{0,4}}"
+    rf"(?:{_ANY}){{0,4}}(?:{SPREAD}|{VARIANCE}|{WEIGHT}|{_INTERVAL}|deviation|ci|cv)"
+    rf"(?:{_ANY}|{SPREAD}|[123]s){{0,5}}|(?:{QUALIFIER})*(?:[123]?s|[uew])(?:{QUALIFIER}|k\d){{0,3}}"
 )
-_TIME = re.compile(
-    r"time.*|.*time|date.*|utc|epoch|j?days?|doy|year|month|hours?|hrs|minutes?|seconds?"
-)
-_PER_VOLUME = re.compile(
+_OF_SPREAD = re.compile(rf"{MARK.pattern}|{QUALIFIER}|{OPEN}|k?[123]|{_LEVEL}")
+
+_UNIT = r"pp[mbt]v?|permill?e?|per|mill?e?|[unm]?gc?|[unm]?mol|m3|vpdb|pdb"
+_FILLER = re.compile(rf"mean|avg|average|value|val|{_UNIT}")
+PER_VOLUME = re.compile(
     r"(?<![a-z])[unmμ]?(g ?C?|mol)[ /_]+(c?m\W?-?[23]|k?g|m?l|mol)([-−]1)?(?![a-z])", re.IGNORECASE
+)
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_TIME = re.compile(
+    r"time.*|.*time|date.*|utc|epoch|j?days?|doy|year|yr|month|hours?|hrs|minutes?|seconds?"
 )
 _LABEL = re.compile(
     r"uid|labid|identifier\d?|(sample|(analytical)?session)s?(id|name|no|nr|number|code|label)?"
 )
-_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
 @lru_cache(maxsize=16384)
@@ -39,7 +55,6 @@ def words(name: str) -> tuple[str, ...]:
     text = unicodedata.normalize("NFKC", name[:200].replace("σ²", " variance "))
     text = re.sub(r"(?<=[^\d.])\.\d+$", "", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z\d])(?=[A-Z][a-z]{2})", " ", text)
-    text = re.sub(r"(?<![^\W_])([12])\s*σ", r" \1sigma ", text)
     for symbol, word in (("σ", " sigma "), ("±", " err "), ("+/-", " err "), ("ρ", " rho ")):
         text = text.replace(symbol, word)
     text = re.sub("[δΔ∆∂]", "d", text).replace("μ", "u").replace("ω", " w ")
@@ -47,22 +62,29 @@ def words(name: str) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=16384)
-def stem(name: str) -> str:
-    """A name without case, spacing, units or words such as "mean"."""
+def core(name: str) -> tuple[str, ...]:
+    """A name's words without units, remarks in brackets, or words such as "mean"."""
 
     def unit(match: re.Match[str]) -> str:
         inside = words(match[0])
         before = "".join(words(match.string[: match.start()]))
         keep = not before or AFFIX.fullmatch(before) or any(map(MARK.fullmatch, inside))
-        return match[0] if keep and (inside in (("x",), ("y",)) or not _is_unit(match[0])) else " "
+        is_unit = "/" in match[0].replace("+/-", "") or all(map(_FILLER.fullmatch, inside))
+        return match[0] if keep and not is_unit else " "
 
-    text = unicodedata.normalize("NFKC", name[:200])
-    parts = words(_BRACKETS.sub(unit, _PER_VOLUME.sub(" ", text)).strip())
-    return "".join(word for word in parts if not _FILLER.fullmatch(word)) or "".join(parts)
+    text = unicodedata.normalize("NFKC", name[:200].replace("σ²", " variance "))
+    parts = words(_BRACKETS.sub(unit, PER_VOLUME.sub(" ", text)).strip())
+    return tuple(word for word in parts if not _FILLER.fullmatch(word)) or parts
 
 
-def _is_unit(text: str) -> bool:
-    return "/" in text or all(map(_FILLER.fullmatch, words(text)))
+def stem(name: str) -> str:
+    """The core of a name, whatever its spacing."""
+    return "".join(core(name))
+
+
+def subject(name: str) -> tuple[str, ...]:
+    """What an uncertainty is of, as far as its name says."""
+    return tuple(word for word in core(name) if not _OF_SPREAD.fullmatch(word))
 
 
 def is_label(name: str) -> bool:
@@ -75,14 +97,19 @@ def is_time(name: str) -> bool:
     return any(map(_TIME.fullmatch, words(name)))
 
 
+@lru_cache(maxsize=16384)
 def is_uncertainty(name: str) -> bool:
     """Whether the name alone says that a column holds uncertainties or weights."""
-    if re.match(r"Se\b(?![._])", name) or re.fullmatch(r"(?i)var[\W_]*\d+", name):
-        return False  # selenium; "var 1"
     parts = words(name)
-    if "95" in parts and {"ci", "cl"} & set(parts):
+    if re.match(r"Se(\b(?![._])|\d\d)", name):  # selenium
+        parts = parts[1:]
+    if re.fullmatch(r"(?i)var[\W_]*\d+", name):
+        return False
+    marks = [*parts, *re.findall(rf"(?<!\d)(?:{_INTERVAL})(?!\d)", "".join(parts[-4:]))]
+    marks = [word for word in marks if word in parts or word[0] != "u"]
+    if any(map(MARK.fullmatch, marks)) or re.search(r"(?<![A-Za-z])CI(?![A-Za-z])", name):
         return True
-    if any(map(MARK.fullmatch, parts)) or {"standard", "deviation"} <= set(parts):
+    if {"standard", "deviation"} <= set(parts):
         return True
     return any(affix(name, axis) for axis in "xy") and stem(name) not in ("ex", "ey")
 
@@ -92,13 +119,14 @@ def affix(name: str, measured: str) -> str:
     whole, part = stem(name), stem(measured)
     if part in ("x", "y") and whole == "d" + part:
         return "s"
-    if not part or len(whole) > len(part) + 30:
+    if not part or part not in whole or len(whole) > len(part) + 30:
         return ""
+    if any(word != part == word.rstrip("0123456789") for word in core(name)):
+        return ""  # CO2_sd is no 2σ of CO
     for before, _, after in (whole.partition(part), whole.rpartition(part)):
         rest = before + after
-        if part in whole and AFFIX.fullmatch(rest):
-            # One letter is weak evidence: U_Pb is no uncertainty of Pb, nor wind_u of wind.
-            if len(rest) == 1 and part not in ("x", "y") and not name.startswith(rest):
-                continue
+        # One letter is weak evidence: U_Pb is no uncertainty of Pb, nor wind_u of wind.
+        weak = len(rest) == 1 and part not in ("x", "y") and not name.startswith((rest, "U("))
+        if AFFIX.fullmatch(rest) and not weak:
             return rest
     return ""

@@ -1,66 +1,82 @@
-"""Guessing which column of a table plays which role."""
+"""Which column plays which role. A choice is either well founded, or comes with a doubt."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 import pandas as pd
 
-from yorklab._base import one_of
-from yorklab.tables.columns.names import AFFIX, affix, is_time, is_uncertainty, stem, words
-from yorklab.tables.columns.uncertainty import sigma_kind
+from yorklab._base import one_of, warn
+from yorklab.tables.columns.names import affix, stem, words
+from yorklab.tables.columns.quantities import ISOTOPES, LABELS, QUANTITIES, by_name, by_word
+from yorklab.tables.columns.survey import Survey
+from yorklab.tables.columns.uncertainty import SigmaKind, is_limit, sigma_kind
+from yorklab.tables.messages import quote, some
 
-_LABELS = {
-    "UID": "uid|analysisid|analysis|runid|id",
-    "Lab": "lab|laboratory|labname|labid",
-    "Session": "session|sessionid|sessionname|analyticalsession",
-    "Sample": "sample|samplename|sampleid|identifier1|name",
-    "TimeTag": "timetag",
-}
-_BULK = {
-    "d13Cwg_VPDB": "d13cwg",
-    "d18Owg_VSMOW": "d18owg(v?smow)?",
-    "d13C_VPDB": "d13c",
-    "d18O_VSMOW": "d18ov?smow",
-    "d18O_VPDB": "d18ov?pdb",
-}
-_DELTAS = ("d45", "d46", "d47", "d48", "d49", "D17O", "D47", "D48", "D49")
-_RAW = ("D47raw", "D48raw", "D49raw")
-# Patterns for a name's stem, best first.
-_QUANTITIES = {
-    "c": (
-        r"x?co2(dry)?",
-        r"12co2dry",
-        r"(12|conc|x)?co2(d|wet|conc.*|mixingratio.*|molefraction.*|dry.*)?",
-        r"c|conc|concentration|molefraction|mixingratio",
-        r"(hp|hr)?(12|x)?ch4(dry)?",
-    ),
-    "delta": (
-        r"(d|delta|del|dlta)(13c|c13)(of)?(co2)?|d13co2|co2(c13|d13c).*",
-        r"deltarawico2",
-        r"delta.*ico2",
-        r"delta|d",
-        r"(d|delta)13c.*",
-    ),
-    "ec": (r"ec|elementalcarbon", r"(thermal|pm25)ec|ec(thermal|conc|pm|tor|tot).*", r"opt.*ec|bc"),
-    "oc": (r"oc|organiccarbon", r"(thermal|pm25)oc|oc(thermal|conc|pm|tor|tot).*", r"opt.*oc"),
-    "x": (r"x",),
-    "y": (r"y",),
-    "r": (r"(r|rho|corr|correl|correlation)(xy)?|err(or)?corr.*", r"rho.+"),
-}
 _ERRORS = {"sx": "x", "sy": "y", "wx": "x", "wy": "y", "eps": "c", "eta": "delta"}
-ROLES = (*_QUANTITIES, *_ERRORS, "time", *_LABELS, *_BULK, *_DELTAS, *_RAW)
+_SYMBOLS = {"eps": "eps|epsilon|ε", "eta": "eta|η"}
+ROLES = (*QUANTITIES, "r", *_ERRORS, "time", *LABELS, *ISOTOPES)
 
-_BOOKKEEPING = re.compile(
-    r"(num)?flags?|qc|qf|status|alarm|index|idx|u?id|row|num|numsamp|number|count|flight|forced"
-)
-_COUNTER = re.compile(r"n|i|no|nr|obs|point|run|sample|session|column1|unnamed0|")
+
+@dataclass(frozen=True)
+class Guess:
+    """The columns found for a job, and what the user should be told about them.
+
+    Attributes
+    ----------
+    columns : dict
+        By role. A column of weights comes as "sx" or "sy".
+    kinds : dict
+        What each uncertainty holds, by role, as one of `SIGMA_KINDS`. A column that was given, and
+        whose name is not understood, has no entry.
+    doubts : tuple of str
+        Sentences to show beside the result.
+    candidates : tuple of str
+        The columns among which x or y was picked with no evidence; empty if there was no choice.
+    by_position : bool
+        Whether x or y was taken only for its place in the table, even with no other to choose.
+    """
+
+    columns: dict[str, str]
+    kinds: dict[str, SigmaKind]
+    doubts: tuple[str, ...]
+    candidates: tuple[str, ...]
+    by_position: bool
+
+
+def guess_columns(
+    table: pd.DataFrame, roles: Iterable[str], *, given: Mapping[str, str | None] | None = None
+) -> Guess:
+    """`find_columns` for a front end, which shows the doubts itself.
+
+    Parameters
+    ----------
+    table, roles, given
+        As in `find_columns`.
+
+    Returns
+    -------
+    Guess
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> table = yl.read_table(b"No,old,2s,new,2s\\n1,0.3,0.1,1.9,0.2\\n2,0.7,0.1,3.1,0.2\\n")
+    >>> guess = yl.tables.guess_columns(table, ["x", "y", "sy"])
+    >>> guess.columns, guess.kinds
+    ({'x': 'old', 'y': 'new', 'sy': '2s.1'}, {'sy': '2σ'})
+    >>> print(*guess.doubts)
+    x = 'old' and y = 'new': this is only a guess, from the order of the columns.
+    """
+    return _Search(table, roles, given, weights_apart=False).run()
 
 
 def find_columns(
     table: pd.DataFrame, roles: Iterable[str], *, given: Mapping[str, str | None] | None = None
 ) -> dict[str, str]:
     """The column for each role that has a good candidate. No column takes two roles.
+
+    Each doubt, such as x and y taken only for their position, is issued as a `DataWarning`.
 
     Parameters
     ----------
@@ -69,174 +85,280 @@ def find_columns(
     roles : list of str
         Some of `ROLES`.
     given : mapping, optional
-        Roles that are settled, with their columns. The others are found to match.
+        Roles that are settled, with their columns. The others are found to match. None settles
+        nothing, and "" leaves the role without a column.
 
     Returns
     -------
     dict
         The columns, by role. One found for "sx", "sy", "eps" or "eta" need not hold 1σ: see
-        `sigma_kind`.
+        `sigma_kind`. Weights are found as "wx" and "wy".
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> table = yl.read_table(b"Lat,OCf_Val,ECf_Val,ECf_Unc\\n40,1.9,0.3,0.1\\n41,3.1,0.7,0.1")
+    >>> yl.tables.find_columns(table, ["x", "sx", "y", "sy"])
+    {'x': 'ECf_Val', 'sx': 'ECf_Unc', 'y': 'OCf_Val'}
     """
-    asked = [roles] if isinstance(roles, str) else list(roles)
-    fixed = {role: name for role, name in (given or {}).items() if name is not None}
-    for role in [*asked, *fixed]:
-        one_of("role", role, ROLES)
-    for role, name in fixed.items():
-        if name not in table.columns:
-            raise ValueError(f"The table has no column {name!r} to use as {role}")
-    search = _Search(table, fixed)
-    wanted = {*asked, *(_ERRORS[role] for role in asked if role in _ERRORS)}
-    for role in sorted(ROLES, key=lambda role: role in _QUANTITIES):
-        if role in wanted and role not in _ERRORS:
-            search.take(role, search.named(role))
-    if wanted & {"x", "y", "r"}:
-        search.axes()
-    for role, measured in _ERRORS.items():
-        if role in wanted and measured in search.found:
-            search.take(role, search.errors(role, search.found[measured]))
-    return {role: search.found[role] for role in asked if role in search.found}
+    guess = _Search(table, roles, given, weights_apart=True).run()
+    warn(guess.doubts)
+    return guess.columns
 
 
-class _Search:
-    """A table's columns, and the roles handed out so far."""
+class _Search(Survey):
+    """The roles handed out so far, and the doubts about them."""
 
-    def __init__(self, table: pd.DataFrame, found: dict[str, str]) -> None:
-        self.columns = {name: column for name, column in table.items() if isinstance(name, str)}
-        self.found = found
-        self.numeric = [
-            name
-            for name, column in self.columns.items()
-            if column.dtype.kind in "fiu" and column.notna().any()
+    def __init__(
+        self,
+        table: pd.DataFrame,
+        roles: Iterable[str],
+        given: Mapping[str, str | None] | None,
+        weights_apart: bool,
+    ) -> None:
+        super().__init__(table)
+        self.asked = [roles] if isinstance(roles, str) else list(roles)
+        self.empty = [
+            role for role, name in (given or {}).items() if name == "" and "" not in table
         ]
-        self.values = [name for name in self.numeric if not is_uncertainty(name)]
-        self.uncertain = [name for name in self.numeric if is_uncertainty(name)][:200]
-        self.bare = {name for name in self.uncertain if AFFIX.fullmatch(stem(name))}
+        self.given = {
+            r: n for r, n in (given or {}).items() if n is not None and r not in self.empty
+        }
+        for role in [*self.asked, *self.given, *self.empty]:
+            one_of("role", role, ROLES)
+        for role, name in self.given.items():
+            if name not in table.columns:
+                raise ValueError(f"The table has no column {name!r} to use as {role}")
+        self.weights_apart = weights_apart
+        self.found = dict(self.given)
+        self.kinds: dict[str, SigmaKind] = {}
+        self.doubts: list[str] = []
+        self.candidates: list[str] = []
+        self.placed = False
+        self.refused: set[str] = set()  # columns that a doubt already explains
 
-    def take(self, role: str, candidates: Iterable[str]) -> None:
-        if role not in self.found:
-            for name in candidates:
-                if name not in self.found.values():
-                    self.found[role] = name
-                    return
+    def run(self) -> Guess:
+        wanted = {*self.asked, *(_ERRORS[role] for role in self.asked if role in _ERRORS)}
+        for role in (*LABELS, *ISOTOPES, "delta", "c", "ec", "oc", "x", "y"):
+            if role in wanted:
+                self.take_named(role, role)
+        if wanted & {"x", "y", "r"}:
+            self.axes()
+        for role, measured in _ERRORS.items():
+            if role in wanted and measured in self.found:
+                self.uncertainty(role, self.found[measured])
+        if "r" in wanted and {"x", "y"} <= self.found.keys():
+            self.correlation(self.found["x"], self.found["y"])
+        if "time" in wanted:
+            self.time()
+        self.unused()
+        columns = {role: self.found[role] for role in self.asked if role in self.found}
+        for role, name in list(columns.items()):
+            if name in self.unread and role not in LABELS:
+                self.doubts.insert(0, f"{self.unread[name]}.")
+                del columns[role]
+        kinds = {role: kind for role, kind in self.kinds.items() if role in columns}
+        doubts = tuple(dict.fromkeys(self.doubts))
+        return Guess(columns, kinds, doubts, tuple(self.candidates), self.placed)
 
-    def named(self, role: str) -> list[str]:
-        """The columns whose names fit a role, best first."""
-        if role == "time":
-            dates = [name for name, column in self.columns.items() if column.dtype.kind == "M"]
-            return sorted(dates, key=lambda name: (self.is_day(name), "end" in words(name)))
-        if role in _LABELS:
-            options = _LABELS[role].split("|")
-            return [name for option in options for name in self.columns if stem(name) == option]
-        if role in _BULK:
-            return _bulk(role, self.values)
-        if role not in _QUANTITIES:
-            return [name for name in self.values if _isotope(name) == role]
-        pool = self.numeric if role == "r" else self.values
-        names = [n for p in _QUANTITIES[role] for n in pool if re.fullmatch(p, stem(n))]
-        if role == "r":
-            return [n for n in names if "rho" in stem(n) or self.columns[n].abs().median() <= 1]
-        return names
+    def free(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if name not in self.found.values()]
 
-    def is_day(self, name: str) -> bool:
-        times = self.columns[name].dropna()
-        return bool((times == times.dt.normalize()).all())
+    def take(self, role: str, names: Iterable[str]) -> bool:
+        """Give a role that is still open to the first free column."""
+        if role in self.found or role in self.empty or not (free := self.free(names)):
+            return False
+        self.found[role] = free[0]
+        return True
+
+    def named(self, quantity: str) -> tuple[list[str], bool]:
+        """The free columns whose names fit best, and whether they only mention the quantity."""
+        pool = self.free(self.values)
+        if quantity in LABELS:  # an empty column labels nothing, and a UID seldom repeats
+            for group in by_name(quantity, self.free(self.order)):
+                for name in group:
+                    column = self.columns[name]
+                    repeats = quantity == "UID" and stem(name) != "uid"
+                    if column.nunique() > repeats * column.count() / 2:
+                        return [name], False
+            return [], False
+        if quantity == "c" and "ch4" in stem(str(self.found.get("delta", ""))):
+            pool = [name for name in pool if "co2" not in stem(name)]
+        if best := next(filter(None, by_name(quantity, pool)), []):
+            return best, False
+        return [name for name in by_word(quantity, pool) if self.rank(name) < 2], True
+
+    def take_named(self, role: str, quantity: str) -> None:
+        names, loosely = self.named(quantity)
+        if self.take(role, names) and quantity in QUANTITIES and (loosely or names[1:]):
+            rivals = f"; it could also be {_listed(names[1:])}" if names[1:] else ""
+            self.doubts.append(f"{role} = {quote(names[0])} is a guess from its name{rivals}.")
 
     def axes(self) -> None:
-        """Fill in x and y where no column is called that."""
-        names = list(self.columns)
-        if names == self.numeric and all(re.fullmatch(r"column \d+", name) for name in names):
-            self.by_position(names)
-        if {"x", "y"} <= self.found.keys():
-            return
-        for first, second in (("ec", "oc"), ("c", "delta")):
-            xs, ys = self.named(first), self.named(second)
-            if xs and ys and not {"x", "y"} & self.found.keys():
-                self.take("x", xs)
-                self.take("y", ys)
-        open_roles = [role for role in "xy" if role not in self.found]
-        free = [name for name in self.values if name not in self.found.values()]
-        free = [name for name in free if not any(affix(name, other) for other in self.near(name))]
-        best = sorted(free, key=self.unlikeliness)[: len(open_roles)]
-        for role in open_roles:
-            self.take(role, (name for name in free if name in best))
-
-    def by_position(self, names: list[str]) -> None:
-        """Four or five columns without names are X, sX, Y, sY and rXY, as in IsoplotR."""
-        order = dict(zip(("x", "sx", "y", "sy", "r"), names, strict=False))
-        if len(names) not in (4, 5) or any((self.columns[n] < 0).any() for n in names[1:4:2]):
-            return
-        if all(self.found.get(axis, order[axis]) == order[axis] for axis in "xy"):
-            for role, name in order.items():
-                if role != "r" or self.columns[name].abs().median() <= 1:
-                    self.take(role, [name])
-
-    def near(self, name: str) -> list[str]:
-        """The columns of which this one might be the uncertainty."""
-        at = self.values.index(name)
-        return self.values[max(at - 10, 0) : at + 10]
-
-    def unlikeliness(self, name: str) -> tuple[bool, ...]:
-        """Sorts measurements with uncertainties first, and times, constants and flags last."""
-        column, parts = self.columns[name], words(name)
-        counts = len(column) > 2 and bool((column.diff().iloc[1:] == 1).all())
-        return (
-            any(map(_BOOKKEEPING.fullmatch, parts))
-            or (counts and bool(_COUNTER.fullmatch(stem(name)))),
-            bool(column.min() == column.max()),
-            is_time(name),
-            not any(affix(other, name) for other in self.uncertain) and not self.beside(name),
-        )
-
-    def errors(self, role: str, measured: str) -> list[str]:
-        """The columns that hold the uncertainty of `measured` in a form that suits the role."""
-        names = [name for name in self.numeric if affix(name, measured)]
-        aliases = {"eps": "eps|epsilon|ε", "eta": "eta|η"}.get(role)
-        if aliases:
-            names += [name for name in self.numeric if re.fullmatch(aliases, stem(name))]
-        elif not any(stem(n) == role[1] and n != measured for n in self.columns):
-            names += [name for name in self.numeric if affix(name, role[1])]
-        names += self.beside(measured)
-        counted = any(stem(n) == stem(measured) + "numsamp" for n in self.columns)
-        suitable = []
-        for name in names:
-            kind = sigma_kind(name, measured)
-            # The variance of n readings is not that of their mean; "relative" has two scales.
-            unclear = (kind == "variance" and (counted or bool(aliases))) or (
-                bool({"rel", "relative"} & set(words(name))) and "%" not in kind
+        """Fill in x and y where no column is called that: by a known pair, or else by position."""
+        if self.order == self.numeric and all(re.fullmatch(r"column \d+", n) for n in self.order):
+            self.without_names()
+        for pair in ("ec", "oc"), ("c", "delta"):
+            xs, ys = (self.named(quantity)[0] for quantity in pair)
+            if xs and ys and stem(ys[0]) != "d" and not {"x", "y"} & self.found.keys():
+                self.take_named("x", pair[0])
+                self.take_named("y", pair[1])
+        if roles := [role for role in "xy" if role not in self.found]:
+            self.by_position(roles)
+        x, y = (str(self.found.get(axis, "")) for axis in "xy")
+        if any(by_name("c", [x])) and any(by_name("delta", [y])) and stem(y) != "d":
+            self.doubts.append(
+                f"The intercept of {quote(y)} against {quote(x)} is not the source's signature. "
+                "That needs a Keeling plot, against 1/c: the Keeling page, or `yorklab keeling`."
             )
-            unclear |= "95" in words(name) and "95" not in words(measured)  # needs Student's t
-            if (kind == "weight") == role.startswith("w") and not unclear:
-                suitable.append(name)
-        return sorted(suitable, key=lambda name: not {"se", "sem", "stderr"} & set(words(name)))
 
-    def beside(self, measured: str) -> list[str]:
-        """The uncertainty that a bare name such as "2σ" gives to the column before it."""
-        names = list(self.columns)
-        at = names.index(measured) if measured in names else len(names)
-        for first in (at, at - 1):  # x, y, sd, sd.1
-            run = names[max(first, 0) : first + 4]
-            if [name in self.bare for name in run] == [False, False, True, True]:
-                return [names[at + 2]] if stem(run[2]) == stem(run[3]) else run[2:][: at - first]
-        return [name for name in names[at + 1 : at + 2] if name in self.bare]
+    def by_position(self, roles: list[str]) -> None:
+        """Measurements with an uncertainty go first, then the others, then times and the like."""
+        free = [name for name in self.free(self.values) if name not in self.owners]
+        ranks = {name: -1 if name in self.measured else self.rank(name) for name in free}
+        usable = sorted((name for name in free if ranks[name] < 2), key=ranks.__getitem__)
+        best = usable[: len(roles)]
+        taken = [role for role in roles if self.take(role, (n for n in free if n in best))]
+        if not taken:
+            return
+        said = " and ".join(f"{role} = {quote(self.found[role])}" for role in taken)
+        doubt = f"{said}: this is only a guess, from the order of the columns."
+        if rivals := [name for name in usable[len(roles) :] if ranks[name] == ranks[best[-1]]]:
+            self.candidates = [name for name in free if name in best or name in rivals]
+            doubt += f" Other candidates: {_listed(rivals)}."
+        self.doubts.append(doubt)
+        self.placed = True
+
+    def without_names(self) -> None:
+        """Four or five columns are X, sX, Y, sY and rXY, as in IsoplotR, if their sizes agree."""
+        order = dict(zip(("x", "sx", "y", "sy", "r"), self.order, strict=False))
+        if len(self.order) not in (4, 5) or any(
+            self.found.get(a, order[a]) != order[a] for a in "xy"
+        ):
+            return
+        for axis in "xy":
+            values, sigmas = self.numbers(order[axis]), self.numbers(order[f"s{axis}"])
+            if not (sigmas.min() >= 0 and sigmas.median() <= values.max() - values.min()):
+                return
+        if "r" in order and self.numbers(order["r"]).abs().median() > 1:
+            del order["r"]
+        taken = [role for role, name in order.items() if self.take(role, [name])]
+        if said := [f"{role} = {order[role]}" for role in taken if role in self.asked]:
+            self.placed = "x" in taken or "y" in taken
+            self.doubts.append(
+                f"The columns have no names, so {', '.join(said)}, with errors of 1σ, is only a "
+                "guess from their order."
+            )
+
+    def uncertainty(self, role: str, measured: str) -> None:
+        """Take the uncertainty of `measured`, if its name is understood and suits the role."""
+        names = [name for name, owner in self.owners.items() if owner == measured]
+        if role in _SYMBOLS:
+            names += [name for name in self.numeric if re.fullmatch(_SYMBOLS[role], stem(name))]
+        else:
+            names += [
+                name for name, owner in self.owners.items() if not owner and affix(name, role[1])
+            ]
+        names.sort(key=lambda n: (not {"se", "sem", "stderr"} & set(words(n)), self.order.index(n)))
+        counted = any(stem(n) == stem(str(measured)) + "numsamp" for n in self.order)
+        settled = role in self.found
+        for name in [self.found[role]] if settled else self.free(names):
+            try:
+                kind = sigma_kind(name, measured)
+            except ValueError as error:
+                self.refuse(name, f"{error}" + ("." if settled else ". It was not used."))
+                continue
+            if is_limit(str(name), str(measured)):
+                use = "taken as 2σ" if settled else "not used"
+                why = "they are wider than 2σ where they rest on few readings"
+                self.refuse(name, f"The 95% limits in {quote(name)} were {use}: {why}.")
+                if not settled:
+                    continue
+            # The variance of n readings is not that of their mean.
+            unfit = kind == "variance" and (counted or role in _SYMBOLS)
+            if self.weights_apart or role[0] != "s":
+                unfit |= (kind == "weight") != (role[0] == "w")
+            if settled or (not unfit and self.take(role, [name])):
+                self.kinds[role] = kind
+                return
+
+    def refuse(self, name: str, why: str) -> None:
+        self.refused.add(name)
+        self.doubts.append(why)
+
+    def correlation(self, x: str, y: str) -> None:
+        names = [name for name in self.correlations if self.correlates(name, str(x), str(y))]
+        if self.take("r", names) and self.is_placed(name := self.found["r"]):
+            self.doubts.append(
+                f"{quote(name)} was taken as the correlation of {quote(x)} and {quote(y)} only for "
+                "where it stands."
+            )
+
+    def time(self) -> None:
+        """Times with a clock before bare days, and starts before ends."""
+
+        def demerit(name: str) -> tuple[bool, bool]:
+            times = self.columns[name].dropna()
+            return bool((times == times.dt.normalize()).all()), bool(
+                {"end", "stop"} & set(words(name))
+            )
+
+        dates = [name for name, column in self.columns.items() if column.dtype.kind == "M"]
+        unread = [name for name in self.unread if name not in self.numeric]
+        self.take("time", sorted(dates, key=demerit) + unread)
+
+    def unused(self) -> None:
+        """Mention what looks like an uncertainty or a correlation, and is not another's."""
+        roles = [role for role in self.asked if role not in self.given]
+        if axes := {_ERRORS[role] for role in roles if role in _ERRORS} & self.found.keys():
+            mine = {"", *(self.found[axis] for axis in axes)}
+            lacking = axes - {_ERRORS[role] for role in self.found if role in _ERRORS}
+            names = [name for name, owner in self.owners.items() if lacking or owner in mine]
+            names = [
+                name
+                for name in names
+                if self.owners[name] in mine or self.owners[name] not in self.found.values()
+            ]
+            self.mention(
+                sorted(names, key=lambda name: self.owners[name] not in mine), "an uncertainty"
+            )
+        if "r" in roles and {"x", "y"} <= self.found.keys():
+            x, y = str(self.found["x"]), str(self.found["y"])
+            names = [
+                n for n in self.correlations if "r" not in self.found or self.correlates(n, x, y)
+            ]
+            if "r" not in self.found:
+                names += [
+                    n
+                    for n in self.values
+                    if re.match(r"(rho|cov(ar\w*)?)([xyz]{2})?$", "".join(words(n)[:1]))
+                ]
+                names += self.after_errors()
+            self.mention(names, "a correlation")
+        factors = {self.kinds.get(role, "")[:1] for role in roles if role in _ERRORS}
+        if {"1", "2"} <= factors:
+            said = [f"{quote(self.found[r])} as {kind}" for r, kind in self.kinds.items()]
+            self.doubts.append(
+                f"By their names, {' but '.join(said)}: check that they differ.".replace(
+                    " as ", " is read as ", 1
+                )
+            )
+
+    def after_errors(self) -> list[str]:
+        """A column between −1 and 1 that stands where a correlation would."""
+        if not {"sx", "sy"} <= self.found.keys():
+            return []
+        last = max(self.order.index(n) for n in self.found.values() if n in self.columns)
+        names = [
+            n for n in self.order[last + 1 : last + 2] if n in self.values and not self.rank(n)
+        ]
+        return [n for n in names if n not in self.measured and self.numbers(n).abs().max() <= 1]
+
+    def mention(self, names: list[str], what: str) -> None:
+        if names := [name for name in self.free(dict.fromkeys(names)) if name not in self.refused]:
+            verbs = ("looks", "was") if len(names) == 1 else ("each look", "were")
+            self.doubts.append(f"{_listed(names)} {verbs[0]} like {what}, but {verbs[1]} not used.")
 
 
-def _isotope(name: str) -> str:
-    """A delta's name as D47crunch writes it. Only the first letter's case matters."""
-    text = unicodedata.normalize("NFKC", name).strip()
-    text = re.sub(r"^(δ|delta|∂)", "d", re.sub(r"^(Δ|∆|Delta|(?i:cap)\W*[dD](elta)?)", "D", text))
-    match = re.fullmatch(r"(raw)?d(4[5-9]|17o)(raw)?(icdes)?", stem(text))
-    letter = re.search(r"([dDδΔ∆])[\W_]*[14]", text)
-    if not (match and letter):
-        return ""
-    raw = match[1] or match[3] or "raw" in words(name)
-    return ("d" if letter[1] in "dδ" else "D") + match[2].upper() + ("raw" if raw else "")
-
-
-def _bulk(role: str, names: list[str]) -> list[str]:
-    """The columns for a δ13C or δ18O, whose scale may stand anywhere in the name."""
-    found = []
-    for name in names:
-        text = re.sub(r"^delta|permill?e?", lambda m: "d" * (m[0] == "delta"), "".join(words(name)))
-        if re.fullmatch(_BULK[role] + "(v?pdb)?" * role.startswith("d13"), text):
-            found.append(name)
-    return found
+def _listed(names: list[str]) -> str:
+    return some([quote(name) for name in names])

@@ -7,13 +7,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yorklab._base import Array, one_of
-from yorklab.tables.columns.names import affix, words
+from yorklab.tables.columns import names
+from yorklab.tables.columns.names import OPEN, QUALIFIER, SPREAD, VARIANCE, WEIGHT, affix, words
+from yorklab.tables.messages import quote
 
 SigmaKind = Literal["1σ", "2σ", "1σ %", "2σ %", "weight", "variance"]
 SIGMA_KINDS: tuple[SigmaKind, ...] = get_args(SigmaKind)
-_PERCENT = re.compile(r"%|(?<![a-z])(pct|perc|percent)(?![a-z])", re.IGNORECASE)
-_NOT_RELATIVE = re.compile(r"(?<![\d.])(95|68)(\.\d+)?\s*%|\b(wt|mol|vol|at)\.?\s*%", re.IGNORECASE)
-_TWO = re.compile(r"(?:err|unc)?2(?:s|sd|se|sem|sig|sigma|std|stdev|rsd|rse|err)")
+
+_PIECE = re.compile(rf"{QUALIFIER}|{WEIGHT}|{SPREAD}|{VARIANCE}|{OPEN}|x10+|\d+x?|cv|[suew]")
+_GLUED = re.compile(rf"(?<![\do])\dx?(?:{SPREAD}|s)$|^(?:{SPREAD})x?\d$")
+_NOT_MARKS = re.compile(  # units, and ratios such as 7/6
+    rf"{names.PER_VOLUME.pattern}|\b(?:[kc]?m|s|h|d|yr|k?g|l|mol)\^?[-−][123]\b|(?<=m)\^[23]|"
+    r"\d+/\d+|\b1/[a-z]{1,3}\b|\b(?:wt|mol|vol|at)\.?\s*%",
+    re.IGNORECASE,
+)
+_LEVEL = re.compile(
+    r"\b(68|95)( \d\d?|\d\d?)?\b( pct| percent)?|\b(?:ci|cl|conf\w*|interval|limits?)\b"
+)
+_FACTOR = re.compile(
+    rf"\b(1|2|one|two)x? (?=(?:(?:{QUALIFIER}) )*(?:{SPREAD}|s|deviation)\b)|\bk ([12])\b|"
+    rf"\b(?:{SPREAD}) (1)$"
+)
+_PER_CENT = re.compile(
+    r"(?<!95)(?<!68)(?<!95 )(?<!68 )%|(?<![a-z])(?:pct|perc|percent)(?![a-z])", re.I
+)
+_SCALE = re.compile(r"pp[mbt]|‰|per ?mil", re.IGNORECASE)
 
 
 def sigma_kind(column_name: str, of: str | None = None) -> SigmaKind:
@@ -30,7 +48,13 @@ def sigma_kind(column_name: str, of: str | None = None) -> SigmaKind:
     Returns
     -------
     str
-        One of `SIGMA_KINDS`; "1σ" if the name says nothing else.
+        One of `SIGMA_KINDS`; "1σ" if the name says nothing else. A 95% limit counts as "2σ".
+
+    Raises
+    ------
+    ValueError
+        If a part of the name that bears on its size is not understood, as in "3sd", "CI" or
+        "rel err".
 
     Examples
     --------
@@ -38,35 +62,92 @@ def sigma_kind(column_name: str, of: str | None = None) -> SigmaKind:
     >>> sigma_kind("2SE (%)")
     '2σ %'
     """
-    name = str(column_name)
-    parts = list(words(name))
-    rest = affix(name, of) if of else ""
-    for word in words(of) if of and rest else ():
-        if word in parts:
-            parts.remove(word)
-    rest = rest or affix(name, "x") or affix(name, "y")
-    text = " ".join(parts)
-    spread = re.search(r"\b[12]?(sd|se|sem|std|stdev|err|error|unc|uncertainty|sigma)\b", text)
-    if re.search(r"1\s*/\s*(σ|s|var)|inv(erse)?[\W_]*var", name, re.IGNORECASE):
-        return "weight"
-    if re.fullmatch(r"w|wt|wgt|weights?", rest) or (
-        not spread and "%" not in name and re.search(r"\b(w|wt|wgt|weights?)\b", text)
+    name, measured = str(column_name), str(of or "")
+    marks, plain = _marks(name, measured), _NOT_MARKS.sub(" ", name.replace("_", " "))
+    spread = re.search(rf"\b({SPREAD})\b", marks)
+    if re.search(r"1\s*/\s*(\(?(σ|s)\w*\)?\s*(\^?2|²)|var)|inv(erse)?[\W_]*var", name, re.I) or (
+        not spread and "%" not in name and re.search(rf"\b(w|{WEIGHT})\b", marks)
     ):
         return "weight"
-    if re.fullmatch(r"var|vari|variance", rest) or re.search(r"(σ|sigma)\s*(\^2|²)", name):
+    if re.search(r"(σ|sigma)\s*(\^2|²)", name) or re.search(
+        r"\bvariance\b" if spread else rf"\b({VARIANCE})\b", marks
+    ):
         return "variance"
-    if "variance" in parts or (not spread and {"var", "vari"} & set(parts)):
-        return "variance"
-    two = (
-        any(map(_TWO.fullmatch, [*parts, rest]))
-        or re.search(r"\b2 (s|sd|se|sem|sig|sigma|std)\b", text)
-        or re.search(r"(?<![\d.])95\s*%|\bk\s*=\s*2\b|(?i:ci95|95ci)", name)
+
+    percent = bool(_PER_CENT.search(plain))
+    if percent:  # the 2 of "err2" may only number the column, but hardly that of "err2%"
+        marks = re.sub(r"\b(err|error|unc) 2(?= pct| perc|$)", r"2 \1", marks)
+    factors = {
+        "".join(found).replace("one", "1").replace("two", "2") for found in _FACTOR.findall(marks)
+    }
+    rest = _FACTOR.sub("", marks)
+    if levels := {found[0] for found in _LEVEL.findall(rest)} - {""}:
+        factors |= {"2" if level == "95" else "1" for level in levels}
+        rest = _LEVEL.sub("", rest)
+    relative = re.search(r"\b(rs[de]|cv)\b", marks) or (
+        percent and "abs" not in marks and ("%" not in measured or "rel" in marks)
     )
-    percent = _PERCENT.search(_NOT_RELATIVE.sub("", name.replace("_", " ")))
-    relative = re.search(r"\b([12]?rs[de]|cv)\b", text) or (
-        percent and "abs" not in parts and (not (of and _PERCENT.search(of)) or "rel" in text)
+    open_words = OPEN.replace("expanded|", "") if factors else OPEN
+    unclear = [
+        *re.findall(rf"\S*\d\S*|\b(?:{open_words}|two)\b", rest),
+        *(sorted(factors) if len(factors) > 1 else ()),
+        *(() if relative else re.findall(r"\brel\w*", rest)),  # a fraction, or percent?
+        *(() if factors else re.findall(r"\bU(?= ?\()", name)),  # expanded, by an unstated k
+        *re.findall(r"1 ?/ ?(?:σ|sig|s[de])", name),
+        *_other_scale(name, measured),
+        *(
+            ["%"]
+            if percent
+            and "%" in measured
+            and not relative
+            and _by_mass(measured)
+            and "abs" not in marks
+            else ()
+        ),
+    ]
+    if unclear:
+        raise ValueError(
+            f"The part {quote(unclear[0])} of the name {quote(name)} is not understood, so that "
+            "column may not hold 1σ"
+        )
+    return SIGMA_KINDS[("2" in factors) + 2 * bool(relative)]
+
+
+def is_limit(name: str, measured: str) -> bool:
+    """Whether a column holds 95% limits, which are 2σ only with many degrees of freedom."""
+    return any(found[0] == "95" for found in _LEVEL.findall(_marks(name, measured)))
+
+
+def _marks(name: str, measured: str) -> str:
+    """The words and numbers that `name` adds to `measured`, set apart by spaces."""
+    name = _NOT_MARKS.sub(lambda unit: unit[0] if unit[0] in measured else " ", name)
+    own = affix(name, measured)
+    parts = [word for word in words(name) if word not in words(measured)]
+    if rest := own or affix(name, "x") or affix(name, "y"):
+        parts = [rest, *(word for word in parts if word not in names.core(name))]
+    marks = []
+    for word in parts:
+        pieces = _PIECE.findall(word)
+        if "".join(pieces) == word:
+            marks += pieces
+        elif word == rest or _GLUED.search(word):
+            marks.append(word)
+    # Where the measurement's name could not be taken out, 238 or 47 will be part of it.
+    return " ".join(m for m in marks if own or not re.fullmatch(r"(?!10|19\d$|[69]\d)\d{2,}", m))
+
+
+def _by_mass(measured: str) -> bool:
+    return "%" not in _NOT_MARKS.sub("", measured)
+
+
+def _other_scale(name: str, measured: str) -> list[str]:
+    """A unit such as ppm that the measurement does not share: 87Sr/86Sr is not in ppm."""
+    mine, theirs = (
+        {unit.lower() if unit[:2].lower() == "pp" else "‰" for unit in _SCALE.findall(text)}
+        for text in (name, measured)
     )
-    return SIGMA_KINDS[bool(two) + 2 * bool(relative)]
+    ratio = re.match(r"[^δΔ∆d]*\d\d[A-Za-z]*/[A-Za-z]*\d\d", measured)
+    return sorted(mine - theirs) if theirs or ratio else []
 
 
 def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array:
@@ -77,7 +158,7 @@ def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array
     values : array or number
         The uncertainties. A negative one stays negative, so that a fit refuses it.
     kind : str
-        One of `SIGMA_KINDS`. A weight is 1/σ².
+        One of `SIGMA_KINDS`, or another multiple of σ such as "3σ" or "1.96σ %". A weight is 1/σ².
     of : array or number, optional
         The measurements, needed for percentages.
 
@@ -91,7 +172,8 @@ def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array
     >>> to_sigma([4, 10], "2σ %", of=[50, 200])
     array([ 1., 10.])
     """
-    one_of("kind", kind, SIGMA_KINDS)
+    if not (multiple := re.fullmatch(r"([1-9](?:\.\d+)?)σ( %)?", str(kind))):
+        one_of("kind", kind, SIGMA_KINDS)
     given = _floats(values, "The uncertainties")
     if kind == "weight":
         if (bad := np.flatnonzero(given <= 0)).size:
@@ -99,9 +181,9 @@ def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array
                 f"A weight must be above 0, but row {bad[0] + 1} has {given.flat[bad[0]]:g}"
             )
         return 1 / np.sqrt(given)
-    if kind == "variance":
+    if not multiple:
         return np.sign(given) * np.sqrt(np.abs(given))
-    sigma = given / (2 if kind.startswith("2") else 1)
+    sigma = given / float(multiple[1])
     if not kind.endswith("%"):
         return sigma
     if of is None:

@@ -1,0 +1,162 @@
+"""What each column of numbers is, whatever the job: a measurement, its uncertainty, a counter."""
+
+import re
+from functools import cached_property
+
+import pandas as pd
+
+from yorklab.tables.columns import names
+from yorklab.tables.columns.names import affix, core, is_uncertainty, stem, words
+
+_COORDINATE = r"lat|latitude|lon|long|lng|longitude|easting|northing|utm\w*"
+#: A name with such a word is no measurement's.
+_NEVER = re.compile(rf"(num)?flags?|qc\w*|qf|status|alarm|u?id|unnamed|{_COORDINATE}")
+#: Nor is one with such a word, if its column holds whole numbers.
+_COUNTER = re.compile(
+    r"n|i|no|nr|num|number|nummer|numero|index|idx|rows?|rownames?|obs|observation|point|spot|"
+    r"run|seq|record|case|subject|sample|session|site|station|code|flight|forced|"
+    r"n(b|um)?(points?|samp|samples|values?|obs)"
+)
+_SETTING = re.compile(r"alt|altitude|elev|elevation|counts?|mn|mo|dy|hr")
+_CORRELATION = re.compile(
+    r"(?:err(?:or)?)?(?:(?P<sure>rho|[ck]orr?el[a-z]*?(?:ion|(?=[xyz]{2}$))|correl)|[ck]orr?|r)"
+    r"(?:co?e?f+(?:icient)?)?(?P<axes>[xyz]{2}|[123]{2})?"
+)
+_LINK = re.compile(r"co?e?f+\w*|koeff\w*|err|errors?|v|vs|versus|and|of|between|value|mean")
+
+
+class Survey:
+    """The columns of a table that hold numbers, or would if the reader had been told how."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.columns = {name: column for name, column in table.items() if isinstance(name, str)}
+        self.order = list(self.columns)
+        unread = table.attrs.get("unread", {})
+        self.unread = {name: why for name, why in unread.items() if name in self.columns}
+        self.numeric = [
+            name
+            for name, column in self.columns.items()
+            if (column.dtype.kind in "fiu" and column.notna().any())
+            or "decimal=" in self.unread.get(name, "")
+        ]
+        self.correlations = [name for name in self.numeric if self._is_correlation(name)]
+        others = [name for name in self.numeric if name not in self.correlations]
+        self.values = [name for name in others if not is_uncertainty(name)]
+        self.spreads = [name for name in others if is_uncertainty(name)]
+
+    def numbers(self, name: str) -> pd.Series:
+        return pd.Series([], dtype=float) if name in self.unread else self.columns[name].dropna()
+
+    @cached_property
+    def owners(self) -> dict[str, str]:
+        """The measurement to which each uncertainty belongs; "" where that is not known."""
+        stems = {stem(name): name for name in reversed(self.values)}
+        owners = {}
+        for name in self.spreads + self.values:
+            whole = stem(name)
+            found = [stems[part] for part in stems if part in whole and affix(name, stems[part])]
+            if found:  # of several with that name, the nearest before it
+                part = stem(max(found, key=lambda other: len(stem(other))))
+                before = [n for n in self._before(name) if stem(n) == part]
+                owners[name] = before[-1] if before else stems[part]
+            elif is_uncertainty(name):
+                owners[name] = self._described(name) if names.subject(name) else self._beside(name)
+        return owners
+
+    def _before(self, name: str) -> list[str]:
+        """The values among the twenty columns before this one."""
+        at = self.order.index(name)
+        return [other for other in self.order[max(at - 20, 0) : at] if other in self.values]
+
+    def _described(self, name: str) -> str:
+        """The measurement that an uncertainty names in part, as d18O_error does d18O_gas."""
+        part = " ".join(["", *names.subject(name), ""])
+        texts = {other: " ".join(["", *core(other), ""]) for other in self.values}
+        found = [other for other, text in texts.items() if part in text and self.rank(other) < 2]
+        found = [other for other in found if texts[other].startswith(part)] or found
+        if len(found) > 1:
+            found = [other for other in self._before(name)[-1:] if other in found]
+        return found[0] if found else ""
+
+    def _beside(self, name: str) -> str:
+        """The measurement before a bare "2σ"; of two before two such, each has its own."""
+        at = start = end = self.order.index(name)
+        while start and self.order[start - 1] in self.spreads:
+            start -= 1
+        while end + 1 < len(self.order) and self.order[end + 1] in self.spreads:
+            end += 1
+        run, before = self.order[start : end + 1], self.order[max(start - 2, 0) : start]
+        alike = len({re.sub(r"\d$", "", stem(other)) + "%" * ("%" in other) for other in run}) == 1
+        if len(run) == 2 and alike and len(before) == 2 and set(before) <= set(self.values):
+            return before[at - start]
+        return before[-1] if before and before[-1] in self.values else ""
+
+    def rank(self, name: str) -> int:
+        """0 for a measurement; 1 for what is seldom fitted, as a time; 2 for what never is."""
+        column, parts = self.numbers(name), words(name)
+        unnamed = name == "column 1" and not all(n.startswith("column ") for n in self.order)
+        counter = (unnamed or not parts or any(map(_COUNTER.fullmatch, parts))) and name != "NO"
+        if any(map(_NEVER.fullmatch, core(name))) or stem(name) == "index":
+            return 2
+        if counter and (column % 1 == 0).all():
+            return 2
+        steps = column.diff().iloc[1:]
+        regular = len(steps) > 1 and ((steps == 1).all() or (steps == 0).all())
+        return int(regular or names.is_time(name) or any(map(_SETTING.fullmatch, parts)))
+
+    @cached_property
+    def measured(self) -> list[str]:
+        """The values that have an uncertainty."""
+        owned = set(self.owners.values())
+        return [n for n in self.values if n in owned and n not in self.owners and self.rank(n) < 2]
+
+    def _is_correlation(self, name: str) -> bool:
+        """Whether name and values say so. "corr" with one other word means corrected."""
+        found = [match for word in words(name) if (match := _CORRELATION.fullmatch(word))]
+        if not (found or name.startswith("rho")) or self.numbers(name).abs().median() > 1:
+            return False
+        sure = not found or found[0]["sure"] or "err" in name.lower()
+        first = _CORRELATION.fullmatch(words(name)[0])
+        return bool(
+            sure
+            or not self._pair_words(name)
+            or (first and len(self._pair_words(name)) > 1)
+            or (first and re.fullmatch("[xyz]{2}|[123]{2}", "".join(self._pair_words(name))))
+        )
+
+    @staticmethod
+    def _pair_words(name: str) -> list[str]:
+        """What a correlation's name says of its two measurements."""
+        parts = [
+            match["axes"] if (match := _CORRELATION.fullmatch(word)) else word.removeprefix("rho")
+            for word in words(name)
+        ]
+        return [word for word in parts if word and not _LINK.fullmatch(word)]
+
+    def correlates(self, name: str, x: str, y: str) -> bool:
+        """Whether a correlation is that of x and y: by their names, or else by where it stands."""
+        parts = self._pair_words(name)
+        said = "".join(parts)
+        if said in (stem(x) + stem(y), stem(y) + stem(x)):
+            return True
+        pool = [n for n in self.values if n in self.measured or n in (x, y)]
+        if re.fullmatch("[xyz]{2}|[123]{2}", said):  # the first, second and third measurement
+            axes = dict(zip("xyz", pool, strict=False)) | {stem(n): n for n in self.values}
+            return {axes.get(axis) for axis in said.translate(str.maketrans("123", "xyz"))} == {
+                x,
+                y,
+            }
+        if said:  # masses, perhaps shortened: 6_38 for Pb206/U238
+            masses, of_x, of_y = (
+                re.findall(r"\d+", " ".join(p)) for p in (parts, core(x), core(y))
+            )
+            return any(
+                of_x and of_y and len(masses) == len(both) and all(map(str.endswith, both, masses))
+                for both in (of_x + of_y, of_y + of_x)
+            )
+        before = [n for n in pool if self.order.index(n) < self.order.index(name)]
+        return {x, y} == set(before[-2:] if len(before) > 1 else pool) or stem(x) + stem(y) == "xy"
+
+    def is_placed(self, name: str) -> bool:
+        """Whether nothing but its place tells to which of several pairs a correlation belongs."""
+        return not self._pair_words(name) and len(self.measured) > 2 * len(self.correlations)
