@@ -1,64 +1,140 @@
-"""A class on one machine: twenty visitors in Chromium, each moving a slider every few seconds."""
+"""A class on one machine: thirty visitors who arrive together, and then move sliders."""
 
-import heapq
+import os
+import subprocess
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import numpy as np
-from measuring import HEADER, once, row
-from sliders import SLIDERS, timed_page
+from measuring import HEADER, RELEASED, once, released, row
+
+from yorklab.dashboards.catalogue import DASHBOARDS
 
 import driving  # isort: skip
+from visiting import Visitor  # isort: skip
 
-VISITORS, SECONDS, PAUSE = 20, 60, (2, 6)
+VISITORS, ARRIVING, MOVING, PAUSE = 30, 15, 60, (2, 6)  # all but the first in seconds
+PAGES = "keeling", "weighting", "anchors"
+BUSY_LOOPS = 4
 
 
-def arrive(browser, server, name):
-    page, errors = timed_page(browser), []
-    page.on("pageerror", lambda error: errors.append(error))
+def arrive(server):
+    """Those who got a picture; everyone's wait; and the new kernels' CPU seconds."""
+    server.settle(180)
+    before = {kernel.pid for kernel in server.kernels()}
+    start, times = (
+        time.monotonic(),
+        np.sort(np.random.default_rng(0).uniform(0, ARRIVING, VISITORS)),
+    )
 
-    def load():
-        driving.visit(page, server.url, name)
-        page.wait_for_function("document.querySelector('.yl-picture').naturalWidth")
+    def one(k):
+        time.sleep(max(0, start + times[k] - time.monotonic()))
+        try:
+            visitor = Visitor(server.url, timeout=120).open(PAGES[k % len(PAGES)])
+        except Exception as error:
+            print(f"Visitor {k} got no dashboard: {error!r}", file=sys.stderr)
+            visitor = None
+        return visitor, time.monotonic() - start - times[k]
 
-    return page, errors, once(load)
+    with ThreadPoolExecutor(VISITORS) as pool:
+        visitors, waits = zip(*pool.map(one, range(VISITORS)), strict=True)
+    server.settle()
+    new = [kernel for kernel in server.kernels() if kernel.pid not in before]
+    return list(filter(None, visitors)), waits, [driving.cpu_seconds(kernel) for kernel in new]
+
+
+def largest(server):
+    return max(kernel.memory_full_info().uss for kernel in server.kernels()) / 1e6
+
+
+def move_sliders(visitors):
+    """The wait for a picture after each move, and how many visitors met an error."""
+    end = time.monotonic() + MOVING
+
+    def one(k):
+        rng, waits = np.random.default_rng(k), []
+        visitors[k].socket.settimeout(30)
+        try:
+            time.sleep(rng.uniform(0, PAUSE[1]))
+            while time.monotonic() < end:
+                waits.append(visitors[k].move(-1 if len(waits) // 5 % 2 else 1))
+                time.sleep(rng.uniform(*PAUSE))
+        except Exception as error:
+            print(f"Visitor {k} met an error: {error!r}", file=sys.stderr)
+            return waits, 1
+        return waits, 0
+
+    with ThreadPoolExecutor(len(visitors)) as pool:
+        waits, faults = zip(*pool.map(one, range(len(visitors))), strict=True)
+    return np.concatenate(waits), sum(faults)
+
+
+def in_chromium(server, busy_loops):
+    """Seconds to each dashboard's first picture in a new browser; infinite where none came."""
+    from playwright.sync_api import TimeoutError
+
+    server.settle()
+    with driving.chromium() as browser, ExitStack() as stack:
+        for _ in range(busy_loops):
+            loop = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while 1: pass"]))
+            stack.callback(loop.kill)
+        for name in DASHBOARDS:
+            page = driving.new_page(browser)
+
+            def load(page=page, name=name):
+                driving.visit(page, server.url, name)
+                page.wait_for_function("document.querySelector('.yl-picture').naturalWidth")
+
+            try:
+                yield once(load)
+            except TimeoutError:
+                yield np.inf
+            page.context.close()
 
 
 def main():
     print(HEADER)
-    rng, names = np.random.default_rng(0), list(SLIDERS)
-    with driving.serving(*driving.YORKLAB) as server, driving.chromium() as browser:
-        visitors, waits = [], []
-        for k in range(VISITORS):
-            name = names[k % len(names)]
-            if k < 6:  # these find the server at rest; the others come one upon the other
-                server.settle()
-            page, errors, wait = arrive(browser, server, name)
-            driving.handle(page, SLIDERS[name][0]).focus()
-            visitors.append((page, errors))
-            waits.append(wait)
-        calm, rush = np.median(waits[:6]), np.median(waits[6:])
-        row("Opening a page to its first picture: median", calm, "≤ 3 s", calm <= 3)
-        row("The same, when visitors arrive back to back", rush)
+    old = os.environ | {"PYTHONPATH": str(released())}
+    with driving.serving(sys.executable, "-m", "yorklab", env=old) as server:
+        old_visitors, old_waits, old_cpu = arrive(server)
+        old_memory = largest(server)
+    with driving.serving(*driving.YORKLAB, f"--max-visitors={VISITORS + 20}") as server:
+        visitors, waits, cpu = arrive(server)
+        blank, old_blank = VISITORS - len(visitors), VISITORS - len(old_visitors)
+        work = f"{VISITORS} visitors within {ARRIVING} s: blank pages"
+        row(work, f"{blank} ({RELEASED}: {old_blank})", "0", not blank)
+        for work, ours, theirs in (
+            ("The slowest wait for a first picture", max(waits), max(old_waits)),
+            (
+                "CPU time of the dearest kernel; beside the median cold start",
+                max(cpu),
+                np.median(old_cpu),
+            ),
+        ):
+            row(work, ours, "≤ 1/3", ours <= theirs / 3, theirs)
+        row("The median wait", np.median(waits), peer=np.median(old_waits))
+        memory = largest(server)
+        shown = f"{memory:.0f} MB ({RELEASED}: {old_memory:.0f} MB)"
+        row("The largest kernel's own memory", shown, "≤ 100 MB", memory <= 100)
 
-        server.settle()
-        start = time.monotonic()
-        turns = sorted((rng.uniform(0, PAUSE[1]), k, 0) for k in range(VISITORS))
-        while turns[0][0] < SECONDS:
-            due, k, count = heapq.heappop(turns)
-            time.sleep(max(0, start + due - time.monotonic()))
-            visitors[k][0].keyboard.press("ArrowLeft" if count // 5 % 2 else "ArrowRight")
-            heapq.heappush(turns, (due + rng.uniform(*PAUSE), k, count + 1))
-        server.settle()
+        pictures, faults = move_sliders(visitors)
+        work = f"{len(pictures)} slider moves in {MOVING} s: errors or moves unanswered"
+        row(work, str(faults), "0", not faults)
+        row("Their wait for a picture: median", np.median(pictures))
+        row("Their wait for a picture: 95th percentile", np.percentile(pictures, 95))
+        memory = largest(server)
+        row(
+            "The largest kernel's own memory by then", f"{memory:.0f} MB", "≤ 100 MB", memory <= 100
+        )
+        for visitor in visitors:
+            visitor.leave()
 
-        laps = [lap["pictures"] for page, _ in visitors for lap in page.evaluate("laps")]
-        first = np.array([pictures[0] for pictures in laps if pictures]) / 1000
-        faults = len(laps) - len(first)
-        faults += sum(len(errors) + page.locator(".yl-error").count() for page, errors in visitors)
-        work = f"{VISITORS} visitors, {len(laps)} slider moves in {SECONDS} s"
-        row(f"{work}: errors or moves unanswered", str(faults), "0", not faults)
-        row("Their wait for a picture: median", np.median(first))
-        row("Their wait for a picture: 95th percentile", np.percentile(first, 95))
-        memory = [kernel.memory_full_info() for kernel in server.kernels()]
-        for kind, meaning in ("uss", "its own pages"), ("rss", "with shared libraries"):
-            most = max(getattr(kernel, kind) for kernel in memory) / 1e6
-            row(f"The largest kernel's memory, {meaning}", f"{most:.0f} MB", "< 300 MB", most < 300)
+        calm = np.median(list(in_chromium(server, 0)))
+        row("Chromium, to a dashboard's first picture: median", calm, "≤ 3 s", calm <= 3)
+        busy = np.array(list(in_chromium(server, BUSY_LOOPS)))
+        came = np.isfinite(busy)
+        work = f"Chromium beside {BUSY_LOOPS} busy loops: dashboards shown"
+        row(work, f"{came.sum()} of {len(busy)}", "all", came.all())
+        row("The slowest of them", busy.max())
