@@ -1,76 +1,141 @@
-"""The frame for dashboards that work on a table: loading, saving and reopening it."""
+"""The frame for dashboards that work on a table: loading, showing, saving and reopening it."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import ClassVar
 
 import ipywidgets as w
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yorklab import tables
 from yorklab.dashboards.frame import links, markup
-from yorklab.dashboards.frame.board import Dashboard
-from yorklab.dashboards.frame.controls import Mistake, controls_of
-from yorklab.dashboards.frame.loading import Loader
+from yorklab.dashboards.frame.board import Dashboard, R
+from yorklab.dashboards.frame.controls import Changes, Mistake, controls_of
+from yorklab.dashboards.frame.form import S
+from yorklab.dashboards.frame.loading import Loader, spelt
+from yorklab.dashboards.frame.sheet import Marks, Sheet
 from yorklab.dashboards.frame.source import Source
 
 
-class DataDashboard(Dashboard):
-    """A subclass also gives `example` and `guess`; `compute` takes the state and the `Source`."""
+class DataDashboard(Dashboard[S, R]):
+    """A dashboard that works on a table.
+
+    A page also gives `example` and `guess`, and its `compute` takes the state and the `Source`.
+
+    Parameters
+    ----------
+    link : str, optional
+        A link, or its query, whose settings are restored.
+    data : DataFrame, path or bytes, optional
+        A table or a file, in place of the example.
+    **settings
+        Values for fields of `State`. They override the link's, and what is guessed from `data`.
+    """
 
     example: ClassVar[Callable[[], Source]]
+    on_upload: ClassVar[Changes] = {}  # settings that go with any table of the user's
 
-    def __init__(self, link: str | None = None, *, data: Any = None, **settings: Any) -> None:
-        if data is None:
-            self.source = type(self).example()
-        else:
+    def __init__(
+        self,
+        link: str | None = None,
+        *,
+        data: pd.DataFrame | tables.TableSource | None = None,
+        **settings: object,
+    ) -> None:
+        self._own: Source | None = None
+        self._described: Source | None = None
+        if data is not None:
             table = data if isinstance(data, pd.DataFrame) else tables.read_table(data)
-            self.source = Source.of(table.rename(columns=str), "Your table", "data", uploaded=True)
-            settings = self._blank() | self.guess(self.source) | settings
+            self._own = Source.of(table.rename(columns=str), "Your table", "data", uploaded=True)
         super().__init__(link, **settings)
 
-    def guess(self, source: Source) -> dict[str, Any]:
+    # What a page defines
+
+    def guess(self, source: Source) -> Changes:
         """The settings for a new table; ValueError if it is of no use to this dashboard."""
         raise NotImplementedError
 
-    def inputs(self) -> tuple[Any, ...]:
-        return self.state, self.source
+    def source_for(self, settings: Mapping[str, object]) -> Source:
+        """The table that these settings are about."""
+        return self._own or self._example
 
-    def load(self, content: bytes, name: str = "pasted.txt", **options: Any) -> Source:
-        """Take a file or a saved analysis. If that raises, data and settings stay as they were."""
-        problems: list[str] = []
+    def doubts(self) -> list[str]:
+        """What was guessed or assumed about the table, to be said above the result."""
+        return []
+
+    def marks(self) -> Marks:
+        """What the view of the table shows beside it. There may be no result."""
+        return Marks()
+
+    def mask(self, rows: NDArray[np.intp], on: bool) -> None:
+        """Mask or unmask these rows, counted from 1."""
+
+    # For programs and tests
+
+    @property
+    def source(self) -> Source:
+        """The table on view."""
+        return self.source_for(vars(self.state))
+
+    @property
+    def upload(self) -> Source | None:
+        """The table on view, if it is the user's own."""
+        return self.source if self.source.uploaded else None
+
+    def cautions(self) -> list[str]:
+        """The doubts, and the reader's notes on the file."""
+        return self.doubts() + self._remarks()
+
+    def load(self, content: bytes, name: str = "pasted.txt", **options: object) -> Source:
+        """Take a file or a saved analysis. If that raises, data and settings stay as they were.
+
+        Parameters
+        ----------
+        content : bytes
+            Anything that `yl.read_table` reads, or what `save` gave.
+        name : str
+            What the page and its code call the file.
+        **options
+            They go to `yl.read_table`.
+
+        Returns
+        -------
+        Source
+            The table that was loaded.
+        """
         if tables.is_analysis(content):
             dashboard, saved, table = tables.load_analysis(content)
             if dashboard != self.name:
                 raise ValueError(f"it was saved from the {dashboard!r} dashboard; open it there")
             code = f'yl.tables.load_analysis(open({name!r}, "rb").read())[2]'
-            source = Source.of(table, name, code, uploaded=True)
-            settings, problems = self._fitting(*links.accept(self.State(), saved), source)
-            settings = vars(self.State()) | self._blank() | settings
+            self.reopen(source := Source.of(table, name, code, uploaded=True), saved)
         else:
-            table = tables.read_table(content, warn=False, **options)
+            table = tables.read_table(content, warn=False, **options)  # type: ignore[arg-type]
             arguments = "".join(f", {key}={value!r}" for key, value in options.items())
             source = Source.of(table, name, f"yl.read_table({name!r}{arguments})", uploaded=True)
-            settings = self._blank() | self.guess(source)
-        with self._lock:
-            before, self.source = self.source, source
-            try:
-                self._canvases = {}  # the old table's limits are no guide to the new one's
-                self.update(**settings)
-            except ValueError:
-                self.source = before
-                raise
-        self._notice.value = markup.notes(problems, "warning")
+            self._adopt(source, self._guess(source))
         return source
+
+    def reopen(self, source: Source, saved: Mapping[str, object]) -> None:
+        """Put a table in place with its saved settings, and say which of those cannot be used."""
+        settings, problems = self._fitting(*links.accept(self.State(), saved), source)
+        self._adopt(source, vars(self.State()) | self._blank() | settings | self.on_upload)
+        self._notice.value += markup.notes(problems, "warning")
 
     def save(self) -> bytes:
         """The table, the masks and the settings as one file that `load` opens."""
-        table = self.source.table.reset_index(drop=True)
-        return tables.save_analysis(self.name, vars(self.state), table)
+        with self._lock:
+            state, table = self.state, self.source.table
+        return tables.save_analysis(self.name, vars(state), table.reset_index(drop=True))
 
-    def data_section(self, *items: Any) -> w.Widget:
+    # For `arrange`
+
+    def data_section(self, *items: str | w.Widget) -> w.Widget:
         """Upload and paste, what was read, and how to read it; then `items`."""
         self._loader = Loader(self.load)
-        self._described: Source | None = None
         self.follow(self._describe)
         return self.section("", self._loader, *items)
 
@@ -78,28 +143,85 @@ class DataDashboard(Dashboard):
         file = f"{self.name}-analysis.json"
         return self.button("Save analysis", lambda: self._page.save(file, self.save()))
 
-    def _blank(self) -> dict[str, Any]:
+    # Wiring
+
+    @cached_property
+    def _example(self) -> Source:
+        return type(self).example()
+
+    def inputs(self) -> tuple[object, ...]:
+        return self.state, self.source
+
+    def _lay_out(self) -> None:
+        if self._own:  # first, so that an x given by name finds its own uncertainties
+            self.state = self._changed(self._guess(self._own))
+        super()._lay_out()
+        self._doubts = w.VBox([w.HTML()])
+        self.sheet = Sheet(self._look, lambda *tick: self.attempt(lambda: self.mask(*tick)))
+        self._results.children = [self._doubts, *self._results.children, self.sheet]
+
+    def _look(self) -> tuple[Source, Marks]:
+        with self._lock:
+            return self.source, self.marks()
+
+    def _restart(self) -> None:
+        if self.source is not self._described:
+            self.forget_limits()
+        super()._restart()
+
+    def _show(self, result: R) -> None:
+        super()._show(result)
+        self.sheet.refresh()
+
+    def _fail(self, error: Exception) -> None:
+        super()._fail(error)
+        with suppress(Exception):  # which may be the very one that is being shown
+            self.sheet.refresh()
+
+    def _blank(self) -> Changes:
         """The settings that belong to a table, with no table in mind."""
         bound = {k: c for k, c in controls_of(self.State).items() if c.of_data}
         return {k: "" if c.columns else getattr(self.State(), k) for k, c in bound.items()}
 
-    def _clean(self, name: str, value: Any) -> Any:
-        control, value = self._specs[name], super()._clean(name, value)
-        if control.columns and value and value not in self.source.names(control.columns):
-            raise Mistake(name, f"{control.label}: the table has no such column as {value!r}")
-        return value
+    def _adopt(self, source: Source, settings: Changes) -> None:
+        with self._lock:
+            before, self._own = self._own, source
+            try:
+                self.update(**settings)
+            except ValueError:
+                self._own = before
+                raise
 
-    def _fitting(self, settings: dict[str, Any], problems: list[str], source: Source) -> Any:
-        """Without the settings that name a column which the table lacks."""
-        for name, value in list(settings.items()):
-            kind = self._specs[name].columns
-            if kind and value and value not in source.names(kind):
-                del settings[name]
-                problems.append(f"Using the default for {name}: there is no column {value[:60]!r}.")
+    def _guess(self, source: Source) -> Changes:
+        return self._blank() | self.guess(source) | self.on_upload
+
+    def _changed(self, changes: Mapping[str, object]) -> S:
+        source = self.source_for(vars(self.state) | dict(changes))
+        for name, column in self._absent(changes, source).items():
+            label = self._specs[name].label
+            raise Mistake(name, f"{label}: the table has no such column as {column!r}")
+        return super()._changed(changes)
+
+    def _absent(self, settings: Mapping[str, object], source: Source) -> dict[str, str]:
+        """The settings that name a column which the table lacks."""
+        kinds = {k: self._specs[k].columns for k in settings if k in self._specs}
+        named = {k: str(settings[k]) for k, kind in kinds.items() if kind and settings[k]}
+        return {k: name[:60] for k, name in named.items() if name not in source.names(kinds[k])}
+
+    def _fitting(
+        self, settings: Changes, problems: list[str], source: Source
+    ) -> tuple[Changes, list[str]]:
+        for name, column in self._absent(settings, source).items():
+            del settings[name]
+            problems.append(f"Using the default for {name}: there is no column {column!r}.")
         return settings, problems
 
-    def _from_link(self, link: str) -> tuple[dict[str, Any], list[str]]:
-        return self._fitting(*super()._from_link(link), self.source)
+    def _from_link(self, link: str) -> tuple[Changes, list[str]]:
+        settings, problems = super()._from_link(link)
+        if self.upload:  # a link's columns and masks are those of an example
+            kept = {k: v for k, v in settings.items() if not self._specs[k].of_data}
+            return kept | self.on_upload, problems
+        return self._fitting(settings, problems, self.source_for(vars(self.State()) | settings))
 
     def _query(self) -> str:
         return links.query(self.state, self.source.uploaded)
@@ -109,13 +231,17 @@ class DataDashboard(Dashboard):
             return super()._link_remark()
         return "Your data is not included in this link. To share it too, use Save analysis."
 
-    def _describe(self, _: Any) -> None:
+    def _remarks(self) -> list[str]:
+        return [spelt(note) for note in self.source.table.attrs.get("notes", [])]
+
+    def _describe(self, _: S) -> None:
         source = self.source
+        self._doubts.children[0].value = markup.notes(self.doubts(), "warning")
         if self._described is not source:
             self._described = source
             size = "{}: {:,} rows, {:,} columns.".format(source.label, *source.table.shape)
-            remarks = source.table.attrs.get("notes", [])
-            self._loader.about.value = markup.notes([size]) + markup.notes(remarks, "warning")
+            remarks = markup.notes(self._remarks(), "warning")
+            self._loader.about.value = markup.notes([size]) + remarks
             for name, control in self._specs.items():
                 if control.columns:
                     names = source.names(control.columns)

@@ -1,7 +1,10 @@
 """Uploading or pasting a file, and the options for reading it."""
 
+import math
+import re
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +16,8 @@ from yorklab import tables
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.source import Source
 
-# The options of read_table, under the names that its messages use.
-READING: dict[str, list[tuple[str, Any]]] = {
-    "sheet": [],
+# The options of read_table that are menus, under their own names.
+READING: dict[str, list[tuple[str, object]]] = {
     "decimal": [('"." (1.5)', "."), ('"," (1,5)', ",")],
     "thousands": [('"," (1,500)', ","), ('"." (1.500)', ".")],
     "sep": [('","', ","), ('";"', ";"), ("tab", "\t"), ("spaces", " "), ('"|"', "|")],
@@ -24,9 +26,6 @@ READING: dict[str, list[tuple[str, Any]]] = {
     "encoding": [
         (name, name)
         for name in ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "mac_roman")
-    ],
-    "missing": [
-        (f"{code:g}", [code]) for code in (-9999, -999, -99, -999999, 9999, -999.9, -9999.9)
     ],
     "drop_repeats": [("True (drop repeated readings)", True)],
 }
@@ -62,6 +61,32 @@ class Upload(anywidget.AnyWidget):
             self._take(content, name)
 
 
+def spelt(message: str) -> str:
+    """A message of the reader, with the controls of this page in place of its options."""
+
+    def spell(name: str, value: object) -> str | None:
+        if name == "sheet":
+            return "“sheet”" if value is None else f"the sheet {value!r}"
+        if name == "header" and not isinstance(value, bool):
+            name = "header line"
+        elif name not in (*READING, "missing"):
+            return None
+        typed = "; ".join(map(str, value)) if isinstance(value, list) else value
+        text = next((text for text, v in READING.get(name, []) if v == value), typed)
+        return f"“{name}{'' if value is None else f': {text}'}” under Reading options"
+
+    return tables.respell(message, spell, "choose")
+
+
+def _typed(text: str) -> object:
+    """A typed code or line: a number if it is one."""
+    for kind in int, float:
+        with suppress(ValueError):
+            if math.isfinite(value := kind(text)):
+                return value
+    return text
+
+
 class Loader(w.VBox):
     """Hands a file to `load(content, name, **options)`, and again when an option changes."""
 
@@ -69,48 +94,59 @@ class Loader(w.VBox):
         self._load = load
         self._file: tuple[bytes, str] | None = None
         self.about, self._trouble = w.HTML(), w.HTML()
-        self._reading = {
+        self._menus = {
             name: w.Dropdown(options=[("automatic", None), *choices], description=name)
-            for name, choices in READING.items()
+            for name, choices in ({"sheet": []} | READING).items()
         }
-        for menu in self._reading.values():
-            menu.observe(self._read_again, "index")
-        menus = w.VBox(list(self._reading.values()))
-        self._options = w.Accordion([menus], titles=["Reading options"], layout={"display": "none"})
+        self._line, self._codes = (
+            w.Text(description=name, placeholder=hint, continuous_update=False)
+            for name, hint in [("header line", "its number, from 1"), ("missing", "-9999; n.d.")]
+        )
+        sheet, *options = *self._menus.values(), self._line, self._codes
+        for control in sheet, *options:
+            control.observe(self._read_again, "value")
+        self._options = w.Accordion([w.VBox(options)], titles=["Reading options"])
+        self._options.layout.display = sheet.layout.display = "none"
         upload = Upload(self._take, self._refuse)
-        super().__init__([upload, self._trouble, self.about, self._options])
+        super().__init__([upload, self._trouble, self.about, sheet, self._options])
 
     def _refuse(self, message: str) -> None:
         self._trouble.value = markup.notes([f"{message} Nothing was changed."], "error")
 
     def _take(self, content: bytes, name: str) -> None:
-        self._file = None
-        self._reading["sheet"].options = [("automatic", None)]
-        for menu in self._reading.values():
+        self._offer_sheets([], None)
+        for menu in self._menus.values():
             menu.index = 0
+        self._line.value = self._codes.value = ""
         self._file = content, name
         self._options.layout.display = None
         self._read_again()
 
-    def _read_again(self, _: Any = None) -> None:
+    def _offer_sheets(self, names: list[str], file: tuple[bytes, str] | None) -> None:
+        self._file, menu = None, self._menus["sheet"]  # with no file, nothing is read again
+        menu.options = [("automatic", None), *zip(names, names, strict=True)]
+        menu.index, menu.layout.display = 0, None if len(names) > 1 else "none"
+        self._file = file
+
+    def _read_again(self, _: object = None) -> None:
         if self._file:
-            options = {k: menu.value for k, menu in self._reading.items() if menu.value is not None}
+            options = {k: menu.value for k, menu in self._menus.items() if menu.value is not None}
+            if line := self._line.value.strip():
+                options["header"] = _typed(line)
+            if codes := list(filter(None, map(str.strip, re.split(";|, ", self._codes.value)))):
+                options["missing"] = list(map(_typed, codes))
             self._trouble.value = markup.notes([f"Reading {self._file[1]}…"])
             threading.Thread(target=self._read, args=(self._file, options), daemon=True).start()
 
-    def _read(self, file: tuple[bytes, str], options: dict[str, Any]) -> None:
+    def _read(self, file: tuple[bytes, str], options: dict[str, object]) -> None:
         with _ONE_AT_A_TIME:
             if file is not self._file:
                 return
             try:
-                source = self._load(*file, **options)
+                names = self._load(*file, **options).table.attrs.get("sheets", [])
                 self._trouble.value = ""
-                names = source.table.attrs["sheets"] if tables.is_workbook(file[0]) else []
             except Exception as error:  # a message, never a traceback
-                self._refuse(f"{file[1]} was not loaded: {str(error).rstrip('.')}.")
+                self._refuse(f"{file[1]} was not loaded: {spelt(str(error)).rstrip('.')}.")
                 names = tables.sheet_names(file[0])  # another sheet may do
-            sheets = self._reading["sheet"]
-            if len(sheets.options) == 1 and names:
-                self._file = None
-                sheets.options = [("automatic", None), *zip(names, names, strict=True)]
-                sheets.index, self._file = 0, file
+            if file is self._file and len(self._menus["sheet"].options) == 1:
+                self._offer_sheets([] if tables.is_analysis(file[0]) else names, file)
