@@ -1,4 +1,4 @@
-"""Clumped isotopes: raw deltas, standardization with full errors, and planning (Daëron 2021)."""
+"""Clumped isotopes: raw deltas, standardization with full errors, temperatures and planning."""
 
 from typing import TYPE_CHECKING
 
@@ -22,5 +22,8 @@ if TYPE_CHECKING:
     from yorklab.clumped.simulation import simulate as simulate
     from yorklab.clumped.standardization import compare_methods as compare_methods
     from yorklab.clumped.standardization import standardize as standardize
+    from yorklab.clumped.targets import analyses_for as analyses_for
+    from yorklab.clumped.thermometry import Temperatures as Temperatures
+    from yorklab.clumped.thermometry import temperature as temperature
 else:
     __getattr__, __dir__, __all__ = _lazy.exports(__name__)

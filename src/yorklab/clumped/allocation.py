@@ -62,7 +62,7 @@ def allocate(
     anchor = checked.anchor
     budget = whole("budget", budget, 1, MOST_ANALYSES)
     checked.require_anchors(anchor)
-    least = _least(checked, minimum)
+    least = least_counts(checked, minimum)
     weights = _objective(checked, difference)
     spare = budget - int(least.sum())
     found = None
@@ -138,7 +138,7 @@ def _objective(plan: Plan, difference: Sequence[Name] | None) -> Array:
     return np.eye(n) / np.sqrt(n) if difference is None else plan.contrast(difference)[:, None]
 
 
-def _least(plan: Plan, minimum: int | Mapping[str, int]) -> Codes:
+def least_counts(plan: Plan, minimum: int | Mapping[str, int]) -> Codes:
     least = np.zeros(len(plan.names), np.intp)
     if isinstance(minimum, Mapping | pd.Series):
         for name, count in minimum.items():

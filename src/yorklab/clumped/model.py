@@ -149,14 +149,21 @@ class Solution:
     source_group: Codes
     cell_variances: tuple[Array, Array] | None = None  # autogenic, standardization
 
-    def effective_dof(self, weights: Array) -> Array:
-        """Welch-Satterthwaite degrees of freedom of each column's combination of the unknowns."""
-        dof = np.full(weights.shape[1], float(self.dof))
+    def limits(self, weights: Array) -> tuple[Array, Array]:
+        """Degrees of freedom, and a factor that widens 95% limits, for each column's combination.
+
+        Estimated repeatabilities make an error uncertain (Welch and Satterthwaite). As weights
+        they also make it too small, since a group that looks quiet by chance counts for more: the
+        factor is Meier's (1953), with fewer degrees of freedom where there are many groups.
+        """
+        dof, excess = np.full(weights.shape[1], float(self.dof)), np.zeros(weights.shape[1])
         if len(self.group_dof) > 1:
-            by_group = adder(self.source_group, len(self.group_dof))
+            by_group, nu = adder(self.source_group, len(self.group_dof)), self.group_dof[:, None]
             for start in range(0, len(dof), 64):
                 part = slice(start, start + 64)
                 shares = by_group @ (self.sources @ (self.basis @ weights[:, part])) ** 2
-                spread = (1 / self.group_dof) @ shares**2
-                np.divide(shares.sum(axis=0) ** 2, spread, out=dof[part], where=spread > 0)
-        return np.minimum(dof, self.dof)
+                shares /= np.maximum(shares.sum(axis=0), 1e-300)
+                dof[part] = 1 / np.maximum((shares**2 / nu).sum(axis=0), 1 / self.dof)
+                others = np.maximum(1 - 2 * (shares**2).sum(axis=0), 0)  # (k - 2)/k of k equals
+                excess[part] = (4 * shares * (1 - shares) / np.maximum(nu - 4 * others, 1)).sum(0)
+        return dof, np.sqrt(1 + excess)

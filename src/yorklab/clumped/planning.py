@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, Codes, Mask, Name, listing, number, several
+from yorklab._base import Array, Codes, Mask, Name, listing, number, several, warn
 from yorklab._display import Report
-from yorklab.clumped import reading
+from yorklab.clumped import calibrations, reading
 from yorklab.clumped.geometry import spans_plane
 from yorklab.clumped.model import propagate, terms
 from yorklab.clumped.result import position
@@ -154,7 +154,9 @@ def forecast(plan: Table, repeatability: float = 0.01) -> Forecast:
     )
 
 
-def predict(plan: Table, repeatability: float = 0.01) -> pd.DataFrame:
+def predict(
+    plan: Table, repeatability: float = 0.01, *, calibration: "calibrations.Choice | None" = None
+) -> pd.DataFrame:
     """The errors that each unknown of a plan will have.
 
     Parameters
@@ -163,11 +165,14 @@ def predict(plan: Table, repeatability: float = 0.01) -> pd.DataFrame:
         One analytical session: a row for each sample, with Sample, d47, D47, N and anchor (bool).
     repeatability : float
         The SD of one analysis, ‰.
+    calibration : str or LineFit, optional
+        As for `temperature`, to have the errors in °C.
 
     Returns
     -------
     DataFrame
-        By unknown: SE, SE_autogenic and SE_standardization, in ‰.
+        By unknown: SE, SE_autogenic and SE_standardization, in ‰. With a calibration they are in
+        °C, beside T and SE_calibration, which SE then includes.
 
     Examples
     --------
@@ -176,4 +181,20 @@ def predict(plan: Table, repeatability: float = 0.01) -> pd.DataFrame:
     >>> print(errors["SE"].round(4).to_dict())
     {'ETH-4': 0.0068, 'IAEA-C1': 0.0058, 'IAEA-C2': 0.007, 'MERCK': 0.0108}
     """
-    return forecast(plan, repeatability).samples.loc[:, "SE":]
+    samples = forecast(plan, repeatability).samples
+    if calibration is None:
+        return samples.loc[:, "SE":]
+    curve = calibrations.choose(calibration)
+    warn(curve.remarks(samples.index, curve.solve(samples["D47"].to_numpy())))
+    return in_degrees(samples, curve)
+
+
+def in_degrees(samples: pd.DataFrame, curve: calibrations.Calibration) -> pd.DataFrame:
+    x = curve.solve(samples["D47"].to_numpy())
+    shared = np.sqrt(curve.variance(x))
+    errors = samples.loc[:, "SE":].assign(
+        SE=np.hypot(samples["SE"], shared), SE_calibration=np.nan if curve.cov is None else shared
+    )
+    errors = errors.div(-curve.slope(x), axis=0)
+    errors.insert(0, "T", calibrations.celsius(x))
+    return errors

@@ -63,12 +63,15 @@ def repeated_uids(table: pd.DataFrame) -> list[str]:
     return [f"These UIDs are repeated: {listing(repeated)}."] if len(repeated) else []
 
 
+def skeleton(name: str) -> tuple[str, ...]:
+    """A name without case, punctuation or zero padding. 1-11 and 11-1 stay apart, as do 1.5, 15."""
+    plain = re.sub(r"(?<=[^\W\d_])[\W_]+(?=[^\W\d_])", "", name.casefold())
+    parts = re.findall(r"^-|\d+(?:\.\d+)?|[^\W\d_]+|[-+*'′]+$", plain)
+    return tuple(re.sub(r"^0+(?=\d)", "", part) for part in parts)
+
+
 def misspellings(samples: Iterable[str], known: Iterable[str], kind: str) -> list[str]:
     """Notes on samples that differ from a known name only by case, punctuation or zero padding."""
-
-    def skeleton(name: str) -> str:
-        return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[\W_]", "", name.casefold()))
-
     exact = list(known)
     likely = {skeleton(name): name for name in exact}
     return [

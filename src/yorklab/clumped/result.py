@@ -1,7 +1,10 @@
 """The outcome of a standardization, and what can be asked of it."""
 
+import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -34,7 +37,7 @@ def position(index: pd.Index, name: Name, kind: str) -> int:
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Report):
-    """A combination of samples, in ‰.
+    """A combination of samples, in ‰ or °C.
 
     Attributes
     ----------
@@ -44,21 +47,27 @@ class Estimate(Report):
         The half-width of its 95% limits.
     dof : float
         The degrees of freedom behind them.
+    widening : float
+        By how much they exceed Student's, because the weights were estimated.
     """
 
     label: str
     value: float
     se: float
     dof: float
+    widening: float = 1.0
+    unit: str = "‰"
 
     @property
     def cl95(self) -> float:
-        return float(t95(self.dof) * self.se)
+        return float(t95(self.dof) * self.widening * self.se)
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+        freedom = f" ({self.dof:.0f} degrees of freedom)" if self.dof < 1e5 else ""
+        limit = plus_minus(0, self.cl95).partition("± ")[2]
         rows = [
-            ("value ± 1σ", f"{plus_minus(self.value, self.se)} ‰"),
-            ("95% limits", f"± {self.cl95:.2g} ‰ ({self.dof:.0f} degrees of freedom)"),
+            ("value ± 1σ", f"{plus_minus(self.value, self.se)} {self.unit}"),
+            ("95% limits", f"± {limit} {self.unit}{freedom}"),
         ]
         return self.label, rows, ()
 
@@ -126,12 +135,36 @@ class Standardization(Report):
         x = np.zeros(len(design.samples))
         np.add.at(x, [position(design.samples, name, "sample") for name in samples], weights)
         free = x[: design.n_unknowns]
-        return Estimate(
-            label,
-            value=float(x @ design.with_unknowns(solution.values)),
-            se=float(np.sqrt(propagate(free, solution.cov))),
-            dof=float(solution.effective_dof(free[:, None])[0]),
-        )
+        value, variance = x @ design.with_unknowns(solution.values), propagate(free, solution.cov)
+        dof, widening = solution.limits(free[:, None])
+        return Estimate(label, float(value), float(np.sqrt(variance)), dof.item(), widening.item())
+
+    def to_d47calib(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The unknowns with their errors and correlations, as the CSV that D47calib reads.
+
+        That program splits at every comma, so one in a name becomes a semicolon.
+
+        Parameters
+        ----------
+        path : path, optional
+            A file to write it to.
+
+        Returns
+        -------
+        str
+            The table.
+        """
+        D, se = f"D{self.mass}", np.sqrt(np.diag(self.solution.cov))
+        correlation = self.solution.cov / np.outer(se, se)
+        lines = [f"Sample,{D},{D}_SE,{D}_correl"]
+        rows = np.column_stack([self.solution.values, se, correlation]).tolist()
+        for name, row in zip(self.cov.index, rows, strict=True):
+            safe = re.sub(r'^(?=[-+=@"])', "'", " ".join(name.split())).replace(",", ";")
+            lines.append(",".join([safe, *map(repr, row)]))
+        table = "\n".join(lines) + "\n"
+        if path is not None:
+            Path(path).write_text(table, "utf-8")
+        return table
 
     def session_number(self, session: Name | None = None) -> int:
         """The row of `sessions` with this name, which may be left out if there is only one."""

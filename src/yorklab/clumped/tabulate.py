@@ -33,15 +33,15 @@ def samples(design: Design, solution: Solution, analyses: pd.DataFrame) -> pd.Da
     autogenic, total = np.zeros((2, len(count)))
     autogenic[:n], total[:n] = solution.autogenic, np.diag(solution.cov)
     errors = error_columns(autogenic, np.maximum(total - autogenic, 0))
-    dof = np.full(len(count), float(solution.dof))
-    dof[:n] = solution.effective_dof(np.eye(n))
+    dof, widening = np.full(len(count), float(solution.dof)), np.ones(len(count))
+    dof[:n], widening[:n] = solution.limits(np.eye(n))
     # Levene's reference: ETH-3 by custom, or else the anchor, or sample, analysed most.
     reference = np.lexsort((count, anchor, design.samples == "ETH-3", count > 2))[-1]
     columns = {
         "N": count,
         f"D{mass}": design.with_unknowns(solution.values),
         **errors,
-        "CL95": t95(dof) * errors["SE"],
+        "CL95": t95(dof) * widening * errors["SE"],
         "dof": dof,
         "SD": np.sqrt(squares / np.where(count > 1, count - 1, np.nan)),
         "p_Levene": levene(D, sample, int(reference)),

@@ -16,5 +16,6 @@ if TYPE_CHECKING:
     from yorklab.plots.clumped.errors import error_ratios as error_ratios
     from yorklab.plots.clumped.errors import sample_values as sample_values
     from yorklab.plots.clumped.field import error_field as error_field
+    from yorklab.plots.clumped.thermometer import temperatures as temperatures
 else:
     __getattr__, __dir__, __all__ = _lazy.exports(__name__)

@@ -11,7 +11,7 @@ from scipy.special import fdtri, ndtri
 
 from yorklab._base import Name, text
 from yorklab.clumped import Forecast, Standardization, forecast
-from yorklab.clumped.result import position
+from yorklab.clumped.result import position, t95
 from yorklab.plots.clumped.shared import (
     COLOURS,
     CYCLE,
@@ -131,6 +131,8 @@ def ellipses(result: Result, first: Name, second: Name, *, ax: Axes | None = Non
     own, centre = np.diag(chosen["SE_autogenic"] ** 2), chosen[f"D{mass}"].to_numpy()
     # Squared radius: χ² if the repeatability is given, 2 F if it is estimated.
     reach = 2 * fdtri(2, chosen["dof"].min(), 0.95) if "dof" in chosen else -2 * np.log(0.05)
+    if "dof" in chosen:  # as much wider as the samples' own limits are
+        reach *= (chosen["CL95"] / chosen["SE"] / t95(chosen["dof"])).max() ** 2
     angle = np.linspace(0, 2 * np.pi, 121)
     for source, part, line in zip(SOURCES, (own, cov - own, cov), ("--", "-", "-"), strict=True):
         variance, turn = np.linalg.eigh(part)

@@ -1,6 +1,5 @@
 """The standardization error over the plane of (δ47, Δ47)."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,14 @@ from matplotlib.ticker import MaxNLocator
 from yorklab._base import Array, Name, text
 from yorklab.clumped import Forecast, Standardization
 from yorklab.clumped.geometry import SPAN_CLUMPED, SPAN_DELTA
-from yorklab.plots.clumped.shared import ANCHOR, CYCLE, MOST_NAMES, UNKNOWN, Result, add_legend
+from yorklab.plots.clumped.shared import (
+    ANCHOR,
+    CYCLE,
+    UNKNOWN,
+    Result,
+    add_legend,
+    name_points,
+)
 from yorklab.plots.style import axes
 
 
@@ -79,20 +85,10 @@ def error_field(
     if isinstance(result, Standardization):  # a name goes beside the sample's last analysis
         last = dict(zip(design.sample[rows], points[0], strict=True))
         x = np.array([last[number] for number in sample])
-    _name_points(ax, x, y, names)
+    name_points(ax, x, y, names, (SPAN_DELTA, SPAN_CLUMPED))
     ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
     add_legend(ax, legend, loc="lower center", ncols=2)
     return ax
-
-
-def _name_points(ax: Axes, x: Array, y: Array, names: Iterable[str]) -> None:
-    if len(x) <= MOST_NAMES:
-        # A name goes below its point if another point is close above.
-        dx, dy = (x[:, None] - x) / SPAN_DELTA, (y[:, None] - y) / SPAN_CLUMPED
-        crowded = np.count_nonzero((np.abs(dx) < 0.3) & (dy < 0) & (dy > -0.12), axis=1)
-        for name, point, below in zip(names, np.column_stack([x, y]), crowded, strict=True):
-            offset = (5, -12 if below else 4)
-            ax.annotate(name, point, offset, textcoords="offset points", size=9, parse_math=False)
 
 
 def _around(values: Array, before: float, after: float) -> Array:

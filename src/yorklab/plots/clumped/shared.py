@@ -1,7 +1,9 @@
 """What the Δ47 plots have in common."""
 
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -42,3 +44,15 @@ def name_ticks(axis: Axis, names: pd.Index, **look: Any) -> None:
 def error_bars(ax: Axes, x: ArrayLike, y: Array, half: Array, **look: Any) -> None:
     ax.vlines(x, y - half, y + half, color=look["color"])
     ax.plot(x, y, linestyle="", **look)
+
+
+def name_points(
+    ax: Axes, x: Array, y: Array, names: Iterable[str], spans: tuple[float, float]
+) -> None:
+    if len(x) <= MOST_NAMES:
+        # A name goes below its point if another point is close above.
+        dx, dy = (x[:, None] - x) / spans[0], (y[:, None] - y) / spans[1]
+        crowded = np.count_nonzero((np.abs(dx) < 0.3) & (dy < 0) & (dy > -0.12), axis=1)
+        for name, point, below in zip(names, np.column_stack([x, y]), crowded, strict=True):
+            offset = (5, -12 if below else 4)
+            ax.annotate(name, point, offset, textcoords="offset points", size=9, parse_math=False)
