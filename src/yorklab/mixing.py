@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from yorklab._base import Array, number, one_of, warn
 from yorklab._display import Report, plus_minus
-from yorklab.lines import batch, inputs
+from yorklab.lines import inputs
 from yorklab.lines.compiling import kernel
-from yorklab.lines.fitting import RIVAL_MARGIN, fit_columns
-from yorklab.lines.methods import METHODS, Recipe
+from yorklab.lines.fitting import fit_columns, make_recipe
+from yorklab.lines.line import Line
+from yorklab.lines.methods import METHODS
 from yorklab.lines.result import LineFit
 from yorklab.lines.types import Column, Method, Table
 
@@ -48,11 +49,9 @@ def _to_lines(
         out[0, i], out[1, i], out[2, i], out[3, i], out[4, i] = point
 
 
-def signature(lines: Array, form: Form) -> tuple[Array, Array]:
+def signature(line: Line, form: Form) -> tuple[Array, Array]:
     """The source signature and its standard error: a Keeling intercept, a Miller/Tans slope."""
-    if form == "keeling":
-        return batch.intercept(lines), np.sqrt(batch.height_variance(lines, 0.0))
-    return lines[..., batch.SLOPE], np.sqrt(lines[..., batch.SLOPE_VAR])
+    return (line.intercept, line.intercept_se) if form == "keeling" else (line.slope, line.slope_se)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,7 +148,7 @@ def keeling(
     -25.0 ± 0.1
     """
     one_of("form", form, FORMS)
-    one_of("method", method, METHODS)
+    recipe = make_recipe(method, scale=scale)
     columns = inputs.read(data, ("eps", "eta"), c=c, delta=delta, eps=eps, eta=eta)
     given, miller_tans = columns.values, form == "miller-tans"
     stated = "eps" in given and "eta" in given
@@ -167,10 +166,9 @@ def keeling(
     values = dict(zip(("x", "y", "sx", "sy", "r"), points, strict=True))
     if not stated:
         del values["sx"], values["sy"]
-    recipe = Recipe(method, margin=RIVAL_MARGIN)
-    line = fit_columns(replace(columns, values=values), recipe, None, None, AXES[form], scale=scale)
+    line = fit_columns(replace(columns, values=values), recipe, None, None, AXES[form])
     warn(line.notes)
-    source, source_se = signature(line._line, form)
+    source, source_se = signature(line.line, form)
     return MixingFit(float(source), float(source_se), line, form, float(np.ptp(given["c"])))
 
 

@@ -10,16 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from yorklab._base import Array, number, one_of, whole
-from yorklab.lines import batch, inputs
-from yorklab.lines.methods import (
-    LABELS,
-    METHODS,
-    Recipe,
-    Sigma,
-    evaluate,
-    method_names,
-    solve_all,
-)
+from yorklab.lines import inputs
+from yorklab.lines.methods import LABELS, METHODS, Recipe, Stated, evaluate, method_names
+from yorklab.lines.solution import Solution, solve_all
 from yorklab.lines.types import Model
 from yorklab.studies import study
 from yorklab.studies.study import Study
@@ -79,8 +72,8 @@ class Design:
     x: Array | Lognormal
     slope: float
     intercept: float
-    actual: tuple[Sigma, Sigma]
-    assumed: tuple[Sigma, Sigma]
+    actual: tuple[Stated, Stated]
+    assumed: tuple[Stated, Stated]
     r: Array
     noise: Noise
     outliers: Array  # rows of (x, y) that join every trial as they are
@@ -108,25 +101,23 @@ class Design:
             y = np.hstack([y, np.tile(self.outliers[:, 1], (n_trials, 1))])
         return x, y
 
-    def fit(self, x: Array, y: Array) -> Array:
-        """The lines, by trial and method."""
+    def solve(self, x: Array, y: Array) -> list[Solution]:
+        """Each method's fits of the trials."""
         return solve_all(list(self.recipes.values()), x, y, *self.assumed, self.r)
+
+    def fit(self, x: Array, y: Array) -> Array:
+        return np.stack([fits.line.values for fits in self.solve(x, y)], 1)
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         x, y = self.draw(rng, n_trials)
-        lines = self.fit(x, y)
         u, v = x - x.mean(axis=1, keepdims=True), y - y.mean(axis=1, keepdims=True)
-        uv, uu, vv = (np.einsum("ij,ij->i", a, b)[:, None] for a, b in ((u, v), (u, u), (v, v)))
+        uv, uu, vv = (np.einsum("ij,ij->i", a, b) for a, b in ((u, v), (u, u), (v, v)))
         with np.errstate(invalid="ignore"):
-            columns = (
-                lines[..., batch.SLOPE],
-                batch.intercept(lines),
-                np.sqrt(lines[..., batch.SLOPE_VAR]),
-                np.sqrt(batch.height_variance(lines, 0.0)),
-                lines[..., batch.CHI2] / (self.n_points - 2 or np.nan),
-                uv / np.sqrt(uu * vv),
-            )
-        return np.stack(np.broadcast_arrays(*columns), axis=-1)
+            r = uv / np.sqrt(uu * vv)
+        return study.by_trial(
+            (s.line.slope, s.line.intercept, s.line.slope_se, s.line.intercept_se, s.mswd, r)
+            for s in self.solve(x, y)
+        )
 
     def table(self, outcomes: Array) -> pd.DataFrame:
         return study.per_trial(outcomes, self.methods, COLUMNS)

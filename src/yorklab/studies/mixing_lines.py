@@ -11,12 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yorklab._base import Array, number, one_of, whole
-from yorklab.lines.batch import CHI2
 from yorklab.lines.compiling import kernel
 from yorklab.lines.fitting import fit
 from yorklab.lines.inputs import MAX_POINTS
-from yorklab.lines.methods import METHODS, Recipe, method_names, solve_all
+from yorklab.lines.methods import METHODS, Recipe, method_names
 from yorklab.lines.result import LineFit
+from yorklab.lines.solution import solve_all
 from yorklab.lines.tabulate import attempt
 from yorklab.lines.types import Method
 from yorklab.mixing import AXES, FORMS, Form, signature, to_line
@@ -98,9 +98,8 @@ class Mixing:
         return [replace(f, names=AXES[self.form]) for f in found if isinstance(f, LineFit)]
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
-        lines = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
-        mswd = lines[..., CHI2] / (self.n_points - 2 or np.nan)
-        return np.stack([*signature(lines, self.form), mswd], axis=-1)
+        solved = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
+        return study.by_trial((*signature(fits.line, self.form), fits.mswd) for fits in solved)
 
     def table(self, outcomes: Array) -> pd.DataFrame:
         return study.per_trial(outcomes, self.methods, ("source", "source_se", "mswd"))

@@ -2,15 +2,15 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from yorklab._base import Array
-from yorklab.lines import batch
-from yorklab.lines.methods import METHODS, Recipe, evaluate
+from yorklab.lines.methods import Stated, evaluate
 from yorklab.lines.result import LineFit
+from yorklab.lines.solution import solve
 from yorklab.studies import study
 from yorklab.studies.designs import add_noise
 from yorklab.studies.study import Study
@@ -33,9 +33,12 @@ class _Refit:
     def n_points(self) -> int:
         return self.fit.n
 
-    @property
-    def recipe(self) -> Recipe:
-        return replace(self.fit._recipe, margin=0.0)
+    def refit(self, x: Array, y: Array, sx: Stated | None, sy: Stated | None, r: Array) -> Array:
+        """The intercept and slope of each set, by the fit's own method."""
+        first = self.fit.solution
+        recipe = replace(first.recipe, margin=0.0, errors="adjusted")
+        line = solve(recipe, x, y, sx, sy, r, first.cov).line
+        return np.column_stack([line.intercept, line.slope])
 
     def table(self, outcomes: Array) -> pd.DataFrame:
         return pd.DataFrame(outcomes, columns=PARAMETERS).rename_axis("trial")
@@ -57,33 +60,28 @@ class _Refit:
         return table.assign(failed=failed).to_dict("index")
 
 
-def _parameters(lines: Array) -> Array:
-    return np.column_stack([batch.intercept(lines), lines[:, batch.SLOPE]])
-
-
 class Remeasure(_Refit):
     """York et al. (2004), Appendix E: measure the adjusted points again, and refit."""
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
-        fit, recipe = self.fit, self.recipe
+        fit, first = self.fit, self.fit.solution
+        recipe, told = first.recipe, first.given
         x, y = (np.tile(values, (n_trials, 1)) for values in (fit.x_adjusted, fit.y_adjusted))
-        weighted = bool(METHODS[fit.method].uses)
-        size = fit.mswd**0.5 if fit._scaled and weighted else 1.0
-        if fit._cov is not None:
-            from yorklab.lines import correlated
+        size = fit.mswd**0.5 if recipe.scale and recipe.uses else 1.0
+        if first.cov is not None:
+            from yorklab.lines.correlated import square_root
 
-            noise = rng.standard_normal((n_trials, 2 * fit.n)) @ correlated.square_root(fit._cov)
-            pairs = zip(x + size * noise[:, : fit.n], y + size * noise[:, fit.n :], strict=True)
-            lines = [correlated.solve(*pair, fit._cov, recipe.through) for pair in pairs]
-            return _parameters(np.array(lines))
-        sx, sy, r = fit._assumed
-        measured = add_noise(rng, x, y, size * sx, size * sy, r, "normal")
-        told: Any = fit._given
-        if not recipe.fitted and (weighted or fit.method == "deming"):
-            # Step 2 keeps each point's errors, so an error model is not evaluated anew.
-            sigmas = evaluate(told[0], fit.x[None]), evaluate(told[1], fit.y[None])
-            told = (*sigmas, told[2]) if weighted else fit._assumed
-        return _parameters(recipe.solve(*measured, *told)[0])
+            noise = size * rng.standard_normal((n_trials, 2 * fit.n)) @ square_root(first.cov)
+            return self.refit(x + noise[:, : fit.n], y + noise[:, fit.n :], *told)
+        sx, sy, r = first.assumed
+        # Step 2 keeps each point's errors, so an error model is not evaluated anew.
+        if fit.method == "deming":
+            told = first.assumed
+        elif recipe.uses and not recipe.fitted:
+            pairs = zip(told, (first.x, first.y), strict=False)
+            kept = [s if s is None else evaluate(s, at) for s, at in pairs]
+            told = kept[0], kept[1], told[2]
+        return self.refit(*add_noise(rng, x, y, size * sx, size * sy, r, "normal"), *told)
 
     def _spread(self, good: Array) -> Array:
         """Step 5: about the fitted line, not about the mean of the trials."""
@@ -96,8 +94,9 @@ class Resample(_Refit):
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         fit = self.fit
         picks = rng.integers(fit.n, size=(n_trials, fit.n))
-        sx, sy, r = (s[0][picks] if isinstance(s, np.ndarray) else s for s in fit._given)
-        return _parameters(self.recipe.solve(fit.x[picks], fit.y[picks], sx, sy, r)[0])
+        *sigmas, r = fit.solution.given
+        sx, sy = (s[0][picks] if isinstance(s, np.ndarray) else s for s in sigmas)
+        return self.refit(fit.x[picks], fit.y[picks], sx, sy, r[0][picks])
 
     def _spread(self, good: Array) -> Array:
         return good.std(axis=0, ddof=1)
@@ -160,7 +159,7 @@ def bootstrap(
         With the same summary as `monte_carlo`.
     """
     scenario = Resample(fit)
-    if fit._cov is not None:
+    if fit.solution.cov is not None:
         raise ValueError(
             "the bootstrap needs independent points; use monte_carlo for a fit with cov"
         )

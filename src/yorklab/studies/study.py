@@ -1,6 +1,6 @@
 """`Study`: the outcomes of a scenario's trials, and their summary."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import ClassVar, Generic, Protocol, TypeVar
@@ -87,6 +87,11 @@ def conduct(
     scenario: S, n_trials: int, seed: int, executor: Executor | None, generator: str = "sfc64"
 ) -> Study[S]:
     return Study(scenario, runner.run(scenario, n_trials, seed, executor, generator), seed)
+
+
+def by_trial(methods: Iterable[Sequence[Array]]) -> Array:
+    """Each method's columns, as outcomes by (trial, method, column)."""
+    return np.array(list(methods)).transpose(2, 0, 1)
 
 
 def per_trial(outcomes: Array, methods: tuple[str, ...], columns: Iterable[str]) -> pd.DataFrame:
