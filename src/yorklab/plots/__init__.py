@@ -14,6 +14,7 @@ from yorklab.plots.style import COLOURS as COLOURS
 from yorklab.plots.trials import bias_against_range as bias_against_range
 from yorklab.plots.trials import distributions as distributions
 from yorklab.plots.trials import sweep as sweep
+from yorklab.plots.trials import trial as trial
 
 if TYPE_CHECKING:
     from yorklab.plots import clumped as clumped

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 
 from yorklab._base import Array, one_of
 from yorklab.lines.methods import LABELS
-from yorklab.plots import style
+from yorklab.plots import fits, style
 from yorklab.studies import designs, mixing_lines
+from yorklab.studies.runner import block_rng
 from yorklab.studies.study import Study
 
 
@@ -71,6 +72,37 @@ def distributions(
     ax.axvline(truth, color="black", linewidth=1, label="truth")
     ax.set_ylim(0, 1.12)
     ax.set_yticks([])
+    return style.legend(ax, legend)
+
+
+def trial(study: Study, ax: Axes | None = None, *, legend: bool = True) -> Axes:
+    """One data set simulated from the study's seed, with each method's line.
+
+    Parameters
+    ----------
+    study : Study
+        From `yorklab.studies.mixing`, `design`, `weighting` or `two_instruments`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default on a new figure.
+    legend : bool
+        Whether to add one.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The Axes drawn on.
+    """
+    scenario = study.scenario
+    if isinstance(scenario, mixing_lines.Mixing):
+        return fits.lines(scenario.fits(study.seed), ax, legend=legend)
+    if not isinstance(scenario, designs.Design):
+        raise ValueError("study must simulate whole data sets, as mixing and design do")
+    x, y = scenario.draw(block_rng(study.seed, 0, study.generator), 1)
+    ax = fits.points(x[0], y[0], style.axes(ax, "x", "y"), style.MUTED)
+    near_zero = 0 < x.min() < np.ptp(x)  # then the intercepts are worth showing
+    ends = np.array([0 if near_zero else x.min(), x.max()])
+    for method, solved in zip(scenario.methods, scenario.solve(x, y), strict=True):
+        ax.plot(ends, solved.line.at(ends), label=LABELS[method], **style.pen(method))
     return style.legend(ax, legend)
 
 

@@ -41,11 +41,14 @@ class Study(Generic[S]):
         What `trials` tabulates, with trials along the first axis.
     seed : int
         The seed that was used.
+    generator : {"sfc64", "mersenne"}
+        The source of random numbers.
     """
 
     scenario: S
     outcomes: Array
     seed: int
+    generator: str = "sfc64"
 
     @property
     def n_trials(self) -> int:
@@ -86,7 +89,9 @@ class Study(Generic[S]):
 def conduct(
     scenario: S, n_trials: int, seed: int, executor: Executor | None, generator: str = "sfc64"
 ) -> Study[S]:
-    return Study(scenario, runner.run(scenario, n_trials, seed, executor, generator), seed)
+    return Study(
+        scenario, runner.run(scenario, n_trials, seed, executor, generator), seed, generator
+    )
 
 
 def by_trial(methods: Iterable[Sequence[Array]]) -> Array:
