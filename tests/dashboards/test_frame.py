@@ -108,13 +108,17 @@ def test_the_kept_figure_looks_like_a_fresh_one(name):
     board.wait()
     board.update(**vars(board.State()))
     view = board.wait().view()
-    kept = Image.open(io.BytesIO(board.canvas.paint(view.draw)))
-    figure, axes = canvas._figure(view.panels)
-    view.draw(axes, False)
+    board.canvas.paint(2)
+    kept = Image.open(io.BytesIO(board.canvas.paint()))
+    other = canvas.Canvas(view.panels)
+    view.draw(other.axes, False)
     for key, ax in board.canvas.axes.items():
-        axes[key].set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+        other.axes[key].set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+        other.axes[key].title.set(
+            fontsize=ax.title.get_fontsize(), position=ax.title.get_position()
+        )
     file = io.BytesIO()
-    figure.savefig(file, dpi=canvas.DPI)
+    other.figure.savefig(file, dpi=canvas.DPI)
     # Text sits on whole pixels in the kept one, so compare blocks of 8 × 8.
     ours, fresh = (np.asarray(p.convert("L").reduce(8), float) for p in (kept, Image.open(file)))
     assert fresh.std() > 5 and abs(ours - fresh).max() < 40

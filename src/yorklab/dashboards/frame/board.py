@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import ipywidgets as w
 import numpy as np
@@ -11,11 +11,15 @@ from numpy.typing import NDArray
 
 from yorklab._base import Array, quiet
 from yorklab.dashboards import catalogue
-from yorklab.dashboards.frame import canvas, links, markup, report
+from yorklab.dashboards.frame import figure, links, markup, report
 from yorklab.dashboards.frame.browser import Page
+from yorklab.dashboards.frame.canvas import LOCK, Canvas
 from yorklab.dashboards.frame.controls import Changes, Mistake
+from yorklab.dashboards.frame.figure import Settings
 from yorklab.dashboards.frame.form import Form, S
 from yorklab.dashboards.frame.lifeline import Lifeline
+from yorklab.dashboards.frame.picture import Picture, still
+from yorklab.dashboards.frame.screen import Screen
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.view import Result, View
 from yorklab.dashboards.frame.worker import Job, Worker
@@ -54,7 +58,8 @@ class Dashboard(Form[S], Generic[S, R]):
         self.result: R | None = None
         self.view: View | None = None
         self._worker = Worker(self._show, self._fail, self._rest)
-        self._canvases: dict[str, canvas.Canvas] = {}
+        self._fresh: set[str] = set()  # settings given since the page was last at rest
+        self._moves = 0  # of handles, as the browser counts them
         self._location: dict[str, str] = {}
         self._lay_out()
         linked, problems = self._from_link(link or "")
@@ -81,14 +86,6 @@ class Dashboard(Form[S], Generic[S, R]):
     def inputs(self) -> tuple[object, ...]:
         """The arguments of `compute`."""
         return (self.state,)
-
-    def point(self, start: Array, end: Array) -> None:
-        """A click or a drag on a pointable picture, in its pixels."""
-        if self.result is not None and self.view:
-            for panel, points in self.view.points.items():
-                hit = self.canvas.hit(panel, points.x, points.y, start, end)
-                if points.action and hit.any():
-                    return self.pick(self.result, panel, hit)
 
     def pick(self, result: R, panel: str, hit: NDArray[np.bool_]) -> None:
         """A click or a box took these of a panel's `Points`, in the picture of `result`."""
@@ -176,22 +173,68 @@ class Dashboard(Form[S], Generic[S, R]):
     @property
     def code(self) -> str:
         """What Show the code shows."""
-        return "" if self.result is None else f"import yorklab as yl\n\n{self.result.code()}"
+        with LOCK:
+            result, view = self.result, self.view
+        if result is None or view is None:
+            return ""
+        return f"import yorklab as yl\n\n{result.code()}{figure.code(view, self._settings)}"
 
-    def picture(self, format: str = "jpeg", density: float = 1, legends: bool = False) -> bytes:
-        """All panels, whatever the screen."""
-        if not self.view:
-            raise ValueError("There is no result yet.")
+    @property
+    def canvas(self) -> Canvas:
+        return self._picture.canvas
+
+    def figure(self, format: Literal["pdf", "svg", "png"] = "pdf") -> bytes:
+        """Export the figure for a paper, as the settings named ``figure_...`` describe it.
+
+        Parameters
+        ----------
+        format : {"pdf", "svg", "png"}
+            A PDF has a further page for each group or analytical session.
+
+        Returns
+        -------
+        bytes
+            The file.
+        """
         with quiet():
-            return canvas.still(self.view.panels, self.view.draw, format, density, legends)
+            return figure.export(self._viewed(), self._settings, format)
+
+    def picture(
+        self, format: Literal["jpeg", "png"] = "jpeg", density: float = 1, legends: bool = False
+    ) -> bytes:
+        """Draw all panels, whatever the screen.
+
+        Parameters
+        ----------
+        format : {"jpeg", "png"}
+            Of the file.
+        density : float
+            Its width is 910 pixels times this.
+        legends : bool
+            Add them. On the page, tables explain the colours.
+
+        Returns
+        -------
+        bytes
+            The file.
+        """
+        with quiet():
+            return still(self._viewed(), self._settings, format, density, legends)
+
+    def point(self, start: Array, end: Array) -> None:
+        """Click, or drag a box, from `start` to `end` in the pixels of `canvas`."""
+        with LOCK:
+            result, panels = self.result, self.view.points if self.view else {}
+            hits = {
+                k: self.canvas.hit(k, p.x, p.y, start, end) for k, p in panels.items() if p.action
+            }
+        for panel, hit in hits.items():
+            if result is not None and hit.any():
+                return self.pick(result, panel, hit)
 
     def forget_limits(self) -> None:
         """Let the next picture find its own limits, as for a new table."""
-        self._canvases = {}
-
-    def figure_button(self, stem: str) -> w.Button:
-        """The button that opens the figure's settings. Its files are named `stem`."""
-        return self.figure_download("Figure (PNG)", f"{stem}.png")
+        self._picture.forget()
 
     # Downloads
 
@@ -206,37 +249,83 @@ class Dashboard(Form[S], Generic[S, R]):
 
         return self.button(label, save)
 
+    def figure_button(self, stem: str) -> w.Button:
+        """The button that opens the figure's settings. Its files are named `stem`."""
+
+        def flip() -> None:
+            self._editor.flip(lambda kind: self._page.save(f"{stem}.{kind}", self.figure(kind)))
+            self._preview()
+            self._page.reveal(".yl-figure")
+
+        return self.button("Axes and figure…", flip)
+
     def figure_download(self, label: str, file: str) -> w.Button:
-        """The picture in the format of the file's suffix, with legends."""
+        import io
+
+        from yorklab.plots.paper import save
 
         def content(result: Result) -> bytes:
-            view = result.view()
-            return canvas.export(view.panels, [view.draw, *view.pages], file.rpartition(".")[2])
+            view, out = result.view(), io.BytesIO()
+            with LOCK:
+                canvases = [(Canvas(view.panels), draw) for draw in (view.draw, *view.pages)]
+                for canvas, draw in canvases:
+                    canvas.draw(draw, True)
+                save([canvas.figure for canvas, _ in canvases], out, file[-3:])
+            return out.getvalue()
 
         return self.download(label, file, content)
 
     # Wiring
 
     def _lay_out(self) -> None:
-        self._page, self._lifeline = Page(self._event), Lifeline(self)
+        self._page, self._lifeline = Page(self._open), Lifeline(self)
         self._sentence, self._html = w.HTML(), w.HTML()
         self._code = w.HTML(layout={"display": "none"})
-        self._picture = w.Image(format="jpeg").add_class("yl-picture")
+        self._picture, self._editor = (
+            Picture(lambda event: self.attempt(partial(self._event, event)), self._preview),
+            figure.Editor(self),
+        )
         self._progress = w.FloatProgress(1, max=1, description="Simulating")
         self._busy = self.row(self._progress, self.button("Stop", self._worker.stop))
-        self._busy.layout.display = "none"
+        self._busy.add_class("yl-busy").layout.display = "none"
         share = self.button("Copy link", self._copy_link), self.button("Show the code", self._flip)
         button, question = report.controls(self, self._page.save)
         header = w.HBox([catalogue.heading(self.name), self._busy, *share, button])
         shown = [question, self._notice, self._code, self._sentence, self._picture, self._html]
         self._results = w.VBox(shown).add_class("yl-results")
-        left = w.VBox(self.arrange()).add_class("yl-controls")
+        left = w.VBox([*self.arrange(), self._editor]).add_class("yl-controls")
         body = w.HBox([left, self._results]).add_class("yl-body")
         self.children = [self._page, self._lifeline, header.add_class("yl-header"), body]
         for css in "yorklab", "tex2jax_ignore", "mathjax_ignore":
             self.add_class(css)
 
+    @property
+    def _settings(self) -> Settings:
+        return self.state if isinstance(self.state, Settings) else Settings()
+
+    def _viewed(self) -> View:
+        self.wait(None)
+        if not (view := self.view):
+            raise ValueError("There is no result to draw. Mend what the page says first.")
+        return view
+
+    def _changed(self, changes: Mapping[str, object]) -> S:
+        if changes.get("figure_panel", panel := self._settings.figure_panel) != panel:
+            changes = figure.blank("xy") | {"figure_title": ""} | dict(changes)
+        return super()._changed(changes)
+
+    def _react(self, names: set[str]) -> None:
+        if not self._cosmetic(names):
+            self._fresh = names if self._worker.idle.is_set() else self._fresh | names
+            return self._restart()
+        self._fresh |= names
+        with LOCK, quiet():
+            if self.view:
+                self._paint(self.view)
+        self._show_code()
+
     def _restart(self) -> None:
+        self._picture.moving()
         self._worker.submit(self._job())
 
     def _job(self) -> Job[Any]:
@@ -244,20 +333,29 @@ class Dashboard(Form[S], Generic[S, R]):
 
     def _show(self, result: R) -> None:
         view = result.view()
-        layout = repr(view.panels)
-        kept = self._canvases
-        self.canvas = kept[layout] = kept.get(layout) or canvas.Canvas(view.panels)
-        self._picture.value = self.canvas.paint(view.draw)
-        self.result, self.view = result, view
+        with LOCK:
+            changed = self._paint(view)
+            self.result, self.view = result, view
         self._sentence.value = markup.notes([view.sentence], "sentence")
-        self._html.value = view.html
         self._progress.value = view.progress
         self._busy.layout.display = None if view.progress < 1 else "none"
-        pointable = view.pointable or any(points.action for points in view.points.values())
-        (self._picture.add_class if pointable else self._picture.remove_class)("yl-pointable")
         self._results.remove_class("yl-stale")
+        # A label or limits must not outlive the quantity that they were given for.
+        stale = {k: v for k, v in figure.blank(changed).items() if k not in self._fresh}
+        if not stale.items() <= vars(self._settings).items():
+            self.update(**stale)
         self.shown(result)
         self._show_code()
+
+    def _paint(self, view: View) -> str:
+        changed = self._picture.show(view, self._settings)
+        self._html.value = markup.notes(self._picture.notes, "warning") + view.html
+        return changed
+
+    def _preview(self) -> None:
+        if view := self.view:
+            with quiet():
+                self._editor.show(view, self._settings)
 
     def _fail(self, error: Exception) -> None:
         message = str(error)
@@ -275,6 +373,8 @@ class Dashboard(Form[S], Generic[S, R]):
 
     def _rest(self) -> None:
         self._busy.layout.display = "none"
+        if self._moves:
+            self._picture.send({"settled": self._moves})
 
     def _show_code(self) -> None:
         if self._code.layout.display != "none":
@@ -300,14 +400,40 @@ class Dashboard(Form[S], Generic[S, R]):
         return links.parse(self.State(), link)
 
     def _event(self, event: dict[str, Any]) -> None:
-        if event["event"] == "point":
-            self.attempt(lambda: self.point(event["from"], event["to"]))
-            return
+        """What the pointer or a key did to the picture."""
+        kind, picture = event["event"], self._picture
+        if kind == "screen":
+            picture.fit(Screen(**event["screen"]))
+            if event["first"]:
+                picture.send_state()  # what changed while the page was loading
+        elif kind == "point":
+            self.point(event["from"], event["to"])
+        elif kind == "zoom" and (
+            limits := picture.zoom(event["panel"], event["from"], event["to"])
+        ):
+            self.update(**limits)
+        elif kind == "unzoom":
+            picture.unzoom()
+            self.update(**figure.blank("xy", ("min", "max")))
+        elif kind == "grab":
+            self.grab(event["name"])
+        elif kind == "drag":
+            try:
+                if event["panel"] in self.canvas.axes:
+                    self.drag(
+                        event["name"], *self.canvas.data(event["panel"], event["to"]).tolist()
+                    )
+            finally:
+                self._moves = event["move"]
+                if self._worker.idle.is_set():
+                    self._rest()
+
+    def _open(self, event: dict[str, str]) -> None:
         # The browser, not the server, hands over the address: a preheated kernel never sees it.
         page, first = str(event["page"]), not self._location
         self._location = {"page": page, "server": str(event["server"])}
         if first and links.is_own_page(self.name, page):
             self.open_link(page)
-        for widget in self._sentence, self._picture, self._html, self._busy.layout:
+        for widget in self._sentence, self._html, self._busy.layout:
             widget.send_state()  # what changed while the page was loading
         self._lifeline.ready = True

@@ -1,4 +1,4 @@
-"""What ipywidgets cannot do: the page's address, the clipboard, files and the pointer."""
+"""What ipywidgets cannot do: the page's address, the clipboard and files."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +13,7 @@ _STATIC = Path(__file__).with_name("static")
 
 
 class Page(anywidget.AnyWidget):
-    """Invisible. Brings the style sheet, and tells `listener` of the events "open" and "point"."""
+    """Invisible. Brings the style sheet, and tells `listener` of the event "open"."""
 
     _esm = (_STATIC / "page.js").read_text("utf-8")
     _css = (_STATIC / "style.css").read_text("utf-8")
@@ -24,6 +24,9 @@ class Page(anywidget.AnyWidget):
 
     def copy(self, text: str) -> None:
         self.send({"copy": text})
+
+    def reveal(self, selector: str) -> None:
+        self.send({"reveal": selector})
 
     def save(self, name: str, content: bytes) -> None:
         self.send({"save": name}, [content])

@@ -2,10 +2,12 @@
 
 Most of Matplotlib's time goes into ticks and labels. So each panel keeps its limits while the
 data still fit them, and keeps the pixels of its empty axes until its limits or labels change.
+Places in a picture are counted from its top left corner, in the pixels of its `Panels`.
 """
 
 import io
 import threading
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -20,31 +22,21 @@ from PIL import Image
 
 from yorklab._base import Array
 from yorklab.dashboards.frame.renderer import Renderer
+from yorklab.dashboards.frame.screen import size
 from yorklab.dashboards.frame.view import Draw as Draw
 from yorklab.dashboards.frame.view import Panels as Panels
 
 DPI = 100
 CLICK = 10  # pixels within which a click takes a point
 MARGINS = (74, 46, 16, 26)  # pixels left, below, right and above each Axes
+TITLE = 10.5  # points
 LOCK = threading.RLock()  # Matplotlib is not thread-safe, even across figures
 
-
-def _figure(panels: Panels) -> tuple[Figure, dict[str, Axes]]:
-    width = max(panel[0] + panel[2] for panel in panels.values())
-    height = max(panel[1] + panel[3] for panel in panels.values())
-    figure, axes = Figure((width / DPI, height / DPI), DPI, facecolor="white"), {}
-    for name, (x, y, w, h, *margins) in panels.items():
-        left, below, right, above = margins or MARGINS
-        box = x + left, height - y - h + below, w - left - right, h - below - above
-        ax = axes[name] = figure.add_axes(tuple(np.divide(box, (width, height) * 2)))
-        ax.spines[["top", "right"]].set_visible(False)
-        ax.locator_params(nbins=5, min_n_ticks=3)
-        ax.set_title("", y=1.0)  # a fixed height spares Matplotlib the search for one
-    return figure, axes
+Empty = tuple[list[object], NDArray[np.uint8]]  # what decides a panel's look, and its pixels
 
 
 def title(ax: Axes, text: str) -> None:
-    ax.set_title(text, y=1.0, fontsize=10.5, parse_math=False)
+    ax.title.set(text=text, parse_math=False)
 
 
 def round_up(value: float) -> float:
@@ -53,46 +45,18 @@ def round_up(value: float) -> float:
     return next(k * power for k in (1, 1.5, 2, 3, 5, 7, 10) if k * power >= value)
 
 
-def export(panels: Panels, draws: list[Draw], suffix: str) -> bytes:
-    """Fresh figures as a file for publication. Only a PDF holds more than the first."""
-    from matplotlib.backends.backend_pdf import PdfPages
-
-    def figure_of(draw: Draw) -> Figure:
-        figure, axes = _figure(panels)
-        draw(axes, True)
-        return figure
-
-    file = io.BytesIO()
-    with LOCK:
-        if suffix == "pdf":
-            with PdfPages(file) as pages:
-                for draw in draws:
-                    pages.savefig(figure_of(draw), dpi=300, bbox_inches="tight")
-        else:
-            figure_of(draws[0]).savefig(file, format=suffix, dpi=300, bbox_inches="tight")
-    return file.getvalue()
-
-
-def still(panels: Panels, draw: Draw, kind: str, density: float, legends: bool) -> bytes:
-    file = io.BytesIO()
-    with LOCK:
-        figure, axes = _figure(panels)
-        draw(axes, legends)
-        options = {"pil_kwargs": {"quality": 92}} if kind == "jpeg" else {}
-        figure.savefig(file, format=kind, dpi=DPI * density, **options)
-    return file.getvalue()
-
-
 def _data_artists(ax: Axes) -> list[Artist]:
     legend = ax.get_legend()
     drawn = [*ax.collections, *ax.patches, *ax.lines, *ax.images, *ax.texts]
     return [*drawn, legend] if legend else drawn
 
 
-def _steady(axis: Axis, data: Array, old: tuple[float, float] | None) -> tuple[float, float]:
+def _steady(axis: Axis, old: tuple[float, float] | None) -> tuple[float, float]:
     """The old limits if the data fill enough of them, otherwise new ones with room to grow."""
-    scale = axis.get_transform()
-    low, high = scale.transform(data)
+    scale, (low, high) = axis.get_transform(), axis.get_data_interval()
+    if axis.get_scale() == "log" and low <= 0:
+        low = axis.get_minpos()
+    low, high = scale.transform(np.array([low, high]))
     if not high - low > 1e-13 * abs(high):
         low, high = (
             (low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10) if high >= low else (0, 1)
@@ -117,66 +81,125 @@ def _frame_of(ax: Axes) -> list[object]:
 
 
 class Canvas:
-    def __init__(self, panels: Panels) -> None:
-        self.panels = panels
-        with LOCK:
-            self.figure, self.axes = _figure(panels)
-            self._renderer = Renderer(*FigureCanvasAgg(self.figure).get_width_height(), DPI)
-        self._limits: dict[tuple[str, str], tuple[float, float]] = {}
-        self._empty: dict[str, tuple[list[object], NDArray[np.uint8]]] = {}
+    """`draw` puts data on the axes, and `paint` makes pixels of them. Both need the LOCK."""
 
-    def paint(self, draw: Draw) -> bytes:
-        """Replace the data on the axes with what `draw` puts there, and return a JPEG."""
-        with LOCK:
-            for ax in self.axes.values():
-                for artist in _data_artists(ax):
-                    artist.remove()
-                ax.containers.clear()
-                ax.dataLim.set_points(Bbox.null().get_points())
-                ax.ignore_existing_data_limits = True
-                ax.set_autoscale_on(True)
-            draw(self.axes, False)
-            pixels = np.asarray(self._renderer.buffer_rgba())
-            areas = {k: pixels[y : y + h, x : x + w] for k, (x, y, w, h, *_) in self.panels.items()}
-            for name, ax in self.axes.items():
-                self._set_limits(name, ax)
-                look = _frame_of(ax)
-                if name not in self._empty or self._empty[name][0] != look:
-                    for artist in _data_artists(ax):
-                        artist.set_animated(True)  # which Axes.draw leaves out
-                    areas[name][:] = 255
-                    ax.draw(self._renderer)
-                    self._empty[name] = look, areas[name].copy()
-            for name, area in areas.items():
-                area[:] = self._empty[name][1]
-            for ax in self.axes.values():
-                for artist in sorted(_data_artists(ax), key=lambda artist: artist.zorder):
-                    artist.draw(self._renderer)
-            file = io.BytesIO()
-            # A PNG takes four times as long to pack. At this quality the eye sees no loss.
-            Image.fromarray(pixels).convert("RGB").save(file, "jpeg", quality=96, subsampling=0)
+    def __init__(self, panels: Panels) -> None:
+        self.panels, self.size = panels, size(panels)
+        width, height = self.size
+        self.figure = Figure((width / DPI, height / DPI), DPI, facecolor="white")
+        FigureCanvasAgg(self.figure)
+        self.axes: dict[str, Axes] = {}
+        self.boxes: dict[str, tuple[int, int, int, int]] = {}  # left, top, right, bottom
+        for name, (x, y, w, h, *margins) in panels.items():
+            left, below, right, above = margins or MARGINS
+            self.boxes[name] = x + left, y + above, x + w - right, y + h - below
+            box = x + left, height - y - h + below, w - left - right, h - below - above
+            ax = self.axes[name] = self.figure.add_axes(tuple(np.divide(box, self.size * 2)))
+            ax.spines[["top", "right"]].set_visible(False)
+            ax.locator_params(nbins=5 if box[2] > 300 else 4, min_n_ticks=3)
+            ax.set_title("", y=1.0)  # a fixed height spares Matplotlib the search for one
+        self._limits: dict[tuple[str, str], tuple[float, float]] = {}
+        self._sheets: dict[float, tuple[Renderer, dict[str, Empty]]] = {}  # by scale
+
+    def draw(self, draw: Draw, legends: bool = False) -> None:
+        """Replace the data on the axes with what `draw` puts there."""
+        for ax in self.axes.values():
+            for artist in _data_artists(ax):
+                artist.remove()
+            ax.containers.clear()
+            ax.dataLim.set_points(Bbox.null().get_points())
+            ax.ignore_existing_data_limits = True
+            ax.set_autoscale_on(True)
+        draw(self.axes, legends)
+        for name, ax in self.axes.items():
+            free = {"x": ax.get_autoscalex_on(), "y": ax.get_autoscaley_on()}
+            ax.set_autoscale_on(False)
+            for k in filter(free.get, free):
+                limits = _steady(getattr(ax, f"{k}axis"), self._limits.get((name, k)))
+                getattr(ax, f"set_{k}lim")(limits)
+                self._limits[name, k] = limits
+
+    def paint(self, scale: float = 1, kind: str = "jpeg") -> bytes:
+        """The picture as a file, with `scale` pixels to each of the panels' own."""
+        self.figure.dpi = DPI * scale
+        if scale not in self._sheets:
+            width, height = (round(side * scale) for side in self.size)
+            self._sheets[scale] = Renderer(width, height, DPI * scale), {}
+        renderer, empty = self._sheets[scale]
+        pixels, areas = np.asarray(renderer.buffer_rgba()), {}
+        for name, (x, y, w, h, *_) in self.panels.items():
+            left, top, right, bottom = (round(edge * scale) for edge in (x, y, x + w, y + h))
+            areas[name] = pixels[top:bottom, left:right]
+            look = _frame_of(self.axes[name])
+            if name not in empty or empty[name][0] != look:
+                areas[name][:] = 255
+                self._paint_empty(name, renderer)
+                empty[name] = look, areas[name].copy()
+        for name, area in areas.items():
+            area[:] = empty[name][1]
+        for ax in self.axes.values():
+            for artist in sorted(_data_artists(ax), key=lambda artist: artist.zorder):
+                artist.draw(renderer)
+        # A PNG takes four times as long to pack. At this quality the eye sees no loss.
+        image = Image.frombuffer("RGBX", pixels.shape[1::-1], pixels, "raw", "RGBX", 0, 1)
+        file = io.BytesIO()
+        (image if kind == "jpeg" else image.convert("RGB")).save(
+            file, kind, quality=95, subsampling=0
+        )
         return file.getvalue()
 
-    def _set_limits(self, name: str, ax: Axes) -> None:
-        free = {"x": ax.get_autoscalex_on(), "y": ax.get_autoscaley_on()}
-        ax.set_autoscale_on(False)
-        for k in filter(free.get, free):
-            axis, data = getattr(ax, f"{k}axis"), getattr(ax.dataLim, f"interval{k}")
-            limits = self._limits[name, k] = _steady(axis, data, self._limits.get((name, k)))
-            getattr(ax, f"set_{k}lim")(limits)
+    def _paint_empty(self, name: str, renderer: Renderer) -> None:
+        ax, (x, _, w, *_), (left, _, right, _) = (
+            self.axes[name],
+            self.panels[name],
+            self.boxes[name],
+        )
+        for artist in _data_artists(ax):
+            artist.set_animated(True)  # which Axes.draw leaves out
+        # A title too wide for its axes moves over the left margin, and then shrinks.
+        ax.title.set_fontsize(TITLE)
+        needed = ax.title.get_window_extent(renderer).width * DPI / renderer.dpi
+        taken = min(needed, w - 12)
+        middle = min((left + right) / 2, x + w - 6 - taken / 2)
+        ax.title.set(fontsize=TITLE * taken / needed if needed else TITLE)
+        ax.title.set_x((middle - left) / (right - left))
+        ax.draw(renderer)
+
+    def scaled(self, name: str, x: Any, y: Any) -> Array:
+        """Points of a panel after its axes' scales, so that the rest of their way is linear."""
+        ax = self.axes[name]
+        with LOCK:
+            columns = [
+                np.asarray(axis.convert_units(values), float)
+                for axis, values in ((ax.xaxis, x), (ax.yaxis, y))
+            ]
+            return ax.transScale.transform(np.column_stack(columns))
 
     def pixels(self, name: str, x: ArrayLike, y: ArrayLike) -> Array:
-        """Where points of a panel lie in the picture, counted from its top left corner."""
+        """Where points of a panel lie in the picture."""
+        left, top, right, bottom = self.boxes[name]
         with LOCK:
-            at = self.axes[name].transData.transform(np.column_stack([x, y]))
-        return at * [1, -1] + [0, self.figure.bbox.height]
+            share = self.axes[name].transLimits.transform(self.scaled(name, x, y))
+        return share * [right - left, top - bottom] + [left, bottom]
+
+    def data(self, name: str, pixels: ArrayLike) -> Array:
+        """The reverse of `pixels`, for places that are first brought within the panel's axes."""
+        ax, (left, top, right, bottom) = self.axes[name], self.boxes[name]
+        share = np.subtract(pixels, [left, bottom]) / [right - left, top - bottom]
+        with LOCK:
+            return (ax.transScale + ax.transLimits).inverted().transform(share.clip(0, 1))
 
     def hit(
         self, name: str, x: ArrayLike, y: ArrayLike, start: Array, end: Array
     ) -> NDArray[np.bool_]:
-        """Which points a click takes (the nearest, if near) or a dragged box holds."""
+        """Which points in view a click takes (the nearest, if near) or a dragged box holds."""
+
+        def within(low: ArrayLike, high: ArrayLike) -> NDArray[np.bool_]:
+            return np.logical_and(*((at >= np.array(low)) & (at <= np.array(high))).T)
+
         at = self.pixels(name, x, y)
+        in_view = within(self.boxes[name][:2], self.boxes[name][2:])
         if np.hypot(*np.subtract(end, start)) < CLICK / 2:
-            distance = np.hypot(*(at - start).T)
-            return distance <= min(CLICK, np.nanmin(distance))
-        return ((at >= np.minimum(start, end)) & (at <= np.maximum(start, end))).all(axis=1)
+            distance = np.where(in_view, np.hypot(*(at - start).T), np.inf)
+            return distance <= distance.min(initial=CLICK)
+        return in_view & within(np.minimum(start, end), np.maximum(start, end))

@@ -42,6 +42,7 @@ class Options(TypedDict, total=False):
 
     when: When | None
     of_data: bool
+    cosmetic: bool
 
 
 @dataclasses.dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Control:
     columns: str = ""  # "numbers", "dates" or "any": the value is such a column's name, or ""
     when: When | None = None  # is the control shown?
     of_data: bool = False  # meaningless without the table, so not shared along with an upload
+    cosmetic: bool = False  # changes the figure but no number, so nothing is computed again
 
 
 def setting(

@@ -1,8 +1,9 @@
 """A state dataclass and the controls that show and change it."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import ipywidgets as w
@@ -26,7 +27,8 @@ class Form(w.VBox, Generic[S]):
         self._messages: dict[str, w.HTML] = {}
         self._notice = w.HTML()  # for messages that belong to no control
         self._specs = controls_of(self.State)
-        self.controls = {k: self._bind(k, c.make()) for k, c in self._specs.items() if c.make}
+        self.controls: dict[str, w.Widget] = {}
+        self._bind(name for name, control in self._specs.items() if not control.cosmetic)
 
     def implied(self, changes: Changes) -> Changes:
         """Other settings that follow from `changes`, unless those name them too."""
@@ -43,8 +45,13 @@ class Form(w.VBox, Generic[S]):
         with self._lock:
             self.state = self._changed(changes)
             self.complain("", "")
-            self._restart()
+            self._react(set(changes))
             self._sync()
+
+    def add_controls(self, *names: str) -> None:
+        """Make the controls of cosmetic fields, which a page opens without."""
+        self._bind(names)
+        self._sync()
 
     def section(self, heading: str, *items: str | w.Widget, of: str = "") -> w.Widget:
         """Fields by name and other widgets, over a line for mistakes in them and in field `of`."""
@@ -93,8 +100,10 @@ class Form(w.VBox, Generic[S]):
             self.complain(getattr(error, "field", field), str(error))
             self._sync()
 
-    def offer(self, field: str, names: list[str], chosen: str | None) -> None:
-        """Fill the menu of a `controls.name` field, and show the name that is in effect."""
+    def offer(
+        self, field: str, names: list[str] | list[tuple[str, str]], chosen: str | None
+    ) -> None:
+        """Fill a `controls.name` menu with names or (label, name), and show the one in effect."""
         with self._silently():
             menu = self.controls[field]
             if list(menu.options) != names:
@@ -139,19 +148,25 @@ class Form(w.VBox, Generic[S]):
             line.value = markup.notes([message], "error") if line is place else ""
         self._notice.value = markup.notes([message], "error") if message and not place else ""
 
-    def _restart(self) -> None:
-        """The state has changed."""
+    def _react(self, names: set[str]) -> None:
+        """These settings were set."""
         raise NotImplementedError
 
-    def _bind(self, name: str, widget: w.Widget) -> w.Widget:
-        self.only(self._specs[name].when, widget)
-        return self.listen(widget, lambda value: {name: value}, name)
+    def _bind(self, names: Iterable[str]) -> None:
+        for name in names:
+            if make := self._specs[name].make:
+                widget = self.controls[name] = self.only(self._specs[name].when, make())
+                self.listen(widget, partial(dict.fromkeys, [name]), name)
+
+    def _cosmetic(self, names: Collection[str]) -> bool:
+        return bool(names) and all(self._specs[name].cosmetic for name in names)
 
     def _changed(self, changes: Mapping[str, object]) -> S:
         if unknown := set(changes) - set(self._specs):
             raise ValueError(f"{unknown.pop()!r} is no setting; they are {', '.join(self._specs)}")
         clean = {name: self._clean(name, value) for name, value in changes.items()}
-        return self.State(**vars(self.state) | self.implied(clean) | clean)
+        implied = {} if self._cosmetic(clean) else self.implied(clean)
+        return self.State(**vars(self.state) | implied | clean)
 
     def _clean(self, name: str, value: object) -> object:
         return self._specs[name].clean(value)

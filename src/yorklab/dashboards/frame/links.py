@@ -12,11 +12,12 @@ MAX_LENGTH = 20_000
 
 
 def query(state: object, uploaded: bool = False) -> str:
-    """Every setting is written out, so that a link outlasts a change of defaults."""
+    """Every setting that bears on the numbers is written out, whatever its default."""
     pairs = {"v": str(VERSION)}
     for name, control in controls_of(state).items():
         value = getattr(state, name)
-        if not (uploaded and control.of_data):
+        untouched = control.cosmetic and value == getattr(type(state), name)
+        if not (untouched or uploaded and control.of_data):
             pairs[name] = (
                 value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
             )

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from yorklab import plots, tables
 from yorklab._base import Array
-from yorklab.dashboards.frame import Dashboard, View, markup, sentences
+from yorklab.dashboards.frame import Dashboard, Settings, View, markup, sentences
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.worker import refine
@@ -43,7 +43,7 @@ def _nonlinear(label: str, form: str) -> float:
 
 
 @dataclass(frozen=True)
-class State:
+class State(Settings):
     scheme: str = c.choice("sine", "True x values", {"sine": "Sine wave", "lognormal": "Lognormal"})
     slope: float = c.slider(4.0, "True slope", 0.1, 8)
     intercept: float = c.slider(0.0, "True intercept", 0, 10)
@@ -204,7 +204,7 @@ class Weighting(Dashboard[State, Weighted]):
         buttons = self.row(
             self.new_noise(),
             self.download("Table (CSV)", "weighting.csv", table),
-            self.figure_download("Figure (PNG)", "weighting.png"),
+            self.figure_button("weighting"),
         )
         case = self.presets("Wu & Yu's case", _presets())
         return [

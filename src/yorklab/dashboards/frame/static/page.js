@@ -6,35 +6,6 @@ function save(name, content) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-// A click on a picture, or a box dragged over it, in the picture's own pixels.
-function watchPointer(model, el, signal) {
-  document.addEventListener("pointerdown", (down) => {
-    const picture = down.target;
-    if (down.button || !picture.matches?.(".yl-pointable")) return;
-    if (picture.closest(".yorklab") !== el.closest(".yorklab")) return;
-    down.preventDefault();
-    const outline = document.body.appendChild(document.createElement("div"));
-    outline.className = "yl-outline";
-    const drag = new AbortController();
-    drag.signal.onabort = () => outline.remove();
-    const on = (type, handler) => document.addEventListener(type, handler, { signal: drag.signal });
-    on("pointercancel", () => drag.abort());
-    on("pointermove", (move) => Object.assign(outline.style, {
-      left: `${Math.min(down.clientX, move.clientX)}px`,
-      top: `${Math.min(down.clientY, move.clientY)}px`,
-      width: `${Math.abs(down.clientX - move.clientX)}px`,
-      height: `${Math.abs(down.clientY - move.clientY)}px`,
-    }));
-    on("pointerup", (up) => {
-      drag.abort();
-      const box = picture.getBoundingClientRect();
-      const zoom = picture.naturalWidth / box.width;
-      const at = (event) => [(event.clientX - box.left) * zoom, (event.clientY - box.top) * zoom];
-      model.send({ event: "point", from: at(down), to: at(up) });
-    });
-  }, { signal });
-}
-
 // A slider with no step would jump a tenth of its range at each key. Take round, finer steps.
 function stepByKey(event) {
   const slider = event.target.closest?.(".yorklab .noUi-target")?.noUiSlider;
@@ -52,17 +23,21 @@ function render({ model, el }) {
   const removed = new AbortController();
   const receive = (message, buffers) => {
     if (message.save) save(message.save, buffers[0]);
+    if (message.reveal) {
+      const part = el.closest(".yorklab").querySelector(message.reveal);
+      setTimeout(() => part.scrollIntoView({ block: "nearest" }), 300); // once its controls are there
+    }
     // Where the browser forbids this, the link is still on the page to copy by hand.
     if (message.copy) navigator.clipboard?.writeText(message.copy).catch(() => {});
   };
   model.on("msg:custom", receive);
-  watchPointer(model, el, removed.signal);
   document.addEventListener("keydown", stepByKey, { capture: true, signal: removed.signal });
   // A slider's handle has no name of its own for screen readers.
   document.addEventListener("focusin", ({ target }) => {
     const slider = target.closest?.(".yorklab .widget-slider");
     const label = slider?.closest(".yl-sample")?.firstChild ?? slider?.querySelector("label");
     if (label) target.setAttribute("aria-label", label.textContent);
+    if (slider) slider.dataset.lmSuppressShortcuts = true; // or a notebook would take the arrow keys
   }, { signal: removed.signal });
 
   document.body.classList.toggle("yl-voila", location.pathname.includes("/voila/render/"));

@@ -1,0 +1,270 @@
+"""Finishing a plot for a paper: labels, limits, size, legend, the fit's numbers, and the file."""
+
+import math
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.collections import PolyCollection
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from yorklab._base import Array, number, one_of, warn
+from yorklab._display import plus_minus
+from yorklab.lines.methods import LABELS
+from yorklab.lines.result import LineFit
+from yorklab.mixing import MixingFit
+from yorklab.plots import style
+
+Limits = tuple[float | str | None, float | str | None]  # a number, a date, or None for automatic
+
+SIZES = {"one column": (85.0, 70.0), "two columns": (175.0, 110.0)}  # mm
+FORMATS = ("png", "svg", "pdf")
+TYPE = 8  # points, as printed
+_RAISED = str.maketrans("−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def paper_axes() -> Axes:
+    """Start a figure, to be drawn on and then finished by `paper`.
+
+    Returns
+    -------
+    Axes
+    """
+    return style.axes(None, "", "")
+
+
+def paper(
+    ax: Axes,
+    file: str | os.PathLike[str] | None = None,
+    *,
+    size: str | tuple[float, float] = "one column",
+    title: str = "",
+    xlabel: str = "",
+    ylabel: str = "",
+    xlim: Limits = (None, None),
+    ylim: Limits = (None, None),
+    xlog: bool = False,
+    ylog: bool = False,
+    legend: bool = True,
+    equation: LineFit | MixingFit | None = None,
+) -> Axes:
+    """Finish a plot for publication, at its printed size and in 8-point type.
+
+    Labels are taken as they are: ``$`` starts no formula. Text stays text in SVG and PDF.
+
+    Parameters
+    ----------
+    ax : Axes
+        The plot, alone in its figure.
+    file : str or path, optional
+        Where to save it, as .pdf, .svg or .png (600 dots per inch).
+    size : {"one column", "two columns"} or (float, float)
+        Width and height in millimetres. The presets are 85 × 70 and 175 × 110.
+    title : str
+        By default there is none.
+    xlabel, ylabel : str
+        By default the plot's own.
+    xlim, ylim : (low, high)
+        Each a number, a date as text, or None to leave it.
+    xlog, ylog : bool
+        Make the axis logarithmic. A straight line then curves, and points at or below zero are
+        left out with a warning.
+    legend : bool
+        List what has a label.
+    equation : LineFit or MixingFit, optional
+        Write this fit's equation with its 1σ errors, MSWD, R² and n.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> fit = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york())
+    >>> ax = yl.plots.paper(fit.plot(), xlabel="Age (ka)", equation=fit)
+    >>> print(ax.get_legend().get_title().get_text())
+    y = (−0.481 ± 0.058) x + (5.48 ± 0.29)
+    York, ±1σ; MSWD = 1.48; R² = 0.954; n = 10
+    """
+    if isinstance(size, str):
+        one_of("size", size, SIZES)
+        size = SIZES[size]
+    width, height = (number("size", side, 0, strict=True) / 25.4 for side in size)
+    figure = ax.figure
+    if not isinstance(figure, Figure):
+        raise ValueError("ax must have a figure to itself")
+    figure.set_size_inches(width, height)
+    figure.set_layout_engine("constrained")
+    ax.set_title("")
+    warn(dress(ax, title, xlabel, ylabel, xlim, ylim, xlog, ylog))
+    for part in ax, *ax.child_axes:
+        part.spines[["top", "right"]].set_visible(False)
+        part.tick_params(labelsize=TYPE)
+        for axis in part.xaxis, part.yaxis:
+            axis.label.set_fontsize(TYPE)
+            axis.get_offset_text().set_fontsize(TYPE)
+        for text in part.texts:
+            text.set_fontsize(TYPE - 1)
+        for line in part.lines:
+            line.set_linewidth(min(line.get_linewidth(), 1.2))
+    ax.title.set(fontsize=TYPE + 1, wrap=True)
+    _key(ax, legend, equation)
+    _part_ticks(ax)
+    if file is not None:
+        save([figure], file, Path(file).suffix[1:].lower())
+    return ax
+
+
+def save(figures: Iterable[Figure], file: str | os.PathLike[str] | IO[bytes], kind: str) -> None:
+    """At their exact size, with text as text. Only a PDF holds more than the first."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    one_of("the file's format", kind, FORMATS)
+    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "savefig.bbox": None}):
+        if kind == "pdf":
+            with PdfPages(file) as pages:
+                for figure in figures:
+                    pages.savefig(figure, dpi=600)
+        else:
+            next(iter(figures)).savefig(file, format=kind, dpi=600)
+
+
+def dress(
+    ax: Axes,
+    title: str = "",
+    xlabel: str = "",
+    ylabel: str = "",
+    xlim: Limits = (None, None),
+    ylim: Limits = (None, None),
+    xlog: bool = False,
+    ylog: bool = False,
+) -> list[str]:
+    """The part of `paper` that a dashboard's picture shows too. Returns notes for the user."""
+    for label, text in (ax.title, title), (ax.xaxis.label, xlabel), (ax.yaxis.label, ylabel):
+        if text:
+            label.set(text=text, parse_math=False)
+    notes = [*_scale(ax, "x", xlim, xlog), *_scale(ax, "y", ylim, ylog)]
+    if xlog or ylog:
+        for line in ax.lines:
+            if line.get_marker() == "None" and line.get_transform() == ax.transData:
+                line.set_data(*_bend(ax, np.asarray(line.get_xydata())).T)
+        for shapes in ax.collections:
+            if isinstance(shapes, PolyCollection) and shapes.get_transform() == ax.transData:
+                shapes.set_verts([_bend(ax, np.asarray(p.vertices)) for p in shapes.get_paths()])
+    return notes
+
+
+def position(limit: float | str) -> float:
+    """A limit as Matplotlib's number."""
+    if not isinstance(limit, str):
+        return number("a limit", limit)
+    if not re.match(r"\d{4}-\d\d-\d\d", limit):
+        raise ValueError(f"a limit must be a number, or a date such as 2019-05-31, not {limit!r}")
+    return float(date2num(np.datetime64(limit)))
+
+
+def _scale(ax: Axes, k: str, limits: Limits, log: bool) -> list[str]:
+    if not log and all(limit is None for limit in limits):
+        return []
+    axis: Axis = getattr(ax, f"{k}axis")
+    ends, notes = np.array(getattr(ax, f"get_{k}lim")()), []
+    low, high = (math.nan if limit is None else position(limit) for limit in limits)
+    if low == high:
+        return [f"The limits of {k} are equal, so they are not used."]
+    if log:
+        dots = [line.get_xydata() for line in ax.lines if line.get_marker() != "None"]
+        values = np.concatenate([np.empty((0, 2)), *dots])[:, "xy".index(k)] if dots else ends
+        if not (positive := values[values > 0]).size:
+            return [f"No {k} is above zero, so its axis cannot be logarithmic."]
+        if dots and (hidden := np.count_nonzero(values <= 0)):
+            notes.append(f"A logarithmic axis hides the {hidden:,} of the points with {k} ≤ 0.")
+        room = max((positive.max() / positive.min()) ** 0.06, 1.001)
+        ends = np.array([positive.min() / room, positive.max() * room])
+        low, high = (limit if limit > 0 else math.nan for limit in (low, high))
+        if axis.get_scale() != "log":
+            ax.set(**{f"{k}lim": ends, f"{k}scale": "log"})
+    scale = axis.get_transform()
+    (start, end), wanted = scale.transform(ends), np.array([low, high])
+    given = scale.transform(np.nan_to_num(wanted, nan=1))
+    if np.isnan(high) and np.isfinite(low) and given[0] >= end:  # one limit, beyond the other end
+        ends = scale.inverted().transform(given[0] + np.array([0, end - start]))
+    elif np.isnan(low) and np.isfinite(high) and given[1] <= start:
+        ends = scale.inverted().transform(given[1] - np.array([end - start, 0]))
+    ends = np.where(np.isnan(wanted), ends, wanted)
+    getattr(ax, f"set_{k}lim")(ends)
+    if log:
+        few = abs(np.log10(ends[1] / ends[0])) < 2.5
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if few else (1,)))
+        axis.set_major_formatter(lambda value, _: f"{value:g}")
+        axis.set_minor_formatter(NullFormatter())
+    return notes
+
+
+def _bend(ax: Axes, corners: Array) -> Array:
+    """A path with enough corners for its straight pieces to curve rightly on logarithmic axes."""
+    if len(corners) < 2:
+        return corners
+    steps = np.arange(len(corners))
+    places = [steps.astype(float)]
+    for values, axis in zip(corners.T, (ax.xaxis, ax.yaxis), strict=True):
+        if axis.get_scale() == "log":
+            marks = np.geomspace(*axis.get_view_interval(), 100)
+            with np.errstate(all="ignore"):
+                share = (marks - values[:-1, None]) / np.diff(values)[:, None]
+            places.append((steps[:-1, None] + share)[(share > 0) & (share < 1)])
+    along = np.sort(np.concatenate(places))
+    return np.column_stack([np.interp(along, steps, values) for values in corners.T])
+
+
+def _key(ax: Axes, legend: bool, fit: LineFit | MixingFit | None) -> None:
+    """The legend under the fit's numbers, together where they hide least."""
+    if old := ax.get_legend():
+        old.remove()
+    handles, labels = ax.get_legend_handles_labels() if legend else ([], [])
+    if handles or fit:
+        look = {"frameon": True, "framealpha": 0.7, "edgecolor": "none", "alignment": "left"}
+        look |= {"fontsize": TYPE - 1, "labelspacing": 0.3, "ncols": 1 + len(labels) // 7}
+        box = ax.legend(handles, labels, loc="best", **look)  # type: ignore[call-overload]
+        box.set_title(_numbers(fit) if fit else "", {"size": TYPE - 1})
+        box.set_in_layout(False)
+        for text in box.get_texts():
+            text.set_parse_math(False)
+
+
+def _numbers(fit: LineFit | MixingFit) -> str:
+    def term(value: float, error: float) -> str:
+        text = plus_minus(value, error).replace("-", "−")
+        digits, power = re.fullmatch(r"(?:(\(.*\))e(.*))?.*", text).groups()  # type: ignore[union-attr]
+        return f"{digits} × 10{power.translate(_RAISED)}" if power else f"({text})"
+
+    line = fit.line if isinstance(fit, MixingFit) else fit
+    rows = [f"y = {term(line.slope, line.slope_se)} x"]
+    if line.intercept or line.intercept_se:
+        sign = "−" if line.intercept < 0 else "+"
+        rows[0] += f" {sign} {term(abs(line.intercept), line.intercept_se)}"
+    if isinstance(fit, MixingFit):
+        rows.insert(0, f"source = {term(fit.source, fit.source_se)} ‰")
+    facts = [f"{LABELS[line.method]}, ±1σ"]
+    facts += [f"MSWD = {line.mswd:.{2 if line.mswd < 10 else 1}f}"] * math.isfinite(line.mswd)
+    facts += [f"R² = {line.r_squared:.3f}"] * math.isfinite(line.r_squared)
+    return "\n".join([*rows, "; ".join([*facts, f"n = {line.n:,}"])])
+
+
+def _part_ticks(ax: Axes) -> None:
+    """Fewer numbers along x until they do not touch."""
+    for bins in 5, 4, 3, 2:
+        ax.figure.draw_without_rendering()  # type: ignore[union-attr]
+        boxes = [label.get_window_extent().padded(2) for label in ax.get_xticklabels()]
+        crowded = any(a.overlaps(b) for a, b in zip(boxes, boxes[1:], strict=False))
+        if not (crowded and isinstance(locator := ax.xaxis.get_major_locator(), MaxNLocator)):
+            return
+        locator.set_params(nbins=bins)
