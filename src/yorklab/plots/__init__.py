@@ -10,6 +10,8 @@ from yorklab.plots.fits import weighted_residuals as weighted_residuals
 from yorklab.plots.groups import differences as differences
 from yorklab.plots.groups import signatures as signatures
 from yorklab.plots.overview import overview as overview
+from yorklab.plots.paper import paper as paper
+from yorklab.plots.paper import paper_axes as paper_axes
 from yorklab.plots.style import COLOURS as COLOURS
 from yorklab.plots.trials import bias_against_range as bias_against_range
 from yorklab.plots.trials import distributions as distributions
