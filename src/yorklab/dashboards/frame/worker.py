@@ -47,7 +47,10 @@ def refine(
             finished = (done == wanted).all()
             if finished or time.monotonic() > look:
                 pieces = [[np.concatenate(p)] for p in pieces]
-                studies = [study(job[0], p[0], seed) for job, p in zip(jobs, pieces, strict=True)]
+                studies = [
+                    study(job[0], p[0], seed, generator)
+                    for job, p in zip(jobs, pieces, strict=True)
+                ]
                 yield studies, done.sum() / wanted.sum()
                 if finished:
                     return

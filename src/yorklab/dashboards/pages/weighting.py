@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import ipywidgets as w
@@ -9,23 +10,22 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from yorklab import plots, tables
-from yorklab._base import Array
-from yorklab.dashboards.frame import Dashboard, Settings, View, markup, sentences
+from yorklab.dashboards.frame import Dashboard, Plot, Points, Settings, View, markup, sentences
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.worker import refine
-from yorklab.lines import batch
 from yorklab.lines.errors import DetectionLimit
 from yorklab.lines.methods import LABELS
-from yorklab.plots import fits, style
 from yorklab.studies import runner, wu_yu
-from yorklab.studies.designs import Lognormal, make_design
+from yorklab.studies.designs import Design, Lognormal, make_design
 from yorklab.studies.study import Study
 
 FORMS = {"nonlinear": "±α√(LOD × value)", "linear": "±γ × value"}
 METHODS = {
     k: LABELS[k] for k in ("ols", "odr", "deming", "wodr", "york", "york-fitted", "gmr", "wls")
 }
+AXES = {"xlabel": "x: EC (µg/m³)", "ylabel": "y: OC (µg/m³)"}
+SPREADS = {"slope": "slope", "intercept": "intercept (µg/m³)"}
 PANELS = {
     "one": (0, 0, 430, 370),
     "slope": (430, 0, 480, 185, 24, 46, 16, 26),
@@ -116,11 +116,20 @@ def _arguments(state: State) -> dict[str, tuple[Any, str]]:
     return arguments | {name: (value, repr(value)) for name, value in plain.items()}
 
 
+def _errors(state: State, which: str) -> str:
+    """The "actual" or the "assumed" errors, in words."""
+    s = vars(state)
+    if s[which] == "linear":
+        return f"within ±{s[f'{which}_gamma_x']}% of x and ±{s[f'{which}_gamma_y']}% of y"
+    return "within " + " and ".join(
+        f"±{s[f'{which}_alpha_{k}']:g}√({s[f'{which}_lod_{k}']:g} µg/m³ × {k}) in {k}" for k in "xy"
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Weighted:
     state: State
-    study: Study
-    realization: tuple[Array, Array, Array]  # x, y and each method's line
+    study: Study[Design]
     progress: float
 
     def code(self) -> str:
@@ -128,6 +137,24 @@ class Weighted:
         lines = "".join(f"    {name}={code},\n" for name, (_, code) in _arguments(s).items())
         run = f"n_trials={self.study.n_trials}, seed={s.seed}, generator={s.generator!r}"
         return f"study = yl.studies.design(\n{lines}    {run},\n)\n{sentences.SUMMARY}"
+
+    def methods(self) -> str:
+        s = self.state
+        x = "a sine wave" if s.scheme == "sine" else "a lognormal distribution"
+        assumed = "these errors" if s.assumed == "same" else f"errors {_errors(s, 'assumed')}"
+        lam = f" Deming's λ was set to {s.lam:g}." * (s.own_lambda and "deming" in s.methods)
+        cited = {"york": "York et al. (2004)", "deming": "Deming (1943)"}
+        return (
+            f"Following Wu & Yu (2018), {self.study.n_trials:,} data sets of {s.n_points:,} points "
+            f"were simulated on the line y = {s.slope:g}x + {s.intercept:g}, with x from {x} and "
+            f"uniform errors {_errors(s, 'actual')} (seed {s.seed}). Each was fitted by "
+            f"{', '.join(LABELS[m] for m in s.methods)}; the methods that use weights assumed "
+            f"{assumed}.{lam}"
+        ) + "".join(
+            f" {LABELS[m]}'s fit follows {paper}."
+            for m, paper in cited.items()
+            if m in " ".join(s.methods)
+        )
 
     def view(self) -> View:
         s, summary, n = self.state, self.study.statistics(), self.study.n_trials
@@ -162,30 +189,37 @@ class Weighted:
         ]
         html = markup.table([*header, "95% limits hold the slope", "Failed"], rows)
         html += markup.notes(sentences.stopped_short(n, s.n_trials))
-        return View(sentence, PANELS, self._draw, html, self.progress)
+        (x,), (y,) = self.study.scenario.draw(runner.block_rng(s.seed, 0, s.generator), 1)
+        points = Points(
+            x, y, {"Point": np.arange(len(x)) + 1, AXES["xlabel"]: x, AXES["ylabel"]: y}
+        )
+        code = "yl.plots.trial(study, ax).set(xlabel={xlabel!r}, ylabel={ylabel!r})".format(**AXES)
+        figures = {"one": Plot("One simulated data set", self._one, code, log="xy")}
+        for name, label in SPREADS.items():
+            code = f"yl.plots.distributions(study, {name!r}, ax).set(xlabel={label!r})"
+            figures[name] = Plot(f"The {name} in all trials", partial(self._spread, name), code)
+        return View(
+            sentence, PANELS, self._draw, html, self.progress, points={"one": points}, plots=figures
+        )
+
+    def _one(self, ax: Axes, legend: bool = False) -> None:
+        plots.trial(self.study, ax, legend=legend).set(**AXES)
+
+    def _spread(self, name: str, ax: Axes) -> None:
+        plots.distributions(self.study, name, ax, legend=False).set(xlabel=SPREADS[name])
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        x, y, lines = self.realization
-        one = fits.points(
-            x, y, style.axes(axes["one"], "x: EC (µg/m³)", "y: OC (µg/m³)"), "#999999"
-        )
-        ends = np.array([0, x.max()])
-        for method, line in zip(self.state.methods, lines, strict=True):
-            heights = batch.intercept(line) + line[batch.SLOPE] * ends
-            one.plot(ends, heights, label=LABELS[method], **style.pen(method))
-        title(style.legend(one, legend), "One simulated data set")
-        for name in "slope", "intercept":
-            ax = plots.distributions(self.study, name, axes[name], legend=False)
-            title(ax, f"The {name} in all trials; the upright line is the truth")
-        axes["intercept"].set_xlabel("intercept (µg/m³)")
+        self._one(axes["one"], legend)
+        title(axes["one"], "One simulated data set")
+        for name in SPREADS:
+            self._spread(name, axes[name])
+            title(axes[name], f"The {name} in all trials; the upright line is the truth")
 
 
 def compute(state: State) -> Iterator[Weighted | None]:
     design = make_design(**{name: value for name, (value, _) in _arguments(state).items()})
-    x, y = design.draw(runner.block_rng(state.seed, 0, state.generator), 1)
-    realization = x[0], y[0], design.fit(x, y)[0]
     for look in refine([(design, state.n_trials)], state.seed, generator=state.generator):
-        yield Weighted(state, look[0][0], realization, look[1]) if look else None
+        yield Weighted(state, look[0][0], look[1]) if look else None
 
 
 class Weighting(Dashboard[State, Weighted]):
