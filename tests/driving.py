@@ -10,6 +10,7 @@ import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 import psutil
 
@@ -34,6 +35,11 @@ def find_chromium():
 class Server:
     url: str
     process: psutil.Process
+    log: IO[str] | None = None
+
+    def said(self):
+        """What it has printed so far."""
+        return os.pread(self.log.fileno(), 1_000_000, 0).decode()
 
     def family(self):
         return [self.process, *self.process.children(recursive=True)]
@@ -62,6 +68,34 @@ class Server:
             before = spent
 
 
+def eventually(condition, timeout=60):
+    """Whether `condition()` comes true in time."""
+    deadline = time.monotonic() + timeout
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return bool(met)
+
+
+@dataclass
+class Mishaps:
+    """Trouble on demand, for a server with this `environment`: see mishaps/sitecustomize.py."""
+
+    folder: Path
+
+    @property
+    def environment(self):
+        here = Path(__file__).with_name("mishaps")
+        return {"PYTHONPATH": str(here), "YORKLAB_MISHAPS": str(self.folder)}
+
+    @contextmanager
+    def during(self, name):
+        (self.folder / name).touch()
+        try:
+            yield
+        finally:
+            (self.folder / name).unlink(missing_ok=True)
+
+
 def cpu_seconds(process):
     return sum(process.cpu_times()[:2])
 
@@ -85,7 +119,7 @@ def serving(*command, **options):
                     log.seek(0)
                     raise RuntimeError(f"the server did not start:\n{log.read()}")
                 time.sleep(0.1)
-            yield Server(f"http://127.0.0.1:{port}", process)
+            yield Server(f"http://127.0.0.1:{port}", process, log)
         finally:
             if process.poll() is None:
                 family = [process, *process.children(recursive=True)]

@@ -4,11 +4,15 @@ CI runs these on installations outside the checkout too.
 """
 
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import driving
 import pytest
 from playwright.sync_api import expect
+
+from yorklab.dashboards.catalogue import DASHBOARDS
 
 ROOT = Path(__file__).parent.parent.parent
 
@@ -23,7 +27,7 @@ def jupyter(tmp_path):
 def test_the_home_page_leads_to_the_dashboards(browser, page, tmp_path):
     with driving.serving(*driving.YORKLAB, "--ready=0", cwd=tmp_path) as server:
         page.goto(server.url)
-        expect(page.locator(".yl-cards a img")).to_have_count(5)
+        expect(page.locator(".yl-cards a img")).to_have_count(len(DASHBOARDS))
         page.locator(".yl-cards").get_by_text("Weighting laboratory").click()
         expect(page.locator(".yl-sentence")).to_contain_text("In the slope, OLS")
         page.get_by_role("link", name="Keeling").click()
@@ -47,15 +51,43 @@ def test_a_lesson_runs_in_lab(browser, page, tmp_path, jupyter):
         expect(page.locator(".yl-voila .yl-sentence")).to_contain_text("With 41 analyses")
 
 
-def test_voila_as_a_server_extension_under_a_prefix(browser, page, jupyter):
+def test_voila_as_a_server_extension_under_a_prefix(browser, page, jupyter, tmp_path):
+    for folder in "widgets", "notebooks":
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    home = (tmp_path / "widgets" / "home.ipynb").read_text("utf-8")
+    (tmp_path / "home.ipynb").write_text(
+        home.replace("import yorklab", "print(6 * 7); import yorklab")
+    )
+    mishaps = driving.Mishaps(tmp_path)
     command = [str(driving.BIN / "jupyter-lab"), "--allow-root", "--ServerApp.base_url=/user/a/"]
-    with driving.serving(*command, "--ip=127.0.0.1", cwd=ROOT, env=jupyter) as server:
-        page.goto(f"{server.url}/user/a/voila/render/widgets/home.ipynb?token=token")
-        page.locator(".yl-cards").get_by_text("Anchor planner").click()
-        driving.handle(page, "ETH-1").press("ArrowLeft")
+    options = {"cwd": tmp_path, "env": jupyter | mishaps.environment}
+    with driving.serving(*command, "--ip=127.0.0.1", **options) as server:
+        pages = f"{server.url}/user/a/voila/render"
+        page.goto(f"{pages}/widgets/home.ipynb?token=token")  # as Binder's badge does
+        course = "/user/a/lab/tree/notebooks/0-start.ipynb"
+        expect(page.get_by_role("link", name="The course")).to_have_attribute("href", course)
+        assert not server.kernels()
+        with mishaps.during("late-output"):
+            page.locator(".yl-cards").get_by_text("Anchor planner").click()
+            expect(page.get_by_text("please wait")).to_be_visible()
+            driving.handle(page, "ETH-1").press("ArrowLeft")
         expect(page.locator(".yl-sentence")).to_contain_text("With 39 analyses")
         page.get_by_role("button", name="Copy link").click()
         link = page.locator(".yl-link").inner_text()
-        assert link.startswith(f"{server.url}/user/a/voila/render/widgets/anchors.ipynb?v=1&")
+        assert link.startswith(f"{pages}/widgets/anchors.ipynb?v=1&")
         page.goto(link)
         expect(page.locator(".yl-sentence")).to_contain_text("With 39 analyses")
+
+        page.goto(f"{pages}/home.ipynb")  # a notebook that a teacher has changed is run
+        expect(page.locator(".yl-cards a")).to_have_count(len(DASHBOARDS))
+        expect(page.get_by_text("42", exact=True)).to_be_visible()
+        page.goto("about:blank")
+        assert driving.eventually(lambda: not server.kernels())
+
+
+def test_binder_asks_for_its_one_processor_and_keeps_its_notebook():
+    """repo2docker's image has notebook 7.4.7, which takes JupyterLab 4.4.9 or a later 4.4."""
+    shown = subprocess.check_output([ROOT / "binder" / "start", "printenv", "YORKLAB_THREADS"])
+    pins = dict(line.split("==") for line in (ROOT / "binder/requirements.txt").read_text().split())
+    assert int(shown) == 1 and pins["notebook"] == "7.4.7"
+    assert (4, 4, 9) <= tuple(map(int, pins["jupyterlab"].split("."))) < (4, 5)

@@ -1,53 +1,80 @@
-"""What a server for a class allows its visitors."""
+"""What a visitor sees in a browser when the server is busy, full or guarded."""
 
-import time
+import os
 
 import driving
 import pytest
+from playwright.sync_api import expect
 
-# Ask the page's own kernel to run code, and then for its name, which is allowed.
-EXECUTE = """(code) => new Promise((resolve) => {
-  const { kernelId } = JSON.parse(document.getElementById("jupyter-config-data").textContent);
-  const socket = new WebSocket(`ws://${location.host}/api/kernels/${kernelId}/channels`);
-  const send = (msg_type, content) => socket.send(JSON.stringify({
-    channel: "shell", content, metadata: {}, parent_header: {},
-    header: { msg_type, msg_id: msg_type, session: "test", username: "", version: "5.3" },
-  }));
-  socket.onopen = () => { send("execute_request", { code }); send("kernel_info_request", {}); };
-  socket.onmessage = ({ data }) => String(data).includes("kernel_info_reply") && resolve(true);
-})"""
+# The first WebSocket fails, upon which Voilà's page tries the legacy protocol.
+FAIL_ONCE = """{
+  const Real = WebSocket;
+  window.sockets = [];
+  window.WebSocket = class extends Real {
+    constructor(url, protocols) {
+      super(sockets.length ? url : url.replace("/channels", "/absent"), protocols);
+      sockets.push(this);
+    }
+  };
+}"""
 
 
 @pytest.fixture(scope="module")
-def server(browser):
-    with driving.serving(*driving.YORKLAB, "--ready=0", "--idle=2", "--threads=1") as server:
+def mishaps(tmp_path_factory):
+    return driving.Mishaps(tmp_path_factory.mktemp("mishaps"))
+
+
+@pytest.fixture(scope="module")
+def server(browser, mishaps):
+    options = "--ready=0", "--max-visitors=1", "--token=open-sesame"
+    with driving.serving(
+        *driving.YORKLAB, *options, env=os.environ | mishaps.environment
+    ) as server:
         yield server
 
 
-def test_it_listens_on_this_machine_only(server):
-    listening = [c for c in server.process.net_connections() if c.status == "LISTEN"]
-    assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+@pytest.fixture
+def student(server, page):
+    page.goto(f"{server.url}/?token=open-sesame")
+    yield page
+    page.goto("about:blank")
+    assert driving.eventually(lambda: not server.kernels())
 
 
-def test_a_visitor_cannot_run_code_or_read_files(server, page, tmp_path):
-    driving.visit(page, server.url, "anchors")
-    assert page.evaluate(EXECUTE, f"open({str(tmp_path / 'ran')!r}, 'w')")
-    assert not (tmp_path / "ran").exists()
-    for path in "voila/files/line.ipynb", "files/line.ipynb", "api/contents", "api/kernels":
-        assert page.request.get(f"{server.url}/{path}").status in (403, 404), path
-    assert {kernel.environ()["YORKLAB_THREADS"] for kernel in server.kernels()} == {"1"}
+def test_a_link_without_the_token_asks_for_it_and_then_opens(server, page):
+    page.goto(f"{server.url}/voila/render/home.ipynb?a=1&b=%22")
+    for token in "wrong", "open-sesame":
+        page.get_by_label("Token").fill(token)
+        page.get_by_role("button", name="Enter").click()
+        expect(page.get_by_text("That was not the token")).to_have_count(int(token == "wrong"))
+    expect(page.locator(".yl-cards")).to_be_visible()
+    assert page.url.endswith("home.ipynb?a=1&b=%22")
 
 
-def test_only_an_abandoned_kernel_is_ended(server, page):
-    # A laptop that is closed does not say goodbye, as a closed tab does.
-    page.add_init_script("addEventListener('beforeunload', (e) => e.stopImmediatePropagation())")
-    driving.visit(page, server.url, "anchors")
-    time.sleep(5)
-    driving.handle(page, "ETH-1").press("ArrowRight")
-    page.get_by_text("With 41 analyses").wait_for()
-    assert len(server.kernels()) == 1
-    page.context.close()
-    deadline = time.monotonic() + 60
-    while server.kernels() and time.monotonic() < deadline:
-        time.sleep(0.5)
-    assert not server.kernels()
+def test_a_page_says_that_it_waits_and_then_that_it_failed(server, student, mishaps):
+    with mishaps.during("lost-output"):
+        with mishaps.during("held-output"):
+            student.goto(f"{server.url}/voila/render/anchors.ipynb", wait_until="commit")
+            expect(student.get_by_text("please wait")).to_be_visible()
+        expect(student.get_by_text("could not be started")).to_be_visible()
+    student.get_by_role("button", name="Try again").click()
+    expect(student.locator(".yl-picture")).to_be_visible()
+    expect(student.locator("#yl-waiting")).to_have_count(0)
+
+
+def test_a_page_whose_first_connection_fails_works(server, student):
+    student.add_init_script(FAIL_ONCE)
+    driving.visit(student, server.url, "anchors")
+    assert student.evaluate("sockets.length > 1 && sockets.at(-1).protocol === ''")
+    driving.handle(student, "ETH-1").press("ArrowRight")
+    expect(student.locator(".yl-sentence")).to_contain_text("With 41 analyses")
+
+
+def test_the_full_page_lets_its_visitor_in_when_a_seat_is_free(server, student):
+    first = driving.visit(student.context.new_page(), server.url, "anchors")
+    first.get_by_role("link", name="Weighting").click()  # the seat goes with its visitor
+    expect(first.locator(".yl-sentence")).to_contain_text("OLS")
+    student.goto(f"{server.url}/voila/render/anchors.ipynb")
+    expect(student.get_by_text("this server is full")).to_be_visible()
+    first.goto("about:blank")
+    expect(student.locator(".yl-picture")).to_be_visible()

@@ -1,0 +1,262 @@
+"""`yorklab` as a class meets it, through visitors that need no browser."""
+
+import json
+import os
+import socket
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import driving
+import psutil
+import pytest
+from driving import eventually
+from jupyter_client import BlockingKernelClient
+from visiting import Visitor
+
+from yorklab.commands.main import main
+from yorklab.commands.server import capacity, reception
+from yorklab.dashboards.catalogue import DASHBOARDS
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks at forked processes")
+
+
+@contextmanager
+def serving(*options, files="-S -n 256", mishap="none"):
+    """In a folder of hazards, and with as few open files as macOS allows by default."""
+    with tempfile.TemporaryDirectory() as name:  # pytest's are too long for a socket's path
+        folder = Path(name)
+        hostile = {"Voila": {"port": 1}, "VoilaConfiguration": {"file_allowlist": [".*"]}}
+        hostile["VoilaConfiguration"]["file_denylist"] = []
+        (folder / "voila.json").write_text(json.dumps(hostile))
+        (folder / "matplotlib.py").write_text("raise SystemExit('not the real one')")
+        mishaps = driving.Mishaps(folder)
+        environment = os.environ | mishaps.environment | {"TMPDIR": name}
+        environment["JUPYTER_CONFIG_DIR"] = name
+        command = "sh", "-c", f'ulimit {files} && exec "$@"', "sh", *driving.YORKLAB, *options
+        with (
+            mishaps.during(mishap),
+            driving.serving(*command, cwd=folder, env=environment) as server,
+        ):
+            server.mishaps = mishaps
+            yield server
+
+
+@pytest.fixture(scope="module")
+def plain():
+    with serving("--ready=0", "--threads=1") as server:
+        yield server
+
+
+@pytest.fixture
+def visitor(plain):
+    visitor = Visitor(plain.url, timeout=120)
+    yield visitor
+    if hasattr(visitor, "kernel"):
+        visitor.leave()
+
+
+def test_it_listens_on_this_machine_only(plain):
+    connections = [c for process in plain.family() for c in process.net_connections()]
+    assert {c.laddr.ip for c in connections if c.status == "LISTEN"} == {"127.0.0.1"}
+
+
+def test_the_home_page_needs_no_kernel(plain, visitor):
+    for path in "", "voila/render/home.ipynb":
+        response = visitor.get(path)
+        html = response.read().decode()
+        assert response.url.endswith("/voila/render/home.ipynb") and "kernelId" not in html
+        assert "fits straight lines" in html and "begin with" in html
+        assert all(f'href="{name}.ipynb"' in html for name in DASHBOARDS)
+
+
+def test_no_file_is_served_whatever_voila_json_says(visitor):
+    for path in "voila/files/line.ipynb", "files/line.ipynb", "api/contents", "api/kernels":
+        assert visitor.get(path).status in (403, 404), path
+    for path in "absent.ipynb", "./line.ipynb", "line":
+        assert visitor.get(f"voila/render/{path}").status == 404, path
+
+
+def test_twenty_arrive_at_once_and_their_kernels_leave_with_them(plain):
+    def visit(k):
+        return Visitor(plain.url).open(list(DASHBOARDS)[k % len(DASHBOARDS)])
+
+    with ThreadPoolExecutor(20) as pool:
+        visitors = list(pool.map(visit, range(20)))
+    assert len({visitor.kernel for visitor in visitors}) == len(plain.kernels()) == 20
+    assert {kernel.environ()["YORKLAB_THREADS"] for kernel in plain.kernels()} == {"1"}
+    assert plain.process.num_fds() <= capacity.FILES_OF_SERVER + 20 * capacity.FILES_PER_VISITOR
+    assert {visitor.leave() for visitor in visitors} == {204}
+    assert eventually(lambda: not plain.kernels())
+    assert eventually(lambda: plain.process.num_fds() < 40)
+    said = [line for line in plain.said().splitlines() if "compiling" not in line]
+    assert len(said) == 1 and plain.url in said[0]
+
+
+@pytest.mark.parametrize("mishap", ["late-output", "lost-once", "ports-taken"])
+def test_a_mishap_leaves_no_blank_page(plain, visitor, mishap):
+    with plain.mishaps.during(mishap):
+        assert visitor.open("anchors").move() > 0
+
+
+def test_a_page_says_that_it_waits_and_one_that_is_left_keeps_no_kernel(plain, visitor):
+    assert eventually(lambda: not plain.kernels())
+    with plain.mishaps.during("held-output"):
+        response = visitor.get("voila/render/anchors.ipynb")
+        assert b"please wait" in response.read(1500)
+        assert eventually(plain.kernels)
+        response.close()
+    assert eventually(lambda: not plain.kernels(), timeout=reception.LOADING)
+
+
+@pytest.mark.parametrize("legacy", [False, True])
+def test_either_protocol_moves_sliders_and_runs_no_code(visitor, tmp_path, legacy):
+    visitor.fetch("anchors").connect(legacy)
+    visitor.send("execute_request", {"code": f"open({str(tmp_path / 'ran')!r}, 'w')"})
+    assert visitor.move() > 0
+    assert not (tmp_path / "ran").exists()
+
+
+def evaluate(server, visitor, expression):
+    """In a visitor's kernel, as only the server's own account can."""
+    client = BlockingKernelClient()
+    client.load_connection_file(str(next(server.mishaps.folder.glob(f"*/*{visitor.kernel}.json"))))
+    client.start_channels()
+    try:
+        reply = client.execute(
+            "import numpy, random, uuid", user_expressions={"": expression}, reply=True, timeout=60
+        )
+        return json.loads(reply["content"]["user_expressions"][""]["data"]["text/plain"])
+    finally:
+        client.stop_channels()
+
+
+def test_forked_kernels_share_no_state(plain):
+    own = "[numpy.random.rand(), random.random(), uuid.uuid4().int, hash(get_ipython().kernel.session.key)]"  # noqa: E501
+    visitors = [Visitor(plain.url).open("anchors") for _ in range(2)]
+    first, second = (evaluate(plain, visitor, own) for visitor in visitors)
+    assert all(a != b for a, b in zip(first, second, strict=True))
+    assert not visitors[0].widgets.keys() & visitors[1].widgets.keys()
+    (warm,) = {kernel.parent() for kernel in plain.kernels()}
+    assert warm != plain.process and warm.num_threads() == 1
+    assert evaluate(plain, visitors[0], "int('voila' in __import__('sys').modules)") == 0
+    for visitor in visitors:
+        visitor.leave()
+
+
+def test_a_kernel_that_dies_is_not_replaced_by_an_empty_one(plain, visitor):
+    assert eventually(lambda: not plain.kernels())
+    visitor.open("anchors")
+    plain.kernels()[0].kill()
+    visitor.until(lambda message: message["content"].get("execution_state") == "dead")
+    assert eventually(lambda: visitor.get(f"api/kernels/{visitor.kernel}").status == 404)
+    assert "a kernel died" in plain.said()
+
+
+def test_a_warm_process_that_dies_is_replaced(plain, visitor):
+    (warm,) = (p for p in plain.process.children() if "forkserver" in " ".join(p.cmdline()))
+    warm.kill()
+    assert eventually(lambda: warm.status() == psutil.STATUS_ZOMBIE)
+    assert visitor.open("anchors").move() > 0
+
+
+class TestAClassWithATokenAndTwoSeats:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def server():
+        options = "--token=a&b", "--max-visitors=2", "--idle=2", "--ready=1"
+        with serving(*options, mishap="lost-once") as server:
+            yield server
+
+    @staticmethod
+    def student(server):
+        visitor = Visitor(server.url)
+        assert visitor.get("?token=a%26b").status == 200
+        return visitor
+
+    def test_ready_pages_are_whole_and_outlast_idle(self, server):
+        assert eventually(lambda: len(server.kernels()) == len(DASHBOARDS), timeout=180)
+        server.settle()
+        time.sleep(2)
+        ready = set(server.kernels())
+        visitor = self.student(server).fetch(next(iter(DASHBOARDS)))  # the one that was lost once
+        time.sleep(4)  # a slow browser
+        assert len(ready) == len(DASHBOARDS) and ready < set(server.kernels())
+        assert visitor.connect().leave() == 204
+
+    def test_a_ready_kernel_that_died_is_not_handed_out(self, server):
+        server.settle()
+        for kernel in server.kernels():
+            kernel.kill()
+        assert eventually(lambda: not server.kernels())
+        assert self.student(server).open("anchors").leave() == 204
+
+    def test_strangers_are_kept_out(self, server):
+        assert f"{server.url}/?token=a%26b" in server.said()
+        student, stranger = self.student(server).fetch("anchors"), Visitor(server.url)
+        paths = "", "?token=a", "voila/render/anchors.ipynb", "site/", "voila/api/contents"
+        for path in *paths, f"api/kernels/{student.kernel}":
+            assert stranger.get(path).status == 403, path
+        stranger.kernel = student.kernel
+        with pytest.raises(Exception, match="403"):
+            stranger.connect()
+        assert stranger.leave() == 403 and student.connect().leave() == 204
+
+    def test_a_third_is_asked_to_wait_until_a_seat_is_free(self, server):
+        first, second = (self.student(server).open("anchors") for _ in range(2))
+        third = self.student(server)
+        response = third.get("voila/render/anchors.ipynb")
+        assert response.status == 503 and b"full" in response.read()
+        assert third.get("voila/render/home.ipynb").status == 200
+        time.sleep(3)  # an open page is not idle, nor is one whose connection drops for a moment
+        first.drop()
+        assert first.connect().move() > 0
+        first.drop()
+        assert eventually(lambda: third.get(f"api/kernels/{first.kernel}").status == 404)
+        assert third.open("anchors").move() > 0 and second.move() > 0
+
+    def test_nothing_outlives_a_server_that_is_killed(self, server):
+        children = server.family()[1:]
+        assert server.kernels()
+        server.process.kill()
+        assert not psutil.wait_procs(children, timeout=60)[1]
+
+
+def test_without_a_warm_process_or_files_to_spare_it_still_serves():
+    with serving("--ready=0", files="-n 100", mishap="no-warm-process") as server:
+        visitor = Visitor(server.url).open("anchors")
+        assert visitor.move() > 0 and server.kernels()[0].parent() == server.process
+        assert visitor.get("voila/render/anchors.ipynb").status == 503
+        assert "start afresh" in server.said() and "open files" in server.said()
+        family = server.family()
+        server.process.terminate()
+        assert server.process.wait(60) == 0 and not psutil.wait_procs(family, timeout=60)[1]
+        assert not list(server.mishaps.folder.glob("voila_*"))
+
+
+def test_a_port_in_use_is_named_and_nothing_claims_to_serve(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        assert main(["--no-browser", f"--port={port}"]) == 1
+    assert (
+        capsys.readouterr().err == f"yorklab: port {port} is in use; choose another with --port\n"
+    )
+
+
+@pytest.mark.parametrize("option", ["--max-visitors=0", "--token=", "--ready=-1", "--port=70000"])
+def test_a_bad_option_is_named(option, capsys):
+    assert main(["--no-browser", option]) == 1
+    assert option.partition("=")[0] in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("gigabytes", [2, 4, 8, 64])
+def test_the_default_seats_fit_a_containers_memory(gigabytes, tmp_path, monkeypatch):
+    (tmp_path / "limit").write_text(f"{gigabytes * 10**9}\n")
+    (tmp_path / "none").write_text("max\n")
+    monkeypatch.setattr(capacity, "_CONTAINER_LIMITS", list(tmp_path.iterdir()))
+    room = min(gigabytes * 1e9, psutil.virtual_memory().total)
+    for forked, size in (True, 100e6), (False, 180e6):
+        assert 0.4 * room < (capacity.by_memory(forked, 6) + 6) * size < 0.85 * room
