@@ -2,16 +2,20 @@
 
 import io
 import zipfile
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 import xlwt
+from odf import table as odf
+from odf.number import TimeStyle
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.style import Style
 
-from yorklab.tables import find_columns, read_table, to_csv
-from yorklab.tables.formats import workbooks
+from yorklab.tables import guess_columns, read_table, to_csv
+from yorklab.tables.formats.workbooks import archives
 
 NAN = np.nan
 ROWS = [
@@ -68,13 +72,84 @@ def saved(book):
     return file.getvalue()
 
 
-def test_cells_shown_as_percentages_are_noted():
-    book = openpyxl.Workbook()
-    for row in (["x", "err %"], [10, 0.05], [20, 0.06]):
-        book.active.append(row)
-    assert read_table(saved(book), warn=False).attrs["notes"] == []
-    book.active["B2"].number_format = "0%"
-    assert "5% as 0.05" in read_table(saved(book), warn=False).attrs["notes"][0]
+def formatted(kind, names, rows, formats):
+    """A workbook whose columns have these Excel formats."""
+    if kind == "ods":
+        book, sheet = OpenDocumentSpreadsheet(), odf.Table(name="Data")
+        book.automaticstyles.addElement(TimeStyle(name="hours", truncateonoverflow="false"))
+        book.automaticstyles.addElement(Style(name="a", family="table-cell", datastylename="hours"))
+        for row in [names, *rows]:
+            sheet.addElement(line := odf.TableRow())
+            for cell, code in zip(row, formats, strict=True):
+                if isinstance(cell, str):
+                    held = {"valuetype": "string", "stringvalue": cell}
+                elif "[h]" in code:
+                    held = {
+                        "valuetype": "time",
+                        "timevalue": f"PT{round(cell * 24)}H00M00S",
+                        "stylename": "a",
+                    }
+                elif "yy" in code:
+                    day = datetime(1899, 12, 30) + timedelta(cell)
+                    held = {"valuetype": "date", "datevalue": day.isoformat()}
+                else:
+                    held = {
+                        "valuetype": "percentage" if code[-1] == "%" else "float",
+                        "value": cell,
+                    }
+                line.addElement(odf.TableCell(**held))
+        book.spreadsheet.addElement(sheet)
+        return saved(book)
+    book = xlwt.Workbook() if kind == "xls" else openpyxl.Workbook()
+    sheet = book.add_sheet("Data") if kind == "xls" else book.active
+    for i, row in enumerate([names, *rows]):
+        for j, (cell, code) in enumerate(zip(row, formats, strict=True)):
+            if kind == "xls":
+                sheet.write(i, j, cell, xlwt.easyxf(num_format_str=code))
+            else:
+                sheet.cell(i + 1, j + 1, cell).number_format = code
+    return saved(book)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_cells_are_read_by_their_format(kind):
+    names = ["x", "x err", "y err %", "signed", "yield", "yield sd", "day", "span"]
+    formats = ["General", "0%", "0.00%", '0.0"%"', "0%", "0.0%", "d mmm yyyy hh:mm", "[h]:mm:ss"]
+    rows = [
+        [10, 0.07, 0.05, 5, 0.5, 0.01, 47982.75, 0.5],
+        [20, 0.29, 1.5, 6, 0.6, 0.02, 47983, 2.25],
+    ]
+    table = read_table(formatted(kind, names, rows, formats), warn=False)
+    assert table.to_dict("list") == {
+        "x": [10, 20],
+        "x err (%)": [7, 29],
+        "y err %": [5, 150],
+        "signed": [5, 6],
+        "yield": [0.5, 0.6],
+        "yield sd": [0.01, 0.02],
+        "day": [datetime(2031, 5, 14, 18), datetime(2031, 5, 15)],
+        "span": [timedelta(hours=12), timedelta(hours=54)],
+    }
+    assert "5% as 0.05, in 'yield', 'yield sd'" in table.attrs["notes"][0]
+    assert read_table(to_csv(table)).span.tolist() == table.span.tolist()
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_a_repeated_text_counts_each_time_it_is_shown(kind, monkeypatch):
+    monkeypatch.setattr(archives, "MAX_UNPACKED", 1_000_000)
+    data = workbook(kind, {"Data": [["n", "text"], *[[n, "a" * 30_000] for n in range(40)]]})
+    with pytest.raises(ValueError, match="unpacks to"):
+        read_table(data)
+
+
+def test_the_measurements_are_found_among_sheets_and_on_one():
+    sites = [["Site", "Lat", "Lon"], ["A", 50.1, 8.2], ["B", 51.3, 9.4]]
+    values = [["x", "y"], *[[n / 3, n / 7] for n in range(1, 9)]]
+    data = workbook("xlsx", {"Sites": sites, "Run": [*sites, [], ["Results"], *values]})
+    table = read_table(data, warn=False)
+    assert (list(table), table.attrs["sheet"]) == (["x", "y"], "Run")
+    assert table.attrs["sheets"] == ["Sites", "Run", "Run / table 1", "Run / Results"]
+    assert read_table(data, sheet="Run / table 1").Lat.tolist() == [50.1, 51.3]
 
 
 def test_workbooks_that_would_fill_the_memory_are_refused(monkeypatch):
@@ -91,7 +166,7 @@ def test_workbooks_that_would_fill_the_memory_are_refused(monkeypatch):
     with pytest.raises(ValueError, match="9,000,000 rows"):
         read_table(file.getvalue())
 
-    monkeypatch.setattr(workbooks, "MAX_UNPACKED", 1000)
+    monkeypatch.setattr(archives, "MAX_UNPACKED", 1000)
     with pytest.raises(ValueError, match="unpacks to"):
         read_table(workbook("xlsx", {"Data": ROWS}))
 
@@ -155,6 +230,38 @@ def test_icartt_codes_are_matched_by_column_before_scaling():
     assert "1 value above" in above
 
 
+@pytest.mark.parametrize("first", ["19, 1001", "19, 1001, V02.2016", "19,1001,V02_2016 ; ICARTT"])
+def test_icartt_offsets_become_times(first):
+    table = read_table(ICARTT.replace("19, 1001, V02_2016", first).encode(), warn=False)
+    assert list(table) == ["Time_Start", "CO2", "CO", "datetime"]
+    assert table.datetime.tolist() == [datetime(2024, 2, 1, 0, 0, n) for n in range(4)]
+    assert table.attrs["units"]["datetime"] == "UTC"
+
+
+@pytest.mark.parametrize(
+    ("variable", "time"),
+    [
+        ("Time (UT hours)", datetime(2024, 2, 1, 10)),
+        ("days from file reference point", datetime(2024, 2, 11)),
+        ("Time in minutes since 2024-01-05 12:00", datetime(2024, 1, 5, 12, 10)),
+        ("Time after launch (s)", None),
+        ("Time, day of year", None),
+        ("Speed (m/s)", None),
+    ],
+)
+def test_ames_offsets_become_times_where_their_origin_is_known(variable, time):
+    table = read_table(AMES.replace("Altitude (m)", variable).encode())
+    assert table.get("datetime", [None])[0] == time
+
+
+@pytest.mark.parametrize(
+    ("about", "kind"), [("%", "1σ %"), ("ppm, 2-sigma precision", "2σ"), ("ppm, 3 sigma", None)]
+)
+def test_an_icartt_description_says_what_an_uncertainty_holds(about, kind):
+    text = ICARTT.replace("CO, ppt", f"CO2_unc, {about}").replace("CO2, CO\n", "CO2, CO2_unc\n")
+    assert guess_columns(read_table(text.encode(), warn=False), ["eps"]).kinds.get("eps") == kind
+
+
 def test_ames_records_and_scale_factors_may_run_over_lines():
     table = read_table(AMES.encode())
     assert list(table) == ["Altitude", "Ozone", "Pressure", "Wind speed"]
@@ -200,7 +307,7 @@ SUNSET = "{} ugC/m^3 (Thermal/Optical)"
         ("lines/ceresfit-set1.csv", (8, 12), LINE),
         ("lines/ceresfit-set2.csv", (10, 12), LINE),
         ("lines/ceresfit-set3.csv", (11, 12), LINE),
-        ("lines/act-america.ict", (200, 98), {"c": "CO2_MixingRatio_PICARRO"}),
+        ("lines/act-america.ict", (200, 99), {"c": "CO2_MixingRatio_PICARRO"}),
         (
             "mixing/neon-onaq-2019-05.csv",
             (1079, 8),
@@ -213,7 +320,7 @@ SUNSET = "{} ugC/m^3 (Thermal/Optical)"
         ),
         (
             "ocec/kosetice-2018.nas",
-            (444, 14),
+            (444, 15),
             {"x": "EC", "sx": "EC uncertainty", "y": "OC", "sy": "OC uncertainty"},
         ),
         (
@@ -229,7 +336,7 @@ SUNSET = "{} ugC/m^3 (Thermal/Optical)"
 def test_shared_files(shared_data, name, shape, roles):
     table = read_table(shared_data / name, warn=False)
     assert table.shape == shape
-    assert find_columns(table, roles) == {role: found for role, found in roles.items() if found}
+    assert guess_columns(table, roles).columns == {role: n for role, n in roles.items() if n}
     pd.testing.assert_frame_equal(read_table(to_csv(table), warn=False), table, check_exact=True)
 
 
@@ -240,7 +347,7 @@ def test_shared_values(shared_data):
     assert len(read("mixing/neon-onaq-2019-05.csv").dropna()) == 802
     raw = np.loadtxt(shared_data / "lines/act-america.ict", delimiter=",", skiprows=136)
     raw[np.isin(raw, [-999999, -777777, -888888])] = NAN
-    np.testing.assert_array_equal(read("lines/act-america.ict"), raw)
+    np.testing.assert_array_equal(read("lines/act-america.ict").iloc[:, :98], raw)
     raw = np.loadtxt(shared_data / "ocec/kosetice-2018.nas", skiprows=98)
     table = read("ocec/kosetice-2018.nas")
     np.testing.assert_array_equal(table.OC, np.where(raw[:, 6] == 999.999, NAN, raw[:, 6]))

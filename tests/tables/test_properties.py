@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from yorklab.tables import ROLES, find_columns, read_table, to_csv
+from yorklab.tables import ROLES, guess_columns, read_table, to_csv
 
 NAMES = [
     "007",
@@ -138,7 +138,7 @@ def test_any_bytes_give_a_table_or_a_value_error(seed):
                 continue
             assert len(table) and table.columns.is_unique, data
             assert json.loads(json.dumps(table.attrs)) == table.attrs
-            found = find_columns(table, ROLES)
+            found = guess_columns(table, ROLES).columns
             assert len(set(found.values())) == len(found)
 
 

@@ -8,6 +8,8 @@
     which kind of file it is, with one module for each kind that is not plain text
 `text`
     lines to a table: cells, header, rows, then numbers and dates
+`times`
+    a column of real times, where they come in parts or packed
 `review`
     what was read rightly but would still spoil a fit
 
@@ -20,8 +22,9 @@ from yorklab.tables.columns.roles import ROLES, Guess, find_columns, guess_colum
 from yorklab.tables.columns.uncertainty import SIGMA_KINDS, SigmaKind, sigma_kind, to_sigma
 from yorklab.tables.export import to_csv
 from yorklab.tables.filters import OPERATORS, filter_rows
+from yorklab.tables.formats import sheet_names
 from yorklab.tables.formats.analysis import is_analysis, load_analysis, save_analysis
-from yorklab.tables.formats.workbooks import is_workbook, sheet_names
+from yorklab.tables.formats.workbooks import is_workbook
 from yorklab.tables.line_roles import line_columns
 from yorklab.tables.messages import respell
 from yorklab.tables.reader import read_table

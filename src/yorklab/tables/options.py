@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from yorklab._base import one_of, whole
+from yorklab.tables.messages import quote
 
 Missing = Iterable[str | float] | str | float | None
 
@@ -24,6 +25,16 @@ class Options:
     missing_words: frozenset[str] = frozenset()
     missing_numbers: tuple[float, ...] = ()
     notes: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)  # what could be chosen as `sheet`
+
+    def chosen(self, names: list[str], what: str) -> str:
+        """Which of `names` the user asked for as `sheet`."""
+        if isinstance(self.sheet, str) and self.sheet in names:
+            return self.sheet
+        if type(self.sheet) is int and 0 <= self.sheet < len(names):
+            return names[self.sheet]
+        only = ", ".join(map(quote, names)) if names else "one table"
+        raise ValueError(f"The {what} has no sheet {self.sheet!r}, only {only}")
 
     def check(self, missing: Missing) -> None:
         """Refuse what makes no sense, and take in the codes for a missing value."""

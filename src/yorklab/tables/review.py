@@ -86,9 +86,10 @@ def handle_repeats(table: pd.DataFrame, drop: bool, notes: list[str]) -> pd.Data
     if drop and repeats:
         notes.append(f"Left out {count(repeats, 'row')} of {len(table):,} that repeat {reading}.")
         return table[~same].reset_index(drop=True)
-    if repeats > len(table) / 2:
+    if repeats > len(table) / 10:
         notes.append(
-            f"{repeats:,} of {len(table):,} rows repeat {reading}, so a fit's errors would come "
-            "out too small. To leave them out, pass drop_repeats=True."
+            f"{repeats:,} of {len(table):,} rows repeat {reading}, which leaves "
+            f"{len(table) - repeats:,} new readings, so a fit's errors would come out too small. "
+            "To leave them out, pass drop_repeats=True."
         )
     return table

@@ -44,6 +44,10 @@ _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _TIME = re.compile(
     r"time.*|.*time|date.*|utc|epoch|j?days?|doy|year|yr|month|hours?|hrs|minutes?|seconds?"
 )
+_BOOKKEEPING = re.compile(
+    r"(num)?flags?|qc\w*|qf|status|alarm|u?id|unnamed|"
+    r"lat|latitude|lon|long|lng|longitude|easting|northing|utm\w*"
+)
 _LABEL = re.compile(
     r"uid|labid|identifier\d?|(sample|(analytical)?session)s?(id|name|no|nr|number|code|label)?"
 )
@@ -91,6 +95,11 @@ def is_label(name: str) -> bool:
     """Whether a column holds names, which stay as typed however much they look like numbers."""
     parts = words(name)
     return bool(_LABEL.fullmatch("".join(parts))) or parts[-1:] in (("id",), ("name",))
+
+
+def is_bookkeeping(name: str) -> bool:
+    """Whether a column holds flags, identifiers or coordinates."""
+    return any(map(_BOOKKEEPING.fullmatch, core(name))) or stem(name) == "index"
 
 
 def is_time(name: str) -> bool:

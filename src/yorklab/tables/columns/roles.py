@@ -185,7 +185,7 @@ class _Search(Survey):
         if quantity == "c" and "ch4" in stem(str(self.found.get("delta", ""))):
             pool = [name for name in pool if "co2" not in stem(name)]
         if best := next(filter(None, by_name(quantity, pool)), []):
-            return best, False
+            return best, best[0] == "C" or stem(best[0]) == "d"
         return [name for name in by_word(quantity, pool) if self.rank(name) < 2], True
 
     def take_named(self, role: str, quantity: str) -> None:
@@ -263,12 +263,13 @@ class _Search(Survey):
         counted = any(stem(n) == stem(str(measured)) + "numsamp" for n in self.order)
         settled = role in self.found
         for name in [self.found[role]] if settled else self.free(names):
+            described = self.with_unit(name), self.with_unit(measured)
             try:
-                kind = sigma_kind(name, measured)
+                kind = sigma_kind(*described)
             except ValueError as error:
                 self.refuse(name, f"{error}" + ("." if settled else ". It was not used."))
                 continue
-            if is_limit(str(name), str(measured)):
+            if is_limit(*described):
                 use = "taken as 2σ" if settled else "not used"
                 why = "they are wider than 2σ where they rest on few readings"
                 self.refuse(name, f"The 95% limits in {quote(name)} were {use}: {why}.")
@@ -288,7 +289,11 @@ class _Search(Survey):
 
     def correlation(self, x: str, y: str) -> None:
         names = [name for name in self.correlations if self.correlates(name, str(x), str(y))]
-        if self.take("r", names) and self.is_placed(name := self.found["r"]):
+        if (
+            self.take("r", names)
+            and self.is_placed(name := self.found["r"])
+            and stem(str(x)) != "x"
+        ):
             self.doubts.append(
                 f"{quote(name)} was taken as the correlation of {quote(x)} and {quote(y)} only for "
                 "where it stands."

@@ -8,10 +8,7 @@ import pandas as pd
 from yorklab.tables.columns import names
 from yorklab.tables.columns.names import affix, core, is_uncertainty, stem, words
 
-_COORDINATE = r"lat|latitude|lon|long|lng|longitude|easting|northing|utm\w*"
-#: A name with such a word is no measurement's.
-_NEVER = re.compile(rf"(num)?flags?|qc\w*|qf|status|alarm|u?id|unnamed|{_COORDINATE}")
-#: Nor is one with such a word, if its column holds whole numbers.
+#: A column of whole numbers with such a word in its name is no measurement.
 _COUNTER = re.compile(
     r"n|i|no|nr|num|number|nummer|numero|index|idx|rows?|rownames?|obs|observation|point|spot|"
     r"run|seq|record|case|subject|sample|session|site|station|code|flight|forced|"
@@ -31,6 +28,7 @@ class Survey:
     def __init__(self, table: pd.DataFrame) -> None:
         self.columns = {name: column for name, column in table.items() if isinstance(name, str)}
         self.order = list(self.columns)
+        self.units = table.attrs.get("units", {})
         unread = table.attrs.get("unread", {})
         self.unread = {name: why for name, why in unread.items() if name in self.columns}
         self.numeric = [
@@ -43,6 +41,10 @@ class Survey:
         others = [name for name in self.numeric if name not in self.correlations]
         self.values = [name for name in others if not is_uncertainty(name)]
         self.spreads = [name for name in others if is_uncertainty(name)]
+
+    def with_unit(self, name: str) -> str:
+        unit = self.units.get(name, "")
+        return str(name) if unit in str(name) else f"{name} ({unit})"
 
     def numbers(self, name: str) -> pd.Series:
         return pd.Series([], dtype=float) if name in self.unread else self.columns[name].dropna()
@@ -96,12 +98,11 @@ class Survey:
         column, parts = self.numbers(name), words(name)
         unnamed = name == "column 1" and not all(n.startswith("column ") for n in self.order)
         counter = (unnamed or not parts or any(map(_COUNTER.fullmatch, parts))) and name != "NO"
-        if any(map(_NEVER.fullmatch, core(name))) or stem(name) == "index":
-            return 2
-        if counter and (column % 1 == 0).all():
+        if names.is_bookkeeping(name) or (counter and (column % 1 == 0).all()):
             return 2
         steps = column.diff().iloc[1:]
-        regular = len(steps) > 1 and ((steps == 1).all() or (steps == 0).all())
+        counts = (column.dtype.kind != "f" or name == self.order[0]) and (steps == 1).all()
+        regular = len(steps) > 1 and (counts or (steps == 0).all())
         return int(regular or names.is_time(name) or any(map(_SETTING.fullmatch, parts)))
 
     @cached_property

@@ -6,6 +6,8 @@ may set `attrs["units"]`. Where the format holds lines of cells, `text.parsing.r
 most of that.
 """
 
+from contextlib import suppress
+
 import pandas as pd
 
 from yorklab.tables.formats import ames, analysis, workbooks
@@ -13,19 +15,44 @@ from yorklab.tables.options import Options
 from yorklab.tables.source import TableSource, load
 from yorklab.tables.text.decoding import text_lines
 from yorklab.tables.text.parsing import read_lines
+from yorklab.tables.times import add_times
 
 
 def read_file(source: TableSource, options: Options) -> pd.DataFrame:
     """The table, by the first format that recognizes the bytes, or else the lines."""
     data = load(source)
-    if isinstance(data, bytes) and workbooks.is_workbook(data):
-        return workbooks.read_workbook(data, options)
-    if options.sheet is not None:
-        raise ValueError(f"This file is not a workbook, so it has no sheet {options.sheet!r}")
     if isinstance(data, bytes) and analysis.is_analysis(data):
-        return analysis.load_analysis(data)[2]
-    lines = text_lines(data, options.encoding, options.notes)
-    del data
-    if options.header is None and ames.is_ames(lines):
-        return ames.read_ames(lines, options)
-    return read_lines(lines, options)
+        table = analysis.load_analysis(data)[2]
+    elif isinstance(data, bytes) and workbooks.is_workbook(data):
+        table = workbooks.read_workbook(data, options)
+        add_times(table, options.notes)
+    else:
+        lines = text_lines(data, options.encoding, options.notes)
+        del data
+        is_ames = options.header is None and ames.is_ames(lines)
+        table = (ames.read_ames if is_ames else read_lines)(lines, options)
+        add_times(table, options.notes)
+    if options.sheets:
+        table.attrs["sheets"] = options.sheets
+    elif options.sheet is not None and type(options.header) is not int:
+        options.chosen([], "file")
+    return table
+
+
+def sheet_names(data: bytes) -> list[str]:
+    """What `read_table` offers as `sheet`, even where the one it would take cannot be read.
+
+    Parameters
+    ----------
+    data : bytes
+        The file's content.
+
+    Returns
+    -------
+    list of str
+        A workbook's sheets, or the tables of a file that holds several; or else empty.
+    """
+    options = Options()
+    with suppress(ValueError):
+        read_file(data, options)
+    return options.sheets

@@ -3,18 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 
+from yorklab.tables.columns.names import is_time, is_uncertainty, words
 from yorklab.tables.messages import count, quote, some
 from yorklab.tables.options import Options
+from yorklab.tables.text.header import is_units
 from yorklab.tables.text.parsing import read_lines, unique_names
+from yorklab.tables.times import add_column, after
 
-_FIRST = re.compile(r"\s*(\d{1,6})[\s,]+([1-4][0-3][0-6]0|1001)\b[\s,]*(V\w+)?[\s,]*")
+# A version tag or a remark may follow, as after the numbers of any line of the header.
+_FIRST = re.compile(r"\s*(\d{1,6})[\s,]+([1-4][0-3][0-6]0|1001)\b(?![\s,]*[-+.]?\d).*")
 _DATES = re.compile(r"\s*(\d{4})[\s,]+(\d\d?)[\s,]+(\d\d?)[\s,]+\d{4}\b")
+_SECONDS = {r"s|secs?|seconds?": 1, r"min|minutes?": 60, r"h|hrs?|hours?": 3600, r"d|days?": 86400}
 _LIMITS = {"LLOD_FLAG": "below the lower", "ULOD_FLAG": "above the upper"}
 
 
@@ -66,11 +72,35 @@ def read_ames(lines: list[str], options: Options) -> pd.DataFrame:
     table = pd.DataFrame(columns, copy=False)
     _note_flags(table, header, options.notes)
     units = {name: _unit(text) for name, text in zip(names, header.variables, strict=True)}
+    for name, text in zip(names, header.variables, strict=True):
+        size = re.search(
+            r"(?i)\b(\d|two|three)[- ]?(sigma|σ|s\.?[de]\b)|k ?= ?\d|9\d ?%( c\w+)?", text
+        )
+        if size and is_uncertainty(name) and size[0] not in name + units[name]:
+            units[name] = f"{units[name]}, {size[0]}".lstrip(", ")
     if start:
         origin = f"{start[1]}-{int(start[2]):02}-{int(start[3]):02}"
         units[names[0]] = f"{units[names[0]] or header.variables[0].strip()} (day 0 is {origin})"
     table.attrs["units"] = {name: unit for name, unit in units.items() if unit}
+    if start:
+        _add_times(table, header.variables[0], origin, icartt="," in lines[0])
     return table
+
+
+def _add_times(table: pd.DataFrame, description: str, origin: str, icartt: bool) -> None:
+    """Real times, if the independent variable counts from the file's date or from one it names."""
+    said = words(description)
+    sizes = [size for word in said for unit, size in _SECONDS.items() if re.fullmatch(unit, word)]
+    timed = is_time(description) or "ut" in said or icartt
+    if named := re.search(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?", description):
+        origin = named[0]
+    elif re.search(r"(?i)year|julian|doy|launch|release|take.?off|\b(19|20)\d\d", description):
+        return
+    if timed and (sizes or icartt):
+        size = [*sizes, 1][0]
+        seconds = table.iloc[:, 0] * size
+        with suppress(ValueError):  # no such date
+            add_column(table, after(origin, seconds.round() if size > 60 else seconds), "UTC")
 
 
 def _tokens(line: str) -> list[str]:
@@ -78,7 +108,7 @@ def _tokens(line: str) -> list[str]:
 
 
 def _header(lines: list[str]) -> _Header:
-    length, index = map(int, _tokens(lines[0])[:2])
+    length, index = map(int, re.findall(r"\d+", lines[0][:200])[:2])
     if index != 1001:
         raise ValueError(f"This NASA Ames or ICARTT file has format {index}; only 1001 is read")
     rest = iter(enumerate(lines[9:length], start=10))
@@ -107,7 +137,7 @@ def _numbers(lines: Iterator[tuple[int, str]], size: int) -> list[float]:
     while len(found) < size:
         number, line = next(lines)
         before = len(found)
-        for token in _tokens(line.partition(";")[0])[: size - before]:
+        for token in _tokens(re.split(r"[;{!(#]", line)[0])[: size - before]:
             if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?", token[:80]):
                 break
             found.append(float(token))
@@ -126,12 +156,14 @@ def _names(header: _Header) -> list[str]:
     described = [re.split(r",| [(\[]", text)[0].strip() for text in header.variables]
     # A last comment may happen to have as many words as there are columns.
     alike = sum(n[:3].lower() in d.lower() for n, d in zip(names, described, strict=False))
-    if len(names) != len(described) or not (alike or "," in last or len(names) > 8):
+    plausible = (alike or "," in last or len(names) > 8) and not is_units(names[1:])
+    if len(names) != len(described) or not plausible:
         names = described
     seen: Counter[str] = Counter()
     for j, name in enumerate(list(names)):  # EBAS repeats a name for each statistic
         statistic = re.search(r"Statistics=([^,]+)", header.variables[j])
-        if statistic and (seen[name] or re.search("uncert|stddev|precision", statistic[1])):
+        unsaid = statistic and is_uncertainty(statistic[1]) and not is_uncertainty(name)
+        if statistic and (seen[name] or unsaid):
             names[j] = f"{name} {statistic[1].strip()}"
         seen[name] += 1
     return unique_names(names)
@@ -172,7 +204,9 @@ def _records(lines: list[str], length: int, names: list[str], options: Options) 
     stand_ins = [f"variable_{j + 1}" for j in range(len(names))]
     lines[:length] = [""] * (length - 1) + [sep.join(stand_ins)]
     notes: list[str] = []
-    table = read_lines(lines, replace(options, sep=sep, decimal=".", header=length, notes=notes))
+    table = read_lines(
+        lines, replace(options, sep=sep, decimal=".", header=length, notes=notes, sheet=None)
+    )
     if list(table.columns) != stand_ins:
         raise ValueError(f"The records do not hold the {len(names)} numbers that the header lists")
     renamed = dict(zip(stand_ins, names, strict=True))

@@ -23,6 +23,15 @@ DATE = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _CLOCK = re.compile(CLOCK, re.IGNORECASE)
+DURATION = re.compile(r"-?\d{1,5} days?,? \+?\d\d?:\d\d:\d\d(\.\d+)?")
+
+_DIGITS, _POWER = r"[\d.,]*\d\.?", r"[eE][-+−]?\d{1,3}"
+#: A value with its uncertainty: 120.0 ± 3.1, 120 ± 2%, (1.2 ± 0.1)e-3, 0.801(12) or 1.2(1)e-3.
+PAIR = re.compile(
+    rf"(?P<open>\()?(?P<value>[-+−–]?{_DIGITS}(?:{_POWER})?)\s*"
+    rf"(?:(?P<bracket>\()?(?:±|\+ ?/? ?[-−–]|\\pm)\s*(?P<sigma>{_DIGITS}(?:{_POWER})?)"
+    rf"\s*(?P<percent>%)?(?(bracket)\))|\((?P<short>{_DIGITS})\))(?(open)\))(?P<power>{_POWER})?"
+)
 
 
 def _grammar(point: str, group: str) -> re.Pattern[str]:
@@ -60,6 +69,11 @@ def decimal_mark(text: str) -> str:
     return "" if point == comma else "." if point else ","
 
 
+def is_moment(text: str) -> bool:
+    """Whether `text` is a date, a time of day or a duration."""
+    return any(pattern.fullmatch(text) for pattern in (DATE, _CLOCK, DURATION))
+
+
 def kind(text: str) -> str:
     """One of "empty", "missing", "value" (a number, date or time) and "word"."""
     return "word" if len(text) > 60 else _kind(text)
@@ -74,7 +88,7 @@ def _kind(text: str) -> str:
     bare = text.removesuffix("%").rstrip()
     if number(bare, ".") is not None or number(bare, ",") is not None:
         return "value"
-    return "value" if DATE.fullmatch(text) or _CLOCK.fullmatch(text) else "word"
+    return "value" if is_moment(text) or PAIR.fullmatch(text) else "word"
 
 
 #: Text that a spreadsheet would run as a formula, unless an apostrophe comes first.

@@ -1,20 +1,21 @@
 """Finding the table among titles and remarks, with its names and units."""
 
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from yorklab.tables.messages import lines_at, quote
 from yorklab.tables.options import Options
-from yorklab.tables.text.cells import DATE, all_marked, kind, unmark
+from yorklab.tables.text.cells import DATE, all_marked, is_moment, kind, number, unmark
 from yorklab.tables.text.splitting import Row, head, is_blank, is_comment, split, usual
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.{0,8}[%‰°].{0,8}|(per ?mill?e?|pp[mbt]v?|v-?(pdb|smow)|i-cdes)\b.*|percent|"
+    r"[(\[].*[)\]]|.{0,8}[%‰°].{0,8}|(per[- ]?mill?e?|pp[mbt]v?|v-?(pdb|smow)|i-cdes)\b.*|percent|"
     r"[kmµμunpc]?(g|gC|m|s|l|mol|M|V|A|W|Pa|bar|Hz|Bq)([ /·*^²³-].{0,14}|\d)?|K|C|h|hPa|min|sec|"
     r"days?|yr|[kMG]a|deg\w*|units?|none|unitless|counts?|cps|a\.u\.|utc|[ydm]{2,4}[-/.].*|hh:.*|"
-    r"TS|RN|Avg|Smp|±? ?[12] ?(σ|s|sd|se|sigma)\b.{0,12}|abs",
+    r"TS|RN|Avg|Smp|±? ?[123] ?(σ|s|sd|se|sigma)\b.{0,12}|k ?= ?\d|abs",
     re.IGNORECASE,
 )
 
@@ -54,15 +55,15 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
     if not rows:
         where = f" below line {top + 1}" if type(given) is int else ""
         raise ValueError(f"The file holds no data{where}")
-    details = _details(lines, rows, sep) if given is None else []
-    rows = {i: row for i, row in rows.items() if i not in details}
     layout = _profile(list(rows.values()))
-    titles = {  # such as "Run 5 of 7", just above the names
-        i
-        for i, below in pairwise(list(rows)[:20])
-        if layout.tally(rows[i])["word"] and layout.coverage(rows[below]) == len(layout.valued)
-    }
-    first = next((i for i, row in rows.items() if layout.is_data(row) and i not in titles), None)
+    data = [i for i, row in rows.items() if layout.is_data(row)]
+    wild = []
+    for i in data[:3] if given is None and len(data) > 5 else ():
+        if not _is_wild(rows[i], [rows[k] for k in data[2:100] if k > i], layout):
+            break
+        wild.append(data.pop(0))
+        del rows[i]
+    first = next(iter(data), None)
     if first is None:
         first = next((i for i, row in rows.items() if layout.tally(row)["value"]), len(lines))
     above = [i for i in rows if i < first]
@@ -85,7 +86,7 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
         layout.start = layout.header + 1
         line = lines[layout.header]
         layout.names = split(line.lstrip("# ") or "#" if is_comment(line) else line, sep)
-        _read_units(layout, rows, [i for i in above if i > layout.header])
+        _read_below(layout, rows, [i for i in above if i > layout.header])
         rival = rows.get(layout.header - 1, [])
         if not _add_groups(layout, rival) and given is None and _is_rival(layout, rival):
             options.notes.append(
@@ -95,23 +96,50 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
     marked = all_marked(layout.names)
     layout.names = [name[1:] if marked else unmark(name) for name in layout.names]
     skipped = [i for i in above if i < (layout.start if layout.header is None else layout.header)]
-    if doubtful := details + [i for i in skipped if sep != " " and layout.tally(rows[i])["value"]]:
+    if doubtful := [i for i in skipped if sep != " " and layout.tally(rows[i])["value"]]:
         options.notes.append(
             f"Left out {lines_at(doubtful)}, above the table: {quote(lines[doubtful[0]])}."
         )
+    if wild:
+        options.notes.append(
+            f"Left out {lines_at(wild)}, as wildly unlike the rows below: {quote(lines[wild[0]])}. "
+            f"If that is data, pass header={layout.header is not None and layout.header + 1}."
+        )
+        layout.start = max(layout.start, wild[-1] + 1)
     return layout
 
 
-def _details(lines: list[str], rows: dict[int, Row], sep: str) -> list[int]:
-    """Opening lines such as "Rows,24", set apart from a longer table that is as narrow as they."""
-    order = list(rows)
-    for n, i in enumerate(order[: min(len(order) // 2 + 1, 100)]):
-        filled = [kind(cell) for cell in rows[i] if cell]
-        if n and filled == ["word", "word"] and is_blank(lines[i - 1], sep):
-            return order[:n] if any("value" in map(kind, rows[k]) for k in order[:n]) else []
-        if len(filled) > 2 or filled[:1] != ["word"]:
-            break
-    return []
+def _is_wild(row: Row, others: list[Row], layout: Layout) -> bool:
+    """Whether most of a row's values are of another type or another size than those below.
+
+    A far point on their line, as an isochron may have, is not wild.
+    """
+
+    def value(cells: Row, j: int) -> float:
+        readings = (number(cells[j], mark) for mark in ".," if j < len(cells))
+        return next((found for found in readings if found is not None), math.nan)
+
+    unlike, far = 0, []
+    for j in layout.valued[:50]:
+        if j >= len(row) or kind(row[j]) != "value" or re.match(r"-?99[9.,]|-[78]{4}", row[j]):
+            continue  # a gap, or a code for one
+        first, below = value(row, j), [value(cells, j) for cells in others]
+        known = sorted(filter(math.isfinite, below))
+        if not (known and math.isfinite(first)):
+            unlike += bool(known) if is_moment(row[j]) else math.isfinite(first)
+            continue
+        low, high = known[0], known[-1]
+        alike = first != 0 < low * high and 0.1 < low / high < 10
+        if 0 < 1000 * (high - low) < max(low - first, first - high) or (
+            alike and not 0.01 < abs(first / known[len(known) // 2]) < 100
+        ):
+            # How far it lies, in units of the step between two of the others.
+            far.append([(first - below[0]) / (v - below[0] or math.nan) for v in below])
+    for a, b in combinations(far, 2):
+        agree = [0.5 < p / q < 2 for p, q in zip(a, b, strict=True) if q and math.isfinite(p / q)]
+        if sum(agree) > len(agree) / 2:
+            return False
+    return unlike + len(far) > len(layout.valued[:50]) / 2
 
 
 def _profile(rows: list[Row]) -> Layout:
@@ -139,7 +167,7 @@ def _find_header(
     if sep == " ":  # any title has enough words
         fitting = [i for i in candidates if len(_join_units(rows[i])) == layout.width]
         candidates = fitting if fitting and fitting[-1] in candidates[-2:] else candidates[-1:]
-    while len(candidates) > 1 and _is_units(rows[candidates[-1]]):
+    while len(candidates) > 1 and is_units(rows[candidates[-1]]):
         if layout.tally(rows[candidates[-2]])["word"] < layout.tally(rows[candidates[-1]])["word"]:
             break
         if sep != " " and [sep + " " in lines[i] for i in candidates[-2:]] == [True, False]:
@@ -184,21 +212,37 @@ def fit_spaced_names(layout: Layout, row: Row) -> None:
                 break
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     filled = [cell for cell in row if kind(cell) in ("word", "value") and cell != "1"]
     words = [cell for cell in filled if cell == "(1)" or kind(cell.strip("()[]")) != "value"]
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in words)
     return units > len(filled) / 2
 
 
-def _read_units(layout: Layout, rows: dict[int, Row], between: list[int]) -> None:
-    for i in between[:2] if layout.valued else ():
-        tally = layout.tally([cell if cell != "1" else "" for cell in rows[i]])
-        dashes = {cell for cell in rows[i] if cell} <= {"-", "–"}
-        if not dashes and (tally["value"] or not tally["word"] or not _is_units(rows[i])):
+def _read_below(layout: Layout, rows: dict[int, Row], between: list[int]) -> None:
+    """Take in the lines between the names and the data: units, or more words of some names."""
+    for i in between[:4] if layout.valued else ():
+        row = rows[i]
+        tally = layout.tally([cell if cell != "1" else "" for cell in row])
+        filled = {j for j, cell in enumerate(row) if cell}
+        if {row[j] for j in filled} <= {"-", "–"} or (
+            tally["word"] and not tally["value"] and is_units(row)
+        ):
+            layout.units = layout.units or [re.sub(r"^[(\[](.*)[)\]]$", r"\1", c) for c in row]
+        elif (
+            tally["word"] == len(filled)
+            and 0 < max(filled) < len(layout.names)
+            and (tally["empty"] or all(_is_vague(row[j]) for j in filled))
+        ):
+            for j in filled:
+                layout.names[j] = f"{layout.names[j]} {row[j]}".strip()
+        else:
             break
-        layout.units = layout.units or [re.sub(r"^[(\[](.*)[)\]]$", r"\1", c) for c in rows[i]]
         layout.start = i + 1
+
+
+def _is_vague(name: str) -> bool:
+    return bool(_UNIT.fullmatch(name)) or name.lower() in ("mean", "value", "sd", "se")
 
 
 def _is_rival(layout: Layout, row: Row) -> bool:
@@ -210,11 +254,13 @@ def _add_groups(layout: Layout, groups: Row) -> bool:
     if sum(map(bool, groups)) < 2 or len(groups) != len(layout.names):
         return False
     repeats, group = Counter(layout.names), ""
+    if len(repeats) == len(layout.names):
+        return False
     for j, name in enumerate(layout.names):
         group = groups[j] or group
-        if name and repeats[name] > 1:
-            layout.names[j] = f"{group} {name}".strip()
-    return len(repeats) < len(layout.names)
+        if name and kind(group) == "word" and (repeats[name] > 1 or _is_vague(name)):
+            layout.names[j] = f"{group} {name}"
+    return True
 
 
 def _commented_header(layout: Layout, lines: list[str], sep: str) -> None:
@@ -224,12 +270,12 @@ def _commented_header(layout: Layout, lines: list[str], sep: str) -> None:
         text = lines[i].lstrip("# ")
         if is_blank(text, sep):
             continue
-        row = split(text, sep)
+        row = split(re.sub(r"(?i)^[\w ]*(fields|columns|variables):", "", text), sep)
         row = _join_units(row) if sep == " " and len(row) > layout.width else row
         if not (is_comment(lines[i]) and len(row) == layout.width and layout.is_names(row)):
             break
         if found is not None:
             layout.units = layout.names
         layout.header, layout.names, found = i, [row[0] or "#", *row[1:]], i
-        if not _is_units(row):
+        if not is_units(row):
             break

@@ -5,16 +5,20 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import zip_longest
+from operator import not_
 
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.columns.names import is_label
+from yorklab.tables.columns.names import is_label, is_uncertainty
 from yorklab.tables.messages import quote, some
 from yorklab.tables.options import Options
 from yorklab.tables.text.cells import MISSING, decimal_mark, kind
 from yorklab.tables.text.header import Layout, find_layout, fit_spaced_names
+from yorklab.tables.text.pairs import pair_names
 from yorklab.tables.text.rows import find_rows
+from yorklab.tables.text.sections import keep_one_table
 from yorklab.tables.text.splitting import (
     Row,
     align,
@@ -23,10 +27,18 @@ from yorklab.tables.text.splitting import (
     is_blank,
     is_comment,
     join,
+    numbers_in,
     split,
+    unquote_top,
 )
 from yorklab.tables.text.values import Converter
 
+_SPACED_PAIR = re.compile(r"(?<=\d) +± +(?=\d)")
+_SIZE = re.compile(
+    r"(?<![\d.Oo])(?:[23]|two)(?:[- ]?(?:σ|sigma|s\.?[de]\b|standard [de]\w+)|s\b)|"
+    r"95 ?% ?(?:c[il]\b|conf\w*)|\bk ?= ?2\b",
+    re.IGNORECASE,
+)
 _CELLS_AT_ONCE = 500_000
 #: What pandas needs to round numbers correctly, which it does unasked from version 3.1.
 EXACT: dict[str, str] = {}
@@ -34,8 +46,11 @@ if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
     EXACT["float_precision"] = "round_trip"
 
 
-def read_lines(lines: list[str], options: Options) -> pd.DataFrame:
-    """The table in `lines`, which are changed in the process."""
+def read_lines(lines: list[str], options: Options, prefix: str = "") -> pd.DataFrame:
+    """The table in `lines`, which are changed in the process.
+
+    If they hold several tables, `prefix` goes before the name of each.
+    """
     top = options.header - 1 if type(options.header) is int else 0
     sep = options.sep
     if declared := re.fullmatch(r'"?sep=([,;|\t ])"?[,;]*', lines[0], re.IGNORECASE):
@@ -44,17 +59,51 @@ def read_lines(lines: list[str], options: Options) -> pd.DataFrame:
     _keep_numbered_samples(lines, sep)
     if sep == " ":
         lines[:] = [line.replace("\t", " ") for line in lines]
+        if (
+            all(map(_SPACED_PAIR.search, paired := [x for x in lines[:200] if " ± " in x]))
+            and paired
+        ):
+            lines[:] = [_SPACED_PAIR.sub("±", line) for line in lines]
+    else:
+        unquote_top(lines, sep)
     counts = count_cells(lines, sep, top)
+    numbers = map(numbers_in(sep).match, lines)
+    wordy = np.flatnonzero(np.fromiter(map(not_, numbers), bool, len(lines))).tolist()
+    name = keep_one_table(lines, wordy, sep, options, prefix)
+    table = _read_table(lines, counts[: len(lines)], wordy, sep, options)
+    table.attrs |= {"sheet": name} if name else {}
+    return table
+
+
+def _read_table(
+    lines: list[str], counts: np.ndarray, wordy: list[int], sep: str, options: Options
+) -> pd.DataFrame:
     layout = find_layout(lines, sep, options)
     if sep == " " and (lined_up := _line_up(lines, counts, layout, options)):
-        return read_lines(lines, lined_up)
-    rows = find_rows(lines, counts, sep, layout, options.notes)
+        return read_lines(lines, replace(lined_up, sheet=None))
+    rows = find_rows(lines, counts, wordy, sep, layout, options.notes)
+    _note_caption(lines, wordy, layout, options.notes)
     if layout.header is None and options.header is None:
         options.notes.append(
             "No line of column names was found, so the columns are numbered. "
             "If there is one, give its line number, as in header=1."
         )
     return _parse([lines[i] for i in rows.tolist()], rows, sep, layout, options)
+
+
+def _note_caption(lines: list[str], wordy: list[int], layout: Layout, notes: list[str]) -> None:
+    """Point to a title or footnote that speaks of 2σ, if an uncertainty's own name does not."""
+    described = map(" ".join, zip_longest(layout.names, layout.units, fillvalue=""))
+    plain = [name.strip() for name in described if is_uncertainty(name)]
+    plain = [name for name in plain if not (_SIZE.search(name) or re.search("1 ?[σsS]|err2", name))]
+    around = [*range(min(layout.header or 0, 300)), *(i for i in wordy[-100:] if i >= layout.start)]
+    for i in around if plain else ():
+        if i < len(lines) and (said := _SIZE.search(lines[i][:2000])):
+            notes.append(
+                f"Line {i + 1} speaks of {quote(said[0])}, but the name {quote(plain[0])} does "
+                "not: it counts as 1σ unless you say otherwise."
+            )
+            return
 
 
 def _keep_numbered_samples(lines: list[str], sep: str) -> None:
@@ -204,13 +253,20 @@ def _assemble(
     units = {j: unit for j, unit in enumerate(layout.units) if kind(unit) == "word"} | found.units
     for j in keep:  # a fit must not take a percentage, or 2σ, for an absolute 1σ
         unit = units.get(j, "")
-        lost = re.match(r"±? ?2 ?[σsS]", unit) or ("%" in unit and "%" not in names[j])
+        lost = re.match(r"±? ?[23] ?[σsS]|k ?=", unit) or ("%" in unit and "%" not in names[j])
         if lost and f"{names[j]} ({unit})" not in names:
             names[j] = f"{names[j]} ({unit})"
     if not named:
         for n, j in enumerate(keep):
             names[j] = names[j].replace(f"column {j + 1}", f"column {n + 1}")
-    table = pd.DataFrame({names[j]: values[j] for j in keep}, copy=False)
+    columns = {}
+    for j in keep:
+        if j in found.sigmas:
+            names[j], sigma = pair_names(names[j], names)
+            columns |= {names[j]: values[j], sigma: pd.Series(found.sigmas[j])}
+        else:
+            columns[names[j]] = values[j]
+    table = pd.DataFrame(columns, copy=False)
     if remarks:
         options.notes.append(f"Left out the remarks beside the table: {some(remarks)}.")
         table = table.loc[: table.last_valid_index()]

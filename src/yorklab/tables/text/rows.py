@@ -30,11 +30,16 @@ _NOTES = {
 
 
 def find_rows(
-    lines: list[str], counts: np.ndarray, sep: str, layout: Layout, notes: list[str]
+    lines: list[str],
+    counts: np.ndarray,
+    wordy: list[int],
+    sep: str,
+    layout: Layout,
+    notes: list[str],
 ) -> np.ndarray:
     """The indices of the table's rows. Those lines and `layout.width` are made to agree."""
     seen: dict[str, list[int]] = defaultdict(list)
-    keep = _filled(lines, counts, sep, layout, seen, notes)
+    keep = _filled(lines, counts, wordy, sep, layout, seen)
     rows = np.flatnonzero(keep)
     if not rows.size:
         raise ValueError("The file has column names but no rows of data")
@@ -72,55 +77,25 @@ def find_rows(
 def _filled(
     lines: list[str],
     counts: np.ndarray,
+    wordy: list[int],
     sep: str,
     layout: Layout,
     seen: dict[str, list[int]],
-    notes: list[str],
 ) -> np.ndarray:
-    """Which lines are below the header, above any second table, and not blank or comments."""
+    """Which lines are below the header, and not blank, comments or the header again."""
     keep = np.arange(len(lines)) >= layout.start
-    names = [name for name in layout.names if name]
-    header = None if layout.header is None else lines[layout.header]
-    # Only lines that start in one of these ways, and the lines after them, need a closer look.
-    padding = sep + ' \t"|\xa0'
-    starts = ("#", "--", "==", "__", "``", "+-", ":-", *names[:20])
-    odd = [i for i, line in enumerate(lines) if (line.lstrip(padding) or "#").startswith(starts)]
-    repeat = -2
-    for i in np.union1d(odd, np.add(odd, 1)).astype(int).tolist():
-        if not layout.start <= i < len(lines):
-            continue
+    top = [] if layout.header is None else lines[layout.header : layout.start]
+    heading = [[cell for cell in split(line, sep) if cell] for line in top]
+    for i in [i for i in wordy if layout.start <= i < len(lines)]:
         line = lines[i]
         if is_blank(line, sep) or is_comment(line):
             keep[i] = False
             if counts[i] == layout.width > 1 and is_comment(line) and line[-1].isdigit():
                 seen["comment"].append(i)
-            continue
-        row = split(line, sep)
-        if not layout.valued or any(cell[:1].isdigit() and kind(cell) == "value" for cell in row):
-            continue
-        if [cell for cell in row if cell] == names or line == header:
-            keep[i], repeat = False, i
-            seen["names"].append(i)
-        elif i == repeat + 1 and layout.units and not layout.tally(row)["value"]:
+        elif layout.valued and [cell for cell in split(line, sep) if cell] in heading:
             keep[i] = False
-        elif _heads_table(row, lines[i + 1 : i + 3], sep, layout) and keep[:i].any():
-            notes.append(
-                f"Left out a second table, from line {i + 1} on. To read it, pass header={i + 1}."
-            )
-            keep[i:] = False
-            break
+            seen["names"].append(i)
     return keep
-
-
-def _heads_table(row: Row, following: list[str], sep: str, layout: Layout) -> bool:
-    """Whether `row` is a new line of column names with values under it."""
-    named = [cell for cell in row if cell]
-    if len(set(named)) < 2 or {kind(cell) for cell in named} != {"word"}:
-        return False
-    if len(set(named)) < len(named) / 2 + 1 or not layout.tally(row)["word"]:
-        return False
-    below = [split(line, sep) for line in following]
-    return any(len(cells) == len(row) and "value" in map(kind, cells) for cells in below)
 
 
 def _name_row_labels(layout: Layout, top: list[str], sep: str) -> None:

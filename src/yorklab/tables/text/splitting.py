@@ -115,6 +115,34 @@ def _shape(rows: list[Row]) -> tuple[int, set[int], int]:
     return len(rows[header]) if header >= 0 else 0, widths, header
 
 
+def numbers_in(sep: str) -> re.Pattern[str]:
+    """A quick test that a line is no comment, and has a cell written like a number or a date."""
+    inner = re.escape("-+−.,:/eET ±()%".replace(sep, ""))
+    s = re.escape(sep)
+    return re.compile(rf'(?! *#)(?:[^{s}]*+{s})*?[ "]*+[-+−]?\.?\d[\d{inner}]*+["Z]*+\s*?(?:{s}|$)')
+
+
+def unquote_top(lines: list[str], sep: str) -> None:
+    """Deal with opening lines that stand in one pair of quotes each, in place.
+
+    Such a line is prose, unless it stands just above the data and holds a name for each column,
+    or follows one that does.
+    """
+    s, numbers = re.escape(sep), numbers_in(sep)
+    cell = rf' *(?:"(?:[^"]|"")*+" *|[^"{s}]*+)'
+    row, wrapped = re.compile(rf"{cell}(?:{s}{cell})+"), {}
+    for i, line in enumerate(lines[:1000]):
+        bare = line.strip(sep + " ")
+        if len(bare) > 1 and bare[0] == bare[-1] == '"' and not row.fullmatch(bare):
+            wrapped[i] = bare.replace('"', "")
+        elif numbers.match(line) and (width := len(split(line, sep))) > 1:
+            full = [k for k, text in wrapped.items() if text.count(sep) + 1 == width and k >= i - 3]
+            names = range(full[0], i) if full and {*range(full[0], i)} <= wrapped.keys() else ()
+            for k, text in wrapped.items():
+                lines[k] = text if k in names else "# " + text.replace(sep, " ")
+            return
+
+
 def count_cells(lines: list[str], sep: str, start: int) -> np.ndarray:
     """The number of cells on each line.
 

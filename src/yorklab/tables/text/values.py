@@ -7,13 +7,24 @@ from contextlib import contextmanager, suppress
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.columns.names import is_label, is_time
+from yorklab.tables.columns.names import is_label, is_time, is_uncertainty
 from yorklab.tables.messages import count, quote, some
 from yorklab.tables.options import Options
-from yorklab.tables.text.cells import CENSORED, DATE, MISSING, all_marked, kind, number, unmark
+from yorklab.tables.text.cells import (
+    CENSORED,
+    DATE,
+    DURATION,
+    MISSING,
+    PAIR,
+    all_marked,
+    kind,
+    number,
+    unmark,
+)
 from yorklab.tables.text.dates import Dates, is_clock, read_clocks, read_dates
+from yorklab.tables.text.pairs import sigma_of
 
-# Numbers with something added, as in (1.5), <0.1, 4.2 ppm and 1.2 ± 0.1.
+# Numbers with something added, as in (1.5), <0.1 and 4.2 ppm.
 _DRESSED = re.compile(r"[(<>~≈]? ?[-−+]?\d[\d.,]*[.,]\d+([ (±)*][^,;]{0,20})?")
 _TRUTH = {"True": True, "TRUE": True, "False": False, "FALSE": False}
 
@@ -32,6 +43,7 @@ class Converter:
         self.lines = lines
         self.absent = MISSING | options.missing_words
         self.units: dict[int, str] = {}
+        self.sigmas: dict[int, np.ndarray] = {}  # of the columns whose cells hold both
         self.unread: dict[int, str] = {}  # why a column of numbers or dates was kept as text
 
     @contextmanager
@@ -53,6 +65,13 @@ class Converter:
             sample = sample or [c for c in cells if c not in self.absent][:200]
             if sum(bool(DATE.fullmatch(cell)) for cell in sample) > len(sample) / 2:
                 dated[j] = read_dates(cells)
+            elif sum(bool(PAIR.fullmatch(cell[:60])) for cell in sample) > len(sample) / 2:
+                with self.attempt(j):
+                    done[j] = self.pairs(j, names[j], cells)
+            elif sum(bool(DURATION.fullmatch(cell)) for cell in sample) > len(sample) / 2:
+                spans = [cell if DURATION.fullmatch(cell) else "" for cell in cells]
+                done[j] = pd.to_timedelta(spans, errors="coerce").to_numpy()
+                self.report(names[j], cells, np.isnat(done[j]), "a duration")
             elif sample and all(map(_TRUTH.__contains__, cells)):
                 done[j] = np.array([_TRUTH[cell] for cell in cells])
             elif sum(kind(cell) == "word" for cell in sample) <= 0.7 * len(sample):
@@ -134,6 +153,26 @@ class Converter:
         if percent:
             self.units[j] = "%"
         self.report(name, cells, lost, "a number")
+        return values
+
+    def pairs(self, j: int, name: str, cells: list[str]) -> np.ndarray:
+        """The values of cells such as 1.2 ± 0.1. Their uncertainties are kept for a new column."""
+        pairs = [PAIR.fullmatch(cell) if len(cell) <= 60 else None for cell in cells]
+        both = list(zip(pairs, cells, strict=True))
+        values = self.decide(name, [p["value"] + (p["power"] or "") if p else c for p, c in both])
+        self.report(name, cells, np.isnan(values), "a number")
+        mark = self.options.decimal or max(self.marks or ".")
+        sigmas = [
+            sigma_of(p, v, mark) if p else np.nan
+            for p, v in zip(pairs, values.tolist(), strict=True)
+        ]
+        self.sigmas[j] = self.masked(np.array(sigmas))
+        row = next(row for row, pair in enumerate(pairs) if pair)
+        size = "" if is_uncertainty(name) else ", which counts as 1σ unless you say otherwise"
+        self.options.notes.append(
+            f"Column {quote(name)} was split into values and uncertainties: {quote(cells[row])} "
+            f"is {values[row]:.12g} ± {sigmas[row]:.6g}{size}."
+        )
         return values
 
     def decide(self, name: str, cells: Sequence[str]) -> np.ndarray:
