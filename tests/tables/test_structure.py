@@ -70,7 +70,6 @@ def test_a_caption_that_speaks_of_two_sigma_is_noted(text):
         ("2031-05-14,06:10:05\n", True),
         ("4025830205,22205.5\n", True),
         ("2,2031\n", True),
-        ("1,2031\n2,3e7\n", False),
         ("c,d\n1000000,1000000\n", True),
         ("c,d\n-9999,-9999\n", False),
         ("c,d\n2000,-25\n", False),
@@ -125,6 +124,10 @@ def test_the_table_of_measurements_is_taken_and_another_can_be_chosen(text, name
         assert read(text, sheet=sheet).shape == (30, 4)
     with pytest.raises(ValueError, match="no sheet 'Log', only"):
         read(text, sheet="Log")
+
+
+def test_two_wild_rows():
+    assert "lines 1, 2, as wildly unlike" in notes(read("1,2031\n2,3e7\n" + ROWS))
 
 
 def test_a_row_of_words_starts_no_table():
