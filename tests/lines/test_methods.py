@@ -6,10 +6,13 @@ import pytest
 from scipy import stats
 
 import yorklab as yl
+from yorklab.lines.methods import Recipe
+from yorklab.lines.solution import solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
 X, SX, Y, SY = yl.examples.pearson_york().to_numpy().T
 YORK = (-0.48053340745, 5.47991022403)
+EFFICIENT = [method for method in yl.METHODS if method != "spine"]
 CANTRELL_TABLE_2 = {
     "ols": (-0.53957727498, 5.76118519044),
     "x-on-y": (-0.56588892540, 5.86169569504),
@@ -21,7 +24,7 @@ CANTRELL_TABLE_2 = {
 
 def test_cantrell_table_2():
     table = yl.compare(X, Y, SX, SY)
-    assert list(table.index) == list(yl.METHODS)
+    assert list(table.index) == EFFICIENT
     for method, expected in CANTRELL_TABLE_2.items():
         assert list(table.loc[method, ["slope", "intercept"]]) == pytest.approx(expected, abs=1e-11)
     assert table.loc["weighted-x-on-y", "slope"] == pytest.approx(-0.63042929063, abs=1e-11)
@@ -67,16 +70,14 @@ def test_agrees_with_odrpack(options, weights):
     assert fit.x_adjusted == pytest.approx(X + peer.delta, abs=1e-5)
 
 
-@pytest.mark.parametrize("method", yl.METHODS)
+@pytest.mark.parametrize("method", EFFICIENT)
 def test_standard_errors_match_the_scatter_of_repeats(method):
     rng, true = np.random.default_rng(4), np.linspace(1, 20, 40)
     sx = 0 if method in ("ols", "wls") else 0.3
     sy = 0 if "x-on-y" in method else 0.6
-    fits = [
-        yl.fit(rng.normal(true, sx), rng.normal(2 * true + 1, sy), sx, sy, method=method)
-        for _ in range(2500)
-    ]
-    table = pd.DataFrame([fit.to_dict() for fit in fits])
+    x, y = rng.normal(true, sx, (2500, 40)), rng.normal(2 * true + 1, sy, (2500, 40))
+    errors = (np.full((1, 40), float(value)) for value in (sx, sy, 0))
+    table = pd.DataFrame(solve(Recipe(method), x, y, *errors).to_dict())
     for name in "slope", "intercept":  # an SD from 2,500 repeats is good to 1.4%
         assert table[f"{name}_se"].mean() == pytest.approx(table[name].std(), rel=0.06)
 

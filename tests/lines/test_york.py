@@ -187,11 +187,13 @@ def test_level_steep_and_two_point_lines():
 
 def test_intervals_and_tests():
     fit = yl.fit(X, Y, SX, SY)
-    assert fit.interval().loc["slope", "high"] == pytest.approx(-0.4805334 + 1.959964 * 0.057985)
+    assert fit.interval(limits="normal").loc["slope", "high"] == pytest.approx(
+        -0.4805334 + 1.959964 * 0.057985
+    )
     assert fit.predict_se(3.0) ** 2 == pytest.approx([1, 3] @ fit.cov @ [1, 3])
     d = np.array([fit.intercept - 5, fit.slope + 0.4])
     joint = stats.chi2.sf(d @ np.linalg.solve(fit.cov, d), 2)
-    assert fit.test(-0.4, 5).loc["both", "p_value"] == pytest.approx(joint)
+    assert fit.test(-0.4, 5, "normal").loc["both", "p_value"] == pytest.approx(joint)
     ols, peer = yl.fit(X, Y, method="ols"), stats.linregress(X, Y)
     assert ols.test(slope=0).loc["slope", "p_value"] == pytest.approx(peer.pvalue)
     half = stats.t.ppf(0.95, 8) * peer.stderr

@@ -9,12 +9,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from yorklab._base import Array
-from yorklab.lines.compiling import kernel
-from yorklab.lines.line import CHI2, RIVAL_CHI2, RIVAL_SLOPE, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Line
+from yorklab.lines.compiling import kernel, summing
+from yorklab.lines.line import (
+    CHI2,
+    RIVAL_CHI2,
+    RIVAL_SLOPE,
+    SLOPE,
+    SLOPE_VAR,
+    X0,
+    X_NOISE,
+    Y0,
+    Y0_VAR,
+    Errors,
+    Line,
+)
 from yorklab.lines.search import MAX_INTERVALS, lowest
-from yorklab.lines.types import Point
+from yorklab.lines.types import Index, Point
 from yorklab.lines.york import (
+    VARIANCE,
     WEIGHT,
+    adjust,
     centroid,
     load_errors,
     load_points,
@@ -24,21 +38,34 @@ from yorklab.lines.york import (
     weigh,
 )
 
-
-def intercept(lines: Array) -> Array:
-    return Line(lines).intercept
-
-
-def height_variance(lines: Array, x: Array | float) -> Array:
-    return Line(lines).variance_at(x)
+Points = tuple[Array, Array, Array, Array, Array]  # x, y, sx, sy and r
 
 
 def lowest_chi2(
     x: Array, y: Array, sx: Array, sy: Array, r: Array, through: Point | None, margin: float = 0.0
 ) -> Line:
     """York's fit."""
-    out, work, queue = Line.blank(len(x)), np.empty((6, x.shape[1])), np.empty((MAX_INTERVALS, 2))
-    _lowest_chi2(x, y, sx, sy, r, through or (np.nan, np.nan), margin, work, queue, out.values)
+    pin = np.array([through or (np.nan, np.nan)])
+    return through_each(x, y, sx, sy, r, np.arange(len(x)), pin, margin)
+
+
+def through_each(
+    x: Array,
+    y: Array,
+    sx: Array,
+    sy: Array,
+    r: Array,
+    sets: Index,
+    pins: Array,
+    margin: float = 0.0,
+) -> Line:
+    """York's fits of the chosen sets, each through its own row of `pins`; NaN leaves it free."""
+    out, work, queue = (
+        Line.blank(len(sets)),
+        np.empty((6, x.shape[1])),
+        np.empty((MAX_INTERVALS, 2)),
+    )
+    _lowest_chi2(x, y, sx, sy, r, sets, pins, margin, work, queue, out.values)
     return out
 
 
@@ -46,7 +73,7 @@ def equal_weights(
     x: Array,
     y: Array,
     ratios: Sequence[Array | float],
-    errors: tuple[Array, Array, Array] | None,
+    errors: Errors | None,
     through: Point | None,
 ) -> Line:
     """Fits that give all points one error ellipse and take its size from the residuals.
@@ -63,9 +90,14 @@ def equal_weights(
     return out
 
 
-def at_observed(
-    lines: Line, x: Array, y: Array, errors: tuple[Array, Array, Array], through: Point | None
-) -> Line:
+def adjusted_points(lines: Line, x: Array, y: Array, errors: Errors) -> tuple[Array, Array]:
+    """The points on each line that the measurements most likely came from."""
+    e, dx = lines.residuals(x, y), np.empty_like(x)
+    adjust(e, lines.slope.copy(), *errors, dx)
+    return x + dx, y - e + lines.slope[:, None] * dx
+
+
+def at_observed(lines: Line, x: Array, y: Array, errors: Errors, through: Point | None) -> Line:
     """With the standard errors of York's Eqs. 5 and 11, the square in Eq. 11 completed."""
     P, moved = np.empty((6, x.shape[1])), np.zeros((3, len(x)))
     for k, b in enumerate(lines.slope):
@@ -89,6 +121,16 @@ def at_observed(
     )
 
 
+@summing
+def _spread(P: Array, X_bar: float) -> tuple[float, float]:
+    """ΣWU² and ΣWσx²."""
+    spread = noise = 0.0
+    for i in range(P.shape[1]):
+        spread += P[WEIGHT, i] * (P[0, i] - X_bar) ** 2
+        noise += P[WEIGHT, i] * P[VARIANCE, i]
+    return spread, noise
+
+
 @kernel
 def _lowest_chi2(
     x: Array,
@@ -96,26 +138,28 @@ def _lowest_chi2(
     sx: Array,
     sy: Array,
     r: Array,
-    through: Point,
+    sets: Index,
+    pins: Array,
     margin: float,
     P: Array,
     queue: Array,
     out: Array,
 ) -> None:
-    pinned = math.isfinite(through[0])
-    for k in range(x.shape[0]):
-        x0, y0 = through if pinned else (x[k, 0], y[k, 0])
+    for j in range(sets.size):
+        k, pin = sets[j], j % pins.shape[0]
+        pinned = math.isfinite(pins[pin, 0])
+        x0, y0 = (pins[pin, 0], pins[pin, 1]) if pinned else (x[k, 0], y[k, 0])
         load_points(P, x[k], y[k], x0, y0)
         load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
         b, rival, rival_S = lowest(P, queue, pinned, margin)
         S, _, D, sum_Wuu, B_bar, sum_W, X_bar, Y_bar = profile(P, np.intp(0), b, pinned)
         # On a vertical line the adjusted x have no spread; with no best direction S is flat.
-        vertical = sum_Wuu <= 1e-24 * moments(P, np.intp(0), b, X_bar, Y_bar)[0]
-        if math.isfinite(S) and not vertical and 1e-12 * sum_Wuu < D:
-            out[k, SLOPE], out[k, CHI2] = b, S
-            out[k, X0], out[k, Y0] = x0 + (X_bar + B_bar), y0 + (Y_bar + b * B_bar)
-            out[k, SLOPE_VAR], out[k, Y0_VAR] = 1 / sum_Wuu, 1 / sum_W  # Eqs. 13d and 13c
-            out[k, RIVAL_SLOPE], out[k, RIVAL_CHI2] = rival, rival_S
+        sum_WUU, noise = _spread(P, X_bar)
+        if math.isfinite(S) and sum_Wuu > 1e-24 * sum_WUU and 1e-12 * sum_Wuu < D:
+            out[j, SLOPE], out[j, CHI2], out[j, X_NOISE] = b, S, noise
+            out[j, X0], out[j, Y0] = x0 + (X_bar + B_bar), y0 + (Y_bar + b * B_bar)
+            out[j, SLOPE_VAR], out[j, Y0_VAR] = 1 / sum_Wuu, 1 / sum_W  # Eqs. 13d and 13c
+            out[j, RIVAL_SLOPE], out[j, RIVAL_CHI2] = rival, rival_S
 
 
 @kernel
@@ -147,7 +191,7 @@ def _equal_weights(
                 b = math.sqrt(Syy / Sxx) * (Sxy / abs(Sxy) if Syy > 0 else 1.0)
             else:
                 b = one_shape_slope(Sxx, Sxy, Syy, vx, vy, 0.0)
-            if not math.isfinite(b):
+            if not math.isfinite(b) or lam < 0:
                 continue
             ue, ee = Sxy - b * Sxx, Syy - 2 * b * Sxy + b * b * Sxx
             if not ee > 1e-4 * Syy:  # too many digits cancelled
@@ -160,6 +204,7 @@ def _equal_weights(
                 slope_var = scatter / (Sxx + 2 * q * ue + q * q * ee)
             line[SLOPE], line[X0], line[Y0] = b, x0 + X_bar, y0 + Y_bar
             line[SLOPE_VAR], line[Y0_VAR] = abs(slope_var), scatter / n
+            line[X_NOISE] = x.shape[1] * vx / ((b * b if geometric else vy) + b * b * vx) / scatter
         if sx.shape[0]:
             load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
             for m in range(ratio.shape[1]):

@@ -4,6 +4,9 @@ The covariance matrix is that of (x₁ … xₙ, y₁ … yₙ). W becomes the i
 y − bx, and York's equations hold with matrix products in place of sums.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
@@ -11,8 +14,8 @@ from scipy.optimize import brentq
 
 from yorklab._base import Array
 from yorklab.lines.batch import lowest_chi2
-from yorklab.lines.line import Line
-from yorklab.lines.methods import Errors
+from yorklab.lines.line import Errors, Line
+from yorklab.lines.search import near_enough
 from yorklab.lines.types import Point
 
 MAX_POINTS = 1000
@@ -46,23 +49,25 @@ def marginal_errors(cov: Array) -> Errors:
     return Errors(sx[None], sy[None], np.clip(r, -1, 1)[None])
 
 
+def _whitener(b: float, cov: Array) -> tuple[Callable[..., Array], Array]:
+    """What turns y − bx into independent residuals of unit variance, and cov(x, bx − y)."""
+    n = len(cov) // 2
+    Vxx, Vxy, Vyy = cov[:n, :n], cov[:n, n:], cov[n:, n:]
+    root = cholesky(Vyy - b * (Vxy + Vxy.T) + b * b * Vxx, lower=True, check_finite=False)
+    return partial(solve_triangular, root, lower=True, check_finite=False), b * Vxx - Vxy
+
+
 def line_at(
     b: float, x: Array, y: Array, cov: Array, through: Point | None
 ) -> tuple[Line, float, Array]:
     """The best line of slope b, −S′/2 there, and the adjusted x."""
-    n = len(x)
-    Vxx, Vxy, Vyy = cov[:n, :n], cov[:n, n:], cov[n:, n:]
-    root = cholesky(Vyy - b * (Vxy + Vxy.T) + b * b * Vxx, lower=True, check_finite=False)
-
-    def whiten(values: Array, trans: int = 0) -> Array:
-        return solve_triangular(root, values, trans, lower=True, check_finite=False)
-
+    whiten, link = _whitener(b, cov)
     x0, y0 = through or (x[0], y[0])
-    one, e = whiten(np.ones(n)), whiten((y - y0) - b * (x - x0))
+    one, e = whiten(np.ones(len(x))), whiten((y - y0) - b * (x - x0))
     sum_W = np.inf if through else one @ one
     height = one @ e / sum_W
     e -= height * one
-    adjusted = (x - x0) + (b * Vxx - Vxy) @ whiten(e, 1)
+    adjusted = (x - x0) + link @ whiten(e, 1)
     u = whiten(adjusted)
     x_bar = one @ u / sum_W
     u -= x_bar * one
@@ -74,14 +79,10 @@ def line_at(
         height_variance=1 / sum_W,
         chi2=e @ e,
     )
-    return line, u @ e, x0 + adjusted
+    return line, float(u @ e), x0 + adjusted
 
 
-def solve(x: Array, y: Array, cov: Array, through: Point | None) -> Array:
-    return lowest(x, y, cov, through).values
-
-
-def lowest(x: Array, y: Array, cov: Array, through: Point | None) -> Line:
+def lowest(x: Array, y: Array, cov: Array, through: Point | None, margin: float = 0.0) -> Line:
     """The lowest minimum among 64 directions and the neighbourhood of the uncorrelated fit."""
     near = lowest_chi2(x[None], y[None], *marginal_errors(cov), through)[0]
     aspect = np.ptp(y) / np.ptp(x) if np.ptp(x) and np.ptp(y) else 1.0
@@ -101,8 +102,50 @@ def lowest(x: Array, y: Array, cov: Array, through: Point | None) -> Line:
         ]
     except LinAlgError:
         raise ValueError("cov is singular: it leaves some combination of points exact") from None
-    lines = [line_at(b, x, y, cov, through)[0] for b in minima]
-    return min(lines, key=lambda line: float(line.chi2), default=Line.blank())
+    lines = sorted((line_at(b, x, y, cov, through)[0] for b in minima), key=lambda k: float(k.chi2))
+    best, rival, *_ = *lines, Line.blank(), Line.blank()
+    if rival.chi2 <= near_enough.py_func(best.chi2, len(x) - (1 if through else 2), margin):
+        return best.replace(rival_slope=rival.slope, rival_chi2=rival.chi2)
+    return best
+
+
+def descend(b: float, x: Array, y: Array, cov: Array, through: Point) -> float:
+    """From slope b to the nearest minimum of a pinned line, by Gauss and Newton's steps."""
+    for _ in range(50):
+        try:
+            line, descent, _ = line_at(b, x, y, cov, through)
+        except LinAlgError:
+            return np.nan
+        b += descent * float(line.slope_variance)
+        if not abs(descent * line.slope_se) > 1e-5:
+            break
+    return b
+
+
+def score_sums(
+    b: float, x: Array, y: Array, cov: Array, slide: bool, pinned: bool
+) -> tuple[float, float, tuple[float, ...]]:
+    """ΣW, X̄ and the sums of `score`, for the line y = bx or, with `slide`, its best parallel."""
+    try:
+        whiten, link = _whitener(b, cov)
+    except LinAlgError:
+        return np.nan, np.nan, (np.nan,) * 9
+    one, e = whiten(np.ones(len(x))), whiten(y - b * x)
+    sum_W = np.inf if pinned else one @ one
+    e -= slide * (one @ e) / sum_W * one
+    X_bar = one @ whiten(x) / sum_W
+    B = whiten((x - X_bar) + link @ whiten(e, 1))
+    sums = one @ B, B @ B, one @ e, B @ e, e @ e, 0, 0, 0, 0
+    return float(sum_W), float(X_bar), tuple(map(float, sums))
+
+
+def weakness(b: float, x: Array, y: Array, cov: Array, through: Point | None) -> float:
+    """The share of the adjusted x's variance that their errors account for."""
+    whiten, link = _whitener(b, cov)
+    shared, one = whiten(link.T), whiten(np.ones(len(x)))
+    noise = whiten(whiten(cov[: len(x), : len(x)] - shared.T @ shared).T)
+    common = 0 if through else one @ noise @ one / (one @ one)
+    return float((np.trace(noise) - common) * line_at(b, x, y, cov, through)[0].slope_variance)
 
 
 def square_root(cov: Array) -> Array:

@@ -19,7 +19,7 @@ class _Model:
 
 @dataclass(frozen=True)
 class Linear(_Model):
-    """σ = absolute + relative·|value|, as in Cantrell (2008).
+    """σ = absolute + relative·abs(value), as in Cantrell (2008).
 
     Parameters
     ----------
@@ -62,7 +62,7 @@ class Quadrature(_Model):
 
 @dataclass(frozen=True)
 class DetectionLimit(_Model):
-    """σ² = α²·LOD·|value|/3, Eq. 20 of Wu & Yu (2018).
+    """σ² = α²·LOD·abs(value)/3, Eq. 20 of Wu & Yu (2018).
 
     Their errors are uniform within ±α√(LOD·value), hence the 3.
 

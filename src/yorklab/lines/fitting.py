@@ -1,7 +1,6 @@
 """`fit`: check the arguments, run the method, and say what deserves a look."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from yorklab.lines.errors import DetectionLimit, Linear, Quadrature
 from yorklab.lines.methods import MAX_REFITS, METHODS, Recipe, Stated, evaluate
 from yorklab.lines.notes import notes
 from yorklab.lines.result import LineFit
-from yorklab.lines.solution import solve
+from yorklab.lines.solution import Solution, solve
 from yorklab.lines.types import Column, ErrorKind, Method, Point, Sigma, Table, WeightsAt
 
 RIVAL_MARGIN = 4.0  # a second minimum this close in χ² is within the 95% confidence region
@@ -50,8 +49,9 @@ def fit(
         A key of `yl.METHODS`. The manual's "Choosing a method" says when each is right.
     data : DataFrame or mapping, optional
         The table in which column names are looked up.
-    errors : {"adjusted", "observed"}
-        The points at which standard errors are evaluated.
+    errors : {"adjusted", "observed", "robust"}
+        The points at which standard errors are evaluated; or "robust", for scatter of unknown and
+        unequal size: the jackknife's errors, with limits to match.
     scale : bool
         Multiply the standard errors by √MSWD.
     through : (float, float), optional
@@ -101,10 +101,19 @@ def make_recipe(
 ) -> Recipe:
     """Check the options of `fit`."""
     one_of("method", method, METHODS)
-    one_of("errors", errors, ("adjusted", "observed"))
+    one_of("errors", errors, ("adjusted", "observed", "robust"))
     one_of("weights_at", weights_at, ("measured", "fitted"))
     if lam is not None:
         lam = number("lam", lam, 0, strict=True)
+    scale = _flag("scale", scale, "multiplies the standard errors by the root of the MSWD")
+    scatter = _flag("scatter", scatter, "fits the size of an excess scatter")
+    if errors == "robust" and (scale or scatter):
+        raise ValueError('errors="robust" replaces scale=True and scatter=True: give only one')
+    if method == "spine" and (scale or scatter or errors != "adjusted"):
+        raise ValueError(
+            'method="spine" rests on the stated errors, so it combines with none of scale, scatter '
+            "and errors"
+        )
     fitted = weights_at == "fitted"
     return Recipe(method, _point(through), lam, scatter, fitted, RIVAL_MARGIN, scale, errors)
 
@@ -116,29 +125,43 @@ def fit_columns(
     sy: Sigma | None,
     names: tuple[str, str],
     cov: ArrayLike | None = None,
-    scale: bool = False,
 ) -> LineFit:
     """The fit of checked columns. `sx` and `sy` matter only if they are error models."""
-    recipe = replace(recipe, scale=True) if scale else recipe
     x, y, r = (columns.values[name] for name in "xyr")
-    sigmas, matrix = (_sigma("sx", sx, x, columns), _sigma("sy", sy, y, columns)), None
-    _check_points(x, recipe)
-    columns.refuse(abs(r) > 1, "r is outside −1 to 1", r)
     if cov is None:
-        _check_recipe(columns, recipe, *sigmas)
+        sigmas, matrix = check_columns(columns, recipe, sx, sy), None
     else:
         from yorklab.lines import correlated
 
         plain = Recipe(through=recipe.through, margin=recipe.margin, scale=recipe.scale)
         if recipe != plain or sx is not None or sy is not None or r.any():
             raise ValueError("cov replaces sx, sy and r, and combines only with through and scale")
-        kept = np.r_[columns.rows, columns.rows + columns.n_given]
+        _check_points(x, recipe)
+        sigmas, kept = (None, None), np.r_[columns.rows, columns.rows + columns.n_given]
         matrix = correlated.check(cov, columns.n_given)[np.ix_(kept, kept)]
     solution = solve(recipe, x[None], y[None], *sigmas, r[None], matrix)
     if not math.isfinite(solution.line.slope[0]):
-        raise ValueError(_failure(recipe))
-    remarks = columns.notes + notes(solution)[0]
+        raise ValueError(_failure(solution))
+    remarks = columns.notes + notes(solution, lambda _, i: columns.label(i))[0]
     return LineFit(x, y, columns.rows, columns.n_given - len(x), names, remarks, solution)
+
+
+def check_columns(
+    columns: inputs.Columns, recipe: Recipe, sx: Sigma | None, sy: Sigma | None
+) -> tuple[Stated | None, Stated | None]:
+    """Refuse what the recipe cannot fit, and give sx and sy as `solve` takes them."""
+    x, y, r = (columns.values[name] for name in "xyr")
+    sigmas = _sigma("sx", sx, x, columns), _sigma("sy", sy, y, columns)
+    _check_points(x, recipe)
+    columns.refuse(abs(r) > 1, "r is outside −1 to 1", r)
+    _check_recipe(columns, recipe, *sigmas)
+    return sigmas
+
+
+def _flag(name: str, value: object, meaning: str) -> bool:
+    if not (value is None or (isinstance(value, int | np.integer | np.bool_) and value in (0, 1))):
+        raise ValueError(f"{name} must be True or False, not {value!r}: True {meaning}")
+    return bool(value)
 
 
 def _name(value: object, default: str) -> str:
@@ -169,9 +192,13 @@ def _sigma(name: str, given: Sigma | None, values: Array, columns: inputs.Column
 
 def _check_points(x: Array, recipe: Recipe) -> None:
     free = 1 if recipe.through else 2
-    least = free + (recipe.scale or recipe.scatter)
-    if len(x) < least:
-        why = f" with {'scale' if recipe.scale else 'scatter'}=True" if least > free else ""
+    spare = {
+        " with scale=True": recipe.scale,
+        " with scatter=True": recipe.scatter,
+        ' with errors="robust"': recipe.errors == "robust",
+    }
+    why = next((option for option, chosen in spare.items() if chosen), "")
+    if len(x) < (least := free + bool(why)):
         raise ValueError(
             f"too few points: a fit{why} needs at least {least}, but x and y have {len(x)} "
             "complete rows"
@@ -214,11 +241,17 @@ def _check_recipe(
         )
 
 
-def _failure(recipe: Recipe) -> str:
+def _failure(solution: Solution) -> str:
+    recipe = solution.recipe
     label = METHODS[recipe.method].label
+    if recipe.method == "deming" and recipe.ratio(solution.x, solution.y, *solution.given[:2]) < 0:
+        return (
+            "Deming's λ is undefined: an error model is zero at the mean of the data, where λ is "
+            'taken. Give lam, or use method="york"'
+        )
     if recipe.fitted:
         return f'the line did not settle in {MAX_REFITS} refits; use weights_at="measured"'
-    if METHODS[recipe.method].step:
+    if recipe.iterates:
         return f'the {label} iteration does not converge on these data; use method="york"'
     return (
         f"{label} finds no slope: the best line is vertical, or x and y are so unrelated that all "

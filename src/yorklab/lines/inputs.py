@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from yorklab._base import Array
+from yorklab._base import Array, warn
 from yorklab.lines.types import Sigma, Table
 
 MAX_POINTS = 1_000_000
+_PLAIN = {np.ndarray, float, int, list, type(None)}
+_SIGMA_OF = {"sx": "x", "sy": "y", "eps": "c", "eta": "delta", "s_ec": "ec", "s_oc": "oc"}
 
 
 def lookup(name: str, value: object, data: Table | None) -> Any:
@@ -32,17 +34,57 @@ def _labels(value: object) -> Any:
     return None if callable(index) else index
 
 
-def floats(name: str, value: Any) -> Array:
+def _unit(value: Any) -> str:
+    """That of a pint or Astropy quantity, or of a pandas column of them."""
+    if type(value) in _PLAIN:
+        return ""
+    if _labels(value) is not None:
+        return str(getattr(getattr(value, "dtype", None), "units", ""))
+    if hasattr(value, "magnitude"):
+        return str(getattr(value, "units", ""))
+    return str(getattr(value, "unit", None) or "") if isinstance(value, np.ndarray) else ""
+
+
+def argument_notes(given: dict[str, Any]) -> tuple[str, ...]:
+    """On what the arguments carry besides numbers, which a fit does not use: indexes and units."""
+    given = {k: v for k, v in given.items() if type(v) not in _PLAIN}
+    if not given:
+        return ()
+    notes = []
+    indexes = {k: i for k, v in given.items() if hasattr(i := _labels(v), "equals")}
+    first = next(iter(indexes), "")
+    if others := [k for k, index in indexes.items() if not index.equals(indexes[first])]:
+        notes.append(
+            f"The index of {' and '.join(others)} differs from that of {first}. Values were paired "
+            "by position, not by label; to pair them by label, put them in one DataFrame."
+        )
+    if units := {k: unit for k, v in given.items() if (unit := _unit(v))}:
+        for sigma, value in _SIGMA_OF.items():
+            if len({units[k].removeprefix("delta_") for k in (sigma, value) if k in units}) > 1:
+                raise ValueError(
+                    f"{sigma} is in {units[sigma]} but {value} is in {units[value]}: convert them "
+                    "to one unit"
+                )
+        listed = ", ".join(f"{k} in {unit}" for k, unit in units.items())
+        notes.append(f"Units were dropped, not converted ({listed}). Results are plain numbers.")
+    return tuple(notes)
+
+
+def floats(name: str, value: Any, flat: bool = True) -> Array:
     """A number or a column as floats, with NaN for what is missing or masked."""
     if type(value) is np.ndarray and value.dtype == np.float64 and value.ndim == 1:
         return value
+    if _unit(value):
+        value = getattr(value, "magnitude", value)
     if np.ma.isMaskedArray(value):
-        value = np.ma.filled(value.astype(float), np.nan)
+        known, out = ~np.ma.getmaskarray(value), np.full(value.shape, np.nan)
+        out[known] = floats(name, np.asarray(value)[known])
+        value = out
     try:
         array = np.asarray(value)
     except ValueError:
         raise ValueError(f"{name} must be a flat sequence of numbers") from None
-    if array.ndim > 1:
+    if flat and array.ndim > 1:
         raise ValueError(f"{name} must be one column, but its shape is {array.shape}")
     if array.dtype.kind in "fiub":
         return array.astype(float, copy=False)
@@ -71,14 +113,17 @@ class Columns:
     labels: Any
     notes: tuple[str, ...] = ()
 
+    def label(self, i: int) -> object:
+        """How the user knows a row: by its index label, or else its position in the input."""
+        return self.rows[i] if self.labels is None else self.labels[self.rows[i]]
+
     def refuse(self, bad: NDArray[np.bool_], problem: str, values: Array | None = None) -> None:
         """Raise for the first row at which `bad` holds."""
         if np.count_nonzero(bad):  # several times quicker than any() on few points
             first = int(bad.argmax())
-            row = self.rows[first] if self.labels is None else self.labels[self.rows[first]]
             shown = "" if values is None else f" ({values[first]:g})"
             more = f" and {bad.sum() - 1} more" if bad.sum() > 1 else ""
-            raise ValueError(f"{problem} in row {row}{shown}{more}")
+            raise ValueError(f"{problem} in row {self.label(first)}{shown}{more}")
 
 
 def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Columns:
@@ -102,7 +147,9 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
             raise ValueError(f"{name} has {array.size} values but {model} has {row.size}")
         row[:] = array
     labels = next((i for v in found.values() if (i := _labels(v)) is not None), None)
-    columns = Columns(dict(zip(arrays, table, strict=True)), np.arange(n), n, labels)
+    columns = Columns(
+        dict(zip(arrays, table, strict=True)), np.arange(n), n, labels, argument_notes(found)
+    )
     if np.count_nonzero(np.isfinite(table)) < table.size:
         for name, values in columns.values.items():
             columns.refuse(np.isinf(values), f"{name} is infinite")
@@ -124,4 +171,17 @@ def _complete_rows(columns: Columns, missing: NDArray[np.bool_]) -> Columns:
     left_out = columns.n_given - keep.size
     note = f"{left_out:,} of {columns.n_given:,} rows left out for a missing value ({causes})."
     values = {name: column[keep] for name, column in columns.values.items()}
-    return Columns(values, keep, columns.n_given, columns.labels, (note,))
+    return Columns(values, keep, columns.n_given, columns.labels, (*columns.notes, note))
+
+
+def numbers(name: str, value: object) -> Array:
+    """Values of any shape at which to evaluate a line."""
+    warn(argument_notes({name: value}))
+    return floats(name, value, flat=False)
+
+
+def like(given: object, values: Array) -> Array:
+    """Results for `numbers`, masked where those were."""
+    if np.ma.isMaskedArray(given):
+        return np.ma.masked_array(values, np.ma.getmaskarray(given).copy())  # type: ignore[arg-type]
+    return values[()]

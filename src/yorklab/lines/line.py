@@ -1,4 +1,4 @@
-"""`Line`: what a kernel writes about a fitted line, by name.
+"""`Errors` and `Line`: what goes into a kernel and what comes out, by name.
 
 A line is kept as its slope and its height at the pivot, the x at which the two are uncorrelated.
 Unlike the intercept and its covariance, that loses nothing far from x = 0.
@@ -6,15 +6,32 @@ Unlike the intercept and its covariance, that loses nothing far from x = 0.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from yorklab._base import Array
+from yorklab.lines.types import Index
 
 # The columns of a kernel's output. All other code uses the fields of `Line`.
-SLOPE, X0, Y0, SLOPE_VAR, Y0_VAR, CHI2, RIVAL_SLOPE, RIVAL_CHI2, SCATTER, SCATTER_SE = range(10)
-WIDTH = 10
+WIDTH = 12
+SLOPE, X0, Y0, SLOPE_VAR, Y0_VAR, CHI2, X_NOISE, RIVAL_SLOPE, RIVAL_CHI2 = range(9)
+
+
+class Errors(NamedTuple):
+    """The uncertainties of a batch: one row per data set, or one for all."""
+
+    sx: Array
+    sy: Array
+    r: Array
+
+    def take(self, sets: Index) -> "Errors":
+        return Errors(*(rows(a, sets) for a in self))
+
+
+def rows(values: Array, sets: Index) -> Array:
+    """Those of some sets, unless one row serves all."""
+    return values if len(values) == 1 else values[sets]
 
 
 @dataclass(frozen=True)
@@ -37,10 +54,12 @@ class Line:
     slope_variance = _Field(SLOPE_VAR)
     height_variance = _Field(Y0_VAR)
     chi2 = _Field(CHI2)
+    x_noise = _Field(X_NOISE)  # ΣWσx², where the method gives it
     rival_slope = _Field(RIVAL_SLOPE)  # of a second minimum that is nearly as low
     rival_chi2 = _Field(RIVAL_CHI2)
-    scatter = _Field(SCATTER)
-    scatter_se = _Field(SCATTER_SE)
+    scatter = _Field(9)
+    scatter_se = _Field(10)
+    stated_chi2 = _Field(11)  # of the fit without that scatter
 
     @classmethod
     def blank(cls, *shape: int) -> Self:
@@ -70,8 +89,12 @@ class Line:
         """The line's height at x; Eq. 13a at x = 0."""
         return self.height + self.slope * (x - self.pivot)
 
+    def reaches(self, y: Array | float) -> Array:
+        """The x at which the line has this height; NaN if it is level."""
+        return self.pivot + (y - self.height) / np.where(self.slope == 0, np.nan, self.slope)
+
     def variance_at(self, x: Array | float) -> Array:
-        """The variance of that height; Eq. 13c at x = 0."""
+        """The variance of the height at x; Eq. 13c at x = 0."""
         return self.height_variance + (x - self.pivot) ** 2 * self.slope_variance
 
     def residuals(self, x: Array, y: Array) -> Array:

@@ -1,20 +1,18 @@
 """The methods by name, and the `Recipe` that applies one to a batch of data sets."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from yorklab._base import Array, one_of
-from yorklab.lines import batch, iterations
-from yorklab.lines.line import Line
+from yorklab.lines import batch, iterations, spine
+from yorklab.lines.line import Errors, Line
 from yorklab.lines.scatter import fit_scatter, widen
 from yorklab.lines.types import ErrorKind, Point
-from yorklab.lines.york import adjust
 
 Stated = Array | Callable[[Array], Array]  # a row of σ per set, one row for all, or an error model
-Sigma = Stated
 
 
 class Traits(NamedTuple):
@@ -41,6 +39,7 @@ METHODS = {
     "effective-variance": Traits("Effective variance", _XY, step=iterations.effective_variance),
     "neri": Traits("Neri", _XY, step=iterations.neri),
     "reed": Traits("Reed", _XY, step=iterations.reed),
+    "spine": Traits("Spine", ("sx", "sy", "r")),
 }
 # Variants that the weighting study tabulates beside the methods.
 LABELS = {name: method.label for name, method in METHODS.items()} | {
@@ -50,23 +49,8 @@ LABELS = {name: method.label for name, method in METHODS.items()} | {
 MAX_REFITS = 200
 
 
-class Errors(NamedTuple):
-    """The uncertainties of a batch: one row per data set, or one for all."""
-
-    sx: Array
-    sy: Array
-    r: Array
-
-
 def evaluate(sigma: Stated, values: Array) -> Array:
     return sigma(values) if callable(sigma) else sigma
-
-
-def adjusted_points(lines: Line, x: Array, y: Array, errors: Errors) -> tuple[Array, Array]:
-    """The points on each line that the measurements most likely came from."""
-    e, dx = lines.residuals(x, y), np.empty_like(x)
-    adjust(e, lines.slope.copy(), *errors, dx)
-    return x + dx, y - e + lines.slope[:, None] * dx
 
 
 @dataclass(frozen=True)
@@ -87,13 +71,14 @@ class Recipe:
         return METHODS[self.method].uses
 
     @property
+    def iterates(self) -> bool:
+        """Whether the method runs an iteration of its own, which need not end at York's line."""
+        return METHODS[self.method].step is not None
+
+    @property
     def scaled(self) -> bool:
         """Whether the size of the standard errors comes from the residuals."""
-        return self.scale or not self.uses
-
-    def solve(self, *points):  # type: ignore[no-untyped-def]
-        lines, errors = self.estimate(*points)
-        return lines.values, errors
+        return self.scale or not self.uses or self.errors == "robust"
 
     def estimate(
         self, x: Array, y: Array, sx: Stated | None, sy: Stated | None, r: Array
@@ -119,6 +104,7 @@ class Recipe:
         """λ = σy²/σx² of a method that weighs all points alike.
 
         Deming's takes error models at the mean of the data, per-point errors as mean variances.
+        It is −1, which gives no line, where a model vanishes at the mean but not at the points.
         """
         if self.method != "deming" or self.lam or sx is None or sy is None:
             return self.lam or METHODS[self.method].ratio
@@ -127,26 +113,29 @@ class Recipe:
             for s, v in ((sx, x), (sy, y))
         )
         with np.errstate(divide="ignore", invalid="ignore"):
-            return vy / vx
+            ratio = vy / vx
+        for sigma, values, at_mean in (sx, x, vx), (sy, y, vy):
+            if callable(sigma):
+                ratio = np.where(at_mean < 1e-8 * np.mean(sigma(values), axis=1) ** 2, -1, ratio)
+        return np.where(np.isnan(ratio), -1, ratio)
 
     def _with_scatter(self, lines: Line, errors: Errors) -> Errors:
         if not self.scatter:
             return errors
-        return Errors(errors.sx, *widen(errors.sy, errors.r, lines.scatter[:, None]))
+        return widen(errors, lines.scatter**2)
 
     def _weighted(self, x: Array, y: Array, errors: Errors) -> Line:
-        step = METHODS[self.method].step
-        if step is None and not self.scatter:
-            return batch.lowest_chi2(x, y, *errors, self.through, self.margin)
+        if self.scatter:
+            return fit_scatter(self._as_stated, x, y, errors)
+        return self._as_stated(x, y, errors)
 
-        def one(x: Array, y: Array, sx: Array, sy: Array, r: Array) -> Line:
-            if step:
-                return iterations.iterate(step, x, y, sx, sy, self.through)
-            rows = x[None], y[None], sx[None], sy[None], r[None]
-            return batch.lowest_chi2(*rows, self.through, self.margin)[0]
-
-        sets = ((x[k], y[k], *(a[k % len(a)] for a in errors)) for k in range(len(x)))
-        return Line.stack([fit_scatter(one, *s) if self.scatter else one(*s) for s in sets])
+    def _as_stated(self, x: Array, y: Array, errors: Errors) -> Line:
+        if self.method == "spine":
+            return spine.fit(x, y, *errors, self.through)
+        if step := METHODS[self.method].step:
+            sets = zip(x, y, *(np.broadcast_to(a, x.shape) for a in errors[:2]), strict=True)
+            return Line.stack([iterations.iterate(step, *one, self.through) for one in sets])
+        return batch.lowest_chi2(x, y, *errors, self.through, self.margin)
 
     def _settle(
         self, x: Array, y: Array, sx: Stated, sy: Stated, lines: Line, errors: Errors
@@ -159,7 +148,7 @@ class Recipe:
                 break
             old, xs, ys = lines[moving], x[moving], y[moving]
             now = Errors(*(a[moving] for a in errors))
-            adjusted = adjusted_points(old, xs, ys, self._with_scatter(old, now))
+            adjusted = batch.adjusted_points(old, xs, ys, self._with_scatter(old, now))
             for model, sigma, kept, at in zip((sx, sy), now, errors, adjusted, strict=False):
                 if callable(model):
                     # A value within its own σ of zero counts as that σ: otherwise an error that
@@ -173,14 +162,6 @@ class Recipe:
                 (turn > 1e-8) | (rise**2 > 1e-8 * new.height_variance) & (not self.through)
             ]
         return lines.put(moving, Line.blank()), errors
-
-
-def solve_all(
-    recipes: Sequence[Recipe], x: Array, y: Array, sx: Sigma, sy: Sigma, r: Array
-) -> Array:
-    from yorklab.lines import solution
-
-    return Line.stack([s.line for s in solution.solve_all(recipes, x, y, sx, sy, r)], 1).values
 
 
 def method_names(methods: Iterable[str], known: Collection[str]) -> tuple[str, ...]:

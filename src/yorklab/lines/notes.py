@@ -1,49 +1,182 @@
-"""What deserves a look in a fit, in words."""
+"""What deserves a look in a fit, in words.
+
+Each check yields (set, note) for the sets that fail it, and costs next to nothing for the rest.
+Notes end up in tables that are printed anywhere, so they keep to Western European characters.
+"""
 
 import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from yorklab._base import Array
-from yorklab.lines import batch
-from yorklab.lines.residuals import lag_one, standardize
-from yorklab.lines.solution import Solution
+from yorklab.lines import batch, outliers
+from yorklab.lines.errors import Linear
+from yorklab.lines.methods import METHODS
+from yorklab.lines.residuals import survey
+from yorklab.lines.solution import NO_OBSERVED, Solution
+from yorklab.lines.types import Flags
+
+Found = Iterator[tuple[int, str]]
+Label = Callable[[int, int], object]  # how the user knows point i of set k
+
+WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
 
 
-def weighted_residuals(solution: Solution, k: int = 0) -> tuple[Array, float]:
-    """Those of one set, and their autocorrelation, which is 0 for points exactly on a line."""
-    line, z = solution.line[k], np.empty(solution.x.shape[1])
-    errors = (a[k % len(a)] for a in solution.scored or solution.assumed)
-    place = float(line.pivot), float(line.height), float(line.slope)
-    return z, lag_one(z) if standardize(solution.x[k], solution.y[k], *errors, *place, z) else 0.0
-
-
-def notes(solution: Solution) -> list[tuple[str, ...]]:
+def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, ...]]:
     """The notes on each set."""
-    return [_notes(solution, k) for k in range(len(solution.x))]
+    recipe = solution.recipe
+    found: list[tuple[str, ...]] = [()] * len(solution.x)
+    checks = [_second_minimum(solution), _weak_line(solution), _alike_neighbours(solution)]
+    if recipe.iterates:
+        checks.append(_short_of_york(solution))
+    if recipe.uses:
+        checks += _measured_weights(solution), _outliers(solution, label)
+    elif recipe.errors != "robust":
+        checks.append(_unequal_scatter(solution))
+    if recipe.errors == "observed" and recipe.method in NO_OBSERVED:
+        name = METHODS[recipe.method].label
+        note = f'errors="observed" does not apply to {name}; these are its usual standard errors.'
+        checks.append((k, note) for k in range(len(found)))
+    for check in checks:
+        for k, note in check:
+            found[k] += (note,)
+    return found
 
 
-def _notes(solution: Solution, k: int) -> tuple[str, ...]:
-    line, recipe, notes = solution.line[k], solution.recipe, []
-    if math.isfinite(line.rival_chi2):
-        notes.append(
-            f"A second minimum, at slope {line.rival_slope:.4g} with χ² = {line.rival_chi2:.4g} "
+def weak(solution: Solution) -> Flags:
+    """Whether the errors of x are so large a part of its spread that standard errors mislead."""
+    recipe, line, x, y = solution.recipe, solution.line, solution.x, solution.y
+    if solution.cov is not None:
+        from yorklab.lines.correlated import weakness
+
+        sets = zip(line.slope, x, y, strict=True)
+        share = np.array([weakness(*one, solution.cov, recipe.through) for one in sets])
+    elif recipe.uses:
+        share = solution.survey.weakness
+    else:
+        share = survey(line, x, y, solution.assumed, bool(recipe.through)).weakness
+    if recipe.scaled:  # errors that are sized by few residuals often come out too large
+        size = solution.mswd if recipe.uses else 1.0
+        share = share * size / (1 + math.sqrt(2 / max(solution.dof, 1)))
+    return share > WEAK
+
+
+def _weak_line(solution: Solution) -> Found:
+    for k in weak(solution).nonzero()[0]:
+        note = (
+            "This is a weak line: the errors are a large part of the points' spread, so the ± "
+            "understates the uncertainty. Quote the confidence limits instead."
+        )
+        yield k, note
+
+
+def _second_minimum(solution: Solution) -> Found:
+    for k in np.isfinite(solution.line.rival_chi2).nonzero()[0]:
+        line = solution.line[k]
+        note = (
+            f"A second minimum, at slope {line.rival_slope:.4g} with chi² = {line.rival_chi2:.4g} "
             f"against {line.chi2:.4g}, is nearly as good. The standard errors do not cover it."
         )
-    if recipe.method in ("neri", "reed"):
-        rows = (a[None, k % len(a)] for a in (solution.x, solution.y, *solution.assumed))
-        best = batch.lowest_chi2(*rows, recipe.through)[0]
-        if best.chi2 < line.chi2 * (1 - 1e-7) - 1e-12:
-            notes.append(
-                f"The iteration stopped in a local minimum. York's method finds χ² = "
-                f"{best.chi2:.4g} at slope {best.slope:.4g}."
-            )
+        yield k, note
+
+
+def _short_of_york(solution: Solution) -> Found:
+    line = solution.line
+    york = batch.lowest_chi2(solution.x, solution.y, *solution.assumed, solution.recipe.through)
+    if solution.recipe.method == "effective-variance":
+        cause = "Effective variance flattens this line by more than its error"
+        short = abs(york.slope - line.slope) > line.slope_se
+    else:
+        cause = "The iteration stopped in a local minimum"
+        short = york.chi2 < line.chi2 * (1 - 1e-7) - 1e-12
+    for k in short.nonzero()[0]:
+        note = (
+            f"{cause}. York's method finds chi² = {york.chi2[k]:.4g} at slope {york.slope[k]:.4g}."
+        )
+        yield k, note
+
+
+def _alike_neighbours(solution: Solution) -> Found:
     # One-sided at p = 0.001, and only when large enough to matter.
-    limit = max(0.2, 3.09 / math.sqrt(solution.x.shape[1]))
-    if limit < 1 and solution.cov is None and (alike := weighted_residuals(solution, k)[1]) > limit:
-        notes.append(
-            f"Neighbouring rows have similar residuals (autocorrelation {alike:.2f}). If the "
+    limit, alike = max(0.2, 3.09 / math.sqrt(solution.x.shape[1])), solution.survey.autocorrelation
+    for k in (alike > limit).nonzero()[0] if solution.cov is None else ():
+        note = (
+            f"Neighbouring rows have similar residuals (autocorrelation {alike[k]:.2f}). If the "
             "relation is curved or the points are not independent, the standard errors are too "
             "small."
         )
-    return tuple(notes)
+        yield k, note
+
+
+def _unequal_scatter(solution: Solution) -> Found:
+    """Glejser's test, of the residuals' size against the value's, at about p = 0.01."""
+    n = solution.x.shape[1]
+    size, value = abs(solution.line.residuals(solution.x, solution.y)), abs(solution.adjusted[0])
+    mean = size.mean(axis=1)
+    size, value = size - mean[:, None], value - value.mean(axis=1, keepdims=True)
+    with np.errstate(all="ignore"):
+        trend = np.vecdot(size, value) / np.sqrt(np.vecdot(value, value))
+        clear = trend**2 > 7 / (n + 2) * np.vecdot(size, size)
+    real = mean > 1e-12 * abs(solution.y).max(axis=1)
+    for k in (clear & real & (abs(trend) > 0.15 * mean * math.sqrt(n))).nonzero()[0]:
+        note = (
+            f"The scatter {'grows' if trend[k] > 0 else 'shrinks'} with the value, which this "
+            'method does not allow for, so its ± may mislead. Use errors="robust".'
+        )
+        yield k, note
+
+
+def _measured_weights(solution: Solution) -> Found:
+    """Refit with fitted weights where σ is a model, or a column in proportion to the values."""
+    recipe, (sx, sy, _), relative = solution.recipe, solution.given, solution.survey.relative
+    modelled = (callable(sx) and "sx" in recipe.uses) or (callable(sy) and "sy" in recipe.uses)
+    if recipe.fitted or solution.cov is not None or not (modelled or np.count_nonzero(relative)):
+        return
+    # Sets are refitted together when they share their models, as those of a study or a table do.
+    shares, kind = np.unique(relative.T.astype(np.float32), axis=0, return_inverse=True)
+    for j, share in enumerate(shares):
+        if not (modelled or share.any()):
+            continue
+        sets = np.flatnonzero(kind == j)
+        part = solution.take(sets)
+        sx, sy = (
+            Linear(relative=float(rate)) if rate and not callable(given) else given
+            for rate, given in zip(share, part.given, strict=False)
+        )
+        refit = replace(recipe, fitted=True, margin=0.0)
+        old, new = part.line, refit.estimate(part.x, part.y, sx, sy, part.given[2])[0]
+        moved = (new.slope - old.slope) ** 2 > old.slope_variance
+        if not recipe.through:
+            for x in 0.0, old.pivot:
+                moved |= (new.at(x) - old.at(x)) ** 2 > old.variance_at(x)
+        how = "Use" if modelled else "Give the uncertainties as yl.errors.Linear(relative=…), with"
+        for k in moved.nonzero()[0]:
+            note = (
+                "Weights from measured values favour points that came out low. Fitted weights "
+                f"would move the line by more than its error, to slope {new.slope[k]:.4g} and "
+                f'intercept {new.intercept[k]:.4g}. {how} weights_at="fitted".'
+            )
+            yield sets[k], note
+
+
+def _outliers(solution: Solution, label: Label) -> Found:
+    sets = outliers.suspects(solution)
+    if not sets.size:
+        return
+    resisted = solution.recipe.method == "spine"
+    for k, flags in zip(sets, outliers.gross(solution.take(sets)), strict=True):
+        if count := int(flags.sum()):
+            named = ", ".join(str(label(k, i)) for i in flags.nonzero()[0][:5])
+            more = f" and {count - 5:,} more" if count > 5 else ""
+            what = (
+                f"Row {named} is a gross outlier"
+                if count == 1
+                else f"Rows {named}{more} are gross outliers"
+            )
+            advice = (
+                "The spine fit weighs outliers down"
+                if resisted
+                else 'Check the data, or use method="spine"'
+            )
+            yield k, f"{what}, far beyond the scatter of the rest. {advice}."

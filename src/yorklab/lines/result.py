@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from yorklab._base import Array, number
-from yorklab._display import Report, plus_minus
+from yorklab._base import Array, number, warn
+from yorklab._display import Report
+from yorklab.lines import inputs, outliers, report, spine
+from yorklab.lines import limits as inference
 from yorklab.lines.line import Line
 from yorklab.lines.methods import METHODS
-from yorklab.lines.notes import weighted_residuals
 from yorklab.lines.solution import Solution
+from yorklab.lines.types import Flags, Limits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,13 +48,6 @@ class LineFit(Report):
     names: tuple[str, str]
     notes: tuple[str, ...]
     solution: Solution
-
-    _line = property(lambda self: self.line.values)
-    _recipe = property(lambda self: self.solution.recipe)
-    _given = property(lambda self: self.solution.given)
-    _assumed = property(lambda self: self.solution.assumed)
-    _scaled = property(lambda self: self.solution.recipe.scaled)
-    _cov = property(lambda self: self.solution.cov)
 
     @property
     def line(self) -> Line:
@@ -93,7 +88,7 @@ class LineFit(Report):
     @property
     def x_intercept(self) -> float:
         """Where the line crosses y = 0; NaN if it is level."""
-        return float(self.line.pivot - self.line.height / self.slope) if self.slope else math.nan
+        return float(self.line.reaches(0.0))
 
     @property
     def x_intercept_se(self) -> float:
@@ -127,7 +122,10 @@ class LineFit(Report):
 
     @property
     def mswd(self) -> float:
-        """χ² per degree of freedom; near 1 if the line and the errors are right."""
+        """χ² per degree of freedom; near 1 if the line and the errors are right.
+
+        With `scatter=True` it is that of the fit without the scatter: small if that is needed.
+        """
         return float(self.solution.mswd[0])
 
     @property
@@ -137,75 +135,181 @@ class LineFit(Report):
 
     @property
     def p_value(self) -> float:
-        """The chance of a χ² this large or larger, if the line and the errors are right."""
+        """The chance of a χ² this large or larger, if the line and the errors are right.
+
+        With `scatter=True` it is that of the fit without the scatter: small if that is needed.
+        """
         return float(self.solution.p_value[0])
 
     @property
+    def r_squared(self) -> float:
+        """The squared correlation of x and y, unweighted; NaN if either is constant."""
+        u, v = self.x - self.x.mean(), self.y - self.y.mean()
+        varied = np.ptp(self.x) and np.ptp(self.y)
+        return min(1.0, float(u @ v / (u @ u) * (u @ v / (v @ v)))) if varied else math.nan
+
+    @property
+    def spine_width(self) -> float:
+        """The spread of a spine fit's weighted residuals, outliers aside; NaN for other methods.
+
+        It is near 1 if the errors account for the bulk of the points, as `verdict` tells.
+        """
+        return self.to_dict().get("spine_width", math.nan)
+
+    @property
+    def weights(self) -> Array:
+        """The share of its weight that each point keeps; below 1 only in a spine fit."""
+        return spine.weights(self.weighted_residuals) if self.method == "spine" else np.ones(self.n)
+
+    @property
+    def outliers(self) -> Flags:
+        """For each point, whether a spine fit weighs it down, or another finds it a gross outlier.
+
+        The spine fit weighs down all beyond 1.4σ, which includes a sixth of sound points.
+        """
+        if self.method == "spine":
+            return self.weights < 1
+        if self.solution.recipe.uses and not outliers.suspects(self.solution).size:
+            return np.zeros(self.n, bool)
+        return outliers.gross(self.solution)[0]
+
+    @property
     def verdict(self) -> str:
-        """What the MSWD means, in a sentence."""
-        if self.solution.recipe.scatter:
-            excess = plus_minus(self.scatter, self.scatter_se)
-            return f"Beyond the stated errors, y scatters by {excess}; the errors include that."
-        if math.isnan(self.mswd):
-            lacking = "stated errors" if self.dof else "spare points"
-            return f"With no {lacking}, the scatter cannot be checked."
-        start = f"MSWD is {self.mswd:.3g}: the points scatter"
-        if self.p_value < 0.025:
-            return (
-                f"{start} {math.sqrt(self.mswd):.2g} times as much as their errors allow, so the "
-                "errors are too small or the relation is not one straight line."
-            )
-        if self.p_value > 0.975:
-            return f"{start} less than their errors imply, so the errors are probably overstated."
-        return f"{start} about as much as their errors predict."
+        """What the MSWD, or a spine fit's width, means, in a sentence."""
+        return report.verdict(self.solution)
 
     def predict(self, x: ArrayLike) -> Array:
-        """The line's height at x, a number or an array."""
-        return self.line.at(np.asarray(x, float))
+        """The line's height at x, a number or an array. Masked values stay masked."""
+        return inputs.like(x, self.line.at(inputs.numbers("x", x)))
 
     def predict_se(self, x: ArrayLike) -> Array:
         """The standard error of the line itself at x, not of a new measurement."""
-        return np.sqrt(self.line.variance_at(np.asarray(x, float)))
+        return inputs.like(x, np.sqrt(self.line.variance_at(inputs.numbers("x", x))))
 
-    def band(self, x: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
-        """The lower and upper confidence limits of the line at x."""
-        half = self._quantile(level) * self.predict_se(x)
-        return self.predict(x) - half, self.predict(x) + half
+    def band(
+        self, x: ArrayLike, level: float = 0.95, limits: Limits = "score"
+    ) -> tuple[Array, Array]:
+        """Confidence limits of the line itself at x, not of a new measurement.
 
-    def interval(self, level: float = 0.95) -> "pd.DataFrame":
-        """Confidence limits of the intercept and the slope."""
+        Parameters
+        ----------
+        x : number or array
+            Where to find them.
+        level, limits
+            As in `interval`.
+
+        Returns
+        -------
+        low, high : number or ndarray
+            Shaped like `x`.
+        """
+        at = inputs.numbers("x", x)
+        low, high = inference.interval(self.solution, at.ravel(), level, limits)
+        _warn_if_open(high, level, "the line's height")
+        return inputs.like(x, low.reshape(at.shape)), inputs.like(x, high.reshape(at.shape))
+
+    def interval(self, level: float = 0.95, limits: Limits = "score") -> "pd.DataFrame":
+        """Confidence limits of the intercept and the slope.
+
+        Parameters
+        ----------
+        level : float
+            The share of such limits that should hold the true value.
+        limits : {"score", "normal"}
+            Score limits hold on weak lines too. Normal ones are the value ± a quantile × its
+            standard error, which is also what OLS gives for either.
+
+        Returns
+        -------
+        DataFrame
+            `low` and `high`, indexed by "intercept" and "slope". Where the data set no limits they
+            are −inf and inf, with a `yl.DataWarning`.
+
+        Examples
+        --------
+        >>> import yorklab as yl
+        >>> fit = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york())
+        >>> fit.interval().round(3)
+                     low   high
+        intercept  4.943  6.078
+        slope     -0.602 -0.378
+        """
         import pandas as pd
 
-        value = np.array([self.intercept, self.slope])
-        half = self._quantile(level) * np.array([self.intercept_se, self.slope_se])
-        return pd.DataFrame({"low": value - half, "high": value + half}, ["intercept", "slope"])
+        low, high = np.hstack(
+            [inference.interval(self.solution, at, level, limits) for at in (0.0, None)]
+        )
+        names = np.array(["intercept", "slope"])
+        _warn_if_open(high, level, "the " + " or the ".join(names[np.isinf(high)]))
+        return pd.DataFrame({"low": low, "high": high}, names.tolist())
 
-    def test(self, slope: float = 1.0, intercept: float = 0.0) -> "pd.DataFrame":
-        """Two-sided tests of a slope, of an intercept, and of both at once."""
+    def test(
+        self, slope: float = 1.0, intercept: float = 0.0, limits: Limits = "score"
+    ) -> "pd.DataFrame":
+        """Two-sided tests of a slope, of an intercept, and of both at once.
+
+        Parameters
+        ----------
+        slope, intercept : float
+            The values to test; by default the 1:1 line.
+        limits : {"score", "normal"}
+            As in `interval`, whose 95% limits have p = 0.05.
+
+        Returns
+        -------
+        DataFrame
+            `difference` (the fit less the tested value), `z` (that in standard deviations) and
+            `p_value`, indexed by "slope", "intercept" and "both".
+        """
         import pandas as pd
-        from scipy.special import chdtrc, fdtrc
 
-        turn = self.slope - number("slope", slope)
-        shift = self.intercept - number("intercept", intercept)
-        rise = self.line.height - (intercept + slope * self.line.pivot)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            z = np.array([turn, shift, rise]) / np.sqrt(
-                [self.line.slope_variance, self.intercept_se**2, self.line.height_variance]
-            )
-        both = np.nan if self.solution.recipe.through else z[0] ** 2 + z[2] ** 2
-        square, k = np.array([z[0] ** 2, z[1] ** 2, both]), np.array([1, 1, 2])
-        p = fdtrc(k, self.dof, square / k) if self.solution.recipe.scaled else chdtrc(k, square)
-        columns = {"difference": [turn, shift, np.nan], "z": [z[0], z[1], np.nan], "p_value": p}
+        slope, intercept = number("slope", slope), number("intercept", intercept)
+        z, p = inference.test(self.solution, slope, intercept, limits)
+        difference = np.array([self.slope - slope, self.intercept - intercept, np.nan])
+        columns = {"difference": difference, "z": np.sign(difference) * z, "p_value": p}
         return pd.DataFrame(columns, ["slope", "intercept", "both"])
 
-    def _quantile(self, level: float) -> float:
-        """Student's t where the errors were sized by the residuals, otherwise the normal."""
-        from scipy.special import ndtri, stdtrit
+    def invert(self, y: ArrayLike, sy: ArrayLike = 0, level: float = 0.95) -> "pd.DataFrame":
+        """The x at which a new y was measured, as when reading a calibration line backwards.
 
-        if not 0 < number("level", level) < 1:
-            raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
-        p = (1 + level) / 2
-        return float(stdtrit(self.dof, p) if self.solution.recipe.scaled else ndtri(p))
+        Parameters
+        ----------
+        y : number or array
+            The new measurements, which took no part in the fit.
+        sy : number or array
+            Their 1σ uncertainty. Include any scatter about the line that a new sample will share;
+            with 0, the limits are where y meets the `band`.
+        level : float
+            The share of such limits that should hold the true x.
+
+        Returns
+        -------
+        DataFrame
+            `x`, `low` and `high`, with a row for each y. If the line could be level there are no
+            limits: −inf and inf, with a `yl.DataWarning`.
+
+        Examples
+        --------
+        >>> import yorklab as yl
+        >>> fit = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york())
+        >>> fit.invert(3.0, sy=0.1).round(2)
+              x   low  high
+        0  5.16  4.64  5.71
+        """
+        import pandas as pd
+
+        warn(inputs.argument_notes({"y": y, "sy": sy}))
+        heights, sigma = np.atleast_1d(inputs.floats("y", y)), inputs.floats("sy", sy)
+        if sigma.ndim and sigma.size != heights.size:
+            raise ValueError(f"sy has {sigma.size} values but y has {heights.size}")
+        if (sigma < 0).any():
+            raise ValueError(f"sy is negative ({np.nanmin(sigma):g})")
+        x, low, high = inference.invert(
+            self.solution, heights, sigma + np.zeros(heights.size), level
+        )
+        _warn_if_open(high, level, "x, since the line could be level or vertical")
+        index = y.index if isinstance(y, pd.Series) else None
+        return pd.DataFrame({"x": x, "low": low, "high": high}, index)
 
     @property
     def errors(self) -> tuple[Array, ...] | None:
@@ -220,12 +324,12 @@ class LineFit(Report):
     @property
     def weighted_residuals(self) -> Array:
         """Each residual over its own σ."""
-        return weighted_residuals(self.solution)[0]
+        return self.solution.survey.z[0].copy()
 
     @property
     def autocorrelation(self) -> float:
         """Of the weighted residuals, from one row to the next; 0 for points exactly on a line."""
-        return weighted_residuals(self.solution)[1]
+        return float(self.solution.survey.autocorrelation[0])
 
     @property
     def x_adjusted(self) -> Array:
@@ -239,9 +343,7 @@ class LineFit(Report):
 
     def to_dict(self) -> dict[str, float]:
         """The numbers for one row of a table."""
-        names = ["slope", "slope_se", "intercept", "intercept_se", "chi2", "mswd", "p_value", "n"]
-        names += ["scatter", "scatter_se"] if self.solution.recipe.scatter else []
-        return {name: getattr(self, name) for name in names}
+        return {name: column[0].item() for name, column in self.solution.to_dict().items()}
 
     def plot(self, ax: "Axes | None" = None, *, residuals: bool | None = None) -> "Axes":
         """Draw the points, their 1σ ellipses, the line and its 95% band; return the Axes.
@@ -253,27 +355,18 @@ class LineFit(Report):
         return plots.line(self, ax, residuals=ax is None if residuals is None else residuals)
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
-        method, recipe = METHODS[self.method], self.solution.recipe
         rows = [
-            ("slope", plus_minus(self.slope, self.slope_se)),
-            ("intercept", plus_minus(self.intercept, self.intercept_se)),
+            ("slope", report.estimate(self.solution)),
+            ("intercept", report.estimate(self.solution, 0.0)),
+            *report.quality(self.solution),
         ]
-        if recipe.scatter:
-            rows.append(("excess scatter", plus_minus(self.scatter, self.scatter_se)))
-        if not math.isnan(self.mswd):
-            rows.append(("MSWD", f"{self.mswd:.3f} (expected 1 ± {self.mswd_se:.2g})"))
-            p = f"= {self.p_value:.2g}" if self.p_value >= 1e-10 else "< 1e-10"
-            rows.append(("χ²", f"{self.chi2:.5g} on {self.dof} degrees of freedom, p {p}"))
-        size = (
-            "from the residuals"
-            if not method.uses
-            else "× √MSWD"
-            if self.solution.recipe.scaled
-            else ""
-        )
-        where = "at the observed points" if recipe.errors == "observed" else ""
-        rows.append(("errors", ", ".join(filter(None, ["1σ", size, where]))))
-        title = f"{method.label} fit of {self.names[1]} against {self.names[0]}, {self.n} points"
-        if recipe.through:
-            title += ", through ({:g}, {:g})".format(*recipe.through)
+        label, (x, y) = METHODS[self.method].label, self.names
+        title = f"{label} fit of {y} against {x}, {self.n} points"
+        if through := self.solution.recipe.through:
+            title += ", through ({:g}, {:g})".format(*through)
         return title, rows, self.notes
+
+
+def _warn_if_open(high: Array, level: float, what: str) -> None:
+    if np.isinf(high).any():
+        warn([f"The data set no {100 * level:g}% limits on {what}."])

@@ -1,58 +1,92 @@
-"""An excess scatter in y, beyond the stated errors, by maximum likelihood."""
+"""An excess scatter in y, beyond the stated errors."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from yorklab._base import Array
-from yorklab.lines.line import Line
+from yorklab.lines import batch
+from yorklab.lines.line import Errors, Line
+from yorklab.lines.roots import first_crossing
+from yorklab.lines.types import Index, Point
 from yorklab.lines.york import variance
 
-
-def widen(sy: Array, r: Array, scatter: Array | float) -> tuple[Array, Array]:
-    """σy and r with the scatter added, which leaves cov(x, y) as it was."""
-    total = np.hypot(sy, scatter)
-    return total, r * sy / np.where(total > 0, total, 1)
+Solver = Callable[[Array, Array, Errors], Line]
 
 
-def fit_scatter(
-    solve: Callable[..., Line], x: Array, y: Array, sx: Array, sy: Array, r: Array
-) -> Line:
-    """The line for errors widened by s, where s is the likeliest given that line's residuals.
+def widen(errors: Errors, extra: Array) -> Errors:
+    """With a variance added to each set's σy², which leaves cov(x, y) as it was."""
+    total = np.sqrt(errors.sy**2 + extra[:, None])
+    return Errors(errors.sx, total, errors.r * errors.sy / np.where(total > 0, total, 1))
+
+
+def _weights(lines: Line, errors: Errors) -> Array:
+    sx, sy, r = errors
+    return 1 / variance.py_func(lines.slope[:, None], sx**2, sy**2, r * sx * sy)
+
+
+@np.errstate(all="ignore")
+def fit_scatter(solve: Solver, x: Array, y: Array, errors: Errors) -> Line:
+    """The lines for errors widened by s, where s is the likeliest given each line's residuals.
 
     The residuals e have variance 1/W, so the likelihood peaks where ΣW²e² = ΣW. The slope is
     left to `solve`: maximizing over it as well would flatten the line, as OLS does.
     """
-    from scipy.optimize import brentq
 
-    def at(s: float) -> tuple[Line, Array, Array]:
-        line = solve(x, y, sx, *widen(sy, r, s))
-        with np.errstate(divide="ignore"):
-            W = 1 / (variance.py_func(line.slope, sx**2, sy**2, r * sx * sy) + s**2)
-        return line, W, line.residuals(x, y)
+    def at(sets: Index, s: Array) -> tuple[Line, Array, Array]:
+        wide = widen(errors.take(sets), s**2)
+        lines = solve(x[sets], y[sets], wide)
+        return lines, _weights(lines, wide), lines.residuals(x[sets], y[sets])
 
-    def score(s: float) -> float:
-        _, W, e = at(s)
-        return float(W**2 @ e**2 / W.sum() - 1)
-
-    def deviance(s: float) -> float:
-        _, W, e = at(s)
-        return float(W @ e**2 - np.log(W).sum())
+    def shortfall(sets: Index, s: Array) -> Array:
+        _, W, e = at(sets, s)
+        return W.sum(axis=1) / np.vecdot(W**2, e**2)
 
     # Unequal errors can give the likelihood several peaks, so look at every scale.
-    largest = 2 * max(np.ptp(y), np.abs(np.nan_to_num(at(0.0)[2])).max())
-    grid = np.append(0.0, largest * np.geomspace(1e-8, 1, 25))
-    scores = [score(s) for s in grid]
-    peaks = [0.0] if scores[0] <= 0 else []
-    peaks += [
-        brentq(score, grid[i], grid[i + 1], xtol=1e-12 * grid[i + 1])
-        for i in range(len(grid) - 1)
-        if scores[i] > 0 >= scores[i + 1]
-    ]
-    if not peaks:
-        return Line.blank()
-    s = min(peaks, key=deviance)
-    line, W, _ = at(s)
-    variance_se = np.sqrt(2 / np.sum(W**2))
+    every = np.arange(len(x))
+    stated, _, e = at(every, np.zeros(len(x)))
+    largest = 2 * np.maximum(np.ptp(y, axis=1), np.abs(np.nan_to_num(e)).max(axis=1))
+    grid = np.outer(np.append(0.0, np.geomspace(1e-8, 1, 25)), largest)
+    ratios = np.array([shortfall(every, s) for s in grid])
+    cell, sets = np.nonzero((ratios[:-1] < 1) & (ratios[1:] >= 1))
+    low, span = grid[cell, sets], np.diff(grid, axis=0)[cell, sets]
+    t = first_crossing(lambda i, t: shortfall(sets[i], low[i] + t * span[i]), len(sets), 1e-11)
+    none = np.flatnonzero(ratios[0] >= 1)
+    sets, s = np.r_[none, sets], np.r_[0.0 * none, low + t * span]
+    if not sets.size:
+        return Line.blank(len(x))
+
+    lines, W, e = at(sets, s)
+    variance_se = np.sqrt(2 / np.vecdot(W, W))
     # To first order the error of s is that of s² over 2s, which near zero would grow without end.
-    return line.replace(scatter=s, scatter_se=variance_se / max(2 * s, np.sqrt(variance_se)))
+    se = variance_se / np.maximum(2 * s, np.sqrt(variance_se))
+    lines = lines.replace(scatter=s, scatter_se=se, stated_chi2=stated.chi2[sets])
+    order = np.argsort(np.vecdot(W, e**2) - np.log(W).sum(axis=1), kind="stable")
+    found, likeliest = np.unique(sets[order], return_index=True)
+    return Line.blank(len(x)).put(found, lines[order[likeliest]])
+
+
+@np.errstate(all="ignore")
+def restricted(
+    x: Array, y: Array, errors: Errors, lines: Line, through: Point | None
+) -> tuple[Line, Errors]:
+    """Widen the errors further, since the line itself absorbs some of the scatter.
+
+    The restricted likelihood peaks where ΣW²e² = ΣW(1 − h), with h the points' leverage.
+    """
+    stride = 2 / _weights(lines, errors).sum(axis=1)
+
+    def at(sets: Index, extra: Array) -> tuple[Line, Errors]:
+        wide = widen(errors.take(sets), extra)
+        return batch.lowest_chi2(x[sets], y[sets], *wide, through), wide
+
+    def shortfall(sets: Index, t: Array) -> Array:
+        lines, wide = at(sets, t * stride[sets])
+        W, e = _weights(lines, wide), lines.residuals(x[sets], y[sets])
+        h = W * lines[:, None].variance_at(batch.adjusted_points(lines, x[sets], y[sets], wide)[0])
+        return np.vecdot(W, 1 - h) / np.vecdot(W**2, e**2)
+
+    every, t = np.arange(len(x)), np.zeros(len(x))
+    short = np.flatnonzero(shortfall(every, t) < 1)
+    t[short] = first_crossing(lambda i, t: shortfall(short[i], t), len(short))
+    return at(every, np.where(t < np.inf, t, 0) * stride)

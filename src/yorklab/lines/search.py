@@ -109,7 +109,8 @@ def _bound(P: Array, swap: int, low: float, high: float, pinned: bool) -> tuple[
 
 
 @kernel
-def _near(S: float, dof: int, margin: float) -> float:
+def near_enough(S: float, dof: int, margin: float) -> float:
+    """The S below which a second minimum counts."""
     return S + margin * (S / dof if S > dof > 0 else 1.0)
 
 
@@ -135,7 +136,7 @@ def lowest(P: Array, queue: Array, pinned: bool, margin: float) -> tuple[float, 
     # A clear line leaves one range of slopes open. Otherwise take slopes up to ±reach, then
     # steeper ones with x and y swapped. Ranges are lopsided so that no interval ends at zero,
     # where a zero σ has its pole.
-    least, most = _below(shape, _near(best_S, dof, margin))
+    least, most = _below(shape, near_enough(best_S, dof, margin))
     clear = least < most
     for swap in range(1 if clear else 2):
         span = 1 / reach if swap else reach
@@ -145,7 +146,7 @@ def lowest(P: Array, queue: Array, pinned: bool, margin: float) -> tuple[float, 
             low, high = queue[head, 0], queue[head, 1]
             head += 1
             floor, steady = _bound(P, swap, low, high, pinned)
-            if floor > _near(best_S, dof, margin):
+            if floor > near_enough(best_S, dof, margin):
                 continue
             if steady and clear and head == 1:  # S is higher at both ends, and turns once between
                 break
@@ -174,6 +175,6 @@ def lowest(P: Array, queue: Array, pinned: bool, margin: float) -> tuple[float, 
             queue[tail, 0], queue[tail, 1] = low, middle
             queue[tail + 1, 0], queue[tail + 1, 1] = middle, high
             tail += 2
-    if rival_S > _near(best_S, dof, margin):
+    if rival_S > near_enough(best_S, dof, margin):
         return best, math.nan, math.inf
     return best, rival, rival_S

@@ -1,5 +1,6 @@
 """`Solution`: a recipe applied to a batch of data sets. A single fit is a batch of one."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,9 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from yorklab._base import Array
-from yorklab.lines import batch
-from yorklab.lines.line import Line
-from yorklab.lines.methods import Errors, Recipe, Stated, adjusted_points, evaluate
+from yorklab.lines import batch, spine
+from yorklab.lines.line import Errors, Line, rows
+from yorklab.lines.methods import Recipe, Stated, evaluate
+from yorklab.lines.residuals import Survey, survey
+from yorklab.lines.types import Index
+
+NO_OBSERVED = "gmr", "effective-variance"  # their slopes are no minimum of χ² with fixed errors
+JACKKNIFE_POINTS = 2e7  # in all refits together
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +42,33 @@ class Solution:
     def p_value(self) -> Array:
         from scipy.special import chdtrc
 
-        return chdtrc(self.dof or np.nan, self.line.chi2)
+        chi2 = self.line.stated_chi2 if self.recipe.scatter else self.line.chi2
+        return chdtrc(self.dof or np.nan, chi2)
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Of the residuals, against the errors behind χ² if there are any."""
+        errors = self.scored or self.assumed
+        return survey(self.line, self.x, self.y, errors, bool(self.recipe.through))
+
+    def take(self, sets: Index) -> "Solution":
+        """Some of the sets."""
+        sx, sy = (s if s is None or callable(s) else rows(s, sets) for s in self.given[:2])
+        given, scored = (sx, sy, rows(self.given[2], sets)), self.scored and self.scored.take(sets)
+        x, y, line = self.x[sets], self.y[sets], self.line[sets]
+        return Solution(self.recipe, x, y, given, line, scored, self.cov)
+
+    def to_dict(self) -> dict[str, Array]:
+        """The columns of a table with a row per set."""
+        names = "slope", "slope_se", "intercept", "intercept_se", "chi2"
+        table = {name: getattr(self.line, name) for name in names}
+        n = np.full(len(self.x), self.x.shape[1])
+        table |= {"mswd": self.mswd, "p_value": self.p_value, "n": n}
+        if self.recipe.scatter:
+            table |= {"scatter": self.line.scatter, "scatter_se": self.line.scatter_se}
+        if self.recipe.method == "spine":
+            table["spine_width"] = spine.width(self.survey.z)
+        return table
 
     @cached_property
     def assumed(self) -> Errors:
@@ -55,7 +87,7 @@ class Solution:
     def adjusted(self) -> tuple[Array, Array]:
         """The points on each line that the measurements most likely came from."""
         if self.cov is None:
-            return adjusted_points(self.line, self.x, self.y, self.assumed)
+            return batch.adjusted_points(self.line, self.x, self.y, self.assumed)
         from yorklab.lines.correlated import line_at
 
         sets = zip(self.line.slope, self.x, self.y, strict=True)
@@ -79,7 +111,9 @@ def solve(
         from yorklab.lines import correlated
 
         sets = zip(x, y, strict=True)
-        line = Line.stack([correlated.lowest(*one, cov, recipe.through) for one in sets])
+        line = Line.stack(
+            [correlated.lowest(*one, cov, recipe.through, recipe.margin) for one in sets]
+        )
         scored = correlated.marginal_errors(cov)
     return _with_errors(Solution(recipe, x, y, (sx, sy, r), line, scored, cov))
 
@@ -101,7 +135,11 @@ def solve_all(
 def _with_errors(solution: Solution) -> Solution:
     """With the standard errors that the recipe asks for."""
     recipe, line = solution.recipe, solution.line
-    if recipe.errors == "observed" and recipe.method not in ("gmr", "effective-variance"):
+    if recipe.errors == "robust":
+        line = Line.stack(
+            [_jackknife(solution.take(np.array([k]))) for k in range(len(solution.x))]
+        )
+    elif recipe.errors == "observed" and recipe.method not in NO_OBSERVED:
         line = batch.at_observed(line, solution.x, solution.y, solution.assumed, recipe.through)
     if recipe.scale and recipe.uses:
         line = line.replace(
@@ -109,3 +147,30 @@ def _with_errors(solution: Solution) -> Solution:
             height_variance=line.height_variance * solution.mswd,
         )
     return solution if line is solution.line else replace(solution, line=line)
+
+
+def _jackknife(one: Solution) -> Line:
+    """With the covariance of the lines that leave out each point in turn.
+
+    Beyond about 4,500 points, groups of points are left out instead, and at least 100 of them.
+    """
+    line, n = one.line[0], one.x.shape[1]
+    size = math.ceil(n / max(100, JACKKNIFE_POINTS // n))
+    order = np.random.default_rng(0).permutation(n) if size > 1 else np.arange(n)
+    firsts, refits = np.arange(n // size) * size, []
+    for part in np.array_split(firsts, min(len(firsts), 1 + len(firsts) * n // 2**17)):
+        kept = order[(part[:, None] + np.arange(size, n)) % n]
+        sx, sy = (s if s is None or callable(s) else s[0][kept] for s in one.given[:2])
+        points = one.x[0][kept], one.y[0][kept], sx, sy, one.given[2][0][kept]
+        lines = replace(one.recipe, margin=0.0).estimate(*points)[0]
+        refits.append([lines.slope, lines.at(line.pivot)])
+    (slope, across), (_, height) = np.cov(np.hstack(refits), bias=True) * (n - size) / size
+    if not slope > 0:  # all alike, or some point is needed for there to be a slope at all
+        slope, across, height = (0.0, 0.0, height) if slope == 0 else (np.inf, 0.0, np.inf)
+    move = -across / slope if across and not one.recipe.through else 0.0
+    return line.replace(
+        pivot=line.pivot + move,
+        height=line.height + line.slope * move,
+        slope_variance=slope,
+        height_variance=0.0 if one.recipe.through else max(height + move * across, 0.0),
+    )

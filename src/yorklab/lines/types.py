@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypeAlias
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from yorklab._base import Array
 
@@ -11,6 +12,8 @@ Column: TypeAlias = ArrayLike | str  # a value per row, one number for all, or a
 Model: TypeAlias = Callable[[Array], ArrayLike]  # a 1σ uncertainty as a function of the value
 Sigma: TypeAlias = Column | Model
 Point: TypeAlias = tuple[float, float]
+Index: TypeAlias = NDArray[np.intp]
+Flags: TypeAlias = NDArray[np.bool_]
 
 Method: TypeAlias = Literal[
     "york",
@@ -26,8 +29,10 @@ Method: TypeAlias = Literal[
     "effective-variance",
     "neri",
     "reed",
+    "spine",
 ]
-ErrorKind: TypeAlias = Literal["adjusted", "observed"]
+ErrorKind: TypeAlias = Literal["adjusted", "observed", "robust"]
+Limits: TypeAlias = Literal["score", "normal"]
 WeightsAt: TypeAlias = Literal["measured", "fitted"]
 
 

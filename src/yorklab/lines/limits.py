@@ -1,0 +1,196 @@
+"""Confidence limits and tests, for a batch of fits.
+
+`at` chooses the quantity: None for the slope, or an x for the line's height there. Score limits
+are where a statistic of `score` reaches its quantile. That statistic is also zero at the worst
+line, so only the stretch around the fit counts; if it reaches the vertical, there are no limits.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from yorklab._base import Array, number, one_of
+from yorklab.lines.line import Line
+from yorklab.lines.roots import FAR, first_crossing
+from yorklab.lines.score import Score
+from yorklab.lines.solution import Solution
+from yorklab.lines.types import Flags, Index, Limits
+
+
+def interval(
+    solution: Solution,
+    at: Array | float | None = None,
+    level: float = 0.95,
+    limits: Limits = "score",
+) -> tuple[Array, Array]:
+    """The lower and upper limits: one pair per set or, for a single set, per value of `at`."""
+    sets, places = _trials(solution, at)
+    if _classical(solution, limits):
+        value, se = estimate(solution.line[sets], places)
+        half = _quantile(level, solution.dof, solution.recipe.scaled) * se
+        return value - half, value + half
+    score = Score(solution)
+    return _score_limits(score, sets, places, _quantile(level, solution.dof, score.student))
+
+
+def covers(solution: Solution, truth: float, at: float | None = None, level: float = 0.95) -> Flags:
+    """Whether `interval` holds `truth`, mostly without finding the limits."""
+    sets, places = _trials(solution, at)
+    recipe, line = solution.recipe, solution.line
+    value, se = estimate(line, places)
+    q = _quantile(level, solution.dof, recipe.scaled)
+    with np.errstate(all="ignore"):
+        away = abs(truth - value) / (q * se)
+    inside = away <= 1
+    if _classical(solution, "score"):
+        return inside
+    # `blur` is about σx² over the variance of x. As it shrinks, score limits become normal ones.
+    blur = line.x_noise * line.slope_variance * np.fmax(1, solution.mswd if recipe.uses else 1)
+    angle = q * np.sqrt(blur / solution.x.shape[1])
+    margin = 0.01 + 2 * blur + 4 * angle
+    plain = (margin < 0.5) & (recipe.errors != "robust") & (not recipe.scatter)
+    doubtful = np.flatnonzero(np.isfinite(value) & ~(plain & (abs(away - 1) > margin)))
+    if not doubtful.size:
+        return inside
+
+    score = Score(solution.take(doubtful))
+    sets, places = _trials(score.solution, at)
+    q = _quantile(level, solution.dof, score.student)
+    z = score.of(sets, np.full(len(sets), truth), places)
+    held = z <= q
+    # That stands if a true value that passes is near the fit, and if one that fails has limits
+    # to lie outside of.
+    sure = held & (away * angle < 0.3)[doubtful]
+    failed = sets[z > q]
+    vertical = score.line.slope[failed] + FAR * q * score.line.slope_se[failed]
+    sure[failed] = score.of(failed, vertical, None) > q
+    low, high = _score_limits(score, sets[~sure], None if places is None else places[~sure], q)
+    held[~sure] = (low <= truth) & (truth <= high)
+    inside[doubtful] = held
+    return inside
+
+
+def test(
+    solution: Solution, slope: float, intercept: float, limits: Limits = "score"
+) -> tuple[Array, Array]:
+    """For one set, the statistics and p-values of a slope, an intercept and both at once."""
+    from scipy.special import chdtrc, fdtrc
+
+    line, student = solution.line[0], solution.recipe.scaled
+    if _classical(solution, limits):
+        misses = line.slope - slope, line.intercept - intercept
+        rise = line.height - (intercept + slope * line.pivot)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            z = np.abs([misses[0] / line.slope_se, misses[1] / line.intercept_se])
+            both = np.hypot(z[0], rise / np.sqrt(line.height_variance))
+    else:
+        score, one = Score(solution), np.zeros(1, np.intp)
+        student = score.student
+        z = np.array([_outward(score, slope, None), _outward(score, intercept, 0.0)])
+        both = score.of_line(one, np.array([intercept]), np.array([slope]))[0]
+        if z[0] > 1.001 * score.of(one, np.array([slope]), None)[0]:
+            both = max(both, z[0])
+    z, k = np.append(z, np.nan if solution.recipe.through else both), np.array([1, 1, 2])
+    return z, fdtrc(k, solution.dof, z**2 / k) if student else chdtrc(k, z**2)
+
+
+def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array, Array, Array]:
+    """The x at which one line has the heights y ± sy, and its limits: Fieller's, by the score."""
+    score = Score(solution)
+    q, line = _quantile(level, solution.dof, score.student), score.line[0]
+
+    def statistic(which: Index, x: Array) -> Array:
+        # The line and the measurement share the miss between them, each by its variance.
+        miss, own = y[which] - line.at(x), line.variance_at(x)
+        total = own + sy[which] ** 2
+        z = score.of(0 * which, line.at(x) + miss * own / total, x)
+        return np.hypot(np.where(own > 0, z, 0), miss * sy[which] / total)
+
+    with np.errstate(all="ignore"):
+        x = line.reaches(y)
+        se = np.sqrt(line.variance_at(x) + sy**2) / abs(line.slope)
+        low, high = _walk(statistic, x, se, q)
+    flat = np.isnan(x) & ~np.isnan(y)
+    low[flat], high[flat] = -np.inf, np.inf
+    low[np.isnan(sy)] = high[np.isnan(sy)] = np.nan
+    return solution.line[0].reaches(y), low, high
+
+
+def _classical(solution: Solution, limits: Limits) -> bool:
+    one_of("limits", limits, ("score", "normal"))
+    recipe = solution.recipe
+    return limits == "normal" or (recipe.method == "ols" and recipe.errors != "robust")
+
+
+def _quantile(level: float, dof: int, student: bool) -> float:
+    from scipy.special import ndtri, stdtrit
+
+    if not 0 < number("level", level) < 1:
+        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
+    p = (1 + level) / 2
+    return float(stdtrit(dof, p) if student else ndtri(p))
+
+
+def _trials(solution: Solution, at: Array | float | None) -> tuple[Index, Array | None]:
+    sets = np.arange(len(solution.x))
+    if at is None:
+        return sets, None
+    sets, places = np.broadcast_arrays(sets, np.asarray(at, float))
+    return sets.copy(), places.copy()
+
+
+def estimate(line: Line, at: Array | float | None) -> tuple[Array, Array]:
+    """The value and its standard error."""
+    if at is None:
+        return line.slope, line.slope_se
+    return line.at(at), np.sqrt(line.variance_at(at))
+
+
+def _score_limits(score: Score, sets: Index, at: Array | None, q: float) -> tuple[Array, Array]:
+    if score.through and at is not None:  # every height follows from the slope
+        run, (own, back) = at - score.through[0], np.unique(sets, return_inverse=True)
+        slopes = np.array(_score_limits(score, own, None, q))[:, back]
+        low, high = np.sort(score.through[1] + np.where(run == 0, 0, slopes) * run, axis=0)
+        return low, high
+
+    def statistic(which: Index, value: Array) -> Array:
+        return score.of(sets[which], value, None if at is None else at[which])
+
+    return _walk(statistic, *estimate(score.line[sets], at), q)
+
+
+def _walk(
+    statistic: Callable[[Index, Array], Array], value: Array, se: Array, q: float
+) -> tuple[Array, Array]:
+    """From each value, down and up to where its statistic reaches q."""
+    exact = se <= 1e-14 * abs(value)  # to within rounding
+    open_ = np.flatnonzero(np.isfinite(value + q * se) & ~exact)
+    both, stride = np.tile(open_, 2), q * np.r_[-se[open_], se[open_]]
+
+    def rising(which: Index, t: Array) -> Array:
+        return statistic(both[which], value[both[which]] + t * stride[which]) / q
+
+    reach = np.where(exact, 0.0, np.inf) * np.array([[-1.0], [1.0]])
+    reach[:, open_] = (first_crossing(rising, len(both)) * stride).reshape(2, -1)
+    reach[:, np.isinf(reach).any(axis=0)] = [[-np.inf], [np.inf]]
+    return value + reach[0], value + reach[1]
+
+
+def _outward(score: Score, trial: float, at: float | None) -> float:
+    """The statistic of a trial value, raised to the largest quantile whose limits exclude it."""
+
+    def statistic(values: Array) -> Array:
+        places = None if at is None else np.full(len(values), at)
+        return score.of(np.zeros(len(values), np.intp), values, places)
+
+    value, se = estimate(score.line[0], at)
+    if not se > 1e-14 * abs(value):
+        with np.errstate(all="ignore"):
+            return float(abs(trial - value) / se)
+    own = statistic(np.array([trial]))[0]
+    if abs(trial - value) <= 1.5 * own * se:
+        return own
+    way = np.nanmax(np.r_[own, statistic(np.linspace(value, trial, 17)[1:-1])])
+    ladder = np.copysign(se, trial - value) * np.geomspace(1, FAR, 40)
+    # Limits that exclude the trial must also stop short of the vertical on the other side.
+    return own if way <= own else np.fmax(own, min(way, np.nanmax(statistic(value - ladder))))

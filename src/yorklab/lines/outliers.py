@@ -1,0 +1,38 @@
+"""Gross outliers, found with a line that they cannot drag and a scale that they cannot inflate."""
+
+import numpy as np
+
+from yorklab.lines import spine
+from yorklab.lines.residuals import far, survey
+from yorklab.lines.solution import Solution
+from yorklab.lines.types import Flags, Index
+
+
+def suspects(solution: Solution) -> Index:
+    """The sets that are worth a closer look: few, if the errors are right."""
+    if solution.recipe.scatter:  # an outlier hides in the scatter that it causes
+        return np.flatnonzero(solution.line.scatter > 0)
+    return solution.survey.n_far.nonzero()[0]
+
+
+@np.errstate(all="ignore")
+def gross(solution: Solution) -> Flags:
+    """For each point, whether it lies much further out than the scatter of the others explains."""
+    from scipy.special import chdtrc, stdtrit
+
+    recipe, x, y, errors = solution.recipe, solution.x, solution.y, solution.assumed
+    n, through = x.shape[1], recipe.through
+    # Siegel's line is the less precise, but a point far out in x drags even the spine.
+    lines = spine.fit(x, y, *errors, through), spine.siegel(x, y, through)
+    z, rough = (abs(survey(line, x, y, errors, bool(through)).z) for line in lines)
+    dragged = ~(np.median(z, axis=1) < 3 * np.median(rough, axis=1) + 1)
+    z[dragged | ~z.any(axis=1)] = rough[dragged | ~z.any(axis=1)]
+
+    stated = not (recipe.scaled or recipe.scatter)
+    apart = z > far(n) * np.maximum(1.4826 * np.median(z, axis=1, keepdims=True), stated)
+    # A median of few points is too rough a scale to convict by. The others' χ² is a better one.
+    dof, chi2 = solution.dof - apart.sum(axis=1), np.sum(z**2, axis=1, where=~apart)
+    limit = stdtrit(dof, 1 - 0.001 / n) * np.sqrt(chi2 / dof)
+    limit[stated & (chdtrc(dof, chi2) > 0.01) & (dof > 0)] = 0
+    e = lines[1].residuals(x, y)
+    return apart & (z > limit[:, None]) & (abs(e) > 1e-12 * abs(y).max(axis=1, keepdims=True))

@@ -1,0 +1,41 @@
+"""χ² of lines that are not the fit, for pictures of how the fit is found."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yorklab._base import Array
+from yorklab.lines import batch, york
+from yorklab.lines.line import Errors, Line
+from yorklab.lines.residuals import survey
+
+
+def chi2_by_slope(
+    slopes: ArrayLike, x: ArrayLike, y: ArrayLike, sx: ArrayLike, sy: ArrayLike, r: ArrayLike = 0
+) -> tuple[Array, Array]:
+    """York's χ² at each slope with its best intercept, and that intercept."""
+    points = np.array(np.broadcast_arrays(x, y, sx, sy, r), float)
+    P, (x0, y0), b = (
+        np.empty((6, points.shape[1])),
+        points[:2, 0],
+        np.asarray(slopes, float).ravel(),
+    )
+    york.load_points(P, points[0], points[1], x0, y0)
+    york.load_errors(P, *points[2:])
+    S, *_, X_bar, Y_bar = np.array([york.profile(P, 0, slope, False) for slope in b]).T
+    return S, y0 + Y_bar - b * (x0 + X_bar)
+
+
+def against_line(
+    intercept: float,
+    slope: float,
+    x: ArrayLike,
+    y: ArrayLike,
+    sx: ArrayLike,
+    sy: ArrayLike,
+    r: ArrayLike = 0,
+) -> tuple[Array, Array, Array]:
+    """For any line: the weighted residuals, whose squares sum to χ², and the adjusted x and y."""
+    xs, ys, *errors = np.array(np.broadcast_arrays(x, y, sx, sy, r), float)[:, None]
+    line = Line.blank(1).replace(slope=slope, pivot=0.0, height=intercept)
+    adjusted = batch.adjusted_points(line, xs, ys, Errors(*errors))
+    return survey(line, xs, ys, Errors(*errors), False).z[0], adjusted[0][0], adjusted[1][0]
