@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import matplotlib
 import numpy as np
@@ -15,6 +15,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.transforms import Bbox
 
 from yorklab._base import Array, number, one_of, warn
 from yorklab._display import plus_minus
@@ -226,18 +227,42 @@ def _bend(ax: Axes, corners: Array) -> Array:
 
 
 def _key(ax: Axes, legend: bool, fit: LineFit | MixingFit | None) -> None:
-    """The legend under the fit's numbers, together where they hide least."""
+    """The legend under the fit's numbers: on the plot if there is room, otherwise above it."""
     if old := ax.get_legend():
         old.remove()
     handles, labels = ax.get_legend_handles_labels() if legend else ([], [])
-    if handles or fit:
-        look = {"frameon": True, "framealpha": 0.7, "edgecolor": "none", "alignment": "left"}
-        look |= {"fontsize": TYPE - 1, "labelspacing": 0.3, "ncols": 1 + len(labels) // 7}
-        box = ax.legend(handles, labels, loc="best", **look)  # type: ignore[call-overload]
+    if not (handles or fit):
+        return
+
+    def key(**place: Any) -> Bbox:
+        look = {"fontsize": TYPE - 1, "labelspacing": 0.3, "columnspacing": 1, "frameon": False}
+        box = ax.legend(handles, labels, alignment="left", **look | place)
         box.set_title(_numbers(fit) if fit else "", {"size": TYPE - 1})
-        box.set_in_layout(False)
         for text in box.get_texts():
             text.set_parse_math(False)
+        return box.get_window_extent()
+
+    ax.figure.draw_without_rendering()
+    if _is_free(ax, key(loc="best")):
+        return
+    for ncols in range(min(len(labels), 6) or 1, 0, -1):
+        above = key(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncols=ncols)
+        if above.width <= ax.bbox.width:
+            break
+    pad = 72 * above.height / ax.figure.dpi + 3
+    ax.set_title(ax.get_title(), pad=pad, fontsize=TYPE + 1)
+
+
+def _is_free(ax: Axes, box: Bbox) -> bool:
+    """Whether a box lies within the axes, clear of their points, lines and names."""
+    for line in ax.lines:
+        path = line.get_transform().transform_path(line.get_path())
+        if box.count_contains(path.vertices) or (
+            line.get_linestyle() != "None" and path.intersects_bbox(box, filled=False)
+        ):
+            return False
+    others = [part.get_window_extent() for part in (*ax.texts, *ax.patches)]
+    return ax.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(others)
 
 
 def _numbers(fit: LineFit | MixingFit) -> str:
