@@ -80,6 +80,13 @@ def test_no_file_is_served_whatever_voila_json_says(visitor):
         assert visitor.get(f"voila/render/{path}").status == 404, path
 
 
+def test_a_page_whose_kernel_is_gone_leaves_no_traceback(plain, visitor):
+    for path in "api/kernels/a-b-c-d-e/channels", "site/absent.html":
+        response = visitor.get(path)
+        assert response.status == 404 and b"The home page" in response.read()
+    assert "Traceback" not in plain.said()
+
+
 def test_twenty_arrive_at_once_and_their_kernels_leave_with_them(plain):
     def visit(k):
         return Visitor(plain.url).open(list(DASHBOARDS)[k % len(DASHBOARDS)])

@@ -12,6 +12,7 @@ import webbrowser
 from typing import Any
 from urllib.parse import urlencode
 
+import jinja2
 import psutil
 from tornado.httpserver import HTTPServer
 from traitlets import Instance, List
@@ -24,6 +25,7 @@ from yorklab._base import bundled
 from yorklab.commands.server import capacity, handlers, say
 from yorklab.commands.server.extension import PATIENCE
 from yorklab.commands.server.kernels import Kernels, OwnPython
+from yorklab.commands.server.notices import ERROR
 from yorklab.commands.server.reception import Reception
 from yorklab.dashboards.catalogue import DASHBOARDS
 
@@ -44,7 +46,11 @@ class Server(Voila):
             token=self.options.token,
             log_level=logging.ERROR,
             log_format="yorklab: %(message)s",
-            tornado_settings={"headers": {"Content-Security-Policy": _POLICY}},
+            tornado_settings={
+                "headers": {"Content-Security-Policy": _POLICY},
+                # Jupyter's own error pages fail under Voilà, each with a traceback in the terminal.
+                "jinja2_env": jinja2.Environment(loader=jinja2.FunctionLoader(lambda _: ERROR)),
+            },
         )
         config.VoilaConfiguration.update(
             file_allowlist=[],
@@ -144,4 +150,7 @@ class Server(Voila):
             page_config=get_page_config("/", self.app.settings, self.log, self.voila_configuration),
         )
         await renderer.initialize(theme=theme)
+        # Compiling the templates anew would be half of the server's work for a visitor.
+        cache = jinja2.FileSystemBytecodeCache(self.connection_dir)
+        renderer.exporter.environment.bytecode_cache = cache
         return await renderer.generate_content_str(kernel, self.kernel_manager.get_kernel(kernel))

@@ -23,6 +23,7 @@ def set_page_headers(handler: RequestHandler) -> None:
     # Reading it sets the cookie, without which a page that is left may not end its kernel.
     handler.xsrf_token  # noqa: B018
     handler.set_header("Cache-Control", "no-store")
+    handler.set_header("X-Accel-Buffering", "no")  # or nginx holds the waiting notice back
 
 
 class _Pages(TornadoVoilaHandler):

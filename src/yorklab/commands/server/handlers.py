@@ -44,8 +44,7 @@ class Pages(JupyterHandler):
             links = ("/site/notebooks/0-start.html", "/site/manual.html") if built else ()
             self.write(notices.home(*links))
         elif file == name or name not in catalogue.DASHBOARDS:
-            self.set_status(404)
-            self.write(notices.NOT_FOUND)
+            raise web.HTTPError(404)
         elif await reception.has_seat():
             with reception.holding_seat():
                 await self._dashboard(reception, name)
@@ -88,6 +87,9 @@ class Login(LoginFormHandler):
 
 class Site(web.StaticFileHandler, JupyterHandler):
     """The static site, where it has been built."""
+
+    def compute_etag(self) -> None:
+        """Tornado would keep a file's first tag after the site is built again."""
 
     @web.authenticated
     def get(self, path: str, include_body: bool = True) -> Any:

@@ -31,8 +31,8 @@ def _notice(title: str, body: str, head: str = "") -> str:
     return _document(title, f'<main class="yl-notice"><h1>{title}</h1>{body}</main>', _STYLE + head)
 
 
-NOT_FOUND = _notice(
-    "There is no such page", '<p><a href="/">The home page</a> lists the dashboards.</p>'
+ERROR = _notice(
+    "There is nothing to show here", '<p><a href="/">The home page</a> lists the dashboards.</p>'
 )
 
 
