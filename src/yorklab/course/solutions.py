@@ -28,6 +28,7 @@ def solution(exercise: str, code: str) -> None:
     parts = [
         f"<details><summary>{title}</summary>",
         f"```python\n{code.strip()}\n```",
+        "It gives:",
         *(shown.data["text/html"] for shown in captured.outputs if "text/html" in shown.data),
         f"```text\n{captured.stdout.rstrip()}\n```",
         "</details>",
