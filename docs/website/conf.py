@@ -12,6 +12,7 @@ release = yorklab.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 nb_execution_mode = "off"
+nb_render_image_options = {"alt": "The picture that the code above draws"}
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 smartquotes = False  # it would turn --port into a dash
@@ -22,11 +23,19 @@ autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 autodoc_typehints = "none"  # the docstrings give the types in words
 napoleon_use_ivar = True
-napoleon_use_rtype = False
+napoleon_use_param = napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_fullscreen_button": False, "footer_content_items": []}
+html_theme_options = {
+    "use_fullscreen_button": False,
+    "footer_content_items": [],
+    "navbar_persistent": [],
+}
+html_context = {"default_mode": "auto"}
+html_show_search_summary = (
+    False  # excerpts cannot be fetched from a folder, and would show solutions
+)
 html_static_path = ["static"]
 html_css_files = ["site.css"]
 html_math_renderer = "mathml"

@@ -75,7 +75,8 @@ def write(source: Path) -> None:
     for name, module in found.items():
         parts = [heading(name), f".. automodule:: {name}\n"]
         contents = {k: v for k, v in public(module).items() if not inspect.ismodule(v)}
-        parts += [entry(name, key, value) for key, value in contents.items()]
+        order = sorted(contents, key=lambda k: (not k.islower(), k.isupper()))  # functions first
+        parts += [entry(name, key, contents[key]) for key in order]
         for function in filter(inspect.isfunction, contents.values()):
             for cls in returned(function):
                 if id(cls) not in seen:
