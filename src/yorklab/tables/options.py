@@ -31,8 +31,8 @@ class Options:
         """Which of `names` the user asked for as `sheet`."""
         if isinstance(self.sheet, str) and self.sheet in names:
             return self.sheet
-        if type(self.sheet) is int and 0 <= self.sheet < len(names):
-            return names[self.sheet]
+        if str(self.sheet) in map(str, range(len(names))):
+            return names[int(self.sheet or 0)]
         only = ", ".join(map(quote, names)) if names else "one table"
         raise ValueError(f"The {what} has no sheet {self.sheet!r}, only {only}")
 
