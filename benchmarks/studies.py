@@ -1,11 +1,13 @@
-"""Monte Carlo studies at the papers' sizes, beside NumPy's generator and a loop over `york`."""
+"""Monte Carlo studies at the papers' sizes, beside NumPy and `york`; and tables of many groups."""
 
+import os
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import york
-from measuring import HEADER, once, row, seconds
+from measuring import HEADER, RELEASED, once, released, row, seconds
 
 import yorklab as yl
 from yorklab.studies.mixing_lines import true_delta
@@ -21,6 +23,39 @@ while study.is_alive():
     study.join(0.005)
 print(peak / 1e6)
 """
+# Makes a table of groups for each line that it reads, so that two versions can take turns.
+GROUPS = """
+import sys, time, warnings, numpy as np, pandas as pd, yorklab as yl
+warnings.simplefilter("ignore")
+rng, group = np.random.default_rng(0), np.repeat(np.arange(5000), 20)
+c = 380 + rng.uniform(5, 100, 5000)[group] * rng.random(group.size)
+air = {"c": rng.normal(c, 0.2), "delta": rng.normal(-25 + 6080 / c, 0.1), "night": group}
+air = pd.DataFrame(air).assign(other=rng.normal(1.1 * c, 0.5))
+calls = {
+    "keeling_groups": lambda: yl.keeling_groups("c", "delta", 0.2, 0.1, by="night", data=air),
+    "fit_groups": lambda: yl.fit_groups("c", "other", 0.2, 0.5, by="night", data=air),
+}
+for name in sys.stdin:
+    print(len(calls[name.strip()]()), flush=True)
+"""
+
+
+def groups():
+    def start(**variables):
+        command, pipe = [sys.executable, "-c", GROUPS], subprocess.PIPE
+        return subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, text=True, env=os.environ | variables
+        )
+
+    def ask(process, name):
+        print(name, file=process.stdin, flush=True)
+        assert process.stdout.readline() == "5000\n"
+
+    with start() as new, start(PYTHONPATH=str(released())) as old:
+        for name in "keeling_groups", "fit_groups":
+            ours, then = seconds(partial(ask, new, name), partial(ask, old, name), repeat=3)
+            work = f"`{name}`, 5,000 groups of 20 points, with limits; beside commit {RELEASED}"
+            row(work, ours, "5× faster", then >= 5 * ours, then)
 
 
 def draw_normals():
@@ -64,3 +99,4 @@ def main():
     fit = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york())
     ours = once(lambda: yl.studies.monte_carlo(fit, 10**7).summary())
     row("York's Monte Carlo check, 1e7 trials", ours, "< 30 s", ours < 30)
+    groups()

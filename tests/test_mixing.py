@@ -28,6 +28,25 @@ def test_every_method_recovers_an_exact_line(form, method):
     ).source == pytest.approx(-25)
 
 
+@pytest.mark.parametrize("form", ["keeling", "miller-tans"])
+def test_a_sources_limits_are_those_of_its_line(form):
+    mix = yl.keeling(C[66:99], DELTA[66:99], 0.5, 0.1, form=form)
+    row = "intercept" if form == "keeling" else "slope"
+    for arguments in (), (0.68,), (0.95, "normal"):
+        found = mix.interval(*arguments)
+        assert list(found.index) == ["source"] and list(found) == ["low", "high"]
+        assert list(found.loc["source"]) == list(mix.line.interval(*arguments).loc[row])
+    assert "95%: {:.1f} to {:.1f}".format(*mix.interval().loc["source"]) in repr(mix)
+
+
+def test_a_night_without_build_up_sets_no_limits():
+    rng = np.random.default_rng(0)
+    mix = yl.keeling(rng.normal(400, 0.2, 30), rng.normal(-9, 0.3, 30), 0.2, 0.3)
+    with pytest.warns(yl.DataWarning, match="no 95% limits on the source"):
+        assert list(mix.interval().loc["source"]) == [-np.inf, np.inf]
+    assert "the data set no 95% limits" in repr(mix)
+
+
 def test_neon(shared_data):
     table = yl.read_table(shared_data / "mixing/neon-onaq-2019-05.csv")
     mix = yl.keeling("co2_mean", "d13C_mean", 0.1, 0.1, data=table)

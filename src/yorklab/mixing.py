@@ -3,20 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from yorklab._base import Array, number, one_of, warn
-from yorklab._display import Report, plus_minus
-from yorklab.lines import inputs
+from yorklab._display import Report
+from yorklab.lines import inputs, report
 from yorklab.lines.compiling import kernel
 from yorklab.lines.fitting import fit_columns, make_recipe
+from yorklab.lines.limits import interval
 from yorklab.lines.line import Line
 from yorklab.lines.methods import METHODS
 from yorklab.lines.result import LineFit
-from yorklab.lines.types import Column, Method, Table
+from yorklab.lines.solution import Solution
+from yorklab.lines.types import Column, ErrorKind, Limits, Method, Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 Form = Literal["keeling", "miller-tans"]
 FORMS = {"keeling": "Keeling", "miller-tans": "Miller/Tans"}
+SOURCE_AT = {"keeling": 0.0, "miller-tans": None}  # the height at x = 0, or the slope
 AXES = {"keeling": ("1/c (1/ppm)", "δ (‰)"), "miller-tans": ("c (ppm)", "δ·c (‰ ppm)")}
 
 
@@ -90,18 +93,50 @@ class MixingFit(Report):
         """Draw the line as `LineFit.plot` does, on `ax` or a new figure, and return the Axes."""
         return self.line.plot(ax)
 
+    def interval(self, level: float = 0.95, limits: Limits = "score") -> "pd.DataFrame":
+        """Confidence limits of the source signature.
+
+        Parameters
+        ----------
+        level : float
+            How often they should hold the truth.
+        limits : {"score", "normal"}
+            Score limits hold on a weak line too; "normal" gives source ± quantile × error.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The row `source`, with `low` and `high`: −inf and inf if the data set no limits.
+        """
+        import pandas as pd
+
+        low, high = interval(self.line.solution, SOURCE_AT[self.form], level, limits)
+        if np.isinf(high[0]):
+            warn([f"The data set no {100 * level:g}% limits on the source signature."])
+        return pd.DataFrame({"low": low, "high": high}, ["source"])
+
     def to_dict(self) -> dict[str, float]:
         """The numbers for one row of a table."""
-        own = {"source": self.source, "source_se": self.source_se, "dc": self.dc}
-        return own | {name: getattr(self.line, name) for name in ("mswd", "p_value", "n")}
+        columns = _columns(self.line.solution, self.form, np.array([self.dc]))
+        return {name: column[0].item() for name, column in columns.items()}
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
-        _, rows, notes = self.line._report()
-        title = (
-            f"{FORMS[self.form]} plot by {METHODS[self.line.method].label}, {self.line.n} points"
-        )
-        source = ("source", f"{plus_minus(self.source, self.source_se)} ‰")
-        return title, [source, ("range of c", f"{self.dc:.4g}"), *rows[2:]], notes
+        fit, solution = self.line, self.line.solution
+        title = f"{FORMS[self.form]} plot by {METHODS[fit.method].label}, {fit.n} points"
+        source = report.estimate(solution, SOURCE_AT[self.form])
+        rows = [("source (‰)", source), ("range of c", f"{self.dc:.4g}")]
+        return title, rows + report.quality(solution), self.notes
+
+
+def _columns(fits: Solution, form: Form, dc: Array) -> dict[str, Array]:
+    source, source_se = signature(fits.line, form)
+    low, high = interval(fits, SOURCE_AT[form])
+    quality = {
+        k: v for k, v in fits.to_dict().items() if k in ("mswd", "p_value", "n", "spine_width")
+    }
+    return dict(
+        source=source, source_se=source_se, dc=dc, **quality, source_low=low, source_high=high
+    )
 
 
 def keeling(
@@ -114,6 +149,7 @@ def keeling(
     method: Method = "york",
     data: Table | None = None,
     scale: bool = False,
+    errors: ErrorKind = "adjusted",
 ) -> MixingFit:
     """The isotopic signature of a source, from a mixing line.
 
@@ -134,11 +170,13 @@ def keeling(
         The table in which column names are looked up.
     scale : bool
         Multiply the standard error by √MSWD.
+    errors : {"adjusted", "observed", "robust"}
+        As in `yorklab.fit`.
 
     Returns
     -------
     MixingFit
-        The `source`, its `source_se`, and the `line`.
+        The `source` with its `source_se` and `interval()`, and the `line`.
 
     Examples
     --------
@@ -147,9 +185,22 @@ def keeling(
     >>> print(f"{mix.source:.1f} ± {mix.source_se:.1f}")
     -25.0 ± 0.1
     """
+    recipe = make_recipe(method, errors, scale)
+    columns = _plot_columns(form, method, data, c=c, delta=delta, eps=eps, eta=eta)
+    line = fit_columns(columns, recipe, None, None, AXES[form])
+    warn(line.notes)
+    source, source_se = signature(line.line, form)
+    return MixingFit(
+        float(source), float(source_se), line, form, float(np.ptp(columns.values["c"]))
+    )
+
+
+def _plot_columns(
+    form: Form, method: str, data: Table | None = None, **arguments: Column | None
+) -> inputs.Columns:
+    """Check c, delta, eps and eta, and give the plot's x, y, sx, sy and r beside c."""
     one_of("form", form, FORMS)
-    recipe = make_recipe(method, scale=scale)
-    columns = inputs.read(data, ("eps", "eta"), c=c, delta=delta, eps=eps, eta=eta)
+    columns = inputs.read(data, ("eps", "eta"), **arguments)
     given, miller_tans = columns.values, form == "miller-tans"
     stated = "eps" in given and "eta" in given
     if not stated and (METHODS[method].uses or method == "deming"):
@@ -163,13 +214,10 @@ def keeling(
         columns.refuse((sigmas[0] == 0) & (sigmas[1] == 0), "eps and eta are both zero")
     points = np.empty((5, zero.size))
     _to_lines(given["c"], given["delta"], *sigmas, miller_tans, points)
-    values = dict(zip(("x", "y", "sx", "sy", "r"), points, strict=True))
+    values = dict(zip(("x", "y", "sx", "sy", "r"), points, strict=True), c=given["c"])
     if not stated:
         del values["sx"], values["sy"]
-    line = fit_columns(replace(columns, values=values), recipe, None, None, AXES[form])
-    warn(line.notes)
-    source, source_se = signature(line.line, form)
-    return MixingFit(float(source), float(source_se), line, form, float(np.ptp(given["c"])))
+    return replace(columns, values=values)
 
 
 def nights(
@@ -228,7 +276,10 @@ def keeling_groups(
     min_dc: float | None = None,
     min_n: int | None = None,
     max_se: float | None = None,
-    **options: Any,
+    form: Form = "keeling",
+    method: Method = "york",
+    scale: bool = False,
+    errors: ErrorKind = "adjusted",
 ) -> "pd.DataFrame":
     """One `keeling` fit per group, or per night.
 
@@ -247,24 +298,37 @@ def keeling_groups(
     min_dc, min_n, max_se : float, optional
         The least range of c, the fewest points and the largest `source_se` (‰) of a good group.
         With any of them, the column `poor` marks the other groups, and `note` says why.
-    **options
-        Passed to `keeling`: `form`, `method` and `scale`.
+    form, method, scale, errors
+        As in `keeling`.
 
     Returns
     -------
     pandas.DataFrame
-        A row per group: `source`, `source_se`, `dc`, `mswd`, `p_value`, `n` and `note`. A fit that
-        fails keeps its row, with the reason in `note`.
+        A row per group: `source`, `source_se`, `dc`, `mswd`, `p_value`, `n`, the 95% limits
+        `source_low` and `source_high`, and `note`. A fit that fails keeps its row, with the reason
+        in `note`.
     """
-    from yorklab.lines.tabulate import by_group, group_keys, split
+    import pandas as pd
+
+    from yorklab.lines.groups import Groups, Together, group_keys
+    from yorklab.lines.tabulate import by_group
 
     if by is None and night is None:
         raise ValueError("give by (the groups), night (the times), or both")
     keys = [] if by is None else group_keys(by, data)
     if night is not None:
-        keys.append(nights(inputs.lookup("night", night, data), utc_offset=utc_offset, hours=hours))
-    names, groups = split(keys, data, c=c, delta=delta, eps=eps, eta=eta)
-    table = by_group(names, ((key, partial(keeling, **part, **options)) for key, part in groups))
+        times = inputs.lookup("night", night, data)
+        dates = nights(times, utc_offset=utc_offset, hours=hours)
+        keys.append(dates if isinstance(times, pd.Series) else pd.Index(dates))
+    together = Together(
+        make_recipe(method, errors, scale),
+        partial(_plot_columns, form, method),
+        lambda fits, values: _columns(fits, form, np.ptp(values["c"], axis=1)),
+    )
+    groups = Groups(keys, data, c=c, delta=delta, eps=eps, eta=eta)
+    table = by_group(
+        groups, partial(keeling, form=form, method=method, scale=scale, errors=errors), together
+    )
     return _mark_poor(table, min_dc, min_n, max_se)
 
 

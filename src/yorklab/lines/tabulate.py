@@ -1,16 +1,19 @@
 """Tables of fits: one row per method, or one per group."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yorklab._base import quiet, warn
-from yorklab.lines import inputs
-from yorklab.lines.fitting import fit
+from yorklab._base import Array, listing, quiet, warn
+from yorklab.lines import errors, inputs, limits
+from yorklab.lines.fitting import fit, make_recipe
+from yorklab.lines.groups import Groups, Together, as_rows, group_keys
 from yorklab.lines.methods import METHODS, method_names
+from yorklab.lines.result import LineFit
+from yorklab.lines.solution import Solution
 from yorklab.lines.types import Column, Method, Sigma, Table
 
 
@@ -30,14 +33,24 @@ def attempt(fits: Iterable[tuple[Any, Callable[[], Any]]]) -> dict[Any, Any]:
     return results
 
 
+def line_columns(fits: Solution) -> dict[str, Array]:
+    """Each line's numbers, with its 95% limits."""
+    ends = *limits.interval(fits), *limits.interval(fits, 0.0)
+    names = "slope_low", "slope_high", "intercept_low", "intercept_high"
+    return fits.to_dict() | dict(zip(names, ends, strict=True))
+
+
 def tabulate(results: dict[Any, Any], names: list[Any]) -> pd.DataFrame:
     """A row for each result. One that failed keeps its row, with NaN and the reason in `note`."""
     rows, notes, failed = [], [], []
     for key, result in results.items():
         bad = isinstance(result, ValueError)
-        rows.append({} if bad else result.to_dict())
+        if isinstance(result, LineFit):
+            rows.append(as_rows(line_columns(result.solution))[0])
+        else:
+            rows.append({} if bad else result.to_dict())
         notes.append(f"Not fitted: {result}." if bad else " ".join(result.notes))
-        failed += [str(key)] * bad
+        failed += [key] * bad
     keys = list(results)
     index = (
         pd.MultiIndex.from_tuples(keys, names=names)
@@ -46,9 +59,13 @@ def tabulate(results: dict[Any, Any], names: list[Any]) -> pd.DataFrame:
     )
     table = pd.DataFrame(rows, index=index).assign(note=notes)
     table["n"] = table["n"].fillna(0).astype(int)
-    if failed:
-        listed = ", ".join(failed[:5]) + (" …" if len(failed) > 5 else "")
-        warn([f"{len(failed)} of {len(keys)} fits failed ({listed}); the note column says why."])
+    unlimited = table.index[np.isinf(table.filter(like="_high")).any(axis=1)]
+    for some, words in (
+        (failed, "{} fits failed ({}); the note column says why."),
+        (unlimited, "The data set no 95% limits in {} fits ({})."),
+    ):
+        if len(some):
+            warn([words.format(f"{len(some)} of {len(keys)}", listing(some))])
     return table
 
 
@@ -72,15 +89,16 @@ def compare(
     data : pandas.DataFrame or mapping, optional
         The table in which column names are looked up.
     methods : iterable of str, optional
-        Keys of `METHODS`. By default, every method that the given uncertainties allow.
+        Keys of `METHODS`. By default, all that the given uncertainties allow, but for "spine".
     **options
-        Passed to `fit`. `lam`, `scatter` and `weights_at` reach only the methods that use them.
+        Passed to `fit`. An option reaches only the methods that can use it.
 
     Returns
     -------
     pandas.DataFrame
-        A row per method: `slope` and `intercept` with their `…_se`, `chi2`, `mswd`, `p_value`, `n`
-        and `note`. A fit that fails keeps its row, with the reason in `note`.
+        A row per method: `slope` and `intercept` with their `…_se`, `chi2`, `mswd`, `p_value`, `n`,
+        the 95% limits `slope_low`, `slope_high`, `intercept_low` and `intercept_high`, and `note`.
+        A fit that fails keeps its row, with the reason in `note`.
 
     Examples
     --------
@@ -123,31 +141,6 @@ def options_for(method: str, options: dict[str, Any], sx: object, sy: object) ->
     return {key: value for key, value in options.items() if applies.get(key, True)}
 
 
-def group_keys(by: Any, data: Any) -> list[pd.Series]:
-    several = isinstance(by, list) and data is not None and all(k in data for k in by)
-    return [pd.Series(inputs.lookup("by", key, data)) for key in (by if several else [by])]
-
-
-def split(
-    keys: list[pd.Series], data: Any, **given: Any
-) -> tuple[list[Any], Iterator[tuple[Any, dict]]]:
-    """The names of the grouping keys, and for each group its key and its share of `given`."""
-    found = {name: inputs.lookup(name, value, data) for name, value in given.items()}
-    columns = {name: pd.Series(value) for name, value in found.items() if np.ndim(value)}
-    for name, column in columns.items():
-        if len(column) != len(keys[0]):
-            raise ValueError(f"{name} has {len(column)} values but by has {len(keys[0])}")
-    frame = pd.DataFrame({i: key.array for i, key in enumerate(keys)})
-    if lacking := int(frame.isna().any(axis=1).sum()):
-        warn([f"{lacking:,} of {len(frame):,} rows are in no group and were left out."])
-    grouped = frame.groupby(list(frame) if len(keys) > 1 else 0, sort=True, observed=True)
-    groups = (
-        (key, found | {name: column.iloc[part.index] for name, column in columns.items()})
-        for key, part in grouped
-    )
-    return [key.name or "group" for key in keys], groups
-
-
 def fit_groups(
     x: Column,
     y: Column,
@@ -177,12 +170,28 @@ def fit_groups(
     pandas.DataFrame
         A row per group, in sorted order, with the columns of `compare`.
     """
-    names, groups = split(group_keys(by, data), data, x=x, y=y, sx=sx, sy=sy, r=r)
-    return by_group(names, ((key, partial(fit, **part, **options)) for key, part in groups))
+    groups = Groups(group_keys(by, data), data, x=x, y=y, sx=sx, sy=sy, r=0 if r is None else r)
+    # A function of the user's own may depend on all the values that it is given.
+    own = any(callable(s) and type(s).__module__ != errors.__name__ for s in (sx, sy))
+    together = None
+    if not own and "cov" not in options:
+        read = partial(inputs.read, None, ("sx", "sy"))
+        together = Together(make_recipe(**options), read, lambda fits, _: line_columns(fits))
+    return by_group(groups, partial(fit, **options), together)
 
 
-def by_group(names: list[Any], fits: Iterable[tuple[Any, Callable[[], Any]]]) -> pd.DataFrame:
-    results = attempt(fits)
+def by_group(groups: Groups, one: Callable[..., Any], together: Together | None) -> pd.DataFrame:
+    """The table of `one`'s results. It is called only for groups that `together` passes over."""
+    done = dict(together.rows(groups, 0, len(groups.keys))) if together else {}
+
+    def row(k: int, key: Hashable) -> Any:
+        return done[key] if key in done else one(**groups.share(k, k + 1))
+
+    results = attempt((key, partial(row, k, key)) for k, key in enumerate(groups.keys))
     if dropped := sum(getattr(result, "n_dropped", 0) for result in results.values()):
         warn([f"{dropped:,} rows left out for a missing value; the note column counts them."])
-    return tabulate(results, names)
+    table = tabulate(results, groups.names)
+    if groups.notes:
+        warn(groups.notes)
+        table["note"] = (" ".join(groups.notes) + " " + table["note"]).str.rstrip()
+    return table
