@@ -41,3 +41,28 @@ def test_groups_are_named_or_stand_beside_each_other_on_their_dates(ax):
     aside = groups.places(table) - dates.date2num(table.index.get_level_values("night"))
     assert list(aside) == pytest.approx([-0.15] * 30 + [0.15] * 30)
     assert {"$2^m$", "top"} < set(drawn(yl.plots.signatures(table, ax)))
+
+
+def test_the_band_is_the_score_band(ax):
+    fit = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york())
+    x, y = yl.plots.line(fit, ax).collections[-1].get_paths()[0].vertices.T
+    assert np.abs(np.array(fit.band(x)) - y).min(axis=0).max() < 1e-3
+    assert "York, with 95% band" in drawn(ax)
+
+
+def test_a_line_without_limits_has_no_band_and_says_so(ax):
+    x, y = np.random.default_rng(0).normal(size=(2, 30))
+    yl.plots.line(yl.fit(x, y, 1.5, 1.5), ax)
+    assert "York; the data set no 95% limits" in drawn(ax) and not ax.collections[-1].get_paths()
+
+
+def test_the_points_that_spine_weighs_down_are_ringed(ax):
+    x, y = np.arange(12.0), np.arange(12.0) + 9 * (np.arange(12) == 4)
+    rings = drawn(yl.plots.line(yl.fit(x, y, 0.1, 0.1, method="spine"), ax))["weighed down"]
+    assert rings.get_xydata().tolist() == [[4, 13]]
+
+
+def test_a_trial_of_a_study_has_each_methods_line(ax):
+    study = yl.studies.design(range(5, 50), 2, 1, 3, 1, n_trials=1, generator="mersenne")
+    x, y = drawn(yl.plots.trial(study, ax))["OLS"].get_data()
+    assert np.polyfit(x, y, 1) == pytest.approx(study.trials.loc[0, "ols"][:2].to_numpy())

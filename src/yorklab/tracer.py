@@ -110,6 +110,7 @@ def lowest_ratios(ec: ArrayLike, oc: ArrayLike, percentile: float) -> Mask:
     """
     if not 0 < number("percentile", percentile) <= 100:
         raise ValueError(f"percentile must be above 0 and at most 100, not {percentile:g}")
+    warn(inputs.argument_notes({"ec": ec, "oc": oc}))
     x, y = inputs.floats("ec", ec), inputs.floats("oc", oc)
     if x.shape != y.shape:
         raise ValueError(f"oc has {y.size} values but ec has {x.size}")

@@ -40,12 +40,35 @@ def test_a_study_and_a_single_fit_agree():
     x, y = study.scenario.draw(yl.studies.runner.block_rng(0), 1)[:2, 0]
     for method, row in study.trials.loc[0].iterrows():
         mix = yl.keeling(1 / x, y, 0.15, 0.01, method=method)
-        assert list(row) == pytest.approx([mix.source, mix.source_se, mix.line.mswd])
+        low, high = mix.interval().loc["source"]
+        expected = [mix.source, mix.source_se, mix.line.mswd, float(low <= -25 <= high)]
+        assert list(row) == pytest.approx(expected)
 
 
 def test_coverage_is_that_of_95_percent_limits():
     summary = yl.studies.mixing(0.05, 0.05, 50, n_points=20, n_trials=20000).summary()
     assert summary.loc["york", "coverage"] == pytest.approx(0.95, abs=0.005)
+
+
+def test_on_a_weak_line_only_the_score_limits_hold():
+    line = yl.studies.design(np.linspace(-1.73, 1.73, 200), 0.2, 0, 1, 1, methods="york")
+    air = yl.studies.mixing(0.2, 0.3, 1, n_points=200, form="miller-tans", methods="york")
+    for study, usual in (line, 0.704), (air, 0.815):  # from a separate simulation of 3,000 trials
+        row = study.summary().loc["york"]
+        assert row["coverage"] == pytest.approx(usual, abs=0.03)
+        assert row["score_coverage"] == pytest.approx(0.95, abs=0.012)
+
+
+def test_the_monte_carlo_check_of_a_weak_line_says_that_it_understates():
+    rng, true = np.random.default_rng(0), np.linspace(-1.73, 1.73, 200)
+    with pytest.warns(yl.DataWarning, match="weak line"):
+        fit = yl.fit(rng.normal(true), rng.normal(0.2 * true), 1, 1)
+    with pytest.warns(yl.DataWarning, match="this check shares the fault"):
+        check = yl.studies.monte_carlo(fit, 2000)
+    assert "shares the fault" in repr(check) and "shares the fault" in check._repr_html_()
+    really = yl.studies.design(true, 0.2, 0, 1, 1, methods="york", n_trials=2000).summary()
+    assert check.summary().loc["slope", "simulated_se"] < 0.9 * really.loc["york", "slope_sd"]
+    assert not yl.studies.monte_carlo(PEARSON, 100).notes
 
 
 def test_york_table_2():
@@ -144,7 +167,7 @@ def test_outliers_and_misjudged_weights_move_york_least():
     ]
     for side in "above", "below":
         moved = abs(slopes[side, 100] - slopes[side, 0])
-        assert moved["york"] < 0.02 and moved["ols"] > 0.15
+        assert moved["york"] < 0.02 and moved["ols"] > 0.15 and moved["spine"] < 0.02
     assert yl.studies.weight_sensitivity(n_trials=10)["slope"].between(0.88, 1.15).all()
 
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from yorklab._base import Array
+from yorklab.lines import limits
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
 from yorklab.plots import style
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from yorklab.tracer import TracerFit
 
 MAX_ELLIPSES = 300  # more would only blur the points
+BAND_POINTS = 25
 
 
 def points(x: Array, y: Array, ax: Axes, colour: str = style.POINTS, **options: Any) -> Axes:
@@ -47,18 +49,49 @@ def ellipses(fit: LineFit, ax: Axes) -> Axes:
 
 
 def trace(fit: LineFit, ax: Axes, *, band: bool = False, **options: Any) -> Axes:
-    """The line over the range of its points, with its 95% confidence band if wanted."""
+    """The line over the range of its points, with its 95% confidence band if wanted.
+
+    The points that a spine fit weighs down are ringed. An empty `label` keeps all off the legend.
+    """
     margin = 0.03 * np.ptp(fit.x)
-    x = np.linspace(fit.x.min() - margin, fit.x.max() + margin, 40)
+    x = np.linspace(fit.x.min() - margin, fit.x.max() + margin, BAND_POINTS)
     look: dict[str, Any] = style.pen(fit.method) | {"label": LABELS[fit.method]} | options
+    named = bool(look["label"])
     if band and np.isfinite(fit.slope_se):
-        ax.fill_between(x, *fit.band(x), color=look["color"], alpha=0.18, linewidth=0)
+        remark = _band(fit, x, ax, look["color"])
+        look["label"] += remark * named
     ax.plot(x[[0, -1]], fit.predict(x[[0, -1]]), **look)
+    if fit.method == "spine" and (down := fit.outliers).any():
+        ring = {"fillstyle": "none", "markeredgewidth": 0.9, "label": "weighed down" * named}
+        size = 9 if fit.n <= 200 else 5
+        points(fit.x[down], fit.y[down], ax, look["color"], markersize=size, among=fit.n, **ring)
     return ax
+
+
+def _band(fit: LineFit, x: Array, ax: Axes, colour: str) -> str:
+    """Shade the band where it has limits, and say for the legend how it went."""
+    low, high = limits.interval(fit.solution, x)
+    limited = np.isfinite(high - low)
+    runs = np.split(np.arange(len(x)), np.flatnonzero(np.diff(limited)) + 1)
+    shapes = [
+        np.column_stack([np.r_[x[k], x[k[::-1]]], np.r_[low[k], high[k[::-1]]]])
+        for k in runs
+        if limited[k[0]]
+    ]
+    ax.add_collection(PolyCollection(shapes, color=colour, alpha=0.18, lw=0), autolim=False)
+    room = np.ptp(fit.y) / 2  # a wider band runs off the plot rather than squeeze the points
+    for shape in shapes:
+        ax.update_datalim(shape.clip([-np.inf, fit.y.min() - room], [np.inf, fit.y.max() + room]))
+    if limited.all():
+        return ", with 95% band"
+    return ", with 95% band where there are limits" if shapes else "; the data set no 95% limits"
 
 
 def line(fit: LineFit, ax: Axes | None = None, *, residuals: bool = False) -> Axes:
     """Points, their 1σ ellipses, the line and its 95% band.
+
+    The band is that of `LineFit.band`; where the data set no limits, the legend says so. The
+    points that a spine fit weighs down are ringed.
 
     Parameters
     ----------
@@ -77,7 +110,7 @@ def line(fit: LineFit, ax: Axes | None = None, *, residuals: bool = False) -> Ax
     ax = style.axes(ax, *fit.names)
     ellipses(fit, ax)
     points(fit.x, fit.y, ax)
-    trace(fit, ax, band=True, label=f"{LABELS[fit.method]}, with 95% band")
+    trace(fit, ax, band=True)
     ax.locator_params(axis="x", nbins=6)
     if residuals:
         weighted_residuals(fit, ax.inset_axes((0, -0.36, 1, 0.3), sharex=ax))

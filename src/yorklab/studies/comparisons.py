@@ -94,6 +94,7 @@ def outliers(counts: Iterable[int] = (0, 1, 10, 100, 1000), **options: Any) -> p
     """Cantrell's Figure 5: points added above the line at (50, 5000), or below it at (5000, 50).
 
     The other 4,466 points are a simulated likeness of his formaldehyde data, with a slope of 1.
+    By default the spine fit stands beside his methods.
 
     Parameters
     ----------
@@ -112,7 +113,10 @@ def outliers(counts: Iterable[int] = (0, 1, 10, 100, 1000), **options: Any) -> p
         point = (50, 5000) if side == "above" else (5000, 50)
         return design(**FORMALDEHYDE | options, outliers=[point] * whole("counts", count, 0))
 
-    return sweep(at, {"side": ("above", "below"), "count": counts}, **options)
+    methods = *FORMALDEHYDE["methods"], "spine"
+    return sweep(
+        at, {"side": ("above", "below"), "count": counts}, **{"methods": methods} | options
+    )
 
 
 def weight_sensitivity(

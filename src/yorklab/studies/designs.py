@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -18,7 +19,8 @@ from yorklab.studies import study
 from yorklab.studies.study import Study
 
 Noise = Literal["normal", "uniform"]
-COLUMNS = ("slope", "intercept", "slope_se", "intercept_se", "mswd", "r")
+_estimates = attrgetter("slope", "intercept", "slope_se", "intercept_se")
+COLUMNS = ("slope", "intercept", "slope_se", "intercept_se", "mswd", "r", "covered")
 
 
 @dataclass(frozen=True)
@@ -105,9 +107,6 @@ class Design:
         """Each method's fits of the trials."""
         return solve_all(list(self.recipes.values()), x, y, *self.assumed, self.r)
 
-    def fit(self, x: Array, y: Array) -> Array:
-        return np.stack([fits.line.values for fits in self.solve(x, y)], 1)
-
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         x, y = self.draw(rng, n_trials)
         u, v = x - x.mean(axis=1, keepdims=True), y - y.mean(axis=1, keepdims=True)
@@ -115,8 +114,8 @@ class Design:
         with np.errstate(invalid="ignore"):
             r = uv / np.sqrt(uu * vv)
         return study.by_trial(
-            (s.line.slope, s.line.intercept, s.line.slope_se, s.line.intercept_se, s.mswd, r)
-            for s in self.solve(x, y)
+            (*_estimates(fits.line), fits.mswd, r, study.covered(fits, self.slope))
+            for fits in self.solve(x, y)
         )
 
     def table(self, outcomes: Array) -> pd.DataFrame:
@@ -124,7 +123,7 @@ class Design:
 
     def statistics(self, outcomes: Array) -> study.Statistics:
         def describe(*trials: Array) -> dict[str, float]:
-            b, a, b_se, a_se, mswd, r = trials
+            b, a, b_se, a_se, mswd, r, covered = trials
             return {
                 "slope": study.mean(b),
                 "slope_sd": study.sd(b),
@@ -133,6 +132,7 @@ class Design:
                 "mean_slope_se": study.mean(b_se),
                 "mean_intercept_se": study.mean(a_se),
                 "coverage": study.coverage(b - self.slope, b_se),
+                "score_coverage": study.mean(covered),
                 "mswd": study.mean(mswd),
                 "r": study.mean(r),
             }
@@ -253,8 +253,8 @@ def design(
     -------
     Study
         Its summary has a row per method: the mean `slope` and `intercept` with their scatter
-        (`…_sd`) and mean reported errors (`mean_…_se`), the slope's `coverage`, the mean `mswd`,
-        the mean correlation `r` of x and y, and `failed`.
+        (`…_sd`) and mean reported errors (`mean_…_se`), the slope's `coverage` and
+        `score_coverage`, the mean `mswd`, the mean correlation `r` of x and y, and `failed`.
 
     Examples
     --------

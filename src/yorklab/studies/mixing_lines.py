@@ -16,10 +16,10 @@ from yorklab.lines.fitting import fit
 from yorklab.lines.inputs import MAX_POINTS
 from yorklab.lines.methods import METHODS, Recipe, method_names
 from yorklab.lines.result import LineFit
-from yorklab.lines.solution import solve_all
+from yorklab.lines.solution import Solution, solve_all
 from yorklab.lines.tabulate import attempt
 from yorklab.lines.types import Method
-from yorklab.mixing import AXES, FORMS, Form, signature, to_line
+from yorklab.mixing import AXES, FORMS, SOURCE_AT, Form, signature, to_line
 from yorklab.studies import study
 from yorklab.studies.normals import draw_bits, fill_normal
 from yorklab.studies.runner import block_rng
@@ -66,6 +66,7 @@ class Mixing:
     n_points: int = 5000
     form: Form = "keeling"
     methods: tuple[str, ...] = ("york", "ols", "gmr")
+    limits: bool = True  # whether to check each trial's confidence limits
 
     def __post_init__(self) -> None:
         one_of("form", self.form, FORMS)
@@ -99,13 +100,20 @@ class Mixing:
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         solved = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
-        return study.by_trial((*signature(fits.line, self.form), fits.mswd) for fits in solved)
+        return study.by_trial(
+            (*signature(fits.line, self.form), fits.mswd, self._covered(fits)) for fits in solved
+        )
+
+    def _covered(self, fits: Solution) -> Array:
+        if not self.limits:
+            return np.full(len(fits.x), np.nan)
+        return study.covered(fits, SOURCE, SOURCE_AT[self.form])
 
     def table(self, outcomes: Array) -> pd.DataFrame:
-        return study.per_trial(outcomes, self.methods, ("source", "source_se", "mswd"))
+        return study.per_trial(outcomes, self.methods, ("source", "source_se", "mswd", "covered"))
 
     def statistics(self, outcomes: Array) -> study.Statistics:
-        def describe(source: Array, se: Array, mswd: Array) -> dict[str, float]:
+        def describe(source: Array, se: Array, mswd: Array, covered: Array) -> dict[str, float]:
             sd = study.sd(source)
             return {
                 "bias": study.mean(source) - SOURCE,
@@ -114,6 +122,7 @@ class Mixing:
                 "mean_se": study.mean(se),
                 "mswd": study.mean(mswd),
                 "coverage": study.coverage(source - SOURCE, se),
+                "score_coverage": study.mean(covered),
             }
 
         return study.per_method(outcomes, self.methods, describe)
@@ -158,7 +167,7 @@ def mixing(
     -------
     Study
         Its summary has a row per method: the source's `bias` with `bias_se`, its scatter `sd`, the
-        mean reported error `mean_se`, the mean `mswd`, `coverage` and `failed`.
+        mean reported error `mean_se`, the mean `mswd`, `coverage`, `score_coverage` and `failed`.
 
     Examples
     --------

@@ -31,7 +31,9 @@ def wehr_table(number: int, **options: Any) -> pd.DataFrame:
         printed = read("wehr-errors")
         keys = ["dc", "eps", "eta"]
         ours = sweep(mixing, printed[keys], methods=["york"], **options)
-        return ours[[*keys, "sd", "mean_se", "mswd", "failed"]].merge(printed)
+        return ours[[*keys, "sd", "mean_se", "mswd", "coverage", "score_coverage", "failed"]].merge(
+            printed
+        )
     keys = ["form", "eps", "eta", "dc"]
     printed = read("wehr-bias")
     printed = printed.loc[

@@ -9,6 +9,7 @@ import pandas as pd
 
 from yorklab._base import Array
 from yorklab.lines.methods import Stated, evaluate
+from yorklab.lines.notes import weak
 from yorklab.lines.result import LineFit
 from yorklab.lines.solution import solve
 from yorklab.studies import study
@@ -63,6 +64,15 @@ class _Refit:
 class Remeasure(_Refit):
     """York et al. (2004), Appendix E: measure the adjusted points again, and refit."""
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        note = (
+            "The line is weak, and this check shares the fault of its standard errors: the "
+            "adjusted points are spread wider than the true ones, so the simulated errors are too "
+            "small as well. Use the limits of fit.interval()."
+        )
+        return (note,) if weak(self.fit.solution)[0] else ()
+
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         fit, first = self.fit, self.fit.solution
         recipe, told = first.recipe, first.given
@@ -107,7 +117,8 @@ def monte_carlo(
 ) -> Study[Remeasure]:
     """Check a fit's standard errors by York's simulation: measure its adjusted points again.
 
-    The errors that the fit's method assumes are taken as right.
+    The errors that the fit's method assumes are taken as right. On a weak line the check
+    understates the errors as the fit does, and a note says so.
 
     Parameters
     ----------

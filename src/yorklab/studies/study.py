@@ -8,7 +8,10 @@ from typing import ClassVar, Generic, Protocol, TypeVar
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array
+from yorklab._base import Array, warn
+from yorklab._display import printable
+from yorklab.lines import limits
+from yorklab.lines.solution import Solution
 from yorklab.studies import runner
 
 Z95 = 1.959963984540054
@@ -60,6 +63,11 @@ class Study(Generic[S]):
         """Every trial's results; NaN where a fit failed."""
         return self.scenario.table(self.outcomes)
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What deserves a look."""
+        return getattr(self.scenario, "notes", ())
+
     def summary(self) -> pd.DataFrame:
         """Statistics of the trials that gave a result; `failed` counts the others.
 
@@ -67,7 +75,8 @@ class Study(Generic[S]):
         -------
         pandas.DataFrame
             The function that ran the study lists the columns. `coverage` is the share of trials in
-            which ±1.96 reported errors held the truth.
+            which ±1.96 reported errors held the truth, and `score_coverage` the share in which
+            the 95% limits of `LineFit.interval` did.
         """
         return pd.DataFrame.from_dict(self.statistics(), "index").rename_axis(
             self.scenario.rows_are
@@ -79,19 +88,22 @@ class Study(Generic[S]):
 
     def __repr__(self) -> str:
         table = self.summary().to_string(float_format="{:.4g}".format)
-        return f"{self.n_trials:,} simulated trials\n{table}"
+        notes = "".join(f"\nNote: {note}" for note in self.notes)
+        return printable(f"{self.n_trials:,} simulated trials\n{table}{notes}")
 
     def _repr_html_(self) -> str:
         table = self.summary().to_html(float_format="{:.4g}".format)
-        return f"<p>{self.n_trials:,} simulated trials</p>{table}"
+        notes = "".join(f"<p>Note: {note}</p>" for note in self.notes)
+        return f"<p>{self.n_trials:,} simulated trials</p>{table}{notes}"
 
 
 def conduct(
     scenario: S, n_trials: int, seed: int, executor: Executor | None, generator: str = "sfc64"
 ) -> Study[S]:
-    return Study(
-        scenario, runner.run(scenario, n_trials, seed, executor, generator), seed, generator
-    )
+    outcomes = runner.run(scenario, n_trials, seed, executor, generator)
+    result = Study(scenario, outcomes, seed, generator)
+    warn(result.notes)
+    return result
 
 
 def by_trial(methods: Iterable[Sequence[Array]]) -> Array:
@@ -126,3 +138,9 @@ def sd(values: Array) -> float:
 def coverage(miss: Array, se: Array) -> float:
     """The share of trials in which ±1.96 standard errors reach the truth."""
     return mean(np.where(np.isnan(se), np.nan, abs(miss) <= Z95 * se))
+
+
+def covered(fits: Solution, truth: float, at: float | None = None) -> Array:
+    """1 where a fit's own 95% limits hold the true slope, or height `at` an x; NaN if it failed."""
+    known = np.isfinite(fits.line.slope_variance)
+    return np.where(known, limits.covers(fits, truth, at), np.nan)
