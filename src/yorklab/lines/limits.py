@@ -27,18 +27,20 @@ def interval(
     sets, places = _trials(solution, at)
     if _classical(solution, limits):
         value, se = estimate(solution.line[sets], places)
-        half = _quantile(level, solution.dof, solution.recipe.scaled) * se
+        half = _quantile(level, _classical_dof(solution)) * se
         return value - half, value + half
-    score = Score(solution)
-    return _score_limits(score, sets, places, _quantile(level, solution.dof, score.student))
+    return _score_limits(Score(solution), sets, places, level)
 
 
 def covers(solution: Solution, truth: float, at: float | None = None, level: float = 0.95) -> Flags:
-    """Whether `interval` holds `truth`, mostly without finding the limits."""
+    """Whether `interval` holds `truth`, mostly without finding the limits.
+
+    The two can disagree where χ² has several minima close together.
+    """
     sets, places = _trials(solution, at)
     recipe, line = solution.recipe, solution.line
     value, se = estimate(line, places)
-    q = _quantile(level, solution.dof, recipe.scaled)
+    q = _quantile(level, _classical_dof(solution))
     with np.errstate(all="ignore"):
         away = abs(truth - value) / (q * se)
     inside = away <= 1
@@ -55,16 +57,16 @@ def covers(solution: Solution, truth: float, at: float | None = None, level: flo
 
     score = Score(solution.take(doubtful))
     sets, places = _trials(score.solution, at)
-    q = _quantile(level, solution.dof, score.student)
+    q = _quantile(level, score.dof) * np.ones(len(sets))
     z = score.of(sets, np.full(len(sets), truth), places)
     held = z <= q
     # That stands if a true value that passes is near the fit, and if one that fails has limits
     # to lie outside of.
     sure = held & (away * angle < 0.3)[doubtful]
     failed = sets[z > q]
-    vertical = score.line.slope[failed] + FAR * q * score.line.slope_se[failed]
-    sure[failed] = score.of(failed, vertical, None) > q
-    low, high = _score_limits(score, sets[~sure], None if places is None else places[~sure], q)
+    vertical = score.line.slope[failed] + FAR * score.line.slope_se[failed]
+    sure[failed] = score.of(failed, vertical, None) > q[failed]
+    low, high = _score_limits(score, sets[~sure], None if places is None else places[~sure], level)
     held[~sure] = (low <= truth) & (truth <= high)
     inside[doubtful] = held
     return inside
@@ -76,7 +78,7 @@ def test(
     """For one set, the statistics and p-values of a slope, an intercept and both at once."""
     from scipy.special import chdtrc, fdtrc
 
-    line, student = solution.line[0], solution.recipe.scaled
+    line, dof = solution.line[0], _classical_dof(solution)
     if _classical(solution, limits):
         misses = line.slope - slope, line.intercept - intercept
         rise = line.height - (intercept + slope * line.pivot)
@@ -85,19 +87,19 @@ def test(
             both = np.hypot(z[0], rise / np.sqrt(line.height_variance))
     else:
         score, one = Score(solution), np.zeros(1, np.intp)
-        student = score.student
+        dof = score.dof
         z = np.array([_outward(score, slope, None), _outward(score, intercept, 0.0)])
         both = score.of_line(one, np.array([intercept]), np.array([slope]))[0]
         if z[0] > 1.001 * score.of(one, np.array([slope]), None)[0]:
             both = max(both, z[0])
     z, k = np.append(z, np.nan if solution.recipe.through else both), np.array([1, 1, 2])
-    return z, fdtrc(k, solution.dof, z**2 / k) if student else chdtrc(k, z**2)
+    return z, chdtrc(k, z**2) if dof is None else fdtrc(k, dof, z**2 / k)
 
 
 def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array, Array, Array]:
     """The x at which one line has the heights y ± sy, and its limits: Fieller's, by the score."""
     score = Score(solution)
-    q, line = _quantile(level, solution.dof, score.student), score.line[0]
+    q, line = _quantile(level, score.dof), score.line[0]
 
     def statistic(which: Index, x: Array) -> Array:
         # The line and the measurement share the miss between them, each by its variance.
@@ -122,13 +124,18 @@ def _classical(solution: Solution, limits: Limits) -> bool:
     return limits == "normal" or (recipe.method == "ols" and recipe.errors != "robust")
 
 
-def _quantile(level: float, dof: int, student: bool) -> float:
+def _classical_dof(solution: Solution) -> Array | None:
+    """Student's t applies where the errors were sized by the residuals."""
+    return np.array(float(solution.dof)) if solution.recipe.scaled else None
+
+
+def _quantile(level: float, dof: Array | None) -> Array:
     from scipy.special import ndtri, stdtrit
 
     if not 0 < number("level", level) < 1:
         raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
     p = (1 + level) / 2
-    return float(stdtrit(dof, p) if student else ndtri(p))
+    return ndtri(p) if dof is None else stdtrit(dof, p)
 
 
 def _trials(solution: Solution, at: Array | float | None) -> tuple[Index, Array | None]:
@@ -146,29 +153,31 @@ def estimate(line: Line, at: Array | float | None) -> tuple[Array, Array]:
     return line.at(at), np.sqrt(line.variance_at(at))
 
 
-def _score_limits(score: Score, sets: Index, at: Array | None, q: float) -> tuple[Array, Array]:
+def _score_limits(score: Score, sets: Index, at: Array | None, level: float) -> tuple[Array, Array]:
     if score.through and at is not None:  # every height follows from the slope
         run, (own, back) = at - score.through[0], np.unique(sets, return_inverse=True)
-        slopes = np.array(_score_limits(score, own, None, q))[:, back]
+        slopes = np.array(_score_limits(score, own, None, level))[:, back]
         low, high = np.sort(score.through[1] + np.where(run == 0, 0, slopes) * run, axis=0)
         return low, high
 
     def statistic(which: Index, value: Array) -> Array:
         return score.of(sets[which], value, None if at is None else at[which])
 
+    q = _quantile(level, None if score.dof is None else score.dof[sets])
     return _walk(statistic, *estimate(score.line[sets], at), q)
 
 
 def _walk(
-    statistic: Callable[[Index, Array], Array], value: Array, se: Array, q: float
+    statistic: Callable[[Index, Array], Array], value: Array, se: Array, q: Array
 ) -> tuple[Array, Array]:
     """From each value, down and up to where its statistic reaches q."""
     exact = se <= 1e-14 * abs(value)  # to within rounding
     open_ = np.flatnonzero(np.isfinite(value + q * se) & ~exact)
-    both, stride = np.tile(open_, 2), q * np.r_[-se[open_], se[open_]]
+    both, stride = np.tile(open_, 2), np.outer([-1, 1], (q * se)[open_]).ravel()
+    q = np.broadcast_to(q, value.shape)[both]
 
     def rising(which: Index, t: Array) -> Array:
-        return statistic(both[which], value[both[which]] + t * stride[which]) / q
+        return statistic(both[which], value[both[which]] + t * stride[which]) / q[which]
 
     reach = np.where(exact, 0.0, np.inf) * np.array([[-1.0], [1.0]])
     reach[:, open_] = (first_crossing(rising, len(both)) * stride).reshape(2, -1)

@@ -69,10 +69,11 @@ def fit_scatter(solve: Solver, x: Array, y: Array, errors: Errors) -> Line:
 @np.errstate(all="ignore")
 def restricted(
     x: Array, y: Array, errors: Errors, lines: Line, through: Point | None
-) -> tuple[Line, Errors]:
+) -> tuple[Line, Errors, Array]:
     """Widen the errors further, since the line itself absorbs some of the scatter.
 
-    The restricted likelihood peaks where ΣW²e² = ΣW(1 − h), with h the points' leverage.
+    The restricted likelihood peaks where ΣW²e² = ΣW(1 − h), with h the points' leverage. Gives
+    its lines and errors, and the scatter's share of the residuals' variance.
     """
     stride = 2 / _weights(lines, errors).sum(axis=1)
 
@@ -89,4 +90,7 @@ def restricted(
     every, t = np.arange(len(x)), np.zeros(len(x))
     short = np.flatnonzero(shortfall(every, t) < 1)
     t[short] = first_crossing(lambda i, t: shortfall(short[i], t), len(short))
-    return at(every, np.where(t < np.inf, t, 0) * stride)
+    extra = np.where(t < np.inf, t, 0) * stride
+    wider, errors = at(every, extra)
+    W = _weights(wider, errors)
+    return wider, errors, (lines.scatter**2 + extra) * np.vecdot(W, W) / W.sum(axis=1)

@@ -34,9 +34,12 @@ OF_SLOPE, OF_HEIGHT, OF_LINE = range(3)
 
 
 @summing
-def _sums(P: Array, a: float, b: float, X_bar: float, clip: float) -> tuple[float, ...]:
+def _sums(
+    P: Array, a: float, b: float, X_bar: float, clip: float, lean: float
+) -> tuple[float, ...]:
     """ΣWβ, ΣWβ², ΣWe, ΣWβe and ΣWe² about the line a + bX; then what `_statistics` adds for
-    ROBUST (ΣW²e² times 1, β and β²) and for WIDENED. Residuals count up to `clip` σ."""
+    ROBUST (ΣW²e² times 1, β and β²) and for WIDENED. Residuals count up to `clip` σ, and
+    a point's leverage is `lean` × W × its adjusted X²."""
     B1 = B2 = e1 = Be = e2 = m0 = m1 = m2 = drift = W2 = 0.0
     for i in range(P.shape[1]):
         W, U, e = P[WEIGHT, i], P[0, i] - X_bar, (P[1, i] - a) - b * P[0, i]
@@ -49,9 +52,10 @@ def _sums(P: Array, a: float, b: float, X_bar: float, clip: float) -> tuple[floa
         e1 += pull
         Be += pull * B
         e2 += pull * e
-        m0 += pull * pull
-        m1 += pull * pull * B
-        m2 += pull * pull * B * B
+        own = (pull / (1 - lean * W * (X_bar + B) ** 2) if lean else pull) ** 2
+        m0 += own
+        m1 += own * B
+        m2 += own * B * B
         drift += W * W * (b * P[VARIANCE, i] - P[COV, i])
         W2 += W * W
     # A fitted variance errs by √(2/ΣW²), and each unit of that error moves ΣWue by `drift`.
@@ -89,18 +93,18 @@ def _score(
     r: Array,
     sets: Index,
     trials: Array,
-    rules: tuple[bool, bool, bool, float, int, int],
+    rules: tuple[int, bool, bool, bool, float, int, int],
     P: Array,
     out: Array,
 ) -> None:
-    slide, pinned, geometric, clip, sizing, dof = rules
+    kind, slide, pinned, geometric, clip, sizing, dof = rules
     upright = np.intp(0)
     for j in range(sets.size):
         k, b = sets[j], trials[2, j]
         load_points(P, x[k], y[k], trials[0, j], trials[1, j])
         load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
         if geometric:  # GMR takes σy/σx to be the size of the slope, so of the trial's slope
-            if not (slide or pinned) and math.isinf(b):
+            if kind == OF_HEIGHT:
                 weigh(P, upright, 0.0)
                 Sxx, _, Syy = moments(P, upright, 0.0, 0.0, 0.0)
                 b = math.copysign(math.sqrt(Syy / Sxx), b)
@@ -108,8 +112,11 @@ def _score(
                 P[VARIANCE + 1, i] = b * b * P[VARIANCE, i]
         weigh(P, upright, b)
         sum_W, X_bar, Y_bar = centroid(P, upright, pinned)
-        sums = _sums(P, Y_bar - b * X_bar if slide else 0.0, b, X_bar, clip)
-        out[0, j], out[1, j], out[2, j] = _statistics(sum_W, X_bar, sums, sizing, dof)
+        sums = _sums(P, Y_bar - b * X_bar if slide else 0.0, b, X_bar, clip, 0.0)
+        if sizing == ROBUST and kind == OF_HEIGHT:  # the slope was fitted, which shrinks residuals
+            lean = 1 / (sums[1] + X_bar * (2 * sums[0] + X_bar * sum_W))
+            sums = _sums(P, 0.0, b, X_bar, clip, lean)
+        out[j] = _statistics(sum_W, X_bar, sums, sizing, dof)[kind]
 
 
 class Score:
@@ -119,8 +126,8 @@ class Score:
     ----------
     line : Line
         Where each set's statistics vanish: the fit itself, or York's for the same errors.
-    student : bool
-        Whether they follow Student's t rather than the normal distribution.
+    dof : ndarray or None
+        For each set, those of Student's t; None if the statistics are normal.
     """
 
     def __init__(self, solution: Solution) -> None:
@@ -130,9 +137,14 @@ class Score:
         self.sizing = ROBUST if recipe.errors == "robust" else SCALED if recipe.scaled else STATED
         self.geometric, self.spine = recipe.method == "gmr", recipe.method == "spine"
         self.size, self.ceiling = np.ones(len(x)), np.full(len(x), np.inf)
+        self.dof = np.full(len(x), float(solution.dof)) if self.sizing == SCALED else None
         if recipe.scatter:
             self.sizing = WIDENED
-            self.line, self.errors = scatter.restricted(x, y, self.errors, self.line, self.through)
+            self.line, self.errors, share = scatter.restricted(
+                x, y, self.errors, self.line, self.through
+            )
+            # Where the stated errors make up most of the variance, less of it is in doubt.
+            self.dof = solution.dof / np.clip(2 * share, 0.25, 1)
         elif recipe.iterates:
             york = batch.lowest_chi2(x, y, *self.errors, self.through)
             self.line = self.line.replace(slope=york.slope, pivot=york.pivot, height=york.height)
@@ -142,8 +154,8 @@ class Score:
             ols = batch.equal_weights(x, y, [np.inf], None, self.through)[:, 0]
             with np.errstate(all="ignore"):
                 self.ceiling = abs(ols.slope) / ols.slope_se
-        self.student = self.sizing in (WIDENED, SCALED)
 
+    @np.errstate(all="ignore")
     def of(self, sets: Index, value: Array, at: Array | None) -> Array:
         """Of a slope or, with `at`, of the height at that x."""
         line = self.line[sets]
@@ -151,8 +163,7 @@ class Score:
             slope = self._best_slope(sets, at, value)
             return self._of_lines(sets, at, value, slope, OF_HEIGHT)
         if at is not None and self.through:
-            with np.errstate(all="ignore"):
-                value = (value - self.through[1]) / (at - self.through[0])
+            value = (value - self.through[1]) / (at - self.through[0])
         height = line.height
         if self.spine and not self.through:
             start = line.replace(slope=value)
@@ -169,10 +180,10 @@ class Score:
         return self.solution.x, self.solution.y, *self.errors
 
     def _best_slope(self, sets: Index, at: Array, height: Array) -> Array:
-        """Of the lines through (at, height); ±infinity leaves GMR's to the kernel."""
+        """Of the lines through (at, height). The kernel finds GMR's, given its sign."""
         line, solution = self.line[sets], self.solution
         if self.geometric:
-            return np.copysign(np.inf, line.slope)
+            return line.slope.copy()
         if solution.cov is None and not self.spine:
             return batch.through_each(*self._points, sets, np.column_stack([at, height])).slope
         # The turn that brings the line there at least cost, to first order.
@@ -192,10 +203,10 @@ class Score:
         """Of the lines through (x0, y0). For a slope alone, they slide to their best height."""
         solution, pinned = self.solution, bool(self.through)
         slide = kind == OF_SLOPE and not (pinned or self.spine)
-        trials, out = np.array([x0, y0, slope]), np.empty((3, len(sets)))
+        trials, out = np.array([x0, y0, slope]), np.empty(len(sets))
         if solution.cov is None:
             clip = spine.HUBER if self.spine else np.inf
-            rules = slide, pinned, self.geometric, clip, self.sizing, solution.dof
+            rules = kind, slide, pinned, self.geometric, clip, self.sizing, solution.dof
             _score(*self._points, sets, trials, rules, np.empty((6, solution.x.shape[1])), out)
         else:
             from yorklab.lines.correlated import score_sums
@@ -203,8 +214,8 @@ class Score:
             for j, k in enumerate(sets):
                 x, y = solution.x[k] - x0[j], solution.y[k] - y0[j]
                 sums = score_sums(slope[j], x, y, solution.cov, slide, pinned)
-                out[:, j] = _statistics(*sums, self.sizing, solution.dof)
-        z = np.sqrt(abs(out[kind]) / self.size[sets])
+                out[j] = _statistics(*sums, self.sizing, solution.dof)[kind]
+        z = np.sqrt(abs(out) / self.size[sets])
         if self.geometric:
             z[slope * self.line.slope[sets] <= 0] = np.inf
         return np.minimum(z, self.ceiling[sets])
