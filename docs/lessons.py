@@ -32,6 +32,9 @@ def refresh(path: Path) -> None:
     del notebook.cells[0]
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for count, cell in enumerate(code, 1):
+        for out in cell.outputs:
+            if out.get("name") == "stderr" and "Warning" in out.text:
+                print(f"{path.name} shows students a warning: {out.text}")
         cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]  # progress bars
         for item in cell, *(out for out in cell.outputs if "execution_count" in out):
             item.execution_count = count
