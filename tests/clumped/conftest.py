@@ -8,10 +8,11 @@ import yorklab as yl
 
 
 @pytest.fixture(autouse=True)
-def no_stray_warnings():
+def no_stray_warnings(request):
     """A warning that a test does not expect fails it."""
     with warnings.catch_warnings():
-        warnings.simplefilter("error", yl.DataWarning)
+        if not request.node.get_closest_marker("filterwarnings"):
+            warnings.simplefilter("error", yl.DataWarning)
         warnings.simplefilter("error", RuntimeWarning)
         yield
 

@@ -78,6 +78,62 @@ def test_an_anchors_file(deltas, eth, tmp_path):
         pd.testing.assert_frame_equal(found, expected)
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_an_anchors_file_without_a_header(raw, deltas, eth, tmp_path, separator):
+    anchors = eth | {"Marble": 0.32}
+    (path := tmp_path / "a.csv").write_text(
+        "\n".join(f"{k}{separator}{v}" for k, v in anchors.items())
+    )
+    for source in path, path.read_bytes(), pd.read_csv(path, sep=separator, header=None):
+        assert_allclose(standardize(raw, source).cov, standardize(raw, anchors).cov)
+    with pytest.warns(DataWarning, match="standards has no δ13C"):
+        crunch(deltas, standards=path)
+
+
+def test_exclusion_files_and_whole_sessions(raw, tmp_path):
+    raw["UID"] = [f"A{uid:03}" for uid in raw["UID"]]
+    (path := tmp_path / "exclude.csv").write_text("Sample,  UID\n  Seep,\n      , A004\n , A017\n")
+    expected = raw.query("Sample != 'Seep' and UID not in ('A004', 'A017')")["UID"].tolist()
+    for source in path, str(path), pd.read_csv(path, skipinitialspace=True):
+        assert crunch(raw, exclude=source)["UID"].tolist() == expected
+        assert standardize(raw, exclude=source).analyses["UID"].tolist() == expected
+    for source in "Session02", {"Session": "Session02"}, b"UID,Session\n,Session02\n":
+        assert list(standardize(raw, exclude=source).sessions.index) == ["Session01", "Session03"]
+    assert len(crunch(raw, exclude=b"Sample,UID\n")) == len(raw)
+    with pytest.warns(DataWarning, match="lists A999, which the table lacks"):
+        assert len(crunch(raw, exclude=b"UID\nA001\nA999\n")) == len(raw) - 1
+    with pytest.warns(DataWarning, match="excludes the whole sample"):
+        crunch(raw, exclude=b"UID,Sample\nA001,Seep\n")
+    with pytest.raises(ValueError, match="needs a column UID, Sample or Session"):
+        crunch(raw, exclude=b"A001\nA002\n")
+
+
+def test_a_number_is_a_uid_before_it_is_a_session(raw):
+    table = raw.assign(Session=raw["Session"].str[-1].astype(int))
+    assert len(standardize(table, exclude=2).analyses) == 131
+    assert len(standardize(table, exclude={"Session": [2]}).analyses) == 88
+
+
+def test_the_minerals_oxygen(deltas):
+    calcite = crunch(deltas, 70)
+    assert_allclose(calcite.query("Sample == 'ETH-2'")["d18O_VPDB"].mean(), -18.69, atol=0.02)
+    given = crunch(deltas, acid_alpha=np.exp(3.59 / 343.15 - 0.00179))
+    assert_allclose(given[["d18O_VSMOW", "d18O_VPDB"]], calcite[["d18O_VSMOW", "d18O_VPDB"]])
+    alphas = {"Coral": np.exp(3.39 / 343.15 - 0.00083), "Seep": np.exp(665 / 343.15**2 + 0.00423)}
+    kinds = {"Coral": "Aragonite", "Seep": "dolomite"}
+    table = deltas.assign(Phase=deltas["Sample"].map(kinds))
+    alpha = table["Sample"].map(alphas)
+    expected = ((calcite["d18O_VSMOW"] + 1000) / alpha - 1030.92) / 1.03092
+    for mineral in kinds, alphas, "Phase":
+        found = crunch(table, 70, mineral=mineral)["d18O_VPDB"]
+        assert_allclose(found, expected.fillna(calcite["d18O_VPDB"]))
+    shifted = crunch(deltas, 70, mineral="aragonite")["d18O_VPDB"] != calcite["d18O_VPDB"]
+    assert set(deltas["Sample"][~shifted]) == set(STANDARDS)
+    for options in {"mineral": "granite"}, {"acid_alpha": 10.25}, {"mineral": {"X": "calcite"}}:
+        with pytest.raises(ValueError, match="must be|no sample"):
+            crunch(deltas, **options)
+
+
 def test_integer_names(raw, eth):
     numbers = {name: k for k, name in enumerate(raw["Sample"].unique(), 1000)}
     table = raw.assign(
@@ -121,7 +177,7 @@ def test_laboratories_that_share_session_names(deltas):
         ("Sample", "eth-3", "is it the anchor 'ETH-3'"),
         ("Sample", "ETH_02", "is it the anchor 'ETH-2'"),
         ("UID", 2, "UIDs are repeated: 2"),
-        ("D47raw", 0.5, "UID 1 lie over 6"),
+        ("D47raw", 0.5, "Outlier: analysis 1 ("),
     ],
 )
 def test_remarks(raw, column, value, note):
@@ -173,6 +229,9 @@ def test_sessions_that_cannot_be_standardized(raw, eth, plan, method):
         ({"repeatability": [["Session01"], ["Session01"]]}, "twice"),
         ({"repeatability": [["Session09"]]}, "no analytical session 'Session09'"),
         ({"exclude": [999]}, "no UID or sample is named 999"),
+        ({"exclude": {"Run": 1}}, "keys of a dict"),
+        ({"rename": {"Snail": "Slug"}}, "no sample is named Snail"),
+        ({"drift": {"Session09": "c"}}, "no analytical session 'Session09'"),
         ({"split": ["ETH-1"]}, "not one of the unknowns"),
     ],
 )

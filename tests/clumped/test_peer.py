@@ -47,6 +47,7 @@ def test_crunch(peer, table, gas, bulk):
         (47, "", [["Session01", "Session02"], ["Session03"]]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The analytical sessions differ")
 def test_pooled(peer, table, eth, mass, drift, groups):
     theirs = getattr(peer, f"D{mass}data")(table.to_dict("records"))
     if mass == 47:

@@ -1,5 +1,7 @@
 """Against published and reference values, on other people's measurements."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from yorklab.clumped import crunch, standardize
 from yorklab.studies.clumped import clumped_normality
 
 pytestmark = pytest.mark.filterwarnings("ignore::yorklab.DataWarning")
+REFERENCE = Path(__file__).parents[1] / "reference"
 BOTH = ["Lab", "Session"]
 
 
@@ -64,14 +67,39 @@ def test_real_scatter_in_d47_does_not_pass_for_a_third_anchor(intercarb, eth, ot
                 standardize(rows, two, method=method)
 
 
+def assert_printed(table, path):
+    """Every cell of a published table, to its last digit."""
+    printed = pd.read_csv(path, dtype=str, index_col=0).rename(columns={"95% CL": "CL95"})
+    for (row, column), cell in printed.stack().dropna().items():
+        name = column.removeprefix("1e3 x ").removesuffix(" ± SE")
+        numbers = cell.removeprefix("± ").split(" ± ")
+        for ours, number in zip((name, f"SE_{name}"), numbers, strict=False):
+            digits, kind = len(number.partition(".")[2].partition("e")[0]), "fe"["e" in number]
+            value = table.loc[row, ours] * (1000 if column.startswith("1e3") else 1)
+            assert f"{value:.{digits}{kind}}" == number, (row, column)
+
+
 def test_drifting_laboratory_to_the_last_digit(shared_data):
     raw = crunch(shared_data / "clumped" / "drifting-lab.csv", 70)
     out = standardize(raw, {"EG30": 0.8938, "HG1000": 0.0266}, drift="abc")
-    printed = pd.read_csv(shared_data / "clumped" / "drifting-lab-published.csv", dtype=str)
-    printed = printed.set_index("Sample").rename(columns={"95% CL": "CL95"})
-    for (sample, column), cell in printed.stack().dropna().items():
-        digits = len(cell.partition(".")[2])
-        assert f"{out.samples.loc[sample, column]:.{digits}f}" == cell.removeprefix("± ")
+    assert_printed(out.samples, shared_data / "clumped" / "drifting-lab-published.csv")
+
+
+def test_partly_drifting_laboratory_to_the_last_digit(shared_data):
+    stem = shared_data / "clumped" / "partly-drifting-lab"
+    anchors = REFERENCE / "partly-drifting-lab-anchors.csv"
+    out = standardize(crunch(f"{stem}.csv", 70), anchors, drift=dict.fromkeys("BCD", "c"))
+    assert_printed(out.samples, f"{stem}-published.csv")
+    sessions = out.sessions.eval("Na = N_anchors").eval("Nu = N - Na")
+    assert_printed(sessions, f"{stem}-published-sessions.csv")
+
+
+def test_cold_acid_laboratory_to_the_last_digit(shared_data):
+    stem = shared_data / "clumped" / "cold-acid-lab"
+    raw = crunch(f"{stem}.csv", acid_alpha=1.01025)
+    out = standardize(raw, REFERENCE / "cold-acid-lab-anchors.csv")
+    assert_printed(out.samples, f"{stem}-published.csv")
+    assert out.notes == ()
 
 
 def test_least_gaussian_average(intercarb, eth):

@@ -124,8 +124,8 @@ def test_ones_own_calibration_holds_its_limits(unit):
     rng, x = np.random.default_rng(0), 1 / (np.linspace(0, 80, 6) + 273.15) ** 2
     truth, hits = 0.154 + 39100 / 343.15**2, []
     for _ in range(300):
-        fit = yl.fit(unit * x, rng.normal(0.154 + 39100 * x, 0.01), method="ols")
         with quiet():
+            fit = yl.fit(unit * x, rng.normal(0.154 + 39100 * x, 0.01), method="ols")
             row = temperature(rng.normal(truth, 0.004), fit, se=0.004).samples.iloc[0]
         hits.append(row["low"] < 70 < row["high"])
     assert np.mean(hits) == pytest.approx(0.95, abs=0.035)

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from yorklab.clumped.allocation import allocate as allocate
     from yorklab.clumped.allocation import even_split as even_split
     from yorklab.clumped.allocation import gain as gain
+    from yorklab.clumped.checks import Finding as Finding
     from yorklab.clumped.isotopes import ANCHORS as ANCHORS
     from yorklab.clumped.isotopes import ANCHORS_D48 as ANCHORS_D48
     from yorklab.clumped.isotopes import STANDARDS as STANDARDS

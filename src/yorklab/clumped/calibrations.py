@@ -149,7 +149,7 @@ def choose(calibration: Choice) -> Calibration:
             f"{fit.x.max():.3g} and a slope of {fit.slope:.3g}"
         )
     spread = np.array([[1, 0], [0, 0], [0, unit]])
-    limits = fit.interval(0.95).loc["slope"]
+    limits = fit.interval(0.95, limits="normal").loc["slope"]
     student = limits["high"] - limits["low"] > 2 * 1.95997 * fit.slope_se  # errors from residuals
     return Calibration(
         "your own",

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from yorklab._base import Array, Mask, listing, text
-from yorklab.clumped.model import Design, terms
+from yorklab.clumped.model import Design
 from yorklab.clumped.normal import Normal, session_blocks
 
 SPAN_DELTA, SPAN_CLUMPED = 30.0, 0.4  # ‰: the sides of the usual anchor triangle
@@ -31,7 +31,7 @@ def require_constrained(design: Design, values: Array | None = None) -> None:
     loose = _loose(design, values)
     if not loose.any():
         return
-    steady = _loose(replace(design, drift=""), values) if design.drift else loose
+    steady = _loose(replace(design, drifts=()), values) if design.drift else loose
     culprits = np.flatnonzero(steady if steady.any() else loose)
     reasons = [
         f"analytical session {text(design.sessions[k])} "
@@ -82,7 +82,7 @@ def _loose(design: Design, values: Array | None) -> Mask:
     d = _steady_delta(design, values is not None)
     duration = np.sqrt(design.by_session @ design.t**2 / np.bincount(design.session))
     t = design.t / np.where(duration > 0, duration, 1)[design.session]
-    F = terms((D - mean(D)) / SPAN_CLUMPED, (d - mean(d)) / SPAN_DELTA, t, design.drift)
+    F = design.terms((D - mean(D)) / SPAN_CLUMPED, (d - mean(d)) / SPAN_DELTA, t)
     F *= np.sqrt(weight)[:, None]
     if values is None:
         return np.linalg.eigvalsh(session_blocks(design, F))[:, 0] <= MARGIN**2
@@ -120,6 +120,6 @@ def _lack_for_drift(design: Design, k: int) -> str:
     if not design.t[design.session == k].any():
         return "has the same TimeTag throughout, so no drift can be fitted"
     return (
-        f"cannot constrain a drift in {', '.join(design.drift)}: it needs its anchors repeated "
+        f"cannot constrain a drift in {', '.join(design.drifts[k])}: it needs its anchors repeated "
         "early and late in the run"
     )

@@ -5,16 +5,7 @@ from scipy import sparse
 
 from yorklab._base import Array, Codes, listing
 from yorklab.clumped.geometry import require_constrained
-from yorklab.clumped.model import (
-    LEAST_SIGMA,
-    Design,
-    Solution,
-    absolute,
-    adder,
-    propagate,
-    scrambling_terms,
-    terms,
-)
+from yorklab.clumped.model import LEAST_SIGMA, Design, Solution, absolute, adder, propagate
 
 
 class Session:
@@ -27,9 +18,9 @@ class Session:
         self.average = adder(design.sample, len(count))
         self.average.data /= np.repeat(count, count)
         self.average_unknowns = self.average[: design.n_unknowns]
-        self.slope_terms = scrambling_terms(design.t, design.drift)
-        self.offset_terms = terms(0.0, design.delta, design.t, design.drift)
-        A = terms(design.nominal[design.sample], design.delta, design.t, design.drift)
+        self.slope_terms = design.scrambling_terms
+        self.offset_terms = design.terms(0.0, design.delta)
+        A = design.terms(design.nominal[design.sample], design.delta)
         Q, R = np.linalg.qr(A[design.anchor])
         self.root = np.linalg.inv(R)
         self.V0 = self.root @ self.root.T  # Eq. 21
@@ -95,16 +86,24 @@ def solve(design: Design, group: Codes) -> Solution:
     squares = np.bincount(group[design.session], (a * deviation) ** 2)
     sigma = np.maximum(np.sqrt(squares / group_dof), LEAST_SIGMA)[group]
 
-    means, autogenic, allogenic, loadings = [], [], [], []
-    for (session, (_, slope, D)), s in zip(pairs, sigma, strict=True):
-        own, gradient = session.sensitivity(slope, D)
-        means.append(session.average_unknowns @ D[:, 0])
-        autogenic.append(s**2 * own[:, 0])
-        allogenic.append(s**2 * propagate(gradient[:, 0], session.V0))  # Eq. 13
-        loadings.append(s * gradient[:, 0] @ session.root)
-    mean, var_u, var_s, loading = map(np.concatenate, (means, autogenic, allogenic, loadings))
-
     cells, n, p = design.cells, design.n_unknowns, design.n_terms
+    params, params_cov, parts = np.zeros((len(sessions), p)), np.zeros((len(sessions), p, p)), []
+    for k, (session, (found, slope, D)) in enumerate(pairs):
+        own, gradient = session.sensitivity(slope, D)
+        place = np.eye(p)[design.fitted[k]]  # from its own parameters to those of all
+        V = sigma[k] ** 2 * session.V0
+        params[k], params_cov[k] = found[:, 0] @ place, place.T @ V @ place
+        parts.append(
+            (
+                session.average_unknowns @ D[:, 0],
+                sigma[k] ** 2 * own[:, 0],
+                propagate(gradient[:, 0], V),  # Eq. 13
+                sigma[k] * gradient[:, 0] @ session.root @ place,
+                -gradient[:, 0] @ V[0] / found[0, 0],  # the mean's covariance with ln a
+            )
+        )
+    mean, var_u, var_s, loading, with_a = map(np.concatenate, zip(*parts, strict=True))
+
     home, unknown = cells.session[cells.sample < n], cells.sample[cells.sample < n]
     omega = 1 / (var_u + var_s)
     omega /= np.bincount(unknown, omega)[unknown]  # Eq. 15
@@ -117,8 +116,8 @@ def solve(design: Design, group: Codes) -> Solution:
     )
     dof = int(group_dof.sum())
     return Solution(
-        params=np.array([fit[0][:, 0] for fit in fits]),
-        params_cov=sigma[:, None, None] ** 2 * np.array([session.V0 for session in sessions]),
+        params=params,
+        params_cov=params_cov,
         sigma_raw=sigma,
         values=np.bincount(unknown, omega * mean).astype(float),  # Eq. 14
         cov=(sources.T @ sources).toarray(),  # Eqs. 16, 29 and 33
@@ -130,4 +129,6 @@ def solve(design: Design, group: Codes) -> Solution:
         basis=sparse.eye_array(n, format="csr"),
         source_group=np.concatenate([np.repeat(group, p), group[home]]),
         cell_variances=(var_u, var_s),
+        # To second order: -1 from dividing by a, and 4 (1 - ω) from weights that depend on it.
+        bias=np.bincount(unknown, omega * with_a * (3 - 4 * omega)).astype(float),
     )

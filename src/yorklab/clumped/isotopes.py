@@ -32,6 +32,12 @@ ANCHORS_D48: Mapping[str, float] = MappingProxyType(
 STANDARDS: Mapping[str, tuple[float, float]] = MappingProxyType(  # δ13C and δ18O, ‰ VPDB
     {"ETH-1": (2.02, -2.19), "ETH-2": (-10.17, -18.69), "ETH-3": (1.71, -1.78)}
 )
+# ln α = scale / T^power + offset. Kim et al. (2007), and for dolomite Rosenbaum & Sheppard (1986).
+MINERALS = {
+    "calcite": (3.59, 1, -0.00179),
+    "aragonite": (3.39, 1, -0.00083),
+    "dolomite": (665, 2, 0.00423),
+}
 
 
 def ratio(delta: ArrayLike) -> Array:
@@ -42,10 +48,15 @@ def permil(quotient: ArrayLike) -> Array:
     return 1000 * (np.asarray(quotient, dtype=float) - 1)
 
 
-def acid_co2(d18O_VPDB: ArrayLike, celsius: ArrayLike) -> Array:
-    """δ18O (VSMOW) of the CO2 that phosphoric acid releases from calcite."""
-    alpha = np.exp(3.59 / (np.asarray(celsius) + 273.15) - 0.00179)
-    return permil(ratio(d18O_VPDB) * VPDB_OVER_VSMOW * alpha)
+def acid_factor(celsius: ArrayLike, mineral: str = "calcite") -> Array:
+    """α, the ratio of ¹⁸O/¹⁶O in the CO2 that phosphoric acid releases to that in the mineral."""
+    scale, power, offset = MINERALS[mineral]
+    return np.exp(scale / (np.asarray(celsius) + 273.15) ** power + offset)
+
+
+def acid_co2(d18O_VPDB: ArrayLike, alpha: ArrayLike) -> Array:
+    """δ18O (VSMOW) of that CO2."""
+    return permil(ratio(d18O_VPDB) * VPDB_OVER_VSMOW * np.asarray(alpha))
 
 
 def _r17(d18O: ArrayLike, D17O: ArrayLike) -> Array:

@@ -5,6 +5,7 @@ Parameters are ordered a, b, c, then the drifts that are in use (Eq. 25).
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from yorklab._base import Array, Codes, Mask
+
+if TYPE_CHECKING:
+    from yorklab.clumped.normal import Normal
 
 LEAST_SIGMA = 1e-15  # keeps the weights of noise-free data finite
 
@@ -21,11 +25,6 @@ def terms(D: ArrayLike, d: ArrayLike, t: ArrayLike = 0.0, drift: str = "") -> Ar
     columns: dict[str, ArrayLike] = {"a": D, "b": d, "c": 1.0}
     drifting = [np.multiply(t, columns[letter]) for letter in drift]
     return np.stack(np.broadcast_arrays(*columns.values(), *drifting), axis=-1)
-
-
-def scrambling_terms(t: Array, drift: str) -> Array:
-    """The derivative of `terms` by Δ: times the parameters, it gives a at time t."""
-    return terms(1.0, 0.0 * t, t, drift) - terms(0.0, 0.0 * t, t, drift)
 
 
 def dot(left: Array, right: Array) -> Array:
@@ -70,12 +69,35 @@ class Design:
     nominal: Array  # by sample; NaN for unknowns
     sessions: pd.Index
     samples: pd.Index
-    drift: str = ""
+    drifts: tuple[str, ...] = ()  # by analytical session, if any has one
     mass: int = 47
+
+    @cached_property
+    def drift(self) -> str:
+        """The parameters that drift anywhere."""
+        return "".join(sorted(set("".join(self.drifts))))
 
     @property
     def n_terms(self) -> int:
         return 3 + len(self.drift)
+
+    @cached_property
+    def fitted(self) -> Mask:
+        """By analytical session, the parameters that are fitted there. The others stay at 0."""
+        fitted = np.ones((len(self.sessions), self.n_terms), bool)
+        for k, letter in enumerate(self.drift, 3):
+            fitted[:, k] = [letter in letters for letters in self.drifts]
+        return fitted
+
+    def terms(self, D: ArrayLike, d: ArrayLike, t: Array | None = None) -> Array:
+        """`terms` for each analysis."""
+        F = terms(D, d, self.t if t is None else t, self.drift)
+        return F if self.fitted.all() else F * self.fitted[self.session]
+
+    @cached_property
+    def scrambling_terms(self) -> Array:
+        """The derivative of `terms` by Δ: times the parameters, it gives each analysis's a."""
+        return self.terms(1.0, 0.0 * self.t) - self.terms(0.0, 0.0 * self.t)
 
     @cached_property
     def n_unknowns(self) -> int:
@@ -121,6 +143,7 @@ class Design:
             nominal=self.nominal[samples],
             sessions=self.sessions[sessions],
             samples=self.samples[samples],
+            drifts=tuple(self.drifts[k] for k in sessions) if self.drifts else (),
         )
 
 
@@ -148,6 +171,8 @@ class Solution:
     basis: "Array | sparse.csr_array"
     source_group: Codes
     cell_variances: tuple[Array, Array] | None = None  # autogenic, standardization
+    bias: Array | None = None  # of the unknowns, where the method has one
+    linear: "tuple[Normal, Array] | None" = None  # the pooled model here, and its residuals
 
     def limits(self, weights: Array) -> tuple[Array, Array]:
         """Degrees of freedom, and a factor that widens 95% limits, for each column's combination.

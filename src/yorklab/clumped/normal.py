@@ -11,13 +11,14 @@ import numpy as np
 from scipy import linalg, sparse
 
 from yorklab._base import Array
-from yorklab.clumped.model import Design, adder
+from yorklab.clumped.model import Design, adder, dot
 
 
 def session_blocks(design: Design, F: Array) -> Array:
-    """FᵀF within each analytical session."""
+    """FᵀF within each analytical session, with a 1 to hold each drift that is not fitted there."""
     n, p = F.shape
-    return (design.by_session @ (F[:, :, None] * F[:, None, :]).reshape(n, -1)).reshape(-1, p, p)
+    blocks = (design.by_session @ (F[:, :, None] * F[:, None, :]).reshape(n, -1)).reshape(-1, p, p)
+    return blocks + np.eye(p) * ~design.fitted[:, :p, None]
 
 
 class Normal:
@@ -80,6 +81,23 @@ class Normal:
             u = u - G.T @ s
         return np.einsum("sji,sj->si", self._root, s.reshape(pull.shape)), u / scale
 
+    def fitted(self, values: Array) -> Array:
+        """H times `values`: the part of them that the model takes up."""
+        move, shift = self.step(values)
+        shift = np.pad(shift, (0, len(self.design.samples) - len(shift)))
+        return dot(self.F, move[self.design.session]) + self.g * shift[self.design.sample]
+
+    def leverage(self) -> Array:
+        """The diagonal of H."""
+        (params, cross, unknowns), design = self.inverse, self.design
+        h = np.einsum("ni,nij,nj->n", self.F, params[design.session], self.F)
+        rows = ~design.anchor
+        g, u = self.g[rows], design.sample[rows]
+        cross = cross.reshape(*params.shape[:2], len(self.D))[design.session[rows], :, u]
+        h[rows] += g * (2 * dot(self.F[rows], cross) + g * unknowns[u, u])
+        return h
+
+    @cached_property
     def inverse(self) -> tuple[Array, Array, Array]:
         """Covariances: within each analytical session, parameters by unknowns, and unknowns."""
         G, root, scale = self._G, self._root, np.sqrt(self.D)

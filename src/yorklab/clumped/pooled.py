@@ -4,7 +4,7 @@ import numpy as np
 
 from yorklab._base import Array, Codes, listing
 from yorklab.clumped.geometry import require_constrained
-from yorklab.clumped.model import LEAST_SIGMA, Design, Solution, dot, scrambling_terms, terms
+from yorklab.clumped.model import LEAST_SIGMA, Design, Solution, dot, terms
 from yorklab.clumped.normal import Normal
 
 TOLERANCE = 1e-10  # ‰
@@ -22,10 +22,10 @@ def solve(design: Design, group: Codes) -> Solution:
     params, values, residual, normal = _minimize(design, row_sigma)
     dof = _dof(design)
     scale = _scatter(residual, dof)
-    params_cov, cross, cov = normal.inverse()
+    params_cov, cross, cov = normal.inverse
     return Solution(
         params=params,
-        params_cov=scale**2 * params_cov,
+        params_cov=scale**2 * params_cov * design.fitted[:, None],
         sigma_raw=scale * sigma[group],
         values=values,
         cov=scale**2 * cov,
@@ -36,11 +36,21 @@ def solve(design: Design, group: Codes) -> Solution:
         sources=normal.jacobian(),
         basis=scale * np.vstack([cross, cov]),
         source_group=group[design.session],
+        linear=(normal, residual),
     )
 
 
+def linearize(design: Design, solution: Solution | None) -> tuple[Normal, Array]:
+    """The model about another method's solution, or about a first guess, and its residuals."""
+    params, values = (solution.params, solution.values) if solution else _start(design)
+    sigma = (solution.sigma_raw if solution else np.ones(len(params)))[design.session]
+    F = design.terms(design.with_unknowns(values)[design.sample], design.delta) / sigma[:, None]
+    g = dot(design.scrambling_terms, params[design.session]) / sigma
+    return Normal(design, F, g), design.raw / sigma - dot(F, params[design.session])
+
+
 def _dof(design: Design) -> int:
-    return len(design.raw) - design.n_unknowns - len(design.sessions) * design.n_terms
+    return len(design.raw) - design.n_unknowns - int(design.fitted.sum())
 
 
 def _scatter(residual: Array, dof: int) -> float:
@@ -75,11 +85,11 @@ def _minimize(design: Design, sigma: Array) -> tuple[Array, Array, Array, Normal
             f"analytical session {listing(design.sessions)} has no replicates left over from "
             "which to estimate a repeatability"
         )
-    slope_terms = scrambling_terms(design.t, design.drift) / sigma[:, None]
+    slope_terms = design.scrambling_terms / sigma[:, None]
 
     def evaluate(params: Array, values: Array) -> tuple[Array, Array]:
         D = design.with_unknowns(values)[design.sample]
-        F = terms(D, design.delta, design.t, design.drift) / sigma[:, None]
+        F = design.terms(D, design.delta) / sigma[:, None]
         return F, design.raw / sigma - dot(F, params[design.session])
 
     F, residual = evaluate(params, values)

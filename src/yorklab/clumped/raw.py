@@ -1,14 +1,20 @@
 """From working-gas deltas to bulk compositions and raw clumped anomalies."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from yorklab._base import Array, Codes, listing, number, one_of, several, text, warn
-from yorklab.clumped import isotopes, prepare, reading
+from yorklab.clumped import isotopes, reading
+from yorklab.clumped.acid import Mineral, factors
+from yorklab.clumped.checks import bulk as bulk_checks
+from yorklab.clumped.checks import spelling
 from yorklab.clumped.isotopes import MASSES, STANDARDS, bulk_composition, permil, ratio, stochastic
+from yorklab.clumped.reading import Analyses
+from yorklab.clumped.selection import Exclusions, Renaming, select
 from yorklab.tables.checked import Table, complete, floats
 
 Gas = tuple[float, float] | Literal["standards"]
@@ -29,7 +35,10 @@ def crunch(
     standards: Standards | None = None,
     bulk: Bulk | None = None,
     session: str | Sequence[str] | None = None,
-    exclude: prepare.Names = (),
+    exclude: Exclusions = (),
+    rename: Renaming | None = None,
+    acid_alpha: float | None = None,
+    mineral: Mineral = "calcite",
 ) -> pd.DataFrame:
     """Turn working-gas deltas into bulk compositions and raw clumped anomalies.
 
@@ -49,14 +58,22 @@ def crunch(
         stretches them. Raw Δ47 is unaffected.
     session : str or list of str, optional
         The columns that name an analytical session; by default Session, with Lab if present.
-    exclude : names
-        UIDs or samples to leave out. A bad standard excluded here does not set the working gas.
+    exclude, rename
+        As for `standardize`. A bad standard excluded here does not set the working gas.
+    acid_alpha : float, optional
+        The acid's fractionation factor for calcite, such as 1.01025, in place of the one that
+        follows from `acid_temperature`.
+    mineral : str or dict
+        For the mineral's δ18O: "calcite", "aragonite", "dolomite", a column of those, or
+        ``{sample: one of those, or its α}``. Standards are calcite unless a dict or column says
+        otherwise, and so is a sample that those leave out.
 
     Returns
     -------
     DataFrame
-        A copy with d13C_VPDB, d18O_VSMOW (of the CO₂), D47raw, and D48raw and D49raw where
-        measured. ``attrs["notes"]`` keeps its warnings.
+        A copy with d13C_VPDB, d18O_VSMOW (of the CO₂), d18O_VPDB (of the mineral), D47raw, and
+        D48raw and D49raw where measured. If rows were left out, the others get their row numbers
+        as UIDs, unless they have some. ``attrs["notes"]`` keeps its warnings.
 
     Examples
     --------
@@ -77,43 +94,64 @@ def crunch(
         ["Sample", *deltas, *acid, *(key for key in keys if key != "Session")],
         ["UID", "Lab", "Session", "TimeTag", "d48", "d49", "D17O", *GAS],
     )
-    table, gas_known = _with_gas(prepare.without(table, exclude), working_gas)
-    by_session = bulk is not None or not gas_known
-    if session is None and "Lab" in table and table["Lab"].notna().any():
+    if session is None and "Lab" in table:
         keys = ["Lab", *keys]
+    size, numbered = len(table), "UID" in table
+    table, gas_known = _with_gas(select(table, keys, rename, exclude, notes), working_gas)
+    by_session = bulk is not None or not gas_known
     if by_session:
         table = reading.ensure_session(table, keys, notes)
     labels = ["Sample", *(keys if by_session else [])]
     table = complete(table, labels, [*deltas, *acid, *(GAS if gas_known else [])], notes)
     notes += reading.repeated_uids(table)
-    celsius = _celsius(table, acid_temperature, notes)
     measured = {mass: _delta(table, f"d{mass}") for mass in range(45, 50) if f"d{mass}" in table}
     D17O = np.nan_to_num(_delta(table, "D17O")) if "D17O" in table else np.zeros(len(table))
 
+    known = _standards(standards, notes if by_session else [])
+    alpha = factors(table, acid_temperature, acid_alpha, mineral, known, notes)
+    analyses = Analyses.of(
+        reading.ensure_session(table, keys, []), keys, notes if by_session else []
+    )
     if by_session:
-        codes, index = reading.sessions(table, keys, notes)
-        parts = [(text(name), np.flatnonzero(codes == k)) for k, name in enumerate(index)]
-        carbon, oxygen = _standards(standards, notes)
-        notes += reading.misspellings(table["Sample"].unique(), carbon | oxygen, "standard")
-        nominal = (
-            table["Sample"].map(carbon).to_numpy(float),
-            isotopes.acid_co2(table["Sample"].map(oxygen).to_numpy(float), celsius),
-        )
-    if not gas_known:
-        known = [name for name in carbon if name in oxygen]
-        table[GAS] = _find_gas(measured, stochastic(*nominal, D17O), parts, known)
+        notes += [finding.note for finding in spelling.check(analyses, known)]
+    blank = np.nan, np.nan
+    carbon, oxygen = np.array([known.get(name, blank) for name in table["Sample"].tolist()]).T
+    nominal = carbon, isotopes.acid_co2(oxygen, alpha)
+    parts = (
+        [
+            (text(name), np.flatnonzero(analyses.session == k))
+            for k, name in enumerate(analyses.sessions)
+        ]
+        if by_session
+        else []
+    )
 
-    gas = stochastic(*(_delta(table, name) for name in GAS))
-    analyte = {mass: gas[mass] * ratio(delta) for mass, delta in measured.items()}
-    composition = bulk_composition(analyte[45], analyte[46], D17O)
+    def describe(d13C: Array, d18O: Array) -> pd.DataFrame:
+        mineral = permil(ratio(d18O) / (isotopes.VPDB_OVER_VSMOW * alpha))
+        return table.assign(d13C_VPDB=d13C, d18O_VSMOW=d18O, d18O_VPDB=mineral)
+
+    with reading.explained(notes):
+        if not gas_known:
+            usable = [name for name, pair in known.items() if np.isfinite(pair).all()]
+            table[GAS] = _find_gas(measured, stochastic(*nominal, D17O), parts, usable)
+        gas = stochastic(*(_delta(table, name) for name in GAS))
+        analyte = {mass: gas[mass] * ratio(delta) for mass, delta in measured.items()}
+        composition = bulk_composition(analyte[45], analyte[46], D17O)
+        table = describe(*composition)
+        if standards is None:  # a simulated or crunched table knows its own
+            known = table.attrs.get("standards", known)
+        unadjusted = replace(analyses, table=reading.ensure_session(table, keys, []))
+        notes += [finding.note for finding in bulk_checks.check(unadjusted, known)]
+        if bulk:
+            columns = zip(composition, nominal, ("d13C_VPDB", "d18O_VSMOW"), strict=True)
+            table = describe(*(_standardized(*column, parts, bulk) for column in columns))
     reference = stochastic(*composition, D17O)
-    for k, name in enumerate(["d13C_VPDB", "d18O_VSMOW"]):
-        values = composition[k]
-        table[name] = _standardized(values, nominal[k], parts, bulk, name) if bulk else values
     for mass in MASSES:
         if mass in analyte:
             table[f"D{mass}raw"] = permil(analyte[mass] / reference[mass])
-    table.attrs["notes"] = tuple(notes)
+    if not numbered and len(table) == size:
+        table = table.drop(columns="UID")
+    table.attrs |= {"notes": tuple(notes), "standards": dict(known)}
     warn(notes)
     return table
 
@@ -126,14 +164,6 @@ def _delta(table: pd.DataFrame, name: str) -> Array:
             "measurement; leave missing values blank"
         )
     return values
-
-
-def _celsius(table: pd.DataFrame, given: float | str, notes: list[str]) -> Array:
-    values = table[given].to_numpy() if isinstance(given, str) else [given]
-    for value in set(values) if isinstance(given, str) else values:
-        if number("acid_temperature", value, -273.15, strict=True) > 200:
-            notes.append(f"The acid temperature {value:g} was taken as °C; is it in kelvin?")
-    return np.asarray(values, dtype=float)
 
 
 def _with_gas(table: pd.DataFrame, given: Gas | None) -> tuple[pd.DataFrame, bool]:
@@ -159,17 +189,17 @@ def _pair(what: str, given: object) -> tuple[float, float]:
     return number(what, values[0], -WILDEST), number(what, values[1], -WILDEST)
 
 
-def _standards(source: Standards | None, notes: list[str]) -> list[dict[str, float]]:
-    """The nominal δ13C and the nominal δ18O, by sample."""
+def _standards(source: Standards | None, notes: list[str]) -> dict[str, tuple[float, float]]:
+    """The nominal δ13C and δ18O, by sample; NaN for one that is not assigned."""
     if source is not None and not isinstance(source, Mapping):
-        table = reading.load(source, ["Sample"], NOMINAL, "standards")
+        table = reading.load(reading.anchors_file(source, "D47"), ["Sample"], NOMINAL, "standards")
         if any(name in table for name in NOMINAL):
-            return [reading.nominal_values(table, name, "standards") for name in NOMINAL]
+            carbon, oxygen = (reading.nominal_values(table, name, "standards") for name in NOMINAL)
+            return {k: (carbon.get(k, np.nan), oxygen.get(k, np.nan)) for k in carbon | oxygen}
         notes.append(f"standards has no δ13C or δ18O, so those of {listing(STANDARDS)} were used.")
         source = None
     given = STANDARDS if source is None else source
-    pairs = {text(name): _pair(f"standards[{name!r}]", pair) for name, pair in given.items()}
-    return [{name: pair[k] for name, pair in pairs.items()} for k in (0, 1)]
+    return {text(name): _pair(f"standards[{name!r}]", pair) for name, pair in given.items()}
 
 
 def _find_gas(
@@ -200,7 +230,7 @@ def _at_zero(delta: Array, nominal: Array) -> float:
 
 
 def _standardized(
-    values: Array, nominal: Array, parts: list[tuple[str, Codes]], how: str, column: str
+    values: Array, nominal: Array, column: str, parts: list[tuple[str, Codes]], how: Bulk
 ) -> Array:
     result = np.empty_like(values)
     for name, rows in parts:

@@ -1,12 +1,16 @@
 """What a table of analyses holds: its columns, analytical sessions, UIDs and anchors."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from yorklab import tables
 from yorklab._base import Codes, listing, number, several, text
 from yorklab.tables import checked
 from yorklab.tables.checked import Table, floats, names
@@ -18,7 +22,82 @@ ROLES = {
     *(name for mass in (47, 48, 49) for name in (f"d{mass}", f"D{mass}", f"D{mass}raw")),
     *("d13Cwg_VPDB", "d18Owg_VSMOW", "d13C_VPDB", "d18O_VPDB", "d18O_VSMOW"),
 }
-load = partial(checked.load, roles=ROLES)
+LABELS = ("UID", "Lab", "Session", "TimeTag")
+
+
+def load(
+    source: Table, required: Sequence[str], optional: Sequence[str] = (), what: str = "the table"
+) -> pd.DataFrame:
+    """`checked.load` for these roles. An optional label with no entry counts as absent."""
+    table = checked.load(source, required, optional, what, roles=ROLES)
+    labels = [
+        name for name in LABELS if name in optional and name not in required and name in table
+    ]
+    blank = [n for n in labels if not (names(table[n].iloc[:1]).any() or names(table[n]).any())]
+    return table.drop(columns=blank) if blank and len(blank) < table.shape[1] else table
+
+
+@dataclass(frozen=True, eq=False)
+class Analyses:
+    """A table with UIDs, and each row's analytical session, numbered in order of appearance."""
+
+    table: pd.DataFrame
+    keys: list[str]
+    session: Codes
+    sessions: pd.Index
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, keys: list[str], notes: list[str]) -> "Analyses":
+        codes = table.groupby(keys, sort=False, dropna=False).ngroup().to_numpy(np.intp)
+        firsts = table[keys].iloc[np.unique(codes, return_index=True)[1]]
+        index = pd.MultiIndex.from_frame(firsts) if len(keys) > 1 else pd.Index(firsts[keys[0]])
+        if "Lab" in table and "Lab" not in keys:
+            labs = pd.Series(names(table["Lab"])).groupby(codes).nunique().to_numpy()
+            if (labs > 1).any():
+                notes.append(
+                    f"Several values of Lab share the Session names {listing(index[labs > 1])}, so "
+                    f"their analyses were mixed; session={['Lab', *keys]} keeps them apart."
+                )
+        return cls(table, keys, codes, index)
+
+    @cached_property
+    def _labels(self) -> NDArray[np.object_]:
+        return labels(self.table, self.keys)
+
+    def labels(self, rows: Codes) -> tuple[str, ...]:
+        return tuple(self._labels[rows])
+
+    def name(self, rows: Codes, with_samples: bool = True) -> str:
+        """For a note: "analyses 5 (ETH-4), 6 (Vein)"."""
+        pairs = zip(self._labels[rows], self.table["Sample"].iloc[rows], strict=True)
+        return name_uids([f"{k} ({sample})" if with_samples else k for k, sample in pairs])
+
+
+def name_uids(uids: Collection[object]) -> str:
+    return f"analys{'es' if len(uids) > 1 else 'is'} {listing(uids)}"
+
+
+def homes(table: pd.DataFrame, keys: list[str]) -> NDArray[np.object_]:
+    """Each row's analytical session, as text."""
+    parts = [names(table[key]) for key in keys if key in table] or [np.full(len(table), "1")]
+    return np.array([" / ".join(map(str, home)) for home in zip(*parts, strict=True)], object)
+
+
+def labels(table: pd.DataFrame, keys: list[str]) -> NDArray[np.object_]:
+    """Each row's UID as text. One that is repeated also names its analytical session."""
+    uids = names(table["UID"])
+    if (repeated := pd.Series(uids).duplicated(keep=False).to_numpy()).any():
+        uids[repeated] = uids[repeated] + " @ " + homes(table[repeated], keys)
+    return uids
+
+
+@contextmanager
+def explained(notes: list[str]) -> Iterator[None]:
+    """A refusal carries the notes so far, since they often hold its cause."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(" ".join([f"{error}.", *notes])) from None
 
 
 def session_columns(session: str | Sequence[str]) -> list[str]:
@@ -35,24 +114,14 @@ def ensure_session(table: pd.DataFrame, keys: list[str], notes: list[str]) -> pd
     return table
 
 
-def sessions(table: pd.DataFrame, keys: list[str], notes: list[str]) -> tuple[Codes, pd.Index]:
-    """Each row's analytical session, numbered in order of appearance, and their names."""
-    codes = table.groupby(keys, sort=False).ngroup().to_numpy(np.intp)
-    firsts = table[keys].iloc[np.unique(codes, return_index=True)[1]]
-    index = pd.MultiIndex.from_frame(firsts) if len(keys) > 1 else pd.Index(firsts[keys[0]])
-    if "Lab" in table and "Lab" not in keys:
-        labs = pd.Series(names(table["Lab"])).groupby(codes).nunique().to_numpy()
-        if (labs > 1).any():
-            notes.append(
-                f"Several values of Lab share the Session names {listing(index[labs > 1])}, so "
-                f"their analyses were mixed; session={['Lab', *keys]} keeps them apart."
-            )
-    return codes, index
-
-
 def ensure_uids(table: pd.DataFrame) -> pd.DataFrame:
-    """A table without UIDs gets its row numbers, from 1."""
-    return table if "UID" in table else table.assign(UID=np.arange(1, len(table) + 1))
+    """A table without UIDs gets its row numbers, from 1; a row without one, "row 14"."""
+    if "UID" not in table:
+        return table.assign(UID=np.arange(1, len(table) + 1))
+    column = table["UID"]
+    if not (column.hasnans or column.isin(["", " "]).any()):
+        return table
+    return table.assign(UID=[uid or f"row {k}" for k, uid in enumerate(names(column), 1)])
 
 
 def repeated_uids(table: pd.DataFrame) -> list[str]:
@@ -63,33 +132,27 @@ def repeated_uids(table: pd.DataFrame) -> list[str]:
     return [f"These UIDs are repeated: {listing(repeated)}."] if len(repeated) else []
 
 
-def skeleton(name: str) -> tuple[str, ...]:
-    """A name without case, punctuation or zero padding. 1-11 and 11-1 stay apart, as do 1.5, 15."""
-    plain = re.sub(r"(?<=[^\W\d_])[\W_]+(?=[^\W\d_])", "", name.casefold())
-    parts = re.findall(r"^-|\d+(?:\.\d+)?|[^\W\d_]+|[-+*'′]+$", plain)
-    return tuple(re.sub(r"^0+(?=\d)", "", part) for part in parts)
-
-
-def misspellings(samples: Iterable[str], known: Iterable[str], kind: str) -> list[str]:
-    """Notes on samples that differ from a known name only by case, punctuation or zero padding."""
-    exact = list(known)
-    likely = {skeleton(name): name for name in exact}
-    return [
-        f"Sample {name!r} is treated as an unknown; is it the {kind} {likely[skeleton(name)]!r}?"
-        for name in samples
-        if name not in exact and skeleton(name) in likely
-    ]
-
-
 def nominal_values(source: Anchors, column: str, what: str) -> dict[str, float]:
     """{sample: value} from a mapping, or from one column of an anchors file, blanks aside."""
     if isinstance(source, Mapping | pd.Series):
         pairs = [(text(name), number(f"{what}[{name!r}]", value)) for name, value in source.items()]
     else:
-        table = load(source, ["Sample", column], what=what)
+        table = load(anchors_file(source, column), ["Sample", column], what=what)
         rows = zip(names(table["Sample"]), floats(table, column).tolist(), strict=True)
         pairs = [(name, value) for name, value in rows if name and not np.isnan(value)]
     values = dict(pairs)
     if clashing := [name for name, value in pairs if values[name] != value]:
         raise ValueError(f"{what} gives more than one {column} for {listing(clashing)}")
     return values
+
+
+def anchors_file(source: Table, column: str) -> Table:
+    """The table of an anchors file. Two columns without a header are Sample and `column`."""
+    if isinstance(source, str | os.PathLike | bytes):
+        with suppress(ValueError):
+            bare = tables.read_table(source, header=False, warn=False)
+            if bare.shape[1] == 2 and bare.dtypes.iloc[1].kind in "fi":
+                return bare.set_axis(["Sample", column], axis=1)
+    elif isinstance(source, pd.DataFrame) and list(source) in ([0, 1], ["column 1", "column 2"]):
+        return source.set_axis(["Sample", column], axis=1)
+    return source

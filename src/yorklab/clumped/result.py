@@ -14,6 +14,7 @@ from scipy.special import stdtrit
 from yorklab._base import Array, Name, listing, number, several, text, whole
 from yorklab._display import Report, plus_minus
 from yorklab.clumped import diagnostics
+from yorklab.clumped.checks import Finding
 from yorklab.clumped.model import Design, Solution, propagate, terms
 
 SHOWN = 20  # unknowns in a printed report
@@ -84,7 +85,8 @@ class Standardization(Report):
         mean composition, and anchor.
     sessions : DataFrame
         a, b, c, any drifts a2, b2, c2, their errors, the repeatability used with its dof, and the
-        RMS residual.
+        RMS residual. A drift that was not fitted is 0. r_d13C, r_d18O (both of the anchors) and
+        r_D47 are the analytical session's own repeatabilities.
     analyses : DataFrame
         The rows used, with D47, residual, t and anchor.
     averages : DataFrame
@@ -97,6 +99,8 @@ class Standardization(Report):
         The overall SD of one analysis.
     notes : tuple of str
         What deserves a look; each was also issued as a `DataWarning`.
+    findings : tuple of Finding
+        Those notes that are about particular analyses, with their UIDs.
     """
 
     method: str
@@ -110,6 +114,7 @@ class Standardization(Report):
     notes: tuple[str, ...]
     design: Design = field(repr=False)
     solution: Solution = field(repr=False)
+    findings: tuple[Finding, ...] = ()
 
     @property
     def mass(self) -> int:

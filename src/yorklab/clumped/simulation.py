@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, number, one_of, several, whole
+from yorklab._base import Array, Mask, number, one_of, quiet, several, whole
 from yorklab.clumped import isotopes
 from yorklab.clumped.isotopes import ANCHORS, STANDARDS, bulk_composition, permil, stochastic
 from yorklab.clumped.model import dot, terms
@@ -71,7 +71,8 @@ def simulate(
     run = np.repeat(np.arange(len(checked.N)), checked.N)
     sample = rng.permuted(np.tile(run, (n_sessions, 1)), axis=1).ravel()
     scatter = number("bulk_repeatability", bulk_repeatability, 0)
-    true = stochastic(*rng.normal(_compositions(checked)[:, sample], scatter))
+    compositions, standards = _compositions(checked)
+    true = stochastic(*rng.normal(compositions[:, sample], scatter))
     gas, reference = stochastic(*WORKING_GAS), stochastic(*bulk_composition(true[45], true[46]))
     columns: dict[str, ArrayLike] = {
         "UID": np.arange(1, len(sample) + 1),
@@ -88,7 +89,12 @@ def simulate(
             q = reference[mass] / gas[mass]
             rest = dot(terms(D, 0.0), np.column_stack(params)) + rng.normal(0, params[0] * sigma)
             columns[f"d{mass}"] = (permil(q) + q * rest) / (1 - q * params[1])
-    return crunch(pd.DataFrame(columns), ACID)
+    table = pd.DataFrame(columns)
+    table.attrs["standards"] = {name: STANDARDS[name] for name in checked.names[standards]}
+    with quiet():  # what the checks say by chance is for whoever standardizes it
+        table = crunch(table, ACID)
+    table.attrs["notes"] = ()
+    return table
 
 
 def _each(name: str, value: ArrayLike, n: int) -> Array:
@@ -98,8 +104,8 @@ def _each(name: str, value: ArrayLike, n: int) -> Array:
     return np.broadcast_to(values, n)
 
 
-def _compositions(plan: Plan) -> Array:
-    """δ13C and δ18O of CO2 with each planned δ47; a standard keeps its own if that is near."""
+def _compositions(plan: Plan) -> tuple[Array, Mask]:
+    """δ13C and δ18O of CO2 with each planned δ47, and the standards that keep their own."""
 
     def miss(composition: Array) -> Array:
         bulk = permil(stochastic(*composition)[47] / stochastic(*WORKING_GAS)[47])
@@ -109,8 +115,9 @@ def _compositions(plan: Plan) -> Array:
     for _ in range(8):
         composition += miss(composition) / 2
     carbon, oxygen = np.array([STANDARDS.get(name, (np.nan, np.nan)) for name in plan.names]).T
-    nominal = np.array([carbon, isotopes.acid_co2(oxygen, ACID)])
-    return np.where(np.abs(miss(nominal)) < 0.5, nominal, composition)
+    nominal = np.array([carbon, isotopes.acid_co2(oxygen, isotopes.acid_factor(ACID))])
+    near = np.abs(miss(nominal)) < 0.5
+    return np.where(near, nominal, composition), near
 
 
 def example_plan() -> pd.DataFrame:

@@ -1,17 +1,21 @@
 """From raw anomalies to absolute values with their full errors."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from yorklab._base import Array, Codes, listing, one_of, warn, whole
-from yorklab.clumped import independent, pooled, prepare, reading, tabulate
-from yorklab.clumped.isotopes import ANCHORS, ANCHORS_D48
-from yorklab.clumped.model import Design, Solution, absolute, dot, scrambling_terms, terms
-from yorklab.clumped.reading import Anchors
+from yorklab.clumped import independent, pooled, prepare, reading, tabulate, timing
+from yorklab.clumped.checks import bulk, scatter, spelling
+from yorklab.clumped.isotopes import ANCHORS, ANCHORS_D48, STANDARDS
+from yorklab.clumped.model import Design, Solution, absolute, dot
+from yorklab.clumped.reading import Analyses, Anchors
 from yorklab.clumped.result import Standardization
+from yorklab.clumped.selection import Exclusions, Renaming, select
 from yorklab.tables.checked import Table, complete
 
 Method = Literal["pooled", "independent"]
@@ -20,7 +24,7 @@ SOLVERS: dict[Method, Callable[[Design, Codes], Solution]] = {
     "pooled": pooled.solve,
     "independent": independent.solve,
 }
-OUTLYING = 6.0  # repeatabilities from its sample's value, for an analysis to be remarked on
+BIASED = 0.25  # standard errors, for a bias to be remarked on
 
 
 def standardize(
@@ -29,11 +33,12 @@ def standardize(
     *,
     method: Method = "pooled",
     session: str | Sequence[str] = "Session",
-    drift: str = "",
+    drift: timing.Drift = "",
     repeatability: prepare.Repeatability = "overall",
     mass: int = 47,
     split: prepare.Split = (),
-    exclude: prepare.Names = (),
+    exclude: Exclusions = (),
+    rename: Renaming | None = None,
 ) -> Standardization:
     """Standardize raw anomalies, with their full errors (Daëron 2021).
 
@@ -50,8 +55,9 @@ def standardize(
     session : str or list of str
         The columns that name an analytical session: ``["Lab", "Session"]`` where laboratories
         share names.
-    drift : str
-        Which of "abc" vary linearly with TimeTag, or else with position in the run.
+    drift : str or dict
+        Which of "abc" vary linearly with time, or ``{analytical session: letters}``. Time is
+        TimeTag, or else a column of dates, or else the order of the rows.
     repeatability : {"overall", "session"} or list of lists
         One for all, one for each analytical session, or one for each list of them.
     mass : {47, 48, 49}
@@ -59,12 +65,16 @@ def standardize(
     split : names or dict
         Unknowns whose analyses become the samples "X #1", "X #2"…; ``{"X": "session"}`` gives
         "X @ Session01"…
-    exclude : names
-        UIDs or samples to leave out.
+    exclude : names, dict or exclusion file
+        UIDs, samples or analytical sessions to leave out; a name is looked for in that order.
+        ``{"Session": [3]}`` says which is meant, as do a file's columns UID, Sample and Session.
+    rename : dict, optional
+        ``{name: new name}``, to merge the spellings of a sample.
 
     Returns
     -------
     Standardization
+        Its notes and findings name the analyses that fail a check. They are kept.
 
     Examples
     --------
@@ -76,30 +86,40 @@ def standardize(
     one_of("method", method, SOLVERS)
     notes: list[str] = []
     mass = whole("mass", mass, 47, 49)
-    if not isinstance(drift, str) or set(drift) - set("abc"):
-        raise ValueError(f'drift must be made of the letters "abc", not {drift!r}')
-    drift = "".join(sorted(set(drift)))
+    timed = any([*map(timing.letters, drift.values() if isinstance(drift, Mapping) else [drift])])
     nominal = _anchors(anchors, mass)
     keys = reading.session_columns(session)
-    table, time = _analyses(raw, keys, mass, bool(drift), exclude, notes)
-    hints = reading.misspellings(table["Sample"].unique(), nominal, "anchor")
+    table, earlier = _load(raw, keys, mass)
+    notes += earlier.get("flagged", ())
+    table = reading.ensure_session(table, keys, notes)
+    table, tags = _complete(select(table, keys, rename, exclude, notes), keys, mass, timed, notes)
+    given = Analyses.of(table, keys, notes)
+    t, drifts = timing.schedule(given, tags, drift, notes)
+    findings = spelling.check(given, nominal, f"d{mass}")
+    findings += bulk.check(given, earlier.get("standards", STANDARDS))
+    notes += [finding.note for finding in findings]
     table = prepare.split_samples(table, split, nominal, keys)
-    design = prepare.layout(table, nominal, keys, time, drift, mass, notes)
+    design = prepare.layout(replace(given, table=table), nominal, t, drifts, mass)
     group = prepare.groups(repeatability, design.sessions)
-    notes += hints
-    try:
-        solution = SOLVERS[method](design, group)
-        D = _absolute_values(design, solution)
-    except ValueError as error:
-        raise ValueError(" ".join([f"{error}.", *notes])) from None
+    with reading.explained(notes):
+        try:
+            solution = SOLVERS[method](design, group)
+            D = _absolute_values(design, solution)
+        except ValueError:
+            with suppress(ValueError), np.errstate(all="ignore"):  # an outlier may be the cause
+                found = scatter.check(given, *pooled.linearize(design, None), 0 * group)
+                notes += [finding.note for finding in found if finding.check == "outlier"]
+            raise
+    found = scatter.check(given, *(solution.linear or pooled.linearize(design, solution)), group)
+    notes += [finding.note for finding in found]
 
     residual = D - design.with_unknowns(solution.values)[design.sample]
     analyses = table.assign(t=design.t, anchor=design.anchor, **{f"D{mass}": D}, residual=residual)
     samples = tabulate.samples(design, solution, analyses)
     sessions = tabulate.sessions(design, solution, analyses, solution.group_dof[group])
-    notes += _remarks(design, solution, analyses, sessions)
-    unknowns = design.samples[: design.n_unknowns]
-    warn(notes)
+    notes += _remarks(design, solution, sessions)
+    unknowns, analyses.attrs = design.samples[: design.n_unknowns], {}
+    warn(note for note in notes if note not in earlier.get("notes", ()))
     return Standardization(
         method=method,
         samples=samples,
@@ -111,7 +131,8 @@ def standardize(
         repeatability=solution.repeatability,
         notes=tuple(notes),
         design=design,
-        solution=solution,
+        solution=replace(solution, linear=None),
+        findings=(*findings, *found),
     )
 
 
@@ -151,25 +172,27 @@ def _anchors(anchors: Anchors | None, mass: int) -> dict[str, float]:
     return reading.nominal_values(default if anchors is None else anchors, f"D{mass}", "anchors")
 
 
-def _analyses(
-    raw: Table, keys: list[str], mass: int, timed: bool, exclude: prepare.Names, notes: list[str]
-) -> tuple[pd.DataFrame, Array | None]:
-    """The rows to standardize, and their times if they have any."""
-    measured = [f"d{mass}", f"D{mass}raw"]
+def _load(raw: Table, keys: list[str], mass: int) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The table, and what `crunch` has left in its attrs."""
     table = reading.load(
         raw,
-        ["Sample", measured[0], *(key for key in keys if key != "Session")],
-        [measured[1], "UID", "Lab", "Session", "TimeTag", "d13C_VPDB", "d18O_VSMOW"],
+        ["Sample", f"d{mass}", *(key for key in keys if key != "Session")],
+        [f"D{mass}raw", *reading.LABELS, "d13C_VPDB", "d18O_VSMOW", "d18O_VPDB"],
     )
-    if measured[1] not in table:
-        raise ValueError(f"the table has no column {measured[1]}; crunch makes it from the deltas")
-    table.attrs = {}
-    table = reading.ensure_uids(table)
-    table = prepare.without(reading.ensure_session(table, keys, notes), exclude)
-    tagged = "TimeTag" in table and table["TimeTag"].notna().any()
+    if f"D{mass}raw" not in table:
+        raise ValueError(f"the table has no column D{mass}raw; crunch makes it from the deltas")
+    earlier, table.attrs = table.attrs, {}
+    return table, earlier
+
+
+def _complete(
+    table: pd.DataFrame, keys: list[str], mass: int, timed: bool, notes: list[str]
+) -> tuple[pd.DataFrame, Array | None]:
+    """The rows that can be standardized, and their TimeTags if they have any."""
+    measured, tagged = [f"d{mass}", f"D{mass}raw"], "TimeTag" in table
     if tagged:
         try:
-            table = table.assign(t=prepare.times(table))
+            table = table.assign(t=timing.time_tags(table))
         except ValueError as error:
             if timed:
                 raise
@@ -185,7 +208,7 @@ def _analyses(
 
 def _absolute_values(design: Design, solution: Solution) -> Array:
     params = solution.params[design.session]
-    a = dot(scrambling_terms(design.t, design.drift), params)
+    a = dot(design.scrambling_terms, params)
     independent.require_positive(design, a)
     vague = solution.params_cov[:, 0, 0] > solution.params[:, 0] ** 2
     if vague.any():
@@ -194,14 +217,11 @@ def _absolute_values(design: Design, solution: Solution) -> Array:
             f"factor a from zero: it needs anchors further apart in Δ{design.mass}, more "
             "replicates, or its outliers excluded"
         )
-    return absolute(design.raw, dot(terms(0.0, design.delta, design.t, design.drift), params), a)
+    return absolute(design.raw, dot(design.terms(0.0, design.delta), params), a)
 
 
-def _remarks(
-    design: Design, solution: Solution, analyses: pd.DataFrame, sessions: pd.DataFrame
-) -> list[str]:
+def _remarks(design: Design, solution: Solution, sessions: pd.DataFrame) -> list[str]:
     a, sigma = solution.params[:, 0], sessions["repeatability"].to_numpy()
-    outlying = np.abs(analyses["residual"].to_numpy()) > OUTLYING * sigma[design.session] + 1e-6
     typical = np.sqrt(np.bincount(design.sample, sigma[design.session] ** 2))
     typical /= np.sqrt(np.bincount(design.sample))
     remote = np.flatnonzero(np.diag(solution.cov) > (5 * typical[: design.n_unknowns]) ** 2)
@@ -211,10 +231,20 @@ def _remarks(
         "The scrambling factor a is uncertain by over 25% in analytical session {}, so errors "
         "there are not Gaussian.": design.sessions[sessions["SE_a"].to_numpy() > a / 4],
         "The repeatability of analytical session {} rests on fewer than 4 degrees of "
-        "freedom.": design.sessions[sessions["dof"].to_numpy() < 4],
+        "freedom, so the 95% limits may hold less often than that.": design.sessions[
+            sessions["dof"].to_numpy() < 4
+        ],
         "The anchors say little at the composition of {}, where errors are over 5 times the "
         "repeatability.": design.samples[remote],
-        f"The analyses with UID {{}} lie over {OUTLYING:g} repeatabilities from their sample's "
-        "value; they were kept.": analyses["UID"][outlying],
     }
-    return [note.format(listing(where)) for note, where in findings.items() if len(where)]
+    notes = [note.format(listing(where)) for note, where in findings.items() if len(where)]
+    bias = np.zeros(0) if solution.bias is None else solution.bias / np.sqrt(np.diag(solution.cov))
+    if len(biased := np.flatnonzero(np.abs(bias) > BIASED)):
+        worst = bias[np.abs(bias).argmax()]
+        notes.append(
+            f"The independent method is biased for {listing(design.samples[biased])}: by up to "
+            f"{abs(worst):.1f} standard errors too {'low' if worst < 0 else 'high'}, because each "
+            "analytical session's weight depends on its own uncertain a. For a pooled fit, which "
+            'has no such weights, pass method="pooled".'
+        )
+    return notes

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, Codes
+from yorklab._base import Array, Codes, Mask
 from yorklab.clumped.diagnostics import levene
 from yorklab.clumped.model import Design, Solution
 from yorklab.clumped.result import t95
@@ -45,7 +45,7 @@ def samples(design: Design, solution: Solution, analyses: pd.DataFrame) -> pd.Da
         "dof": dof,
         "SD": np.sqrt(squares / np.where(count > 1, count - 1, np.nan)),
         "p_Levene": levene(D, sample, int(reference)),
-        **_means(analyses, [f"d{mass}", "d13C_VPDB", "d18O_VSMOW"], sample),
+        **_means(analyses, [f"d{mass}", "d13C_VPDB", "d18O_VSMOW", "d18O_VPDB"], sample),
         "anchor": anchor,
     }
     return pd.DataFrame(columns, design.samples).iloc[np.roll(np.arange(len(count)), -n)]
@@ -65,8 +65,21 @@ def sessions(
     columns["repeatability"] = solution.sigma_raw / solution.params[:, 0]  # Eq. 6
     columns["dof"] = dof.astype(int)
     columns["RMS"] = np.sqrt(design.by_session @ analyses["residual"].to_numpy() ** 2 / count)
+    for name in "d13C_VPDB", "d18O_VSMOW", f"D{design.mass}":
+        if name in analyses and pd.api.types.is_numeric_dtype(analyses[name]):
+            values = analyses[name].to_numpy(float, na_value=np.nan)
+            used = design.anchor | name.startswith("D")  # as in InterCarb's tables
+            columns[f"r_{name[:4]}"] = _within(design, values, used)
     columns |= _means(analyses, ["d13Cwg_VPDB", "d18Owg_VSMOW"], design.session)
     return pd.DataFrame(columns, design.sessions)
+
+
+def _within(design: Design, values: Array, used: Mask) -> Array:
+    """Eq. 5 within each analytical session, for the samples `used`."""
+    cells = design.cells
+    deviation = np.where(used, values - cells.mean(values)[cells.of_row], 0)
+    spare = design.by_session @ (used * (1 - 1 / cells.count[cells.of_row]))
+    return np.sqrt(design.by_session @ deviation**2 / np.where(spare > 0, spare, np.nan))
 
 
 def averages(design: Design, solution: Solution, D: Array) -> pd.DataFrame:

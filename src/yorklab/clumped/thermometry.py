@@ -11,10 +11,10 @@ from yorklab._base import Array, Mask, Name, listing, number, text, warn
 from yorklab._display import Report, plus_minus
 from yorklab.clumped import calibrations
 from yorklab.clumped.calibrations import Calibration, Choice, bisect, celsius
+from yorklab.clumped.checks.spelling import skeleton
 from yorklab.clumped.isotopes import ANCHORS
 from yorklab.clumped.model import Solution, propagate
 from yorklab.clumped.planning import Forecast
-from yorklab.clumped.reading import skeleton
 from yorklab.clumped.result import SHOWN, Estimate, Standardization, position, t95
 
 SAME = 6e-4  # ‰: an anchor's value may have been rounded to three decimals

@@ -1,0 +1,162 @@
+"""Which rows of a table count, and under which names."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from yorklab._base import Mask, Name, listing, several, text
+from yorklab.clumped import reading
+from yorklab.tables.checked import Table, names
+
+Names = Name | Iterable[Name]
+Exclusions = Names | Mapping[str, Names] | Table
+Renaming = Mapping[str, str]
+
+KINDS = ("UID", "Sample", "Session")
+_OUT = "disabled?|excluded?|ignored?|reject(ed)?|discard(ed)?|omit(ted)?|outlier|bad|invalid"
+_IN = "enabled?|included?|used?|keep|accept(ed)?|valid"
+_YES, _NO = "true|t|yes|y|1|x|vrai|wahr", "false|f|no|n|0|faux|falsch"
+# A heading, the cells that flag a row under it, and the cells that do not.
+_FLAGS = (
+    (_OUT, f"{_YES}|{_OUT}", f"{_NO}|{_IN}|ok|-"),
+    (_IN, f"{_NO}|{_OUT}", f"{_YES}|{_IN}|ok"),
+    ("(analysis|replicate|qc)?(status|flag)|qc", _OUT, ".*"),
+)
+
+
+def select(
+    table: pd.DataFrame,
+    keys: list[str],
+    rename: Renaming | None,
+    exclude: Exclusions,
+    notes: list[str],
+) -> pd.DataFrame:
+    """The table with UIDs and merged names, less the rows that it flags and those excluded."""
+    table = given = reading.ensure_uids(table)
+    if rename:
+        table = table.assign(Sample=_renamed(table["Sample"], rename))
+    dropped = excluded(table, keys, exclude, notes, given["Sample"])
+    flags, said = flagged(table)
+    notes += said
+    if said:
+        table.attrs["flagged"] = tuple(said)
+    if (dropped | flags).all():
+        cause = "exclude leaves no analyses" if dropped.any() else "every row is flagged"
+        raise ValueError(" ".join([cause, *said]).replace(f"{cause} ", f"{cause}. "))
+    return table[~(dropped | flags)] if (dropped | flags).any() else table
+
+
+def _renamed(column: pd.Series, rename: Renaming) -> pd.Series:
+    if not isinstance(rename, Mapping):
+        raise ValueError(f"rename must be a dict of old and new names, not {rename!r}")
+    pairs = {text(old): text(new) for old, new in rename.items()}
+    sample = pd.Series(names(column), column.index, object)
+    if absent := [old for old, new in pairs.items() if not sample.isin([old, new]).any()]:
+        raise ValueError(f"rename: no sample is named {listing(absent)}")
+    return sample.map(lambda name: pairs.get(name, name))
+
+
+def flagged(table: pd.DataFrame) -> tuple[Mask, list[str]]:
+    """The rows that a column such as Disabled or Use says to leave out, and notes."""
+    dropped, notes = np.zeros(len(table), bool), []
+    for k, heading in enumerate(table.columns):
+        word = re.sub(r"^is|[\W_]", "", str(heading).casefold())
+        for pattern, out, fine in _FLAGS:
+            if not re.fullmatch(pattern, word):
+                continue
+            cells = pd.Series(names(table.iloc[:, k]), dtype=object).fillna("").astype(str)
+            flags = cells.str.fullmatch(out, case=False).to_numpy(bool)
+            unclear = ~(flags | cells.str.fullmatch(f"(?:{fine})?", case=False).to_numpy(bool))
+            dropped |= flags
+            if flags.any():
+                notes.append(
+                    f"Left out, as flagged in the column {heading!r}: "
+                    f"{reading.name_uids(table['UID'][flags])}."
+                )
+            if unclear.any():
+                notes.append(
+                    f"The column {heading!r} says {cells[unclear].iloc[0]!r}, which is neither yes "
+                    f"nor no, for {reading.name_uids(table['UID'][unclear])}. All were kept."
+                )
+    return dropped, notes
+
+
+def excluded(
+    table: pd.DataFrame,
+    keys: list[str],
+    exclude: Exclusions,
+    notes: list[str],
+    spelt: pd.Series | None = None,
+) -> Mask:
+    """The rows that `exclude` names. `spelt` holds the samples' names before any renaming."""
+    dropped = np.zeros(len(table), bool)
+    is_table = isinstance(exclude, pd.DataFrame | os.PathLike | bytes)
+    if not is_table and not several(exclude):
+        return dropped
+    columns = {
+        "UID": [names(table["UID"]), reading.labels(table, keys)],
+        "Sample": [names(table["Sample"]), *([] if spelt is None else [names(spelt)])],
+        "Session": [reading.homes(table, keys), reading.homes(table, keys[-1:])],
+    }
+
+    def rows(kind: str, name: Name) -> Mask:
+        return np.any([column == text(name) for column in columns[kind]], axis=0)
+
+    named = isinstance(exclude, str) and any(rows(kind, exclude).any() for kind in KINDS)
+    if is_table or (isinstance(exclude, str) and not named and os.path.isfile(exclude)):
+        entries, absent = exclusion_file(exclude, notes), []  # type: ignore[arg-type]
+        for entry in entries:
+            dropped |= (hit := np.all([rows(*pair) for pair in entry.items()], axis=0))
+            absent += [] if hit.any() else [tuple(entry.values())]
+        if absent:
+            notes.append(f"The exclusion file lists {listing(absent)}, which the table lacks.")
+        return dropped
+    if isinstance(exclude, Mapping):
+        if not set(exclude) <= set(KINDS):
+            raise ValueError(f"exclude: the keys of a dict must be among {listing(KINDS)}")
+        wanted = [([str(kind)], name) for kind, given in exclude.items() for name in several(given)]
+    else:
+        wanted = [(list(KINDS), name) for name in several(exclude)]
+    for kinds, name in wanted:
+        hits = {kind: hit for kind in kinds if (hit := rows(kind, name)).any()}
+        if not hits:
+            what = "UID or sample" if len(kinds) > 1 else kinds[0]
+            nor = ", nor any analytical session" * (len(kinds) > 1)
+            raise ValueError(f"exclude: no {what} is named {text(name)}{nor}")
+        if {"UID", "Sample"} <= hits.keys() and (hits["UID"] != hits["Sample"]).any():
+            raise ValueError(
+                f"exclude: {text(name)} is both a UID and a sample; say which, as in "
+                f"exclude={ {'UID': [text(name)]} }"
+            )
+        dropped |= next(iter(hits.values()))
+    return dropped
+
+
+def exclusion_file(source: Table, notes: list[str]) -> list[dict[str, str]]:
+    """What each entry must match. As in D47crunch, a row's UID and Sample are two entries."""
+    try:
+        table = reading.load(source, [], KINDS, "the exclusion file")
+    except ValueError as error:
+        if re.search("no rows|no data", str(error)):
+            return []
+        raise
+    if not (kinds := [kind for kind in KINDS if kind in table]):
+        raise ValueError(
+            "the exclusion file needs a column UID, Sample or Session; its columns are "
+            + listing(table.columns)
+        )
+    entries, both = [], []
+    for cells in zip(*(names(table[kind]) for kind in kinds), strict=True):
+        row = {kind: cell for kind, cell in zip(kinds, cells, strict=True) if cell}
+        home = {"Session": row.pop("Session")} if "Session" in row else {}
+        entries += [{kind: name} | home for kind, name in row.items()] or [home] * bool(home)
+        both += [row["Sample"]] * (len(row) == 2) if "Sample" in row else []
+    if both:
+        notes.append(
+            f"The exclusion file gives {listing(dict.fromkeys(both))} beside a UID. As in "
+            "D47crunch, that excludes the whole sample; leave Sample blank for one analysis."
+        )
+    return entries
