@@ -8,6 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
+from matplotlib.axes import Axes
 from PIL import Image
 
 import yorklab as yl
@@ -110,7 +111,7 @@ def test_the_kept_figure_looks_like_a_fresh_one(name):
     view = board.wait().view()
     board.canvas.paint(2)
     kept = Image.open(io.BytesIO(board.canvas.paint()))
-    other = canvas.Canvas(view.panels)
+    other = canvas.Canvas(view.panels, Axes)
     view.draw(other.axes, False)
     for key, ax in board.canvas.axes.items():
         other.axes[key].set(xlim=ax.get_xlim(), ylim=ax.get_ylim())

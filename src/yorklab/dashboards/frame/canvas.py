@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from yorklab._base import Array
-from yorklab.dashboards.frame.renderer import Renderer
+from yorklab.dashboards.frame.renderer import KeptAxes, Renderer
 from yorklab.dashboards.frame.screen import size
 from yorklab.dashboards.frame.view import Draw as Draw
 from yorklab.dashboards.frame.view import Panels as Panels
@@ -83,7 +83,7 @@ def _frame_of(ax: Axes) -> list[object]:
 class Canvas:
     """`draw` puts data on the axes, and `paint` makes pixels of them. Both need the LOCK."""
 
-    def __init__(self, panels: Panels) -> None:
+    def __init__(self, panels: Panels, kind: type[Axes] = KeptAxes) -> None:
         self.panels, self.size = panels, size(panels)
         width, height = self.size
         self.figure = Figure((width / DPI, height / DPI), DPI, facecolor="white")
@@ -94,7 +94,8 @@ class Canvas:
             left, below, right, above = margins or MARGINS
             self.boxes[name] = x + left, y + above, x + w - right, y + h - below
             box = x + left, height - y - h + below, w - left - right, h - below - above
-            ax = self.axes[name] = self.figure.add_axes(tuple(np.divide(box, self.size * 2)))
+            ax = self.axes[name] = kind(self.figure, tuple(np.divide(box, self.size * 2)))
+            self.figure.add_axes(ax)
             ax.spines[["top", "right"]].set_visible(False)
             ax.locator_params(nbins=5 if box[2] > 300 else 4, min_n_ticks=3)
             ax.set_title("", y=1.0)  # a fixed height spares Matplotlib the search for one
@@ -116,7 +117,8 @@ class Canvas:
             ax.set_autoscale_on(False)
             for k in filter(free.get, free):
                 limits = _steady(getattr(ax, f"{k}axis"), self._limits.get((name, k)))
-                getattr(ax, f"set_{k}lim")(limits)
+                if limits != getattr(ax, f"get_{k}lim")():
+                    getattr(ax, f"set_{k}lim")(limits)
                 self._limits[name, k] = limits
 
     def paint(self, scale: float = 1, kind: str = "jpeg") -> bytes:

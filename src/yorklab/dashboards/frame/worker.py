@@ -14,7 +14,7 @@ from yorklab.studies import runner
 from yorklab.studies.study import Study
 
 MAX_WORK = 50_000_000  # trials × points of one study
-FIRST_LOOK, LATER_LOOKS = 0.012, 0.4  # seconds of trials before a picture
+FIRST_LOOK, LATER_LOOKS = 0.003, 0.4  # seconds of trials before a picture
 HANDOVER = 0.01  # seconds in which the kernel may send a picture, with no rival for the GIL
 STARVED = 0.1  # seconds without a picture, after which a drag is shown even a step behind
 
