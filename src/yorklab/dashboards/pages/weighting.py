@@ -177,7 +177,7 @@ class Weighted:
             [
                 markup.method(method),
                 *(markup.estimate(row[k], row[f"{k}_sd"]) for k in ("slope", "intercept")),
-                markup.number(row["coverage"], ".0%"),
+                *(markup.number(row[k], ".0%") for k in ("coverage", "score_coverage")),
                 f"{row['failed']:,}",
             ]
             for method, row in summary.items()
@@ -187,7 +187,9 @@ class Weighted:
             f"Slope ± SD (true {s.slope:g})",
             f"Intercept ± SD (true {s.intercept:g})",
         ]
-        html = markup.table([*header, "95% limits hold the slope", "Failed"], rows)
+        html = markup.table(
+            [*header, "±1.96σ holds the slope", "95% score limits do", "Failed"], rows
+        )
         html += markup.notes(sentences.stopped_short(n, s.n_trials))
         (x,), (y,) = self.study.scenario.draw(runner.block_rng(s.seed, 0, s.generator), 1)
         points = Points(
