@@ -84,6 +84,8 @@ def main():
     row(f"{work}; beside NumPy drawing 5e7 normals", ours, "≤ 0.6", ours <= 0.6 * normals, normals)
     loop *= 5000 / 500
     row("The same; beside a loop over `york`", ours, "15× faster", loop >= 15 * ours, loop)
+    ours = seconds(lambda: cell()().summary())
+    row("The same with its summary, which checks the limits of 1,000 trials", ours, peer=normals)
     peak = float(subprocess.check_output([sys.executable, "-c", PEAK]))
     row("The same: the process's peak memory", f"{peak:.0f} MB", "< 500 MB", peak < 500)
 

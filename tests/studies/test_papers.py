@@ -40,9 +40,9 @@ def test_a_study_and_a_single_fit_agree():
     x, y = study.scenario.draw(yl.studies.runner.block_rng(0), 1)[:2, 0]
     for method, row in study.trials.loc[0].iterrows():
         mix = yl.keeling(1 / x, y, 0.15, 0.01, method=method)
+        assert list(row) == pytest.approx([mix.source, mix.source_se, mix.line.mswd])
         low, high = mix.interval().loc["source"]
-        expected = [mix.source, mix.source_se, mix.line.mswd, float(low <= -25 <= high)]
-        assert list(row) == pytest.approx(expected)
+        assert study.summary().loc[method, "score_coverage"] == (low <= -25 <= high)
 
 
 def test_coverage_is_that_of_95_percent_limits():

@@ -44,6 +44,13 @@ def test_memory_does_not_grow_with_trials_times_points(monkeypatch):
     assert peak < 20e6
 
 
+def test_limits_are_checked_at_once_on_request_or_never():
+    studies = [yl.studies.mixing(**SMALL, limits=limits) for limits in (True, None, False)]
+    at_once, later, never = (study.summary() for study in studies)
+    assert np.isnan(studies[1].records[..., -1]).all() and later.equals(at_once)
+    assert never.pop("score_coverage").isna().all() and never.equals(later[never.columns])
+
+
 def test_failed_trials_are_counted():
     study = yl.studies.mixing(200, 0.2, 100, n_points=5, n_trials=2000)
     negative = 1 - np.prod([0.9713, 0.9786, 0.9842, 0.9885, 0.9918])  # Φ(c/200) for c = 380 … 480

@@ -12,6 +12,9 @@ from yorklab.plots.groups import signatures as signatures
 from yorklab.plots.overview import overview as overview
 from yorklab.plots.paper import paper as paper
 from yorklab.plots.paper import paper_axes as paper_axes
+from yorklab.plots.searching import adjustment as adjustment
+from yorklab.plots.searching import chi2_curve as chi2_curve
+from yorklab.plots.searching import intervals as intervals
 from yorklab.plots.style import COLOURS as COLOURS
 from yorklab.plots.trials import bias_against_range as bias_against_range
 from yorklab.plots.trials import distributions as distributions

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from yorklab.studies.mixing_lines import mixing as mixing
     from yorklab.studies.recomputed import wehr_table as wehr_table
     from yorklab.studies.recomputed import wu_table as wu_table
+    from yorklab.studies.repeating import repeats as repeats
     from yorklab.studies.resampling import bootstrap as bootstrap
     from yorklab.studies.resampling import monte_carlo as monte_carlo
     from yorklab.studies.study import Study as Study

@@ -20,7 +20,7 @@ from yorklab.studies.study import Study
 
 Noise = Literal["normal", "uniform"]
 _estimates = attrgetter("slope", "intercept", "slope_se", "intercept_se")
-COLUMNS = ("slope", "intercept", "slope_se", "intercept_se", "mswd", "r", "covered")
+COLUMNS = ("slope", "intercept", "slope_se", "intercept_se", "mswd", "r")
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,7 @@ class Design:
     """Built by `make_design`. Uncertainties are error models or one row of per-point values."""
 
     rows_are: ClassVar[str] = "method"
+    n_columns: ClassVar[int] = len(COLUMNS)
     x: Array | Lognormal
     slope: float
     intercept: float
@@ -80,6 +81,7 @@ class Design:
     noise: Noise
     outliers: Array  # rows of (x, y) that join every trial as they are
     recipes: dict[str, Recipe]
+    limits: bool | None
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -114,14 +116,19 @@ class Design:
         with np.errstate(invalid="ignore"):
             r = uv / np.sqrt(uu * vv)
         return study.by_trial(
-            (*_estimates(fits.line), fits.mswd, r, study.covered(fits, self.slope))
+            (
+                *_estimates(fits.line),
+                fits.mswd,
+                r,
+                study.covered(fits, self.slope, None, self.limits),
+            )
             for fits in self.solve(x, y)
         )
 
     def table(self, outcomes: Array) -> pd.DataFrame:
         return study.per_trial(outcomes, self.methods, COLUMNS)
 
-    def statistics(self, outcomes: Array) -> study.Statistics:
+    def statistics(self, records: Array) -> study.Statistics:
         def describe(*trials: Array) -> dict[str, float]:
             b, a, b_se, a_se, mswd, r, covered = trials
             return {
@@ -137,7 +144,7 @@ class Design:
                 "r": study.mean(r),
             }
 
-        return study.per_method(outcomes, self.methods, describe)
+        return study.per_method(records, self.methods, describe)
 
 
 def make_design(
@@ -153,6 +160,7 @@ def make_design(
     methods: Iterable[str] = ("york",),
     lam: float | None = None,
     outliers: ArrayLike = (),
+    limits: bool | None = True,
 ) -> Design:
     """Check the arguments of `design`."""
     one_of("noise", noise, ("normal", "uniform"))
@@ -196,6 +204,7 @@ def make_design(
         noise,
         extra,
         {name: recipes[name] for name in method_names(methods, LABELS)},
+        limits,
     )
 
 
@@ -213,6 +222,7 @@ def design(
     methods: Iterable[str] = ("york", "ols", "gmr"),
     lam: float | None = None,
     outliers: ArrayLike = (),
+    limits: bool | None = None,
     n_trials: int = 5000,
     seed: int = 0,
     executor: Executor | None = None,
@@ -240,6 +250,8 @@ def design(
         Deming's λ, if it is not to come from the assumed errors.
     outliers : array_like
         Points (x, y) that join every trial as they are.
+    limits : bool, optional
+        Whether to check every trial's confidence limits, as in `mixing`.
     n_trials : int
         How many times the experiment is repeated.
     seed : int
@@ -263,6 +275,6 @@ def design(
     >>> study.summary()["slope"].round(1).to_dict()
     {'york': 2.0, 'ols': 1.8, 'gmr': 1.9}
     """
-    fitting = assumed_sx, assumed_sy, noise, methods, lam, outliers
+    fitting = assumed_sx, assumed_sy, noise, methods, lam, outliers, limits
     scenario = make_design(x, slope, intercept, sx, sy, r, *fitting)
     return study.conduct(scenario, n_trials, seed, executor, generator)

@@ -16,7 +16,7 @@ from yorklab.lines.fitting import fit
 from yorklab.lines.inputs import MAX_POINTS
 from yorklab.lines.methods import METHODS, Recipe, method_names
 from yorklab.lines.result import LineFit
-from yorklab.lines.solution import Solution, solve_all
+from yorklab.lines.solution import solve_all
 from yorklab.lines.tabulate import attempt
 from yorklab.lines.types import Method
 from yorklab.mixing import AXES, FORMS, SOURCE_AT, Form, signature, to_line
@@ -26,6 +26,7 @@ from yorklab.studies.runner import block_rng
 from yorklab.studies.study import Study
 
 SOURCE, BACKGROUND_C, BACKGROUND_DELTA = -25.0, 380.0, -9.0
+COLUMNS = ("source", "source_se", "mswd")
 
 
 def true_delta(c: Array) -> Array:
@@ -59,6 +60,7 @@ class Mixing:
     """Points spread evenly over `dc` ppm, measured with errors `eps` ppm and `eta` ‰."""
 
     rows_are: ClassVar[str] = "method"
+    n_columns: ClassVar[int] = len(COLUMNS)
     block_points: ClassVar[int] = 2**17
     eps: float
     eta: float
@@ -66,7 +68,7 @@ class Mixing:
     n_points: int = 5000
     form: Form = "keeling"
     methods: tuple[str, ...] = ("york", "ols", "gmr")
-    limits: bool = True  # whether to check each trial's confidence limits
+    limits: bool | None = True  # as in `mixing`
 
     def __post_init__(self) -> None:
         one_of("form", self.form, FORMS)
@@ -100,19 +102,16 @@ class Mixing:
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         solved = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
+        truth = SOURCE, SOURCE_AT[self.form]
         return study.by_trial(
-            (*signature(fits.line, self.form), fits.mswd, self._covered(fits)) for fits in solved
+            (*signature(fits.line, self.form), fits.mswd, study.covered(fits, *truth, self.limits))
+            for fits in solved
         )
 
-    def _covered(self, fits: Solution) -> Array:
-        if not self.limits:
-            return np.full(len(fits.x), np.nan)
-        return study.covered(fits, SOURCE, SOURCE_AT[self.form])
-
     def table(self, outcomes: Array) -> pd.DataFrame:
-        return study.per_trial(outcomes, self.methods, ("source", "source_se", "mswd", "covered"))
+        return study.per_trial(outcomes, self.methods, COLUMNS)
 
-    def statistics(self, outcomes: Array) -> study.Statistics:
+    def statistics(self, records: Array) -> study.Statistics:
         def describe(source: Array, se: Array, mswd: Array, covered: Array) -> dict[str, float]:
             sd = study.sd(source)
             return {
@@ -125,7 +124,7 @@ class Mixing:
                 "score_coverage": study.mean(covered),
             }
 
-        return study.per_method(outcomes, self.methods, describe)
+        return study.per_method(records, self.methods, describe)
 
 
 def mixing(
@@ -139,6 +138,7 @@ def mixing(
     methods: Iterable[Method] = ("york", "ols", "gmr"),
     seed: int = 0,
     executor: Executor | None = None,
+    limits: bool | None = None,
 ) -> Study[Mixing]:
     """How far each method's source signature falls from the truth (Wehr & Saleska 2017).
 
@@ -162,6 +162,10 @@ def mixing(
         The same seed gives the same trials, whoever runs them.
     executor : concurrent.futures.Executor, optional
         Runs the trials, for example on a Dask cluster. By default, threads on all cores do.
+    limits : bool, optional
+        Whether to check every trial's confidence limits, for `score_coverage`. That can take
+        several times as long as the fits. By default it is left until the summary is asked for,
+        and then done on as many trials as hold 4 million points: 1,000 to 20,000 of them.
 
     Returns
     -------
@@ -176,5 +180,5 @@ def mixing(
     >>> study.summary()["bias"].abs().round(1).to_dict()
     {'york': 0.0, 'ols': 0.2, 'gmr': 0.1}
     """
-    scenario = Mixing(eps, eta, dc, n_points, form, method_names(methods, METHODS))
+    scenario = Mixing(eps, eta, dc, n_points, form, method_names(methods, METHODS), limits)
     return study.conduct(scenario, n_trials, seed, executor)

@@ -39,7 +39,7 @@ def wehr_table(number: int, **options: Any) -> pd.DataFrame:
     printed = printed.loc[
         printed["table"] == number, [*keys, "method", "published", "published_se"]
     ]
-    ours = sweep(mixing, printed[keys].drop_duplicates(), **options)
+    ours = sweep(mixing, printed[keys].drop_duplicates(), **{"limits": False} | options)
     return ours[[*keys, "method", "bias", "bias_se", "failed"]].merge(printed, how="left")
 
 
@@ -62,6 +62,6 @@ def wu_table(cases: Iterable[int] = range(1, 19), **options: Any) -> pd.DataFram
     printed = read("wu-table1")
     truth = printed[["case", "true_slope", "true_intercept"]].drop_duplicates()
     printed = printed.set_index(["case", "method"])[results].add_prefix("published_")
-    ours = sweep(weighting, {"case": cases}, **{"methods": WU_METHODS} | options)
+    ours = sweep(weighting, {"case": cases}, **{"methods": WU_METHODS, "limits": False} | options)
     ours = truth.merge(ours[["case", "method", *results, "failed"]], how="right")
     return ours.join(printed, on=["case", "method"])

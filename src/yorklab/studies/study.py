@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from typing import ClassVar, Generic, Protocol, TypeVar
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from yorklab.lines.solution import Solution
 from yorklab.studies import runner
 
 Z95 = 1.959963984540054
+SAMPLE_POINTS = 4_000_000
 
 
 Statistics = dict[str, dict[str, float]]  # row → column → value
@@ -26,7 +28,7 @@ class Summarized(runner.Scenario, Protocol):
     def table(self, outcomes: Array) -> pd.DataFrame:
         """One row per trial and method."""
 
-    def statistics(self, outcomes: Array) -> Statistics: ...
+    def statistics(self, records: Array, /) -> Statistics: ...
 
 
 S = TypeVar("S", bound=Summarized)
@@ -40,8 +42,8 @@ class Study(Generic[S]):
     ----------
     scenario : object
         The experiment, with its settings as attributes.
-    outcomes : numpy.ndarray
-        What `trials` tabulates, with trials along the first axis.
+    records : numpy.ndarray
+        All that the trials gave, with trials along the first axis.
     seed : int
         The seed that was used.
     generator : {"sfc64", "mersenne"}
@@ -49,9 +51,14 @@ class Study(Generic[S]):
     """
 
     scenario: S
-    outcomes: Array
+    records: Array
     seed: int
     generator: str = "sfc64"
+
+    @property
+    def outcomes(self) -> Array:
+        """What `trials` tabulates. The records' further columns serve only the summary."""
+        return self.records[..., : getattr(self.scenario, "n_columns", None)]
 
     @property
     def n_trials(self) -> int:
@@ -84,7 +91,20 @@ class Study(Generic[S]):
 
     def statistics(self) -> Statistics:
         """The summary as plain dicts."""
-        return self.scenario.statistics(self.outcomes)
+        rows = self.scenario.statistics(self.records)
+        for method, row in self._sample.items():
+            rows[method]["score_coverage"] = row["score_coverage"]
+        return rows
+
+    @cached_property
+    def _sample(self) -> Statistics:
+        """Of the first trials, run again to check their limits, if that was put off until now."""
+        scenario: Any = self.scenario
+        if getattr(scenario, "limits", False) is not None:
+            return {}
+        n_trials = min(self.n_trials, max(1000, SAMPLE_POINTS // scenario.n_points), 20_000)
+        again = replace(scenario, limits=True)
+        return again.statistics(runner.run(again, n_trials, self.seed, None, self.generator))
 
     def __repr__(self) -> str:
         table = self.summary().to_string(float_format="{:.4g}".format)
@@ -100,8 +120,8 @@ class Study(Generic[S]):
 def conduct(
     scenario: S, n_trials: int, seed: int, executor: Executor | None, generator: str = "sfc64"
 ) -> Study[S]:
-    outcomes = runner.run(scenario, n_trials, seed, executor, generator)
-    result = Study(scenario, outcomes, seed, generator)
+    records = runner.run(scenario, n_trials, seed, executor, generator)
+    result = Study(scenario, records, seed, generator)
     warn(result.notes)
     return result
 
@@ -140,7 +160,8 @@ def coverage(miss: Array, se: Array) -> float:
     return mean(np.where(np.isnan(se), np.nan, abs(miss) <= Z95 * se))
 
 
-def covered(fits: Solution, truth: float, at: float | None = None) -> Array:
-    """1 where a fit's own 95% limits hold the true slope, or height `at` an x; NaN if it failed."""
-    known = np.isfinite(fits.line.slope_variance)
-    return np.where(known, limits.covers(fits, truth, at), np.nan)
+def covered(fits: Solution, truth: float, at: float | None, wanted: bool | None) -> Array:
+    """1 where a fit's own 95% limits hold the true slope, or height `at` an x. NaN if not known."""
+    if not wanted:
+        return np.full(len(fits.x), np.nan)
+    return np.where(np.isfinite(fits.line.slope_variance), limits.covers(fits, truth, at), np.nan)
