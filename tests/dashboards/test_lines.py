@@ -94,17 +94,18 @@ def test_the_code_repeats_the_workbench(settings, run_code):
 def test_pointing_masks_and_unmasks():
     board = yl.dashboards.line(data=PEARSON)
 
-    def at(row):
-        board.wait()
-        return board.canvas.pixels("points", *PEARSON.loc[[row - 1], ["x", "y"]].to_numpy().T)[0]
+    def point_at(*rows):
+        board.pick(board.wait(), "points", np.isin(range(1, 11), rows))
 
-    board.point(at(4) + 3, at(4) + 3)
+    point_at(4)
     rest = PEARSON.drop(3)
     assert board.wait().first.slope == yl.fit("x", "y", "sx", "sy", data=rest).slope
-    board.point(at(8) - 9, at(10) + 9)
+    point_at(4, 8, 9, 10)
     assert board.state.masked == "4, 8-10"
-    board.point(at(4), at(4))
+    point_at(4)
     assert board.state.masked == "8-10"
+    board.pick(board.wait(), "residuals", np.arange(7) == 6)  # which has only the fitted rows
+    assert board.state.masked == "7-10"
 
 
 def test_an_analysis_is_saved_and_opened_again(press):
@@ -143,6 +144,6 @@ def test_users_text_stays_text(html, press, run_code):
     fits = press(board, "Fits (CSV)")
     assert b"'=1+1" in fits and re.search(rb",-0\.\d", fits)
     assert set(HOSTILE) < set(tables.read_table(fits, warn=False)["group"])
-    assert "<!-- $x_{$ -->" in press(board, "SVG").decode()
-    assert press(board, "PNG").startswith(b"\x89PNG")
-    assert len(re.findall(rb"/Type /Page\b", press(board, "PDF"))) == 1 + len(HOSTILE)
+    assert ">$x_{$</text>" in board.figure("svg").decode()
+    assert board.figure("png").startswith(b"\x89PNG")
+    assert len(re.findall(rb"/Type /Page\b", board.figure("pdf"))) == 1 + len(HOSTILE)

@@ -123,7 +123,7 @@ class DataDashboard(Dashboard[S, R]):
         """Put a table in place with its saved settings, and say which of those cannot be used."""
         settings, problems = self._fitting(*links.accept(self.State(), saved), source)
         self._adopt(source, vars(self.State()) | self._blank() | settings | self.on_upload)
-        self._notice.value += markup.notes(problems, "warning")
+        self.warn(*problems)
 
     def save(self) -> bytes:
         """The table, the masks and the settings as one file that `load` opens."""

@@ -5,6 +5,7 @@ import re
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -136,7 +137,8 @@ class Loader(w.VBox):
             if codes := list(filter(None, map(str.strip, re.split(";|, ", self._codes.value)))):
                 options["missing"] = list(map(_typed, codes))
             self._trouble.value = markup.notes([f"Reading {self._file[1]}…"])
-            threading.Thread(target=self._read, args=(self._file, options), daemon=True).start()
+            read = partial(self._read, self._file, options)
+            threading.Thread(target=read, name="yorklab-reader", daemon=True).start()
 
     def _read(self, file: tuple[bytes, str], options: dict[str, object]) -> None:
         with _ONE_AT_A_TIME:

@@ -4,23 +4,39 @@ Each step also gives the code that does the same to `table`.
 """
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from yorklab import tables
+from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
-from yorklab.dashboards.frame.controls import Mistake, blaming
+from yorklab.dashboards.frame.controls import Mistake, blaming, controls_of
 from yorklab.dashboards.frame.source import Source
+from yorklab.lines.result import LineFit
 
 Mask = NDArray[np.bool_]
 MAX_GROUPS = 200
 
 
+def sigma_kind(when: Callable[[Any], Any]) -> Any:
+    """The setting for what a column of uncertainties holds; "" until that is known."""
+    kinds = {kind: kind for kind in tables.SIGMA_KINDS} | {"": "(choose)"}
+    return c.choice("1σ", "which holds", kinds, when=when, of_data=True)
+
+
+def _names(values: object) -> tuple[str, ...]:
+    if not (isinstance(values, list | tuple) and all(isinstance(v, str) for v in values)):
+        raise ValueError("guessed must list the names of settings")
+    return tuple(values)
+
+
 @dataclass(frozen=True)
-class Rows:
+class Rows(Settings):
     """The settings that choose and group rows, for a page's `State` to inherit."""
 
     masked: str = c.text("", "Masked rows", "click points, or 3, 10-12", of_data=True)
@@ -32,6 +48,8 @@ class Rows:
         "", "this value", "a number, date or text", when=lambda s: s.filter, of_data=True
     )
     group: str = c.column("", "Fit each group of", "any")
+    # The settings that were guessed for a new table, until the user changes or confirms them.
+    guessed: tuple[str, ...] = c.setting((), "guessed", _names, of_data=True)
 
 
 def _ranges(text: str, n: int) -> list[tuple[int, int]]:
@@ -57,39 +75,75 @@ def write_rows(mask: Mask) -> str:
     return ", ".join(f"{a + 1}" if b == a + 1 else f"{a + 1}-{b}" for a, b in edges)
 
 
-@dataclass(frozen=True, eq=False)
+def in_group(column: pd.Series, label: object) -> pd.Series:
+    """Which values belong under one of the labels of `Selection.groups`."""
+    if isinstance(label, pd.Interval):
+        return column.between(label.left, label.right, "right")
+    return (column.dt.strftime("%Y-%m") if column.dtype.kind == "M" else column).isin([label])
+
+
 class Selection:
-    """The rows of a source that are on view, and those of them that are offered to the fit."""
+    """The rows that the settings leave, in the columns that they name, and the code for that.
 
-    source: Source
-    shown: pd.DataFrame
-    keep: Mask  # over `shown`
-    code: tuple[str, ...]
-    left_out: tuple[str, ...] = ()  # such as "3 masked"
+    `shown` are those that pass the filter, and `used` those of them that go to the fit.
+    """
 
-    @property
-    def used(self) -> pd.DataFrame:
-        return self.shown[self.keep]
+    OTHERS = "rest = shown.drop(table.index)"
 
-    def narrowed(self, passing: Mask, code: str, why: str) -> "Selection":
-        """With only those of the used rows that pass, as the statement `code` leaves `table`."""
-        keep = self.keep.copy()
-        keep[keep] = passing
-        left_out = *self.left_out, f"{(~passing).sum():,} {why}"
-        return replace(self, keep=keep, code=(*self.code, code), left_out=left_out)
+    def __init__(self, state: Rows, source: Source) -> None:
+        named = (getattr(state, k) for k, control in controls_of(state).items() if control.columns)
+        self.source, self._state = source, state
+        self.used = source.table[list(dict.fromkeys(filter(None, named)))]
+        self.used.attrs = {}  # pandas would copy them at each step
+        self.left_out: dict[str, pd.Index] = {}  # why → row numbers
+        self.code = [f"table = {source.code}"]
+        self.code.append("table = table.set_axis(range(1, len(table) + 1))  # rows count from 1")
+        if state.filter and state.operand:
+            condition = state.filter, state.operator, state.operand
+            with blaming("operand"):
+                passing = tables.filter_rows(self.used, *condition)
+            if not passing.any():
+                raise Mistake("operand", "No row passes this filter.")
+            code = "table[yl.tables.filter_rows(table, {!r}, {!r}, {!r})]".format(*condition)
+            self._drop(passing, code, "filtered out")
+        self.shown = self.used
+        if spans := _ranges(state.masked, len(source.table)):
+            listed = ", ".join(f"{a}" if a == b else f"*range({a}, {b + 1})" for a, b in spans)
+            masked = parse_rows(state.masked, len(source.table))[self.used.index - 1]
+            self.narrow(~masked, f'table.drop([{listed}], errors="ignore")  # masked', "masked")
 
-    def sigma(self, column: str, kind: str, of: str) -> tuple[str | pd.Series, str]:
-        """An uncertainty column as 1σ of the used rows, and the code for that."""
+    def narrow(self, passing: Mask, code: str, why: str) -> None:
+        """Use only the rows that pass, as the expression `code` does. The rest stay on view."""
+        self._drop(passing, code, why, "shown = table" * ("shown = table" not in self.code))
+
+    def _drop(self, passing: Mask, code: str, why: str, before: str = "") -> None:
+        self.code += [before] * bool(before) + [f"table = {code}"]
+        self.left_out[why], self.used = self.used.index[~passing], self.used[passing]
+
+    def others(self) -> pd.DataFrame:
+        """The rows on view that are not used. `OTHERS` is the code for them."""
+        return self.shown[~self.shown.index.isin(self.used.index)]
+
+    def sigma(self, field: str, kind_field: str, of: str) -> str:
+        """The name of a column with the 1σ of column `of`, from the one in the setting `field`."""
+        column, kind = getattr(self._state, field), getattr(self._state, kind_field)
+        if not kind:
+            raise Mistake(field, f"Choose what the column {column} holds: its name does not tell.")
         if kind == "1σ":
-            return column, repr(column)
-        table = self.source.table
-        values = pd.Series(tables.to_sigma(table[column], kind, table[of]), table.index)
+            return column
+        whole, name = self.source.table, f"{column} as 1σ of {of}"
+        with blaming(field):  # over all rows, so that a message names the right one
+            values = self.used[column].reindex(whole.index)
+            sigma = pd.Series(tables.to_sigma(values, kind, whole[of]), whole.index)
+        self.used = self.used.assign(**{name: sigma[self.used.index]})
         code = f"yl.tables.to_sigma(table[{column!r}], {kind!r}, table[{of!r}])"
-        return values[self.shown.index[self.keep]], code
+        self.code.append(f"table = table.assign(**{{{name!r}: {code}}})")
+        return name
 
-    def labels(self, name: str) -> tuple[pd.Series, str]:
-        """Group labels and their code: months for dates, fifths for numbers with many values."""
-        column, code = self.shown[name][self.keep], f"table[{name!r}]"
+    def groups(self) -> pd.Series:
+        """Each used row's group, `by` in the code: months for dates, fifths for many numbers."""
+        name = self._state.group
+        column, code = self.used[name], f"table[{name!r}]"
         if column.dtype.kind == "M":
             column, code = column.dt.strftime("%Y-%m"), f'{code}.dt.strftime("%Y-%m")'
         elif column.dtype.kind in "fiu" and column.nunique() > (
@@ -97,26 +151,36 @@ class Selection:
         ):
             column = pd.qcut(column, 5, duplicates="drop")
             code = f'pd.qcut({code}, 5, duplicates="drop")'
+            self.code.insert(0, "import pandas as pd")
         if (count := column.nunique()) > MAX_GROUPS:
             raise Mistake("group", f"{name} has {count:,} values; the most is {MAX_GROUPS}.")
-        return column, code
+        self.code.append(f"by = {code}")
+        return column
 
+    def account(self, n_fitted: int) -> str:
+        """How many rows were fitted, and why the others were not."""
+        counts = {why: len(rows) for why, rows in self.left_out.items()}
+        counts["with a missing value"] = len(self.used) - n_fitted
+        causes = ", ".join(f"{count:,} {why}" for why, count in counts.items() if count)
+        left_out = f"; left out: {causes}" if causes else ""
+        return f"Fitted {n_fitted:,} of {len(self.source.table):,} rows{left_out}."
 
-def select(state: Rows, source: Source) -> Selection:
-    """Masked rows stay on view; those that fail the filter do not."""
-    table = source.table
-    rows = Selection(source, table, np.ones(len(table), bool), (f"table = {source.code}",))
-    if spans := _ranges(state.masked, len(table)):
-        listed = ", ".join(f"{a - 1}" if a == b else f"*range({a - 1}, {b})" for a, b in spans)
-        code = f"table = table.drop(table.index[[{listed}]])  # masked, counting from 0"
-        rows = rows.narrowed(~parse_rows(state.masked, len(table)), code, "masked")
-    if not (state.filter and state.operand):
-        return rows
-    condition = state.filter, state.operator, state.operand
-    with blaming("operand"):
-        passing = tables.filter_rows(table, *condition)
-    if not passing.any():
-        raise Mistake("operand", "No row passes this filter.")
-    code = "table = table[yl.tables.filter_rows(table, {!r}, {!r}, {!r})]".format(*condition)
-    left_out = *rows.left_out, f"{(~passing).sum():,} filtered out"
-    return Selection(source, table[passing], rows.keep[passing], (*rows.code, code), left_out)
+    def described(self, n_fitted: int) -> list[str]:
+        """For a methods section: which rows were left out."""
+        s, masked = self._state, len(self.left_out.get("masked", ()))
+        said = [f"Only rows where {s.filter} {s.operator} {s.operand} were used."]
+        said *= "filtered out" in self.left_out
+        for count, why in (masked, "by hand"), (len(self.used) - n_fitted, "for a missing value"):
+            verb = "rows were" if count > 1 else "row was"
+            said += [f"{count:,} {verb} left out {why}."] * bool(count)
+        return said
+
+    def status(self, fitted: pd.Index, lines: Iterable[LineFit]) -> pd.Series:
+        """For each row of the source, "fitted" or why not. `lines` are of the `fitted` rows."""
+        status = np.full(len(self.source.table), "missing value", object)
+        for why, rows in (self.left_out | {"fitted": fitted}).items():
+            status[rows - 1] = why
+        for line in lines:
+            if line.method == "spine":
+                status[fitted[line.outliers] - 1] = "fitted, weighed down"
+        return pd.Series(status, self.source.table.index)

@@ -1,8 +1,11 @@
 """The table that a dashboard works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
+
+from yorklab import tables
 
 _KINDS = {"numbers": "fiu", "dates": "M", "any": "fiuMObTU"}
 
@@ -15,6 +18,7 @@ class Source:
     label: str
     code: str
     uploaded: bool = False
+    _guesses: dict[object, tables.Guess] = field(default_factory=dict, repr=False)
 
     @staticmethod
     def of(table: pd.DataFrame, label: str, code: str, uploaded: bool = False) -> "Source":
@@ -25,7 +29,35 @@ class Source:
         dtypes = self.table.dtypes.items()
         return [str(name) for name, dtype in dtypes if dtype.kind in _KINDS[kind]]
 
+    def need_two_numbers(self) -> list[str]:
+        """The columns of numbers; ValueError, with what the reader made of others, if too few."""
+        if len(numbers := self.names("numbers")) < 2:
+            unread = self.table.attrs.get("unread", {}).values()
+            raise ValueError(" ".join(["it has fewer than two columns of numbers.", *unread]))
+        return numbers
+
     def unit(self, column: str) -> str:
         """The column's name, with its unit if the file gave one apart."""
         unit = self.table.attrs.get("units", {}).get(column)
         return f"{column} ({unit})" if unit and unit not in column else column
+
+    def guess(self, roles: tuple[str, ...], **given: str) -> tables.Guess:
+        """`tables.guess_columns`, remembered. A role given as "" is one that has no column."""
+        key = roles, *given.items()
+        if key not in self._guesses:
+            self._guesses[key] = tables.guess_columns(self.table, roles, given=given)
+        return self._guesses[key]
+
+    def kind(self, sigma: str, of: str) -> str:
+        """What the name of a column says about the errors of column `of`; "" if it is unclear."""
+        if not (sigma and of):
+            return "1σ"
+        return self.guess(("x", "sx"), x=of, sx=sigma).kinds.get("sx", "")
+
+    @cached_property
+    def label_column(self) -> str:
+        """The column that tells rows apart best: text if any does, otherwise times, or ""."""
+        head, numbers = self.table.head(1000), self.names("numbers")
+        names = sorted(set(self.names("any")) - set(numbers), key=self.table.columns.get_loc)
+        telling = [name for name in names if head[name].astype(str).nunique() > len(head) / 4]
+        return min(telling, key=lambda name: head[name].dtype.kind == "M", default="")

@@ -10,17 +10,13 @@ from matplotlib.axes import Axes
 
 from yorklab import plots
 from yorklab._display import plus_minus
-from yorklab.dashboards.frame import markup, sentences
-from yorklab.dashboards.frame.board import View
+from yorklab.dashboards.frame import Plot, Points, View, fitted, markup, sentences
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.worker import refine
 from yorklab.dashboards.pages.keeling.state import State
-from yorklab.lines.fitting import fit
 from yorklab.lines.result import LineFit
-from yorklab.lines.tabulate import attempt
-from yorklab.mixing import AXES
+from yorklab.mixing import FORMS
 from yorklab.studies.mixing_lines import Mixing
-from yorklab.studies.runner import block_rng
 from yorklab.studies.study import Study
 
 RANGES = (1, 3, 10, 30, 100, 300, 1000)  # Δc of the bias curve
@@ -61,7 +57,7 @@ class Simulated:
                 plus_minus(row["bias"], row["bias_se"]),
                 f"{row['sd']:.3g}",
                 f"{row['mean_se']:.3g}",
-                f"{row['coverage']:.0%}",
+                *(markup.number(row[k], ".0%") for k in ("coverage", "score_coverage")),
                 f"{row['failed']:,}",
             ]
             for method, row in summary.items()
@@ -71,6 +67,7 @@ class Simulated:
             "Bias (‰)",
             "Scatter (‰)",
             "Reported error (‰)",
+            "± 1.96 errors hold the truth",
             "95% limits hold the truth",
             "Failed",
         ]
@@ -83,26 +80,65 @@ class Simulated:
         biases = {method: (row["bias"], row["bias_se"]) for method, row in summary.items()}
         sentence = f"The true source is −25 ‰. On average, {sentences.bias(biases, ' ‰')}"
         html = markup.table(header, rows) + markup.notes(remarks)
-        return View(sentence, PANELS, self._draw, html, self.progress)
-
-    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        one = plots.lines(self.fits, axes["one"], legend=legend)
-        if self.state.form == "keeling":  # 0.002632 has too many digits for a tick
-            one.set_xlabel("1000/c (1/ppm)")
-            one.xaxis.set_major_formatter(lambda x, _: f"{1000 * x:.6g}")
-        else:
-            one.xaxis.set_major_formatter(lambda x, _: f"{x:.6g}")
-        title(one, "One simulated plot")
-        title(
-            plots.distributions(self.study, ax=axes["many"], legend=False),
-            "All trials; black is the truth",
+        one = self.fits[0]
+        points = {"one": Points(one.x, one.y, dict(zip(one.names, (one.x, one.y), strict=True)))}
+        return View(
+            sentence, PANELS, self._draw, html, self.progress, points=points, plots=self._plots()
         )
+
+    def methods(self) -> str:
+        s = self.state
+        return (
+            f"Following Wehr & Saleska (2017), {self.study.n_trials:,} {FORMS[s.form]} plots were "
+            f"simulated (seed {s.seed}), each of {s.n_points:,} points spread evenly over "
+            f"{s.dc:g} ppm, from a background of 380 ppm and −9 ‰ and a source of −25 ‰. Gaussian "
+            f"noise of {s.eps:g} ppm was added to c, and of {s.eta:g} ‰ to δ (1σ). Each plot was "
+            f"fitted {fitted.by_methods(s.methods)} The bias is the mean fitted source less the "
+            "true one."
+        )
+
+    def _plots(self) -> dict[str, Plot]:
+        s = self.state
+        one = f"fits = study.scenario.fits({s.seed})\nyl.plots.lines(fits, ax)"
+        many = "yl.plots.distributions(study, ax=ax)"
+        trials = {study.scenario.dc: study.n_trials for study in self.curve}
+        curve = (
+            f"import pandas as pd\ntrials = {trials}\ncurve = pd.concat(\n"
+            f"    yl.studies.mixing({s.eps}, {s.eta}, dc, n_points={s.n_points}, n_trials=n, "
+            f"form={s.form!r},\n        methods={list(s.methods)}, seed={s.seed})"
+            ".summary().assign(dc=dc)\n    for dc, n in trials.items()\n)\n"
+            "yl.plots.bias_against_range(curve.reset_index(), ax)"
+        )
+        return {
+            "one": Plot(
+                "One simulated plot", partial(plots.lines, self.fits), one, self.fits[0], "fits[0]"
+            ),
+            "many": Plot("All trials", lambda ax: plots.distributions(self.study, ax=ax), many),
+            "curve": Plot(
+                "Bias at other ranges",
+                lambda ax: plots.bias_against_range(self._curve(), ax),
+                curve,
+            ),
+        }
+
+    def _curve(self) -> pd.DataFrame:
         rows = [
             (method, study.scenario.dc, row["bias"], row["bias_se"])
             for study in self.curve
             for method, row in study.statistics().items()
         ]
-        table = pd.DataFrame(rows, columns=["method", "dc", "bias", "bias_se"])
+        return pd.DataFrame(rows, columns=["method", "dc", "bias", "bias_se"])
+
+    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
+        title(
+            fitted.long_ticks(plots.lines(self.fits, axes["one"], legend=legend)),
+            "One simulated plot",
+        )
+        title(
+            plots.distributions(self.study, ax=axes["many"], legend=False),
+            "All trials; black is the truth",
+        )
+        table = self._curve()
         curve = plots.bias_against_range(table, axes["curve"], legend=False)
         curve.plot([self.state.dc] * 2, [0, 1], ":k", transform=curve.get_xaxis_transform())
         reach = 10 ** np.ceil(np.log10(np.nanmax([1, *abs(table["bias"])])))
@@ -114,10 +150,9 @@ class Simulated:
 
 def compute(state: State) -> Iterator[Simulated | None]:
     scenario = Mixing(state.eps, state.eta, state.dc, state.n_points, state.form, state.methods)
-    points = scenario.draw(block_rng(state.seed), 1)[:, 0]  # the study's first trial
-    found = attempt((m, partial(fit, *points, method=m)) for m in state.methods)
-    fits = [replace(f, names=AXES[state.form]) for f in found.values() if isinstance(f, LineFit)]
+    fits = scenario.fits(state.seed)  # of the study's first trial
     jobs = [(scenario, state.n_trials)]
-    jobs += [(replace(scenario, dc=dc), min(state.n_trials, CURVE_TRIALS)) for dc in RANGES]
+    few = min(state.n_trials, CURVE_TRIALS)
+    jobs += [(replace(scenario, dc=dc, limits=False), few) for dc in RANGES]
     for look in refine(jobs, state.seed):
         yield look and Simulated(state, fits, look[0][0], look[0][1:], look[1])

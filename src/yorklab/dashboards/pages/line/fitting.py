@@ -1,15 +1,16 @@
 """From the workbench's state to its fits, and to the code that gives the same fits."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from textwrap import indent
 from typing import Any
 
 import pandas as pd
 
-from yorklab.dashboards.frame.controls import Mistake, blaming
-from yorklab.dashboards.frame.rows import Selection, select
+from yorklab.dashboards.frame.controls import Mistake
+from yorklab.dashboards.frame.fitted import keywords
+from yorklab.dashboards.frame.rows import Selection
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.worker import MAX_WORK, refine
 from yorklab.dashboards.pages.line.result import Fits, Fitted
@@ -18,102 +19,103 @@ from yorklab.lines import errors
 from yorklab.lines.fitting import fit
 from yorklab.lines.methods import METHODS
 from yorklab.lines.tabulate import attempt, available, options_for
+from yorklab.lines.types import Sigma
 from yorklab.studies.resampling import Remeasure
-from yorklab.tracer import lowest_ratios
+from yorklab.tracer import ec_tracer, lowest_ratios
 
 CHECK_TRIALS = 20_000
 
 
-def _lowest(state: State, rows: Selection) -> Selection:
-    if state.percentile == 100:
-        return rows
-    lowest = lowest_ratios(rows.used[state.x], rows.used[state.y], state.percentile)
-    columns = f"table[{state.x!r}], table[{state.y!r}]"
-    code = f"table = table[yl.lowest_ratios({columns}, {state.percentile})]"
-    return rows.narrowed(lowest, code, f"not among the lowest {state.percentile:g}% of y/x")
+def _keep_lowest(state: State, rows: Selection) -> pd.DataFrame:
+    """The EC tracer method's choice. Returns the rows that it chose from, `samples` in the code."""
+    samples, x, y = rows.used, state.x, state.y
+    rows.code.append("samples = table")
+    code = f"table[yl.lowest_ratios(table[{x!r}], table[{y!r}], {state.percentile})]"
+    why = f"not among the lowest {state.percentile:g}% of y/x"
+    rows.narrow(lowest_ratios(samples[x], samples[y], state.percentile), code, why)
+    return samples
 
 
-def _sigma(state: State, rows: Selection, axis: str) -> tuple[Any, str]:
-    """sx or sy for `fit`, and the code for it."""
-    model, column, kind, absolute, percent, lod, alpha = (
+def _sigma(state: State, rows: Selection, axis: str) -> Sigma | None:
+    """sx or sy for `fit`."""
+    model, column, absolute, percent, lod, alpha = (
         getattr(state, f"s{axis}{part}")
-        for part in ("_from", "", "_kind", "_absolute", "_relative", "_lod", "_alpha")
+        for part in ("_from", "", "_absolute", "_relative", "_lod", "_alpha")
     )
     if model == "none":
-        return None, "None"
+        return None
     if model == "column":
         if not column:
             raise Mistake(f"s{axis}", f"Choose the column that holds the errors in {axis}.")
-        with blaming(f"s{axis}"):
-            return rows.sigma(column, kind, getattr(state, axis))
+        return rows.sigma(f"s{axis}", f"s{axis}_kind", getattr(state, axis))
+    if model == "detection":
+        return errors.DetectionLimit(lod, alpha)
     k = 2 if state.model_sigma == "2σ" else 1
     shape = errors.Linear if model == "linear" else errors.Quadrature
-    made = (
-        errors.DetectionLimit(lod, alpha)
-        if model == "detection"
-        else shape(absolute / k, percent / 100 / k)
-    )
-    return made, f"yl.errors.{made}"
+    return shape(absolute / k, percent / 100 / k)
+
+
+def _options(state: State, modelled: bool) -> dict[str, Any]:
+    options: dict[str, Any] = {"through": (0, 0)} if state.origin else {}
+    options |= {"scale": {"scale": True}, "fit": {"scatter": True}}.get(state.excess, {})
+    options |= {"errors": "robust"} if state.robust else {}
+    return options | ({"weights_at": "fitted"} if state.weights_at == "fitted" and modelled else {})
 
 
 def compute(state: State, source: Source) -> Iterator[Fitted | None]:
     for axis in "xy":
         if not getattr(state, axis):
             raise Mistake(axis, f"Choose the column that holds {axis}.")
-    rows = _lowest(state, select(state, source))
-    used, code = rows.used, list(rows.code)
-    (sx, sx_code), (sy, sy_code) = (_sigma(state, rows, axis) for axis in "xy")
-    notes = []
+    rows, notes = Selection(state, source), []
+    sx, sy = (_sigma(state, rows, axis) for axis in "xy")
+    samples = _keep_lowest(state, rows) if state.percentile < 100 else None
     methods = [m for m in state.methods if m in available(sx is not None, sy is not None)]
     if skipped := [METHODS[m].label for m in state.methods if m not in methods]:
         methods = methods or ["ols"]
         notes.append(f"For {', '.join(skipped)}, say under Data what the errors in x and y are.")
-    options: dict[str, Any] = {"through": (0, 0)} if state.origin else {}
-    options |= {"scale": {"scale": True}, "fit": {"scatter": True}}.get(state.excess, {})
-    if state.weights_at == "fitted" and (callable(sx) or callable(sy)):
-        options["weights_at"] = "fitted"
+    options = _options(state, callable(sx) or callable(sy))
+    calls = {m: {"method": m, **options_for(m, options, sx, sy)} for m in methods}
+    columns = state.x, state.y, sx, sy, state.r or 0
 
     def fits_of(part: pd.DataFrame) -> Fits:
-        dx, dy = (s[part.index] if isinstance(s, pd.Series) else s for s in (sx, sy))
-        one = partial(fit, state.x, state.y, dx, dy, state.r or 0, data=part)
-        return attempt(
-            (m, partial(one, method=m, **options_for(m, options, sx, sy))) for m in methods
-        )
+        return attempt((m, partial(fit, *columns, data=part, **calls[m])) for m in methods)
 
-    def call(function: str, **keywords: Any) -> str:
-        columns = f"{state.x!r}, {state.y!r}, {sx_code}, {sy_code}, {state.r or 0!r}"
-        rest = "".join(f", {name}={value!r}" for name, value in keywords.items())
-        return f"yl.{function}(\n    {columns},\n    data=table{rest},\n)"
-
-    compare = call("compare", methods=methods, **options)
-    code += [f"result = {compare}", "print(result)"]
-    fits, groups, loop = fits_of(used), {}, []
+    listed = ", ".join(f"yl.errors.{v}" if callable(v) else repr(v) for v in columns)
+    compare = f"yl.compare(*columns, data={{}}, {keywords(methods=methods, **options)})"
+    fits, by, groups, loop = fits_of(rows.used), None, {}, []
     if state.group:
-        labels, labels_code = rows.labels(state.group)
-        for label, part in used.groupby(labels, observed=True):
+        by = rows.groups()
+        for label, part in rows.used.groupby(by, observed=True):
             try:
-                groups[str(label)] = part.index, fits_of(part)
+                groups[str(label)] = fits_of(part)
             except ValueError as error:
-                groups[str(label)] = part.index, dict.fromkeys(methods, error)
+                groups[str(label)] = dict.fromkeys(methods, error)
             yield None
-        if ungrouped := int(labels.isna().sum()):
+        if ungrouped := int(by.isna().sum()):
             notes.append(f"{ungrouped:,} rows have no {state.group} and are in no group.")
-        code = ["import pandas as pd"] * labels_code.startswith("pd.") + code
-        loop = [f"for label, table in table.groupby({labels_code}, observed=True):"]
-        loop.append(indent(f"try:\n{indent(f'print(label, {compare})', '    ')}", "    "))
-        loop.append("    except ValueError as error:\n        print(label, error)")
-    result = Fitted(state, rows, fits, groups, notes, "\n".join(code + loop))
+        loop = [
+            "for label, part in table.groupby(by, observed=True):",
+            f"    try:\n        print(label, {compare.format('part')})",
+            "    except ValueError as error:\n        print(label, error)",
+        ]
+    code = [*rows.code, f"columns = {listed}", f"result = {compare.format('table')}"]
+    code += ["print(result)", *loop]
+    result = Fitted(state, rows, fits, calls, by, groups, notes, "\n".join(code))
+    if samples is not None:
+        how = {"percentile": state.percentile, "r": columns[4], **calls[result.first.method]}
+        with suppress(ValueError):  # too few samples for it, or a fault in one that is not fitted
+            tracer = ec_tracer(*columns[:4], data=samples, **how)
+            code.append(f"print(yl.ec_tracer(*columns[:4], data=samples, {keywords(**how)}))")
+            result = replace(result, tracer=tracer, script="\n".join(code))
     if not state.check:
         yield result
         return
-    method, scenario = result.first.method, Remeasure(result.first)
-    code.append("fit = " + call("fit", method=method, **options_for(method, options, sx, sy)))
+    scenario = Remeasure(result.first)
+    code.append(f"fit = {result.call(result.first.method)}")
     for look in refine([(scenario, min(CHECK_TRIALS, MAX_WORK // scenario.n_points))], 0):
         if look:
             (study,), progress = look
-            run = f"print(yl.studies.monte_carlo(fit, {study.n_trials}).summary())"
-            yield replace(
-                result, check=study, progress=progress, script="\n".join([*code, run, *loop])
-            )
+            run = f"check = yl.studies.monte_carlo(fit, {study.n_trials})\nprint(check.summary())"
+            yield replace(result, check=study, progress=progress, script="\n".join([*code, run]))
         else:
             yield None

@@ -1,61 +1,117 @@
 """The line workbench: its controls."""
 
-from typing import Any
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from urllib.parse import unquote
 
 import ipywidgets as w
 import numpy as np
+import pandas as pd
 
 from yorklab import examples, tables
-from yorklab.dashboards.frame.data import DataDashboard
-from yorklab.dashboards.frame.rows import parse_rows, write_rows
+from yorklab.dashboards.frame.controls import Changes
+from yorklab.dashboards.frame.selecting import SelectingDashboard
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.pages.line import fitting
-from yorklab.dashboards.pages.line.state import State
+from yorklab.dashboards.pages.line import state as settings
+from yorklab.dashboards.pages.line.result import Fitted
+from yorklab.dashboards.pages.line.state import EXAMPLES
+
+ROLES = "x", "y", "sx", "sy", "r"
 
 
-class Line(DataDashboard):
-    name, State, compute = "line", State, fitting.compute
+class Line(SelectingDashboard[settings.State, Fitted]):
+    name, State, compute = "line", settings.State, fitting.compute
     blame = {"method": "sx", "too": "masked"}
+    roles = {role: (role, role.replace("s", "σ")) for role in ROLES}
+    on_upload = {"example": ""}
 
-    @staticmethod
-    def example() -> Source:
-        return Source.of(examples.aerosol(), "Simulated aerosol carbon", "yl.examples.aerosol()")
+    def __init__(
+        self,
+        link: str | None = None,
+        *,
+        data: pd.DataFrame | tables.TableSource | None = None,
+        **given: object,
+    ) -> None:
+        self._set_aside: Changes = {}  # the settings of the user's table, while an example shows
+        bare = not (link or given) and data is None
+        super().__init__(link, data=data, **({"example": "primary"} if bare else given))
 
-    def guess(self, source: Source) -> dict[str, Any]:
-        numbers = source.names("numbers")
-        if len(numbers) < 2:
-            raise ValueError("it has fewer than two columns of numbers, for x and y")
-        found = tables.find_columns(source.table, ["x", "y"])
-        x = found.get("x", numbers[0])
+    @cached_property
+    def _examples(self) -> dict[object, Source]:
+        return {
+            name: Source.of(getattr(examples, function)(), label, f"yl.examples.{function}()")
+            for name, (label, function, _) in EXAMPLES.items()
+        }
+
+    def source_for(self, settings: Mapping[str, object]) -> Source:
+        return self._examples.get(settings["example"]) or self._own or self._examples["aerosol"]
+
+    def _from_link(self, link: str) -> tuple[Changes, list[str]]:
+        """A link that names no example is about the default, whichever the page opened on."""
+        linked, problems = super()._from_link(link)
+        if not self.upload and (linked or re.search(r"(^|[?&])v=1\b", unquote(link))):
+            linked["example"] = linked.get("example") or self.State.example
+        return linked, problems
+
+    def guess(self, source: Source) -> Changes:
+        numbers = source.need_two_numbers()
+        found = source.guess(ROLES).columns
+        x = found.get("x") or next(name for name in numbers if name != found.get("y"))
         y = found.get("y") or next(name for name in numbers if name != x)
-        return {"x": x, "y": y} | _uncertainties(source, x, y)
+        return {"x": x, "y": y, "guessed": ROLES * source.uploaded} | _errors(source, x, y)
 
-    def implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+    def _doubts_while(self, guessed: tuple[str, ...]) -> list[str]:
+        doubts = super()._doubts_while(guessed)
+        for axis in "xy":  # where only counters, times or coordinates were left to take
+            if axis in guessed and axis not in self.source.guess(ROLES).columns:
+                column = getattr(self.state, axis)
+                doubts.append(f"{axis} = {column!r}: this is only a guess, for want of another.")
+        return doubts
+
+    def implied(self, changes: Changes) -> Changes:
         """A new x or y must not keep the old one's uncertainties, nor a new column its kind."""
-        implied: dict[str, Any] = {"check": False}
-        new = vars(self.state) | changes
+        implied: Changes = {"check": False}
+        old = vars(self.state)
+        source = self.source_for(old | changes)
+        if (example := changes.get("example", old["example"])) != old["example"]:
+            if not old["example"]:
+                self._set_aside = {name: old[name] for name in (*self._blank(), "one_to_one")}
+            if source.uploaded:
+                implied |= {} if "x" in changes else self._set_aside  # a new table brings its own
+            else:
+                implied |= self._blank() | self.guess(source) | {"one_to_one": False}
+                implied |= EXAMPLES[str(example or "aerosol")][2]
+        old = old | implied
+        new = old | changes
         for axis in "xy":
             sigma = f"s{axis}"
-            if sigma in changes:
-                implied[f"{sigma}_kind"] = tables.sigma_kind(new[sigma], new[axis])
-            elif new[axis] != getattr(self.state, axis) and new["x"] and new["y"]:
-                found = _uncertainties(self.source, new["x"], new["y"])
+            if new[axis] != old[axis] and new["x"] and new["y"]:
+                found = _errors(source, new["x"], new["y"])
                 implied |= {key: found[key] for key in (sigma, f"{sigma}_kind", "r")}
+                guessed = *implied.get("guessed", old["guessed"]), sigma, "r"
+                implied["guessed"] = tuple(dict.fromkeys(guessed)) * source.uploaded
                 if new[f"{sigma}_from"] in ("column", "none"):
                     implied[f"{sigma}_from"] = found[f"{sigma}_from"]
+            if sigma in changes:
+                implied[f"{sigma}_kind"] = source.kind(new[sigma], new[axis])
+                if new[sigma] and new[f"{sigma}_from"] in ("column", "none"):
+                    implied[f"{sigma}_from"] = "column"
         return implied
+
+    def selected(self) -> Fitted | None:
+        return self.result
 
     def arrange(self) -> list[w.Widget]:
         def errors(axis: str) -> w.Widget:
-            return self.section(
-                "", *(name for name in self.controls if name.startswith(f"s{axis}"))
-            )
+            return self.section("", *(k for k in self.controls if k.startswith(f"s{axis}")))
 
         self.follow(self._scale_sliders)
         check = self.button("Monte Carlo check of the errors", lambda: self.update(check=True))
-        unmask = self.button("Unmask all", lambda: self.update(masked=""))
         pages = {
             "Data": [
+                self._example_menu(),
                 self.data_section("x", "y"),
                 errors("x"),
                 errors("y"),
@@ -63,29 +119,37 @@ class Line(DataDashboard):
             ],
             "Methods": [
                 self.section("", "methods"),
-                self.section("", "excess", "origin", "one_to_one", check),
+                self.section("", "excess", "robust", "origin", "one_to_one", check),
             ],
             "Select": [
-                self.section("Mask: click a point or drag a box", "masked", unmask),
-                self.section("Filter", "filter", "operator", "operand"),
+                *self.select_sections(),
                 self.section("Keep the lowest y/x ratios (%)", "percentile"),
                 self.section("Groups", "group", "colour"),
             ],
         }
-        downloads = [
-            self.download("Fits (CSV)", "fits.csv", lambda result: tables.to_csv(result.table())),
-            self.download(
-                "Points (CSV)", "points.csv", lambda result: tables.to_csv(result.points())
-            ),
+        downloads = self.row(
+            self.download("Fits (CSV)", "fits.csv", lambda r: tables.to_csv(r.table())),
+            self.download("Points (CSV)", "points.csv", lambda r: tables.to_csv(r.points())),
             self.save_button(),
-            *(self.figure_download(kind.upper(), f"fit.{kind}") for kind in ("png", "svg", "pdf")),
-        ]
-        return [
-            w.Tab([w.VBox(page) for page in pages.values()], titles=list(pages)),
-            self.row(*downloads),
-        ]
+            self.figure_button("fit"),
+        )
+        return [w.Tab([w.VBox(page) for page in pages.values()], titles=list(pages)), downloads]
 
-    def _scale_sliders(self, state: State) -> None:
+    def _example_menu(self) -> w.Widget:
+        """The user's own table stays in it, with its masks, while they look at an example."""
+        menu = w.Dropdown(description="Table")
+
+        def offer(state: settings.State) -> None:
+            own = [(self._own.label, "")] if self._own else []
+            options = (*own, *((label, name) for name, (label, *_) in EXAMPLES.items()))
+            if menu.options != options:
+                menu.options = options
+            menu.value = state.example or ("" if own else "aerosol")
+
+        self.follow(offer)
+        return self.listen(menu, lambda name: {"example": name})
+
+    def _scale_sliders(self, state: settings.State) -> None:
         for axis in "xy":
             name = getattr(state, axis)
             size = self.source.table[name].abs().median() if name else np.nan
@@ -93,23 +157,12 @@ class Line(DataDashboard):
                 largest = max(size if 0 < size < np.inf else 1, getattr(state, field))
                 self.controls[field].max = 10.0 ** np.ceil(np.log10(largest))
 
-    def point(self, start: Any, end: Any) -> None:
-        """Switch the mask of the nearest point. A box masks all in it, or unmasks if all were."""
-        if self.result is None:
-            return
-        shown = self.result.rows.shown
-        x, y = shown[self.result.state.x], shown[self.result.state.y]
-        hit = self.canvas.hit("points", x, y, start, end)
-        masked = parse_rows(self.state.masked, len(self.source.table))
-        rows = shown.index[hit]
-        masked[rows - 1] = not masked[rows - 1].all()
-        self.update(masked=write_rows(masked))
 
-
-def _uncertainties(source: Source, x: str, y: str) -> dict[str, str]:
-    found = tables.line_columns(source.table, {"x": x, "y": y})
-    settings = {name: found.get(name, "") for name in ("sx", "sy", "r")}
+def _errors(source: Source, x: str, y: str) -> Changes:
+    """The settings for the uncertainties that the table has for this pair."""
+    found = source.guess(ROLES, x=x, y=y)
+    errors: Changes = {name: found.columns.get(name, "") for name in ("sx", "sy", "r")}
     for sigma in "sx", "sy":
-        settings[f"{sigma}_from"] = "column" if sigma in found else "none"
-        settings[f"{sigma}_kind"] = found.get(f"{sigma}_kind", "1σ")
-    return settings
+        errors[f"{sigma}_from"] = "column" if errors[sigma] else "none"
+        errors[f"{sigma}_kind"] = found.kinds.get(sigma, "1σ")
+    return errors

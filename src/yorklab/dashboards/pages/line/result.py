@@ -1,57 +1,42 @@
 """How the workbench shows its fits."""
 
-from dataclasses import dataclass
-from functools import partial
-from itertools import cycle
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
-import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 
 from yorklab import plots
 from yorklab._display import plus_minus
-from yorklab.dashboards.frame import markup
-from yorklab.dashboards.frame.board import View
+from yorklab.dashboards.frame import Plot, Points, View, fitted, markup
 from yorklab.dashboards.frame.canvas import title
-from yorklab.dashboards.frame.rows import Mask, Selection
-from yorklab.dashboards.pages.line.state import State
+from yorklab.dashboards.frame.rows import Selection
+from yorklab.dashboards.pages.line import wording
+from yorklab.dashboards.pages.line.state import CONTROLS, State
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import tabulate
-from yorklab.plots import fits as draw
 from yorklab.plots import style
+from yorklab.plots.overview import colours, overview
 from yorklab.studies.study import Study
+from yorklab.tracer import TracerFit
 
 Fits = dict[str, LineFit | ValueError]  # by method
-Parts = dict[str, tuple[str, Mask]]  # key entry → (colour, which rows)
+HEADER = ["Slope ± 1σ", "95% limits", "Intercept ± 1σ", "95% limits", "MSWD", "p", "Points"]
 
 
 def _good(fits: Fits) -> list[LineFit]:
     return [fit for fit in fits.values() if isinstance(fit, LineFit)]
 
 
-def _colours(column: pd.Series) -> Parts:
-    """Six steps of a scale, or the commonest values."""
-    if column.dtype.kind in "fiuM" and column.nunique() > len(style.CATEGORIES):
-        step = pd.qcut(column, 6, labels=False, duplicates="drop").fillna(-1).to_numpy()
-        spec = "%Y-%m-%d %H:%M" if column.dtype.kind == "M" else ".4g"
-        parts = {
-            f"{column[step == k].min():{spec}} to {column[step == k].max():{spec}}": (
-                to_hex(colormaps["viridis"](k / 5.5)),
-                step == k,
-            )
-            for k in np.unique(step[step >= 0])
-        }
-    else:
-        common = sorted(column.value_counts().index[: len(style.CATEGORIES)], key=str)
-        parts = {
-            str(value): (colour, column.isin([value]).to_numpy())
-            for value, colour in zip(common, style.CATEGORIES, strict=False)
-        }
-    rest = ~np.any([np.zeros(len(column), bool), *(rows for _, rows in parts.values())], axis=0)
-    return parts | ({"(other or missing)": (style.POINTS, rest)} if rest.any() else {})
+def _cells(fit: LineFit | ValueError) -> list[str]:
+    if isinstance(fit, ValueError):
+        return ["–"] * len(HEADER)
+    interval, cells = fit.interval(), []
+    for name in "slope", "intercept":
+        value, se = getattr(fit, name), getattr(fit, f"{name}_se")
+        cells += [plus_minus(value, se), fitted.limits(interval, name, se)]
+    return [*cells, markup.number(fit.mswd, ".3g"), markup.chance(fit.p_value), f"{fit.n:,}"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +44,12 @@ class Fitted:
     state: State
     rows: Selection
     fits: Fits
-    groups: dict[str, tuple[pd.Index, Fits]]
+    calls: fitted.Calls
+    by: pd.Series | None  # the group of each used row
+    groups: dict[str, Fits]
     notes: list[str]
     script: str
+    tracer: TracerFit | None = None  # if only the lowest ratios are fitted
     check: Study | None = None
     progress: float = 1.0
 
@@ -70,158 +58,144 @@ class Fitted:
         return _good(self.fits)[0]
 
     def table(self) -> pd.DataFrame:
-        everything = {"(all)": self.fits} | {
-            label: fits for label, (_, fits) in self.groups.items()
-        }
-        rows = {(label, m): fit for label, fits in everything.items() for m, fit in fits.items()}
+        everything = [("(all)", self.fits), *self.groups.items()]
+        rows = {(label, m): fit for label, fits in everything for m, fit in fits.items()}
         return tabulate(rows, ["group", "method"]).reset_index()
 
     def points(self) -> pd.DataFrame:
         """The table with what the first method made of each row."""
-        fit, table = self.first, self.rows.source.table
-        rows = self.rows.shown.index[self.rows.keep][fit.rows]
+        table, (_, fit, rows) = self.rows.source.table, self.on_view()
         names = "x_adjusted", "y_adjusted", "residuals", "weighted_residuals"
         added = pd.DataFrame({name: getattr(fit, name) for name in names}, rows)
         added = added.reindex(table.index).assign(fitted=table.index.isin(rows).astype(int))
         return table.join(added.add_prefix(f"{fit.method}_"), rsuffix="_new")
 
+    def on_view(self) -> tuple[pd.Index, LineFit, pd.Index]:
+        return self.rows.shown.index, self.first, self.rows.used.index[self.first.rows]
+
+    def status(self) -> pd.Series:
+        return self.rows.status(self.on_view()[2], _good(self.fits))
+
     def code(self) -> str:
         return self.script
 
+    def call(self, method: str, data: str = "table") -> str:
+        """The code of one method's fit."""
+        return f"yl.fit(*columns, data={data}, {fitted.keywords(**self.calls[method])})"
+
+    def methods(self) -> str:
+        return wording.methods(self.state, self.rows, _good(self.fits), self.calls, self.check)
+
     def view(self) -> View:
-        s, parts = self.state, self._parts()
-        colours = {label: colour for label, (colour, _) in parts.items()}
-        html = markup.key(colours, s.colour) if s.colour and not s.group else ""
-        html += self._table(parts) + markup.notes(self._facts())
-        html += markup.notes(self._warnings(), "warning")
-        beside = "check" if self.check else "residuals"
-        panels = {"points": (0, 0, 580, 400), beside: (580, 0, 330, 400)}
-        pages = [
-            partial(self._draw_group, k) for k, (_, fits) in self.groups.items() if _good(fits)
-        ]
-        picture = partial(self._draw, parts)
-        return View(self._sentence(), panels, picture, html, self.progress, True, pages)
-
-    def _sentence(self) -> str:
-        fit, label = self.first, LABELS[self.first.method]
-        if not self.check:
-            return (
-                f"{label} gives a slope of {plus_minus(fit.slope, fit.slope_se)} and an intercept "
-                f"of {plus_minus(fit.intercept, fit.intercept_se)}. {fit.verdict}"
-            )
-        rows = self.check.statistics()
-        errors = "; ".join(
-            f"{k} ±{rows[k]['simulated_se']:.3g}, against ±{rows[k]['analytic_se']:.3g} by formula"
-            for k in ("slope", "intercept")
-        )
-        return (
-            f"In {self.check.n_trials:,} simulated repeats ({rows['slope']['failed']:,} failed) "
-            f"with the errors that {label} assumes: {errors}."
-        )
-
-    def _facts(self) -> list[str]:
-        fit = self.first
-        causes = [*self.rows.left_out] + [f"{fit.n_dropped:,} with a missing value"] * bool(
-            fit.n_dropped
-        )
-        left_out = f"; left out: {', '.join(causes)}" if causes else ""
-        facts = [f"Fitted {fit.n:,} of {len(self.rows.source.table):,} rows{left_out}."]
-        if self.state.one_to_one and fit.dof:
-            p = fit.test()["p_value"]
-            names = {"slope": "slope = 1", "intercept": "intercept = 0", "both": "both"}
-            tested = ["slope"] if self.state.origin else names
-            chances = "; ".join(f"{names[k]}, {markup.chance(p[k])}" for k in tested)
-            facts.append(f"p-values against the 1:1 line: {chances}.")
-        return facts
-
-    def _warnings(self) -> list[str]:
-        warnings = [*self.notes, *self.first.notes]
-        for method, fit in self.fits.items():
-            if isinstance(fit, ValueError):
-                warnings.append(f"{LABELS[method]}: {fit}.")
-            elif fit is not self.first:
-                warnings += [f"{LABELS[method]}: {n}" for n in fit.notes if "minimum" in n]
-        return warnings
-
-    def _parts(self) -> Parts:
-        """The fitted rows by colour."""
-        used = self.rows.used
-        if self.groups:
-            pairs = zip(self.groups.items(), cycle(style.CATEGORIES))
-            return {label: (colour, used.index.isin(rows)) for (label, (rows, _)), colour in pairs}
-        if self.state.colour:
-            return _colours(used[self.state.colour])
-        return {"": (style.POINTS, np.ones(len(used), bool))}
-
-    def _table(self, parts: Parts) -> str:
-        def cells(fit: LineFit | ValueError) -> list[str]:
-            if not isinstance(fit, LineFit):
-                return ["–"] * 5 + [str(fit)]
-            estimates = (
-                plus_minus(fit.slope, fit.slope_se),
-                plus_minus(fit.intercept, fit.intercept_se),
-            )
-            return [
-                *estimates,
-                markup.number(fit.mswd, ".3g"),
-                markup.chance(fit.p_value),
-                f"{fit.n:,}",
-            ]
-
-        header = ["Slope ± 1σ", "Intercept ± 1σ", "MSWD", "p", "Points"]
-        html = markup.table(
-            ["Method", *header], [[markup.method(m), *cells(f)[:5]] for m, f in self.fits.items()]
-        )
-        rows = [
-            [markup.Swatch(label, parts[label][0]), LABELS[m], *cells(fit)]
-            for label, (_, fits) in self.groups.items()
-            for m, fit in fits.items()
-        ]
-        return html + markup.table([self.state.group, "Method", *header], rows) if rows else html
-
-    def _frame(self, ax: Axes) -> Axes:
-        return style.axes(
-            ax, self.rows.source.unit(self.state.x), self.rows.source.unit(self.state.y)
-        )
-
-    def _draw(self, parts: Parts, axes: dict[str, Axes], legend: bool) -> None:
-        s, first, ax = self.state, self.first, self._frame(axes["points"])
-        x, y = (self.rows.shown[name].to_numpy(float, na_value=np.nan) for name in (s.x, s.y))
-        if not self.rows.keep.all():
-            look = {"marker": "x", "markeredgewidth": 0.7, "label": "not fitted", "among": len(x)}
-            draw.points(x[~self.rows.keep], y[~self.rows.keep], ax, "#AAAAAA", **look)
-        draw.ellipses(first, ax)
-        x, y = x[self.rows.keep], y[self.rows.keep]
-        for label, (colour, rows) in parts.items():
-            draw.points(
-                x[rows], y[rows], ax, colour, among=len(x), label=label if len(parts) <= 8 else ""
-            )
-        for label, (_, fits) in self.groups.items():
-            for fit in _good(fits)[:1]:
-                draw.trace(fit, ax, color=parts[label][0], label="")
-        for fit in [] if self.groups else _good(self.fits):
-            draw.trace(fit, ax, band=fit is first)
-        if s.one_to_one:
-            ends = [first.x.min(), first.x.max()]
-            ax.plot(ends, ends, color="black", linewidth=0.8, label="1:1")
-        lines = "Each group's line" if self.groups else "95% band"
-        title(
-            style.legend(ax, legend),
-            f"{lines} by {LABELS[first.method]}" + ("" if legend else "; click a point to mask it"),
-        )
+        s, (shown, first, used) = self.state, self.on_view()
+        table, about = self.rows.shown, (s.group or s.colour, s.x, s.y)
+        read = fitted.read_out(self.rows, shown, *about)
+        points = {"points": Points(table[s.x], table[s.y], read, "mask")}
+        figures = {"points": self._figure()}
         if self.check:
-            title(
-                plots.distributions(self.check, "slope", axes["check"], legend=False),
-                "Slopes of the simulated repeats",
-            )
+            draw = partial(plots.distributions, self.check, "slope")
+            code = 'yl.plots.distributions(check, "slope", ax)'
+            figures["check"] = Plot("Slopes of the simulated repeats", draw, code)
         else:
-            self._residuals(first, axes["residuals"])
+            points["residuals"], figures["residuals"] = fitted.residual_panel(
+                first,
+                self.call(first.method),
+                self._labels[0],
+                fitted.read_out(self.rows, used, *about),
+            )
+        panels = dict(zip(figures, [(0, 0, 580, 400), (580, 0, 330, 400)], strict=True))
+        sentence = wording.checked(first, self.check) if self.check else wording.sentence(first)
+        html = self._html()
+        return View(sentence, panels, self._draw, html, self.progress, points=points, plots=figures)
 
-    def _residuals(self, fit: LineFit, ax: Axes) -> None:
-        title(plots.weighted_residuals(fit, ax), "Residuals; 95% should be in grey")
-        ax.set_xlabel(self.rows.source.unit(self.state.x), parse_math=False)
+    def _html(self) -> str:
+        s, by = self.state, self._colour_by
+        key = {} if by is None else {k: v[0] for k, v in colours(by, bool(s.group)).items()}
+        html = markup.key(key, s.colour) if key and not s.group else ""
+        rows = [[markup.method(method), *_cells(fit)] for method, fit in self.fits.items()]
+        html += markup.table(["Method", *HEADER], rows)
+        groups = [(k, m, fit) for k, fits in self.groups.items() for m, fit in fits.items()]
+        rows = [
+            [markup.Swatch(label, key[label]), LABELS[method], *_cells(fit)]
+            + [fitted.spelt(" ".join(getattr(fit, "notes", [str(fit)])), CONTROLS)]
+            for label, method, fit in groups[: markup.MAX_ROWS]
+        ]
+        if rows:
+            html += markup.table([s.group, "Method", *HEADER, "Note"], rows, len(groups))
+        facts = [self.rows.account(self.first.n), *wording.against_one_to_one(s, self.first)]
+        facts += fitted.spine_facts(_good(self.fits), self.rows.used.index, [self.first])
+        warnings = self.notes + fitted.warnings(self.fits, CONTROLS)
+        warnings += self.check.notes if self.check else ()
+        if self.tracer:
+            excess, doubtful = wording.selection(self.tracer)
+            (warnings if doubtful else facts).append(excess)
+        return html + markup.notes(facts) + markup.notes(warnings, "warning")
 
-    def _draw_group(self, label: str, axes: dict[str, Axes], legend: bool) -> None:
-        fits = _good(self.groups[label][1])
-        title(self._frame(plots.lines(fits, axes["points"])), f"{self.state.group}: {label}")
-        self._residuals(fits[0], axes.get("residuals") or axes["check"])
+    @property
+    def _colour_by(self) -> pd.Series | None:
+        s = self.state
+        return self.rows.used[s.colour] if s.colour and not s.group else self.by
+
+    @cached_property
+    def _labels(self) -> tuple[str, str]:
+        return self.rows.source.unit(self.state.x), self.rows.source.unit(self.state.y)
+
+    @cached_property
+    def _lines(self) -> dict[str, LineFit]:
+        """Each group's line by the first method, where it has one."""
+        fits = {label: fits[self.first.method] for label, fits in self.groups.items()}
+        return {label: fit for label, fit in fits.items() if isinstance(fit, LineFit)}
+
+    def _overview(self, ax: Axes, legend: bool = True) -> Axes:
+        s, rest = self.state, self.rows.others()
+        overview(
+            _good(self.fits),
+            ax,
+            by=self._colour_by,
+            groups=self._lines if s.group else None,
+            others=(rest[s.x], rest[s.y]),
+            one_to_one=s.one_to_one,
+            legend=legend,
+        )
+        return style.axes(ax, *self._labels)
+
+    def _figure(self) -> Plot:
+        """`_overview` with its code, and a page for each group."""
+        s, method = self.state, self.first.method
+        code = ["fits = [", *(f"    {self.call(fit.method)}," for fit in _good(self.fits)), "]"]
+        options = [f"by=table[{s.colour!r}]"] * bool(s.colour and not s.group)
+        if s.group:
+            failed = [label for label in self.groups if label not in self._lines]
+            code += ["groups = {", f"    label: {self.call(method, 'part')}"]
+            code += ["    for label, part in table.groupby(by, observed=True)"]
+            code += [f"    if str(label) not in {failed}"] * bool(failed) + ["}"]
+            options.append("by=by, groups=groups")
+        if len(self.rows.others()):
+            code.append(self.rows.OTHERS)
+            options.append(f"others=(rest[{s.x!r}], rest[{s.y!r}])")
+        options += ["one_to_one=True"] * s.one_to_one
+        code += [f"yl.plots.overview({', '.join(['fits', 'ax', *options])})"]
+        code += fitted.labelling(self._labels, self.first)
+        figure = Plot("Points and lines", self._overview, "\n".join(code), log="xy")
+        pages = [
+            replace(
+                figure, label=f"{s.group}: {label}", draw=partial(self._draw_group, label), fit=fit
+            )
+            for label, fit in self._lines.items()
+        ]
+        # One equation would be taken for that of a group's line.
+        return replace(figure, fit=None if pages else self.first, fit_code="fits[0]", pages=pages)
+
+    def _draw_group(self, label: str, ax: Axes) -> None:
+        overview(_good(self.groups[label]), ax, one_to_one=self.state.one_to_one)
+        style.axes(ax, *self._labels)
+
+    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
+        first = self.first
+        lines = "Each group's line" if self._lines else fitted.band_title(first)
+        title(self._overview(axes["points"], legend), f"{lines} by {LABELS[first.method]}")
+        if self.check:
+            slopes = plots.distributions(self.check, "slope", axes["check"], legend=False)
+            title(slopes, "Slopes of the simulated repeats")
+        else:
+            title(fitted.residuals(first, self._labels[0], axes["residuals"]), fitted.RESIDUALS)

@@ -3,10 +3,26 @@
 from dataclasses import dataclass
 from typing import Any
 
+from yorklab._base import one_of
 from yorklab.dashboards.frame import controls as c
-from yorklab.dashboards.frame.rows import Rows
+from yorklab.dashboards.frame.rows import Rows, sigma_kind
 from yorklab.lines.methods import METHODS
 
+# By name: the label, the function of `yl.examples`, and the settings that its columns do not tell.
+EXAMPLES: dict[str, tuple[str, str, c.Changes]] = {
+    "primary": ("Simulated primary aerosol", "primary_aerosol", {}),
+    "pearson": ("Pearson's points, York's weights", "pearson_york", {}),
+    "instruments": ("Two simulated instruments", "two_instruments", {"one_to_one": True}),
+    "aerosol": ("Simulated aerosol carbon", "aerosol", {}),
+}
+# Where the page has the options that the library's notes name.
+CONTROLS = {
+    "scale": "“Scale by √MSWD” under Methods",
+    "scatter": "“Fit it, in y” under Methods",
+    "errors": "“Robust errors” under Methods",
+    "method": "the spine fit under Methods",
+    "weights_at": "the error model taken at “Fitted values”, under Data",
+}
 MODELS = {
     "column": "A column",
     "linear": "Absolute + relative",
@@ -20,20 +36,20 @@ def _when(axis: str, *models: str) -> dict[str, Any]:
     return {"when": lambda state: getattr(state, f"s{axis}_from") in models}
 
 
-def _model(axis: str) -> Any:
+def _model(axis: str) -> str:
     return c.choice("column", f"Errors in {axis}", MODELS, of_data=True)
 
 
-def _size(label: str, axis: str, *models: str) -> Any:
+def _size(label: str, axis: str, *models: str) -> float:
     """A slider in the unit of the data; `Line._scale_sliders` gives it its range."""
     return c.slider(0.0, label, 0, 1e30, of_data=True, **_when(axis, *models))
 
 
-def _relative(axis: str) -> Any:
+def _relative(axis: str) -> float:
     return c.slider(5.0, "Relative (%)", 0, 100, **_when(axis, "linear", "quadrature"))
 
 
-def _alpha(axis: str) -> Any:
+def _alpha(axis: str) -> float:
     return c.slider(1.0, "α", 0.05, 2, **_when(axis, "detection"))
 
 
@@ -41,20 +57,27 @@ def _modelled(state: "State") -> bool:
     return bool({state.sx_from, state.sy_from} - {"column", "none"})
 
 
+def _example(name: object) -> object:
+    one_of("Example", name, ["", *EXAMPLES])
+    return name
+
+
 @dataclass(frozen=True)
 class State(Rows):
+    # "" is the user's table. The default is what a link without this setting means.
+    example: str = c.setting("aerosol", "Example", _example)
     x: str = c.column("EC", "x")
     y: str = c.column("OC", "y")
     sx_from: str = _model("x")
     sx: str = c.column("EC_err", "Column", **_when("x", "column"))
-    sx_kind: str = c.sigma_kind(**_when("x", "column"))
+    sx_kind: str = sigma_kind(**_when("x", "column"))
     sx_absolute: float = _size("Absolute (unit of x)", "x", "linear", "quadrature")
     sx_relative: float = _relative("x")
     sx_lod: float = _size("LOD (unit of x)", "x", "detection")
     sx_alpha: float = _alpha("x")
     sy_from: str = _model("y")
     sy: str = c.column("OC_err", "Column", **_when("y", "column"))
-    sy_kind: str = c.sigma_kind(**_when("y", "column"))
+    sy_kind: str = sigma_kind(**_when("y", "column"))
     sy_absolute: float = _size("Absolute (unit of y)", "y", "linear", "quadrature")
     sy_relative: float = _relative("y")
     sy_lod: float = _size("LOD (unit of y)", "y", "detection")
@@ -81,6 +104,7 @@ class State(Rows):
         "Excess scatter",
         {"ignore": "Leave it out", "scale": "Scale by √MSWD", "fit": "Fit it, in y"},
     )
+    robust: bool = c.flag(False, "Robust errors, for uneven scatter")
     origin: bool = c.flag(False, "Through the origin")
     one_to_one: bool = c.flag(False, "Show and test the 1:1 line")
     check: bool = c.flag(False, "Monte Carlo check")  # set by a button

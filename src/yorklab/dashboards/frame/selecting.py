@@ -1,0 +1,127 @@
+"""The frame for pages that fit lines to chosen rows of a table: the controls of `rows.Rows`."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, ClassVar, Protocol, TypeVar
+
+import ipywidgets as w
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yorklab.dashboards.frame.data import DataDashboard
+from yorklab.dashboards.frame.loading import spelt
+from yorklab.dashboards.frame.rows import Mask, Rows, Selection, parse_rows, write_rows
+from yorklab.dashboards.frame.sheet import Marks
+from yorklab.dashboards.frame.view import Result
+from yorklab.lines.result import LineFit
+from yorklab.tables.messages import quote
+
+
+class Selected(Result, Protocol):
+    @property
+    def rows(self) -> Selection: ...
+
+    def on_view(self) -> tuple[pd.Index, LineFit | None, pd.Index]:
+        """The rows in the main panel, the line there, and the rows that it was fitted to."""
+
+    def status(self) -> pd.Series:
+        """What became of each row."""
+
+
+S = TypeVar("S", bound=Rows)
+R = TypeVar("R", bound=Result)
+
+
+class SelectingDashboard(DataDashboard[S, R]):
+    """Masks by pointer and from the table, and guesses that stand until the user settles them."""
+
+    # By the role's name in `tables.guess_columns`: its setting, and its symbol in the table view.
+    roles: ClassVar[Mapping[str, tuple[str, str]]]
+
+    def selected(self) -> Selected | None:
+        """The result on view, if it is a fit of the table."""
+        raise NotImplementedError
+
+    def select_sections(self) -> list[w.Widget]:
+        unmask = self.button("Unmask all", lambda: self.update(masked=""))
+        return [
+            self.section("Mask: click a point or drag a box", "masked", unmask),
+            self.section("Filter", "filter", "operator", "operand"),
+        ]
+
+    def asking(self) -> bool:
+        """Whether there is a doubt that the user's word would settle."""
+        return bool(set(self._doubts_while(self.state.guessed)) - set(self._doubts_while(())))
+
+    def doubts(self) -> list[str]:
+        return self._doubts_while(self.state.guessed)
+
+    def pick(self, result: Any, panel: str, hit: Mask) -> None:
+        """Mask the points that were hit, or unmask them if all were masked."""
+        shown, _, fitted = result.on_view()
+        rows = (fitted if panel == "residuals" else shown)[hit].to_numpy()
+        if len(rows) and result.rows.source is self.source:
+            self.mask(rows, not self._masked()[rows - 1].all())
+
+    def mask(self, rows: NDArray[np.intp], on: bool) -> None:
+        with self._lock:
+            masked = self._masked()
+            masked[rows - 1] = on
+            self.update(masked=write_rows(masked))
+
+    def marks(self) -> Marks:
+        roles: dict[str, str] = {}
+        for field, role in *self.roles.values(), ("group", "group"), ("filter", "filter"):
+            if column := self._column(field):
+                roles[column] = f"{roles[column]}, {role}" if column in roles else role
+        try:
+            marks = Marks(roles, self._masked())
+        except ValueError:  # mistyped rows, which their own control points out
+            return Marks(roles)
+        result = self.selected()
+        if result is None or result.rows.source is not self.source:
+            return marks
+        _, line, fitted = result.on_view()
+        added = line and {"Residual": line.residuals, "Residual / σ": line.weighted_residuals}
+        series = {name: pd.Series(values, fitted) for name, values in (added or {}).items()}
+        return dataclasses.replace(marks, status=result.status(), added=series)
+
+    def _column(self, field: str) -> str:
+        """The column that a setting names, if that setting is in effect."""
+        when = self._specs[field].when
+        return getattr(self.state, field) if not when or when(self.state) else ""
+
+    def _doubts_while(self, guessed: tuple[str, ...]) -> list[str]:
+        """The doubts about the present columns, if the user chose all but the `guessed` ones."""
+        source, roles = self.source, tuple(self.roles)
+        if not source.uploaded:
+            return []
+        columns = {role: self._column(field) for role, (field, _) in self.roles.items()}
+        given = {role: columns[role] for role in roles if self.roles[role][0] not in guessed}
+        for role in roles:  # one choice may turn the guess for the next from what is in place
+            if source.guess(roles, **given).columns.get(role, "") != columns[role]:
+                given[role] = columns[role]
+        # What a chosen uncertainty holds is asked beside its control.
+        asked = [quote(column) for column in given.values() if column]
+        return [
+            spelt(doubt)
+            for doubt in source.guess(roles, **given).doubts
+            if not ("not understood" in doubt and any(name in doubt for name in asked))
+        ]
+
+    def _masked(self) -> Mask:
+        return parse_rows(self.state.masked, len(self.source.table))
+
+    def _lay_out(self) -> None:
+        super()._lay_out()
+        confirm = self.button("These are right", lambda: self.update(guessed=()))
+        self._doubts.children += (self.row(self.only(lambda _: self.asking(), confirm)),)
+
+    def _changed(self, changes: Mapping[str, Any]) -> S:
+        state = super()._changed(changes)
+        if "guessed" in changes:
+            return state
+        return dataclasses.replace(
+            state, guessed=tuple(k for k in state.guessed if k not in changes)
+        )

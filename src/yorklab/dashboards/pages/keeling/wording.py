@@ -1,0 +1,100 @@
+"""The signatures of a user's table in sentences and tables."""
+
+import pandas as pd
+
+from yorklab._display import between, plus_minus
+from yorklab.dashboards.frame import fitted, markup
+from yorklab.dashboards.frame.rows import Selection
+from yorklab.dashboards.pages.keeling.parts import ALL, Part, name_of
+from yorklab.dashboards.pages.keeling.state import CONTROLS, ERRORS, State
+from yorklab.lines.methods import LABELS
+from yorklab.mixing import FORMS
+
+
+def sentence(state: State, part: Part) -> str:
+    fit = part.first
+    n, source = fit.line.n, plus_minus(fit.source, fit.source_se)
+    points = f"all {n:,} points" if part.name == ALL else f"the {n:,} points of {part.words}"
+    verdict = f"This rests on an assumed {' and '.join(state.assumed.values())}."
+    return (
+        f"From {points}, {LABELS[fit.line.method]} gives a source of {source} ‰. "
+        f"{fitted.limits_sentence(fit.interval(), 'source', fit.source_se)} "
+        f"{verdict if state.assumed else fit.line.verdict}"
+    )
+
+
+def _mswd(state: State) -> str:
+    return "MSWD, by assumed errors" if state.assumed else "MSWD"
+
+
+def methods_table(state: State, part: Part) -> str:
+    first = part.first
+    rows = [
+        [
+            markup.method(method),
+            plus_minus(fit.source, fit.source_se),
+            fitted.limits(fit.interval(), "source", fit.source_se),
+            f"{fit.source - first.source:+z.3f}",
+            markup.number(fit.line.mswd, ".3f"),
+        ]
+        for method, fit in part.good.items()
+    ]
+    less = f"Less {LABELS[first.line.method]} (‰)"
+    return markup.table([part.name, "Source (‰)", "95% limits", less, _mswd(state)], rows)
+
+
+def groups_table(state: State, nightly: dict[str, pd.DataFrame]) -> str:
+    first, *others = (table.head(markup.MAX_ROWS).to_dict("index") for table in nightly.values())
+    rows = [
+        [
+            name_of(key),
+            row["n"],
+            *(markup.number(row[k], ".3g") for k in ("dc", "mswd")),
+            markup.estimate(row["source"], row["source_se"]),
+            between(row["source_low"], row["source_high"], row["source_se"]) if row["n"] else "–",
+            *(markup.estimate(t[key]["source"], t[key]["source_se"]) for t in others),
+            fitted.spelt(row["note"], CONTROLS),
+        ]
+        for key, row in first.items()
+    ]
+    which = ", ".join(filter(None, [state.group, "Night of" * bool(state.time)]))
+    main, *rest = (f"{LABELS[method]} (‰)" for method in nightly)
+    header = [which, "Points", "Δc (ppm)", _mswd(state), main, "95% limits", *rest, "Note"]
+    return markup.table(header, rows, len(next(iter(nightly.values()))))
+
+
+def _error(state: State, name: str) -> str:
+    column, kind, value = (getattr(state, f"{name}_{k}") for k in ("column", "kind", "value"))
+    if column:
+        return fitted.from_column(column, kind)
+    how = "assumed, without evidence from the data, to be" if name in state.assumed else "taken as"
+    return f"{how} {value:g} {ERRORS[name][2]} (1σ)"
+
+
+def methods(state: State, rows: Selection, whole: Part, calls: fitted.Calls, grouped: bool) -> str:
+    """What was done, for a paper's methods section."""
+    c, delta, first = state.c_column, state.delta_column, whole.first.line
+    plot = {
+        "keeling": f"intercept of a Keeling plot of {delta} against 1/{c}",
+        "miller-tans": f"slope of a {FORMS['miller-tans']} plot of {delta}·{c} against {c}",
+    }[state.form]
+    said = [
+        f"The source signature was taken as the {plot} ({first.n:,} points), following Wehr & "
+        f"Saleska (2017). The line was fitted {fitted.by_methods(whole.good)}",
+        f"The errors in {c} were {_error(state, 'eps')}; those in {delta} were "
+        f"{_error(state, 'eta')}.",
+        *rows.described(first.n),
+    ]
+    if grouped:
+        night = f"night ({state.dusk}:00 to {state.dawn}:00 by the table's clock"
+        night += f" {state.utc_offset:+} h)" if state.utc_offset else ")"
+        each = [f"group of {state.group}"] * bool(state.group) + [night] * bool(state.time)
+        said.append(f"Each {' and '.join(each)} was also fitted on its own.")
+        poor = {
+            "min_dc": "a range of c below {:g} ppm",
+            "min_n": "fewer than {:g} points",
+            "max_se": "a standard error above {:g} ‰",
+        }
+        if tests := [poor[name].format(limit) for name, limit in state.thresholds.items()]:
+            said.append(f"Those with {' or '.join(tests)} were marked as poor.")
+    return " ".join([*said, fitted.errors_described(first.method, calls[first.method])])

@@ -1,0 +1,105 @@
+"""The workbench's results in sentences."""
+
+import math
+
+from yorklab._display import plus_minus
+from yorklab.dashboards.frame import fitted, markup
+from yorklab.dashboards.frame.rows import Selection
+from yorklab.dashboards.pages.line.state import State
+from yorklab.lines.methods import LABELS, METHODS
+from yorklab.lines.result import LineFit
+from yorklab.studies.study import Study
+from yorklab.tracer import TracerFit
+
+
+def sentence(fit: LineFit) -> str:
+    return (
+        f"{LABELS[fit.method]} gives a slope of {plus_minus(fit.slope, fit.slope_se)} and an "
+        f"intercept of {plus_minus(fit.intercept, fit.intercept_se)}. "
+        f"{fitted.limits_sentence(fit.interval(), 'slope', fit.slope_se)} {fit.verdict}"
+    )
+
+
+def checked(fit: LineFit, check: Study) -> str:
+    rows = check.statistics()
+    errors = "; ".join(
+        f"{k} ±{rows[k]['simulated_se']:.3g}, against ±{rows[k]['analytic_se']:.3g} by formula"
+        for k in ("slope", "intercept")
+    )
+    return (
+        f"In {check.n_trials:,} simulated repeats ({rows['slope']['failed']:,} failed) "
+        f"with the errors that {LABELS[fit.method]} assumes: {errors}."
+    )
+
+
+def against_one_to_one(state: State, fit: LineFit) -> list[str]:
+    if not (state.one_to_one and fit.dof):
+        return []
+    p = fit.test()["p_value"]
+    names = {"slope": "slope = 1", "intercept": "intercept = 0", "both": "both"}
+    tested = ["slope"] if state.origin else names
+    chances = "; ".join(f"{names[k]}, {markup.chance(p[k])}" for k in tested)
+    return [f"p-values against the 1:1 line: {chances}."]
+
+
+def selection(tracer: TracerFit) -> tuple[str, bool]:
+    """The mean secondary carbon beside the selection's own share, and whether that is most."""
+    mean, alone = tracer.samples["soc"].mean(), tracer.selection_soc
+    found = f"On average y lies {mean:.3g} above this line: the secondary OC, if y is OC and x EC."
+    if math.isnan(alone):
+        return f"{found} Without stated errors, the selection's share of that is unknown.", False
+    return (
+        f"{found} With none at all, the selection alone would give {alone:z.2g}.",
+        alone > mean / 2,
+    )
+
+
+def _errors(state: State, axis: str) -> str:
+    def part(name: str) -> str:
+        return getattr(state, f"s{axis}{name}")
+
+    if part("_from") == "column":
+        return fitted.from_column(part(""), part("_kind"))
+    if part("_from") == "detection":
+        limit = f"LOD = {part('_lod'):g}, α = {part('_alpha'):g}"
+        return f"given by the detection-limit model of Wu & Yu (2018) with {limit}"
+    added = "plus" if part("_from") == "linear" else "in quadrature with"
+    size = f"{part('_absolute'):g} {added} {part('_relative'):g}% of the value"
+    return f"taken as {size} ({state.model_sigma})"
+
+
+def methods(
+    state: State,
+    rows: Selection,
+    fits: list[LineFit],
+    calls: fitted.Calls,
+    check: Study | None,
+) -> str:
+    """What was done, for a paper's methods section."""
+    first, options = fits[0], calls[fits[0].method]
+    forced = " through the origin" * state.origin
+    said = [
+        f"A straight line{forced} was fitted to {state.y} against {state.x} "
+        f"({first.n:,} points) {fitted.by_methods(fit.method for fit in fits)}"
+    ]
+    for axis in "xy":
+        if getattr(state, f"s{axis}_from") != "none":
+            said.append(f"The errors in {getattr(state, axis)} were {_errors(state, axis)}.")
+    if state.r and "r" in METHODS[first.method].uses:
+        said.append(f"The correlation of each point's errors came from the column {state.r}.")
+    if options.get("weights_at"):
+        said.append("The error models were evaluated at the fitted values, not the measured ones.")
+    said += rows.described(first.n)
+    if state.percentile < 100:
+        said.append(
+            f"Only the {state.percentile:g}% with the lowest {state.y}/{state.x} were kept."
+        )
+    if state.group:
+        said.append(f"Each group of {state.group} was also fitted on its own.")
+    said.append(fitted.errors_described(first.method, options))
+    if check:
+        said.append(
+            f"They were checked with {check.n_trials:,} simulated repeats of the measurements, "
+            "after York et al. (2004)."
+        )
+    return " ".join(said)
