@@ -40,7 +40,16 @@ ANSWERS = {
     "2.2": Answer(-0.5659, 0.001, {-0.5456: "That is the slope in the original units."}),
     "3.1": Answer(9, 1),
     "3.2": Answer(-4.1, 0.6),
-    "4.1": Answer(2.037, 0.004, {2.000: "That fit was told the full σy."}),
+    "4.1": Answer(73, 3.5, {95: "That is what the score limits hold."}),
+    "4.2": Answer(
+        -0.901,
+        0.006,
+        {
+            -0.222: "That is the flatter limit.",
+            -0.8215: "That limit is from ±1.96 standard errors.",
+        },
+    ),
+    "4.3": Answer(2.037, 0.004, {2.000: "That fit was told the full σy."}),
     "5.1": Answer(0.282, 0.008),
     "5.2": Answer(16, 0.01, {4: "λ is a ratio of variances.", 0.0625: "y's error goes on top."}),
     "6.1": Answer(-2.09, 0.01),
