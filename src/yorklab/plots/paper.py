@@ -4,8 +4,9 @@ import math
 import os
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Literal, get_args
 
 import matplotlib
 import numpy as np
@@ -27,7 +28,8 @@ from yorklab.plots import style
 Limits = tuple[float | str | None, float | str | None]  # a number, a date, or None for automatic
 
 SIZES = {"one column": (85.0, 70.0), "two columns": (175.0, 110.0)}  # mm
-FORMATS = ("png", "svg", "pdf")
+Format = Literal["png", "svg", "pdf"]
+FORMATS: tuple[Format, ...] = get_args(Format)
 TYPE = 8  # points, as printed
 _RAISED = str.maketrans("−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -118,8 +120,14 @@ def paper(
         for line in part.lines:
             line.set_linewidth(min(line.get_linewidth(), 1.2))
     ax.title.set(fontsize=TYPE + 1, wrap=True)
+    if old := ax.get_legend():
+        old.remove()
+    for bins in 5, 4, 3, 2:
+        figure.draw_without_rendering()
+        if not (_crowded(ax) and isinstance(locator := ax.xaxis.get_major_locator(), MaxNLocator)):
+            break
+        locator.set_params(nbins=bins)
     _key(ax, legend, equation)
-    _part_ticks(ax)
     if file is not None:
         save([figure], file, Path(file).suffix[1:].lower())
     return ax
@@ -228,21 +236,19 @@ def _bend(ax: Axes, corners: Array) -> Array:
 
 def _key(ax: Axes, legend: bool, fit: LineFit | MixingFit | None) -> None:
     """The legend under the fit's numbers: on the plot if there is room, otherwise above it."""
-    if old := ax.get_legend():
-        old.remove()
     handles, labels = ax.get_legend_handles_labels() if legend else ([], [])
     if not (handles or fit):
         return
 
     def key(**place: Any) -> Bbox:
-        look = {"fontsize": TYPE - 1, "labelspacing": 0.3, "columnspacing": 1, "frameon": False}
-        box = ax.legend(handles, labels, alignment="left", **look | place)
-        box.set_title(_numbers(fit) if fit else "", {"size": TYPE - 1})
+        place |= {"fontsize": TYPE - 1, "labelspacing": 0.3, "columnspacing": 1, "frameon": False}
+        box = ax.legend(handles, labels, alignment="left", **place)
+        box.set_title(_numbers(fit) if fit else "")
+        box.get_title().set_fontsize(TYPE - 1)
         for text in box.get_texts():
             text.set_parse_math(False)
         return box.get_window_extent()
 
-    ax.figure.draw_without_rendering()
     if _is_free(ax, key(loc="best")):
         return
     for ncols in range(min(len(labels), 6) or 1, 0, -1):
@@ -268,8 +274,8 @@ def _is_free(ax: Axes, box: Bbox) -> bool:
 def _numbers(fit: LineFit | MixingFit) -> str:
     def term(value: float, error: float) -> str:
         text = plus_minus(value, error).replace("-", "−")
-        digits, power = re.fullmatch(r"(?:(\(.*\))e(.*))?.*", text).groups()  # type: ignore[union-attr]
-        return f"{digits} × 10{power.translate(_RAISED)}" if power else f"({text})"
+        digits, _, power = text.partition(")e")
+        return f"{digits}) × 10{power.translate(_RAISED)}" if power else f"({text})"
 
     line = fit.line if isinstance(fit, MixingFit) else fit
     rows = [f"y = {term(line.slope, line.slope_se)} x"]
@@ -284,12 +290,7 @@ def _numbers(fit: LineFit | MixingFit) -> str:
     return "\n".join([*rows, "; ".join([*facts, f"n = {line.n:,}"])])
 
 
-def _part_ticks(ax: Axes) -> None:
-    """Fewer numbers along x until they do not touch."""
-    for bins in 5, 4, 3, 2:
-        ax.figure.draw_without_rendering()  # type: ignore[union-attr]
-        boxes = [label.get_window_extent().padded(2) for label in ax.get_xticklabels()]
-        crowded = any(a.overlaps(b) for a, b in zip(boxes, boxes[1:], strict=False))
-        if not (crowded and isinstance(locator := ax.xaxis.get_major_locator(), MaxNLocator)):
-            return
-        locator.set_params(nbins=bins)
+def _crowded(ax: Axes) -> bool:
+    """Whether the numbers along x touch."""
+    boxes = [label.get_window_extent().padded(2) for label in ax.get_xticklabels()]
+    return any(a.overlaps(b) for a, b in pairwise(boxes))

@@ -2,11 +2,16 @@
 
 A page declares a state, computes results from it, and says how a result looks:
 
-- `controls`: the fields of a state, each with its default, its valid values and its widget
+- `controls`: the fields of a state, each with its default, its valid values and its widget. A
+  state derives from `Settings` (`figure`), which describe the figure for a paper
 - `Dashboard` (`board`): turns each state into a result on the page. `form` binds its controls,
-  `links` writes and reads its link, and `worker` computes off the kernel's event loop
-- `data`: the same for a page that works on a user's table
-- `View`: a result's sentence (`sentences`), picture (`canvas`, `renderer`) and tables (`markup`)
+  `worker` computes off the kernel's event loop, and `pictured` answers the pointer
+- `View` (`view`): a result's sentence (`sentences`), tables (`markup`) and panels, with the
+  `Points` that can be named or picked, each `Plot` that can be exported and each `Handle` to drag
+- `picture`: the panels on the page, fitted by `screen`, painted by `canvas` and `renderer`, and
+  named point by point from `readout`
+- `links`, `report` and `lifeline`: what outlasts the page
+- `data`: a `Dashboard` that works on a user's table: its `source`, `loading`, `rows` and `sheet`
 - `browser` and `static/`: what ipywidgets cannot do
 """
 

@@ -3,31 +3,25 @@
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from typing import Any, ClassVar
 
 import ipywidgets as w
-import numpy as np
-from numpy.typing import NDArray
 
-from yorklab._base import Array, quiet
+from yorklab._base import quiet
 from yorklab.dashboards import catalogue
 from yorklab.dashboards.frame import figure, links, markup, report
 from yorklab.dashboards.frame.browser import Page
 from yorklab.dashboards.frame.canvas import LOCK, Canvas
 from yorklab.dashboards.frame.controls import Changes, Mistake
-from yorklab.dashboards.frame.figure import Settings
-from yorklab.dashboards.frame.form import Form, S
+from yorklab.dashboards.frame.form import S
 from yorklab.dashboards.frame.lifeline import Lifeline
-from yorklab.dashboards.frame.picture import Picture, still
-from yorklab.dashboards.frame.screen import Screen
+from yorklab.dashboards.frame.pictured import Pictured, R
 from yorklab.dashboards.frame.source import Source
-from yorklab.dashboards.frame.view import Result, View
+from yorklab.dashboards.frame.view import Result
 from yorklab.dashboards.frame.worker import Job, Worker
 
-R = TypeVar("R", bound=Result)
 
-
-class Dashboard(Form[S], Generic[S, R]):
+class Dashboard(Pictured[S, R]):
     """A live page: controls for a state, and the result that follows from it.
 
     A page derives from `Dashboard[State, Result]`, and gives `name`, `State`, `compute` and
@@ -54,12 +48,8 @@ class Dashboard(Form[S], Generic[S, R]):
     blame: ClassVar[Mapping[str, str]] = {}  # an error's first word → the field it is about
 
     def __init__(self, link: str | None = None, **settings: object) -> None:
-        super().__init__()
-        self.result: R | None = None
-        self.view: View | None = None
         self._worker = Worker(self._show, self._fail, self._rest)
-        self._fresh: set[str] = set()  # settings given since the page was last at rest
-        self._moves = 0  # of handles, as the browser counts them
+        super().__init__(Page(self._open), self._worker.idle)
         self._location: dict[str, str] = {}
         self._lay_out()
         linked, problems = self._from_link(link or "")
@@ -86,15 +76,6 @@ class Dashboard(Form[S], Generic[S, R]):
     def inputs(self) -> tuple[object, ...]:
         """The arguments of `compute`."""
         return (self.state,)
-
-    def pick(self, result: R, panel: str, hit: NDArray[np.bool_]) -> None:
-        """A click or a box took these of a panel's `Points`, in the picture of `result`."""
-
-    def grab(self, name: str) -> None:
-        """A `Handle` was pressed or got the focus."""
-
-    def drag(self, name: str, x: float, y: float) -> None:
-        """A `Handle` was moved to this place, in the units of its panel's axes."""
 
     def shown(self, result: R) -> None:
         """A result is on the page."""
@@ -179,63 +160,6 @@ class Dashboard(Form[S], Generic[S, R]):
             return ""
         return f"import yorklab as yl\n\n{result.code()}{figure.code(view, self._settings)}"
 
-    @property
-    def canvas(self) -> Canvas:
-        return self._picture.canvas
-
-    def figure(self, format: Literal["pdf", "svg", "png"] = "pdf") -> bytes:
-        """Export the figure for a paper, as the settings named ``figure_...`` describe it.
-
-        Parameters
-        ----------
-        format : {"pdf", "svg", "png"}
-            A PDF has a further page for each group or analytical session.
-
-        Returns
-        -------
-        bytes
-            The file.
-        """
-        with quiet():
-            return figure.export(self._viewed(), self._settings, format)
-
-    def picture(
-        self, format: Literal["jpeg", "png"] = "jpeg", density: float = 1, legends: bool = False
-    ) -> bytes:
-        """Draw all panels, whatever the screen.
-
-        Parameters
-        ----------
-        format : {"jpeg", "png"}
-            Of the file.
-        density : float
-            Its width is 910 pixels times this.
-        legends : bool
-            Add them. On the page, tables explain the colours.
-
-        Returns
-        -------
-        bytes
-            The file.
-        """
-        with quiet():
-            return still(self._viewed(), self._settings, format, density, legends)
-
-    def point(self, start: Array, end: Array) -> None:
-        """Click, or drag a box, from `start` to `end` in the pixels of `canvas`."""
-        with LOCK:
-            result, panels = self.result, self.view.points if self.view else {}
-            hits = {
-                k: self.canvas.hit(k, p.x, p.y, start, end) for k, p in panels.items() if p.action
-            }
-        for panel, hit in hits.items():
-            if result is not None and hit.any():
-                return self.pick(result, panel, hit)
-
-    def forget_limits(self) -> None:
-        """Let the next picture find its own limits, as for a new table."""
-        self._picture.forget()
-
     # Downloads
 
     def download(self, label: str, file: str, content: Callable[[R], bytes]) -> w.Button:
@@ -248,16 +172,6 @@ class Dashboard(Form[S], Generic[S, R]):
                 self._page.save(file, content(self.result))
 
         return self.button(label, save)
-
-    def figure_button(self, stem: str) -> w.Button:
-        """The button that opens the figure's settings. Its files are named `stem`."""
-
-        def flip() -> None:
-            self._editor.flip(lambda kind: self._page.save(f"{stem}.{kind}", self.figure(kind)))
-            self._preview()
-            self._page.reveal(".yl-figure")
-
-        return self.button("Axes and figure…", flip)
 
     def figure_download(self, label: str, file: str) -> w.Button:
         import io
@@ -278,13 +192,8 @@ class Dashboard(Form[S], Generic[S, R]):
     # Wiring
 
     def _lay_out(self) -> None:
-        self._page, self._lifeline = Page(self._open), Lifeline(self)
-        self._sentence, self._html = w.HTML(), w.HTML()
+        self._lifeline, self._sentence = Lifeline(self), w.HTML()
         self._code = w.HTML(layout={"display": "none"})
-        self._picture, self._editor = (
-            Picture(lambda event: self.attempt(partial(self._event, event)), self._preview),
-            figure.Editor(self),
-        )
         self._progress = w.FloatProgress(1, max=1, description="Simulating")
         self._busy = self.row(self._progress, self.button("Stop", self._worker.stop))
         self._busy.add_class("yl-busy").layout.display = "none"
@@ -299,33 +208,12 @@ class Dashboard(Form[S], Generic[S, R]):
         for css in "yorklab", "tex2jax_ignore", "mathjax_ignore":
             self.add_class(css)
 
-    @property
-    def _settings(self) -> Settings:
-        return self.state if isinstance(self.state, Settings) else Settings()
-
-    def _viewed(self) -> View:
-        self.wait(None)
-        if not (view := self.view):
-            raise ValueError("There is no result to draw. Mend what the page says first.")
-        return view
-
-    def _changed(self, changes: Mapping[str, object]) -> S:
-        if changes.get("figure_panel", panel := self._settings.figure_panel) != panel:
-            changes = figure.blank("xy") | {"figure_title": ""} | dict(changes)
-        return super()._changed(changes)
-
     def _react(self, names: set[str]) -> None:
-        if not self._cosmetic(names):
-            self._fresh = names if self._worker.idle.is_set() else self._fresh | names
-            return self._restart()
-        self._fresh |= names
-        with LOCK, quiet():
-            if self.view:
-                self._paint(self.view)
-        self._show_code()
+        super()._react(names)
+        if self._cosmetic(names):
+            self._show_code()
 
     def _restart(self) -> None:
-        self._picture.moving()
         self._worker.submit(self._job())
 
     def _job(self) -> Job[Any]:
@@ -333,36 +221,22 @@ class Dashboard(Form[S], Generic[S, R]):
 
     def _show(self, result: R) -> None:
         view = result.view()
-        with LOCK:
-            changed = self._paint(view)
-            self.result, self.view = result, view
+        self._present(result, view)
         self._sentence.value = markup.notes([view.sentence], "sentence")
         self._progress.value = view.progress
         self._busy.layout.display = None if view.progress < 1 else "none"
         self._results.remove_class("yl-stale")
-        # A label or limits must not outlive the quantity that they were given for.
-        stale = {k: v for k, v in figure.blank(changed).items() if k not in self._fresh}
-        if not stale.items() <= vars(self._settings).items():
-            self.update(**stale)
         self.shown(result)
         self._show_code()
-
-    def _paint(self, view: View) -> str:
-        changed = self._picture.show(view, self._settings)
-        self._html.value = markup.notes(self._picture.notes, "warning") + view.html
-        return changed
-
-    def _preview(self) -> None:
-        if view := self.view:
-            with quiet():
-                self._editor.show(view, self._settings)
 
     def _fail(self, error: Exception) -> None:
         message = str(error)
         if not isinstance(error, ValueError):
             logging.getLogger("yorklab").debug("dashboard failed", exc_info=error)
             message = f"yorklab could not do this ({type(error).__name__}: {error})."
-        self.result, self.view, self._html.value, self._progress.value = None, None, "", 1
+        with LOCK:
+            self.result, self.view, self._html.value = None, None, ""
+        self._progress.value = 1
         self._results.add_class("yl-stale")
         first = message.split(" ")[0].rstrip(":")
         field = error.field if isinstance(error, Mistake) else self.blame.get(first, first)
@@ -373,8 +247,7 @@ class Dashboard(Form[S], Generic[S, R]):
 
     def _rest(self) -> None:
         self._busy.layout.display = "none"
-        if self._moves:
-            self._picture.send({"settled": self._moves})
+        self._settle()
 
     def _show_code(self) -> None:
         if self._code.layout.display != "none":
@@ -392,41 +265,11 @@ class Dashboard(Form[S], Generic[S, R]):
 
     def _copy_link(self) -> None:
         self._page.copy(self.link)
-        self._notice.value = markup.notes([self._link_remark()]) + markup.notes(
-            [self.link], "note yl-link"
-        )
+        link = markup.notes([self.link], "note yl-link")
+        self._notice.value = markup.notes([self._link_remark()]) + link
 
     def _from_link(self, link: str) -> tuple[Changes, list[str]]:
         return links.parse(self.State(), link)
-
-    def _event(self, event: dict[str, Any]) -> None:
-        """What the pointer or a key did to the picture."""
-        kind, picture = event["event"], self._picture
-        if kind == "screen":
-            picture.fit(Screen(**event["screen"]))
-            if event["first"]:
-                picture.send_state()  # what changed while the page was loading
-        elif kind == "point":
-            self.point(event["from"], event["to"])
-        elif kind == "zoom" and (
-            limits := picture.zoom(event["panel"], event["from"], event["to"])
-        ):
-            self.update(**limits)
-        elif kind == "unzoom":
-            picture.unzoom()
-            self.update(**figure.blank("xy", ("min", "max")))
-        elif kind == "grab":
-            self.grab(event["name"])
-        elif kind == "drag":
-            try:
-                if event["panel"] in self.canvas.axes:
-                    self.drag(
-                        event["name"], *self.canvas.data(event["panel"], event["to"]).tolist()
-                    )
-            finally:
-                self._moves = event["move"]
-                if self._worker.idle.is_set():
-                    self._rest()
 
     def _open(self, event: dict[str, str]) -> None:
         # The browser, not the server, hands over the address: a preheated kernel never sees it.

@@ -1,7 +1,7 @@
 """The figure for a paper: its settings, its file, and the code that gives the same file."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,7 +16,7 @@ from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.canvas import LOCK
 from yorklab.dashboards.frame.form import Form
 from yorklab.dashboards.frame.view import Plot, View
-from yorklab.plots.paper import FORMATS, SIZES, paper, position, save
+from yorklab.plots.paper import FORMATS, SIZES, Format, paper, position, save
 
 _PRESETS = {
     f"{name.capitalize()}, {width:g} mm": {"figure_width": width, "figure_height": height}
@@ -149,12 +149,14 @@ def export(view: View, s: Settings, kind: str) -> bytes:
 class Editor(w.VBox):
     """The figure's controls, over a preview. They are made when they are first asked for."""
 
+    children: Sequence[w.Widget]
+
     def __init__(self, form: Form[Any]) -> None:
         super().__init__(layout={"display": "none"})
         self.add_class("yl-figure")
         self._form = form
 
-    def flip(self, download: Callable[[str], None]) -> None:
+    def flip(self, download: Callable[[Format], None]) -> None:
         """Open or close. `download` is to save the figure in a format."""
         form = self._form
         if not self.children:

@@ -144,7 +144,8 @@ class Picture(anywidget.AnyWidget):
         self.value = self.canvas.paint(self._scale)
 
     def _chart(self, view: View) -> dict[str, object]:
-        canvas, panels, words = self.canvas, [], []
+        canvas, words = self.canvas, []
+        panels: list[dict[str, object]] = []
         for name, ax in canvas.axes.items():
             x, y, w, h, *_ = canvas.panels[name]
             limits = ax.transScale.transform(ax.viewLim.get_points()).T.tolist()

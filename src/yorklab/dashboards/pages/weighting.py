@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import ipywidgets as w
 import numpy as np
@@ -25,7 +25,8 @@ METHODS = {
     k: LABELS[k] for k in ("ols", "odr", "deming", "wodr", "york", "york-fitted", "gmr", "wls")
 }
 AXES = {"xlabel": "x: EC (µg/m³)", "ylabel": "y: OC (µg/m³)"}
-SPREADS = {"slope": "slope", "intercept": "intercept (µg/m³)"}
+Quantity = Literal["slope", "intercept"]
+SPREADS: dict[Quantity, str] = {"slope": "slope", "intercept": "intercept (µg/m³)"}
 PANELS = {
     "one": (0, 0, 430, 370),
     "slope": (430, 0, 480, 185, 24, 46, 16, 26),
@@ -207,7 +208,7 @@ class Weighted:
     def _one(self, ax: Axes, legend: bool = False) -> None:
         plots.trial(self.study, ax, legend=legend).set(**AXES)
 
-    def _spread(self, name: str, ax: Axes) -> None:
+    def _spread(self, name: Quantity, ax: Axes) -> None:
         plots.distributions(self.study, name, ax, legend=False).set(xlabel=SPREADS[name])
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:

@@ -1,0 +1,203 @@
+"""A form with a picture: what the pointer does to it, and the figure that is made from it."""
+
+import threading
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, Generic, Literal, TypeVar
+
+import ipywidgets as w
+import numpy as np
+from numpy.typing import NDArray
+
+from yorklab._base import Array, quiet
+from yorklab.dashboards.frame import figure, markup
+from yorklab.dashboards.frame.browser import Page
+from yorklab.dashboards.frame.canvas import LOCK, Canvas
+from yorklab.dashboards.frame.figure import Settings
+from yorklab.dashboards.frame.form import Form, S
+from yorklab.dashboards.frame.picture import Picture, still
+from yorklab.dashboards.frame.screen import Screen
+from yorklab.dashboards.frame.view import Result, View
+
+R = TypeVar("R", bound=Result)
+
+
+class Pictured(Form[S], Generic[S, R]):
+    """The half of `Dashboard` that shows a result. The other half computes and shares it."""
+
+    def __init__(self, page: Page, idle: threading.Event) -> None:
+        super().__init__()
+        self.result: R | None = None
+        self.view: View | None = None
+        self._page, self._idle = page, idle
+        self._picture = Picture(
+            lambda event: self.attempt(partial(self._event, event)), self._preview
+        )
+        self._html, self._editor = w.HTML(), figure.Editor(self)
+        self._fresh: set[str] = set()  # settings given since the page was last at rest
+        self._moves = 0  # of handles, as the browser counts them
+
+    # What a page defines
+
+    def pick(self, result: R, panel: str, hit: NDArray[np.bool_]) -> None:
+        """A click or a box took these of a panel's `Points`, in the picture of `result`."""
+
+    def grab(self, name: str) -> None:
+        """A `Handle` was pressed or got the focus."""
+
+    def drag(self, name: str, x: float, y: float) -> None:
+        """A `Handle` was moved to this place, in the units of its panel's axes."""
+
+    # For programs and pages
+
+    def figure(self, format: Literal["pdf", "svg", "png"] = "pdf") -> bytes:
+        """Export the figure for a paper, as the settings named ``figure_...`` describe it.
+
+        Parameters
+        ----------
+        format : {"pdf", "svg", "png"}
+            A PDF has a further page for each group or analytical session.
+
+        Returns
+        -------
+        bytes
+            The file.
+        """
+        with quiet():
+            return figure.export(self._viewed(), self._settings, format)
+
+    def picture(
+        self, format: Literal["jpeg", "png"] = "jpeg", density: float = 1, legends: bool = False
+    ) -> bytes:
+        """Draw all panels, whatever the screen.
+
+        Parameters
+        ----------
+        format : {"jpeg", "png"}
+            Of the file.
+        density : float
+            Its width is 910 pixels times this.
+        legends : bool
+            Add them. On the page, tables explain the colours.
+
+        Returns
+        -------
+        bytes
+            The file.
+        """
+        with quiet():
+            return still(self._viewed(), self._settings, format, density, legends)
+
+    @property
+    def canvas(self) -> Canvas:
+        """The kept figure behind the picture."""
+        return self._picture.canvas
+
+    def point(self, start: Array, end: Array) -> None:
+        """Click, or drag a box, from `start` to `end` in the pixels of `canvas`."""
+        with LOCK:
+            result, panels = self.result, self.view.points if self.view else {}
+            hits = {
+                k: self.canvas.hit(k, p.x, p.y, start, end) for k, p in panels.items() if p.action
+            }
+        for panel, hit in hits.items():
+            if result is not None and hit.any():
+                return self.pick(result, panel, hit)
+
+    def forget_limits(self) -> None:
+        """Let the next picture find its own limits, as for a new table."""
+        self._picture.forget()
+
+    def figure_button(self, stem: str) -> w.Button:
+        """The button that opens the figure's settings. Its files are named `stem`."""
+
+        def flip() -> None:
+            self._editor.flip(lambda kind: self._page.save(f"{stem}.{kind}", self.figure(kind)))
+            self._preview()
+            self._page.reveal(".yl-figure")
+
+        return self.button("Axes and figure…", flip)
+
+    # Wiring
+
+    def _restart(self) -> None:
+        """The numbers have to be computed again."""
+        raise NotImplementedError
+
+    def _present(self, result: R, view: View) -> None:
+        with LOCK:
+            changed = self._paint(view)
+            self.result, self.view = result, view
+        # A label or limits must not outlive the quantity that they were given for.
+        stale = {k: v for k, v in figure.blank(changed).items() if k not in self._fresh}
+        if not stale.items() <= vars(self._settings).items():
+            self.update(**stale)
+
+    def _viewed(self) -> View:
+        self._idle.wait()
+        if not (view := self.view):
+            raise ValueError("There is no result to draw. Mend what the page says first.")
+        return view
+
+    def _settle(self) -> None:
+        """The picture has caught up with the handles."""
+        if self._moves:
+            self._picture.send({"settled": self._moves})
+
+    @property
+    def _settings(self) -> Settings:
+        return self.state if isinstance(self.state, Settings) else Settings()
+
+    def _changed(self, changes: Mapping[str, object]) -> S:
+        if changes.get("figure_panel", panel := self._settings.figure_panel) != panel:
+            changes = figure.blank("xy") | {"figure_title": ""} | dict(changes)
+        return super()._changed(changes)
+
+    def _react(self, names: set[str]) -> None:
+        if not self._cosmetic(names):
+            self._fresh = names if self._idle.is_set() else self._fresh | names
+            self._picture.moving()
+            return self._restart()
+        self._fresh |= names
+        with LOCK, quiet():
+            if self.view:
+                self._paint(self.view)
+
+    def _paint(self, view: View) -> str:
+        changed = self._picture.show(view, self._settings)
+        self._html.value = markup.notes(self._picture.notes, "warning") + view.html
+        return changed
+
+    def _preview(self) -> None:
+        if view := self.view:
+            with quiet():
+                self._editor.show(view, self._settings)
+
+    def _event(self, event: dict[str, Any]) -> None:
+        """What the pointer or a key did to the picture."""
+        kind, picture = event["event"], self._picture
+        if kind == "screen":
+            picture.fit(Screen(**event["screen"]))
+            if event["first"]:
+                picture.send_state()  # what changed while the page was loading
+        elif kind == "point":
+            self.point(event["from"], event["to"])
+        elif kind == "zoom" and (
+            limits := picture.zoom(event["panel"], event["from"], event["to"])
+        ):
+            self.update(**limits)
+        elif kind == "unzoom":
+            picture.unzoom()
+            self.update(**figure.blank("xy", ("min", "max")))
+        elif kind == "grab":
+            self.grab(event["name"])
+        elif kind == "drag":
+            try:
+                if event["panel"] in self.canvas.axes:
+                    self.drag(
+                        event["name"], *self.canvas.data(event["panel"], event["to"]).tolist()
+                    )
+            finally:
+                self._moves = event["move"]
+                if self._idle.is_set():
+                    self._settle()
