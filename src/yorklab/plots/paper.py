@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import textwrap
 from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
@@ -119,7 +120,9 @@ def paper(
             text.set_fontsize(TYPE - 1)
         for line in part.lines:
             line.set_linewidth(min(line.get_linewidth(), 1.2))
-    ax.title.set(fontsize=TYPE + 1, wrap=True)
+    # Matplotlib's own wrapping would take a $ for the start of a formula.
+    letters = max(10, int(15 * width) - 10)
+    ax.title.set(text=textwrap.fill(ax.get_title(), letters), fontsize=TYPE + 1)
     if old := ax.get_legend():
         old.remove()
     for bins in 5, 4, 3, 2:

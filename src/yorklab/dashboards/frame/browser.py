@@ -5,9 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import anywidget
-import traitlets
-
-from yorklab.tables import MAX_BYTES
 
 _STATIC = Path(__file__).with_name("static")
 
@@ -30,30 +27,3 @@ class Page(anywidget.AnyWidget):
 
     def save(self, name: str, content: bytes) -> None:
         self.send({"save": name}, [content])
-
-
-class Upload(anywidget.AnyWidget):
-    """A file or pasted text. It travels in pieces, since Jupyter drops a message over 10 MB."""
-
-    _esm = (_STATIC / "upload.js").read_text("utf-8")
-    limit = traitlets.Int(MAX_BYTES).tag(sync=True)
-    label = traitlets.Unicode("Upload a file").tag(sync=True)
-
-    def __init__(self, take: Callable[[bytes, str], None], refuse: Callable[[str], None]) -> None:
-        super().__init__()
-        self._take, self._refuse, self._content = take, refuse, bytearray()
-        self.on_msg(self._receive)
-
-    def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        name, size = str(message["name"]), message["size"]
-        if size > MAX_BYTES:
-            self._refuse(f"{name} has {size / 1e6:,.0f} MB; the limit is {MAX_BYTES / 1e6:.0f} MB.")
-            return
-        del self._content[message["start"] :]
-        self._content += b"".join(buffers)
-        if len(self._content) < size:
-            self.send({"next": len(self._content)})
-        else:
-            content, self._content = bytes(self._content), bytearray()
-            self.send({"next": None})
-            self._take(content, name)

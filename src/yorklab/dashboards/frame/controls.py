@@ -12,7 +12,6 @@ import numpy as np
 import traitlets
 
 from yorklab._base import number, one_of, whole
-from yorklab.tables import SIGMA_KINDS
 
 T = TypeVar("T")
 N = TypeVar("N", int, float)
@@ -214,11 +213,6 @@ def column(default: str, label: str, kind: str = "numbers", when: When | None = 
     """The name of one of the table's columns, or "" for none."""
     make = partial(w.Dropdown, description=label)
     return setting(default, label, _of_type(label), make, kind, when=when, of_data=True)
-
-
-def sigma_kind(when: When) -> str:
-    """What a column of uncertainties holds."""
-    return choice("1σ", "which holds", {k: k for k in SIGMA_KINDS}, when=when, of_data=True)
 
 
 def lines(default: str, label: str) -> str:

@@ -35,7 +35,8 @@ def table(header: Sequence[object], rows: Sequence[Sequence[object]], total: int
     )
     total = max(total, len(rows))
     more = [f"The first {MAX_ROWS} of {total:,} rows; the download has all."] * (total > MAX_ROWS)
-    return f'<div class="yl-table"><table><tr>{head}</tr>{body}</table></div>{notes(more)}'
+    noted = " yl-noted" * (list(header[-1:]) == ["Note"])
+    return f'<div class="yl-table{noted}"><table><tr>{head}</tr>{body}</table></div>{notes(more)}'
 
 
 def key(colours: Mapping[str, str], heading: str = "") -> str:

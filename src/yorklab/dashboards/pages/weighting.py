@@ -1,7 +1,7 @@
 """The weighting laboratory: Wu & Yu's cases, with every setting on a slider."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -137,6 +137,7 @@ class Weighted:
         s = self.state
         lines = "".join(f"    {name}={code},\n" for name, (_, code) in _arguments(s).items())
         run = f"n_trials={self.study.n_trials}, seed={s.seed}, generator={s.generator!r}"
+        run += f", limits={self.study.scenario.limits}"
         return f"study = yl.studies.design(\n{lines}    {run},\n)\n{sentences.SUMMARY}"
 
     def methods(self) -> str:
@@ -221,8 +222,15 @@ class Weighted:
 
 def compute(state: State) -> Iterator[Weighted | None]:
     design = make_design(**{name: value for name, (value, _) in _arguments(state).items()})
-    for look in refine([(design, state.n_trials)], state.seed, generator=state.generator):
-        yield Weighted(state, look[0][0], look[1]) if look else None
+    run = partial(refine, seed=state.seed, generator=state.generator)
+    # Checking the score limits takes longer than fitting, so the first picture does without.
+    (first,), _ = next(filter(None, run([(replace(design, limits=False), state.n_trials)])))
+    yield Weighted(state, first, 0)
+    for look in run([(design, state.n_trials)]):
+        if look and (look[0][0].n_trials > first.n_trials or look[1] == 1):
+            yield Weighted(state, look[0][0], look[1])
+        else:
+            yield None
 
 
 class Weighting(Dashboard[State, Weighted]):
