@@ -1,15 +1,18 @@
 """The Δ47 dashboard and the planner, without a browser."""
 
+import re
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import yorklab as yl
-from yorklab.dashboards.pages.clumped.state import PICTURES, TABLES
+from yorklab.dashboards.pages.clumped.state import PICTURES, TABLES, write_anchors
 
 pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+CASES = Path(__file__).parents[1] / "clumped" / "cases"
 ANALYSES = yl.clumped.example_analyses()
 
 
@@ -42,6 +45,8 @@ def test_the_drifting_laboratory(shared_data, html):
     [
         {"method": "independent", "repeatability": "session", "picture": "methods"},
         {"raw": "deltas", "bulk": "2pt", "exclude": "3, Seep", "drift_c": True},
+        {"raw": "deltas", "acid_alpha": "1,0087", "mineral": "aragonite", "rename": "Seep = Vent"},
+        {"drift_c": True, "drift_in": "Session01, Session03=ab", "exclude": "session Session02"},
         {"raw": "deltas", "own_gas": True, "split": "Coral", "exclude": "7"},
     ],
 )
@@ -57,7 +62,7 @@ def test_every_picture_and_table_keeps_names_as_text(html, press):
     for picture, table in zip(PICTURES, TABLES, strict=True):
         board.update(picture=picture, table=table, first="$x_{$", second="<b>x</b>")
         assert "<b>x" not in html(board) and board.result.picture == picture
-        assert press(board, "PDF").startswith(b"%PDF")
+        assert board.figure("pdf").startswith(b"%PDF")
     assert b"\n'=1+1" in press(board, "Samples (CSV)").replace(b'"', b"")
 
 
@@ -76,12 +81,106 @@ def test_pointing_at_a_residual_excludes_it():
         ({"anchors": "ETH-1 = 0.2\nETH-2 0.2"}, "Line 2"),
         ({"anchors": "ETH-1 = 0.2\nETH-1 = 0.3"}, "a second time"),
         ({"anchors": "ETH1 = 0.2\nETH-2 = 0.2\nETH-3 = 0.6"}, "is it the anchor"),
+        ({"rename": "Seep"}, "is not like ETH 1 = ETH-1"),
+        ({"drift_in": "Session09=c"}, "nothing named Session09"),
+        ({"raw": "deltas", "acid_alpha": "warm"}, "must be a number"),
         ({"exclude": "9999"}, "nothing named 9999"),
     ],
 )
 def test_mistakes_are_explained(settings, message, html):
     board = yl.dashboards.clumped(**settings)
     assert message in html(board) and board.result is None
+
+
+@pytest.mark.parametrize(
+    ("name", "remedy", "setting"),
+    [
+        ("one_outlier", "Exclude 14", {"exclude": "14"}),
+        ("blank_uid_column", "Exclude 14", {"exclude": "14"}),
+        ("eth1_eth2_swapped", "Exclude 6, 7", {"exclude": "6,7"}),
+        ("one_noisy_session", "One repeatability per session", {"repeatability": "session"}),
+        ("unknown_spelt_two_ways", "Merge the spellings", {"rename": "Shell 7A = Shell-7A"}),
+        ("eth_with_space", "Merge the spellings", {}),
+    ],
+)
+def test_one_click_mends_what_a_check_found(name, remedy, setting, html, press, run_code):
+    board = yl.dashboards.clumped(data=CASES / f"{name}.csv")
+    assert re.search("yl-warning|yl-error", html(board)) and not re.search(
+        r"pass \w+=", html(board)
+    )
+    press(board, remedy)
+    assert not re.search("yl-warning|yl-error", html(board)) and not board._remedies.children
+    assert setting.items() <= vars(board.state).items()
+    data = yl.read_table(CASES / f"{name}.csv")
+    assert run_code(board, data=data)["result"].equals(board.result.out.samples)
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("*.csv")), ids=lambda path: path.stem)
+def test_every_case_gives_the_librarys_numbers(path):
+    board = yl.dashboards.clumped(
+        data=path, anchors=write_anchors(yl.clumped.ANCHORS), drift_c=True
+    )
+    if path.stem == "eth_with_space":
+        assert board.result is None
+    else:
+        expected = yl.clumped.standardize(yl.clumped.crunch(path), drift="c")
+        pd.testing.assert_frame_equal(board.result.out.samples, expected.samples)
+
+
+def test_exclusions_from_a_file_and_from_the_table(html):
+    board = yl.dashboards.clumped()
+    board._take_exclusions(b"UID,Sample,Session\n7,,\n,Seep,\n,,Session03\n999,,\n", "out.csv")
+    assert board.state.exclude == "session Session03,Seep,7" and "lists 999" in html(board)
+    assert set(board.marks().status) == {"used", "excluded"}
+    seep = ANALYSES["UID"][ANALYSES["Sample"] == "Seep"].iloc[0]
+    board.mask(np.array([seep]), False)
+    assert board.wait().out.samples["N"]["Seep"] == 1
+    assert board.marks().masked.sum() == len(ANALYSES) - len(board.result.out.analyses)
+
+
+def test_laboratory_d(shared_data, html):
+    board = yl.dashboards.clumped(data=shared_data / "clumped" / "partly-drifting-lab.csv", acid=70)
+    board._take_anchors(b"EG25,0.9196\nHG,0.0266", "anchors.csv")
+    board.update(drift_c=True, drift_in="B, C, D")
+    published = pd.read_csv(shared_data / "clumped" / "partly-drifting-lab-published.csv").dropna()
+    for row in published.itertuples():
+        assert f"<td>{row.N}</td><td>{row.D47:.4f}</td><td>{row.SE:.4f}</td>" in html(board)
+    assert "not those of I-CDES" in html(board)
+    assert "drift in c was fitted in B, C, D" in board.result.methods()
+
+
+def test_temperatures_are_shown_and_downloaded(html, press):
+    board = yl.dashboards.clumped(picture="temperatures", calibration="anderson-2021")
+    D47 = board.result.out.samples["D47"]["Coral"]
+    T = np.sqrt(0.0391e6 / (D47 - 0.154)) - 273.15
+    assert f"{T:.1f} ±" in html(board) and "is unknown" in html(board)
+    table = yl.read_table(press(board, "Temperatures (CSV)"), warn=False).set_index("Sample")
+    assert table["T"]["Coral"] == pytest.approx(T)
+    assert press(board, "For D47calib (CSV)").startswith(b"Sample,D47,D47_SE,D47_correl\n")
+    assert "Anderson et al. (2021)" in board.result.methods()
+
+
+def test_the_pdf_has_each_session_once():
+    board = yl.dashboards.clumped(session="Session02")
+    first = board.view.plots["left"]
+    assert [plot.label[-2:] for plot in (first, *first.pages)] == ["02", "01", "03"]
+    assert b"/Count 3" in board.figure("pdf")
+
+
+def test_a_wide_covariance_table_says_that_it_is_cut(html):
+    board = yl.dashboards.clumped(table="cov", split="Coral, Seep")
+    assert "The first 30 of 32 columns" in html(board)
+
+
+def test_the_planner_answers_in_degrees(html, press, run_code):
+    board = yl.dashboards.anchors(calibration="OGLS23", n_trials=500)
+    assert "on IAEA-C2 alone takes 24 analyses" in html(board)
+    assert run_code(board)["fewest"]["N"].sum() == 24
+    press(board, "Use that many analyses")
+    assert sum(sample.N for sample in board.state.samples) == 24
+    assert 1.9 < board.wait().errors["SE"].item() <= 2
+    board.update(target=0.5, limits="95")
+    assert "the calibration alone is uncertain" in html(board)
 
 
 def test_anchor_values_follow_the_mass():

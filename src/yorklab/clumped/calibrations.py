@@ -35,7 +35,7 @@ class Calibration:
     scatter: float = 0.0  # of single samples about the curve, ‰
 
     def D47(self, x: Array) -> Array:
-        return polynomial.polyval(x, self.coefficients)
+        return np.asarray(polynomial.polyval(x, self.coefficients), float)
 
     def slope(self, x: Array) -> Array:
         """dΔ47/dT."""

@@ -179,7 +179,8 @@ class Solution:
 
         Estimated repeatabilities make an error uncertain (Welch and Satterthwaite). As weights
         they also make it too small, since a group that looks quiet by chance counts for more: the
-        factor is Meier's (1953), with fewer degrees of freedom where there are many groups.
+        factor is Meier's (1953). That is of first order in 1/ν, so ν is reduced in it, the more
+        where there are many groups, by amounts that were set by simulation.
         """
         dof, excess = np.full(weights.shape[1], float(self.dof)), np.zeros(weights.shape[1])
         if len(self.group_dof) > 1:
@@ -190,5 +191,6 @@ class Solution:
                 shares /= np.maximum(shares.sum(axis=0), 1e-300)
                 dof[part] = 1 / np.maximum((shares**2 / nu).sum(axis=0), 1 / self.dof)
                 others = np.maximum(1 - 2 * (shares**2).sum(axis=0), 0)  # (k - 2)/k of k equals
-                excess[part] = (4 * shares * (1 - shares) / np.maximum(nu - 4 * others, 1)).sum(0)
+                steady = nu * np.exp(-(2 + 4 * others) / nu)
+                excess[part] = (4 * shares * (1 - shares) / steady).sum(axis=0)
         return dof, np.sqrt(1 + excess)

@@ -192,7 +192,7 @@ def predict(
 def in_degrees(samples: pd.DataFrame, curve: calibrations.Calibration) -> pd.DataFrame:
     x = curve.solve(samples["D47"].to_numpy())
     shared = np.sqrt(curve.variance(x))
-    errors = samples.loc[:, "SE":].assign(
+    errors = samples.loc[:, "SE":"SE_standardization"].assign(
         SE=np.hypot(samples["SE"], shared), SE_calibration=np.nan if curve.cov is None else shared
     )
     errors = errors.div(-curve.slope(x), axis=0)

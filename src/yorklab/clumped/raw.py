@@ -99,61 +99,56 @@ def crunch(
     size, numbered = len(table), "UID" in table
     table, gas_known = _with_gas(select(table, keys, rename, exclude, notes), working_gas)
     by_session = bulk is not None or not gas_known
-    if by_session:
-        table = reading.ensure_session(table, keys, notes)
+    said = notes if by_session else []  # of no concern unless the standards are used
+    invented = "Session" in keys and "Session" not in table and not by_session
+    table = reading.ensure_session(table, keys, said)
     labels = ["Sample", *(keys if by_session else [])]
     table = complete(table, labels, [*deltas, *acid, *(GAS if gas_known else [])], notes)
     notes += reading.repeated_uids(table)
     measured = {mass: _delta(table, f"d{mass}") for mass in range(45, 50) if f"d{mass}" in table}
     D17O = np.nan_to_num(_delta(table, "D17O")) if "D17O" in table else np.zeros(len(table))
 
-    known = _standards(standards, notes if by_session else [])
+    known, analyses = _standards(standards, said), Analyses.of(table, keys, said)
+    said += [finding.note for finding in spelling.check(analyses, known)]
     alpha = factors(table, acid_temperature, acid_alpha, mineral, known, notes)
-    analyses = Analyses.of(
-        reading.ensure_session(table, keys, []), keys, notes if by_session else []
-    )
-    if by_session:
-        notes += [finding.note for finding in spelling.check(analyses, known)]
-    blank = np.nan, np.nan
-    carbon, oxygen = np.array([known.get(name, blank) for name in table["Sample"].tolist()]).T
+    pairs = [known.get(name, (np.nan, np.nan)) for name in table["Sample"].tolist()]
+    carbon, oxygen = np.array(pairs).T
     nominal = carbon, isotopes.acid_co2(oxygen, alpha)
-    parts = (
-        [
-            (text(name), np.flatnonzero(analyses.session == k))
-            for k, name in enumerate(analyses.sessions)
-        ]
-        if by_session
-        else []
-    )
-
-    def describe(d13C: Array, d18O: Array) -> pd.DataFrame:
-        mineral = permil(ratio(d18O) / (isotopes.VPDB_OVER_VSMOW * alpha))
-        return table.assign(d13C_VPDB=d13C, d18O_VSMOW=d18O, d18O_VPDB=mineral)
-
     with reading.explained(notes):
         if not gas_known:
             usable = [name for name, pair in known.items() if np.isfinite(pair).all()]
-            table[GAS] = _find_gas(measured, stochastic(*nominal, D17O), parts, usable)
+            table[GAS] = _find_gas(measured, stochastic(*nominal, D17O), analyses, usable)
         gas = stochastic(*(_delta(table, name) for name in GAS))
         analyte = {mass: gas[mass] * ratio(delta) for mass, delta in measured.items()}
         composition = bulk_composition(analyte[45], analyte[46], D17O)
-        table = describe(*composition)
+        table = _with_bulk(table, *composition, alpha)
         if standards is None:  # a simulated or crunched table knows its own
             known = table.attrs.get("standards", known)
-        unadjusted = replace(analyses, table=reading.ensure_session(table, keys, []))
-        notes += [finding.note for finding in bulk_checks.check(unadjusted, known)]
+        notes += [f.note for f in bulk_checks.check(replace(analyses, table=table), known)]
         if bulk:
-            columns = zip(composition, nominal, ("d13C_VPDB", "d18O_VSMOW"), strict=True)
-            table = describe(*(_standardized(*column, parts, bulk) for column in columns))
+            d13C = _standardized(composition[0], nominal[0], "d13C_VPDB", analyses, bulk)
+            d18O = _standardized(composition[1], nominal[1], "d18O_VSMOW", analyses, bulk)
+            table = _with_bulk(table, d13C, d18O, alpha)
     reference = stochastic(*composition, D17O)
     for mass in MASSES:
         if mass in analyte:
             table[f"D{mass}raw"] = permil(analyte[mass] / reference[mass])
-    if not numbered and len(table) == size:
-        table = table.drop(columns="UID")
+    table = table.drop(
+        columns=["Session"] * invented + ["UID"] * (not numbered and len(table) == size)
+    )
     table.attrs |= {"notes": tuple(notes), "standards": dict(known)}
     warn(notes)
     return table
+
+
+def _with_bulk(table: pd.DataFrame, d13C: Array, d18O: Array, alpha: Array) -> pd.DataFrame:
+    mineral = permil(ratio(d18O) / (isotopes.VPDB_OVER_VSMOW * alpha))
+    return table.assign(d13C_VPDB=d13C, d18O_VSMOW=d18O, d18O_VPDB=mineral)
+
+
+def _parts(analyses: Analyses) -> list[tuple[str, Codes]]:
+    sessions = enumerate(analyses.sessions)
+    return [(text(name), np.flatnonzero(analyses.session == k)) for k, name in sessions]
 
 
 def _delta(table: pd.DataFrame, name: str) -> Array:
@@ -205,12 +200,12 @@ def _standards(source: Standards | None, notes: list[str]) -> dict[str, tuple[fl
 def _find_gas(
     measured: dict[int, Array],
     nominal: dict[int, Array],
-    parts: list[tuple[str, Codes]],
+    analyses: Analyses,
     known: list[str],
 ) -> Array:
     """Each row's working gas, from the standards of its analytical session."""
     gas = np.empty((2, len(measured[45])))
-    for name, rows in parts:
+    for name, rows in _parts(analyses):
         used = rows[~np.isnan(nominal[45][rows])]
         if not len(used):
             raise ValueError(
@@ -230,10 +225,10 @@ def _at_zero(delta: Array, nominal: Array) -> float:
 
 
 def _standardized(
-    values: Array, nominal: Array, column: str, parts: list[tuple[str, Codes]], how: Bulk
+    values: Array, nominal: Array, column: str, analyses: Analyses, how: Bulk
 ) -> Array:
     result = np.empty_like(values)
-    for name, rows in parts:
+    for name, rows in _parts(analyses):
         used = rows[~np.isnan(nominal[rows])]
         if not len(used):
             raise ValueError(f"analytical session {name} has no standard for {column}")

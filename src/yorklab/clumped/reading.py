@@ -1,7 +1,7 @@
 """What a table of analyses holds: its columns, analytical sessions, UIDs and anchors."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +15,7 @@ from yorklab._base import Codes, listing, number, several, text
 from yorklab.tables import checked
 from yorklab.tables.checked import Table, floats, names
 
+Texts = NDArray[np.object_]
 Anchors = Mapping[str, float] | Mapping[int, float] | Table
 
 ROLES = {
@@ -30,11 +31,13 @@ def load(
 ) -> pd.DataFrame:
     """`checked.load` for these roles. An optional label with no entry counts as absent."""
     table = checked.load(source, required, optional, what, roles=ROLES)
-    labels = [
-        name for name in LABELS if name in optional and name not in required and name in table
-    ]
-    blank = [n for n in labels if not (names(table[n].iloc[:1]).any() or names(table[n]).any())]
+    blank = blank_labels(table, [k for k in LABELS if k in optional and k not in required])
     return table.drop(columns=blank) if blank and len(blank) < table.shape[1] else table
+
+
+def blank_labels(table: pd.DataFrame, labels: Iterable[str]) -> list[str]:
+    present = (name for name in labels if name in table)
+    return [k for k in present if not (any(names(table[k].iloc[:1])) or any(names(table[k])))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,7 @@ class Analyses:
         return cls(table, keys, codes, index)
 
     @cached_property
-    def _labels(self) -> NDArray[np.object_]:
+    def _labels(self) -> Texts:
         return labels(self.table, self.keys)
 
     def labels(self, rows: Codes) -> tuple[str, ...]:
@@ -77,13 +80,13 @@ def name_uids(uids: Collection[object]) -> str:
     return f"analys{'es' if len(uids) > 1 else 'is'} {listing(uids)}"
 
 
-def homes(table: pd.DataFrame, keys: list[str]) -> NDArray[np.object_]:
+def homes(table: pd.DataFrame, keys: list[str]) -> Texts:
     """Each row's analytical session, as text."""
     parts = [names(table[key]) for key in keys if key in table] or [np.full(len(table), "1")]
     return np.array([" / ".join(map(str, home)) for home in zip(*parts, strict=True)], object)
 
 
-def labels(table: pd.DataFrame, keys: list[str]) -> NDArray[np.object_]:
+def labels(table: pd.DataFrame, keys: list[str]) -> Texts:
     """Each row's UID as text. One that is repeated also names its analytical session."""
     uids = names(table["UID"])
     if (repeated := pd.Series(uids).duplicated(keep=False).to_numpy()).any():

@@ -45,7 +45,7 @@ def select(
         table.attrs["flagged"] = tuple(said)
     if (dropped | flags).all():
         cause = "exclude leaves no analyses" if dropped.any() else "every row is flagged"
-        raise ValueError(" ".join([cause, *said]).replace(f"{cause} ", f"{cause}. "))
+        raise ValueError(". ".join([cause, *said[:1]]))
     return table[~(dropped | flags)] if (dropped | flags).any() else table
 
 
@@ -84,6 +84,17 @@ def flagged(table: pd.DataFrame) -> tuple[Mask, list[str]]:
     return dropped, notes
 
 
+def aliases(table: pd.DataFrame, keys: list[str]) -> dict[str, list[reading.Texts]]:
+    """By kind, every name that each row answers to: "6", "6 @ S1"; "Shell"; "S1", "session S1"."""
+    ways = dict.fromkeys([(*keys,), (keys[-1],), (*dict.fromkeys(["Lab", *keys]),)])
+    uids, homes = names(table["UID"]), [reading.homes(table, [*way]) for way in ways]
+    return {
+        "UID": [uids, *(uids + " @ " + home for home in homes)],
+        "Sample": [names(table["Sample"])],
+        "Session": [*homes, *("session " + home for home in homes)],
+    }
+
+
 def excluded(
     table: pd.DataFrame,
     keys: list[str],
@@ -96,18 +107,15 @@ def excluded(
     is_table = isinstance(exclude, pd.DataFrame | os.PathLike | bytes)
     if not is_table and not several(exclude):
         return dropped
-    columns = {
-        "UID": [names(table["UID"]), reading.labels(table, keys)],
-        "Sample": [names(table["Sample"]), *([] if spelt is None else [names(spelt)])],
-        "Session": [reading.homes(table, keys), reading.homes(table, keys[-1:])],
-    }
+    columns = aliases(table, keys)
+    columns["Sample"] += [] if spelt is None else [names(spelt)]
 
     def rows(kind: str, name: Name) -> Mask:
         return np.any([column == text(name) for column in columns[kind]], axis=0)
 
     named = isinstance(exclude, str) and any(rows(kind, exclude).any() for kind in KINDS)
     if is_table or (isinstance(exclude, str) and not named and os.path.isfile(exclude)):
-        entries, absent = exclusion_file(exclude, notes), []  # type: ignore[arg-type]
+        entries, absent = exclusion_file(exclude, notes), []
         for entry in entries:
             dropped |= (hit := np.all([rows(*pair) for pair in entry.items()], axis=0))
             absent += [] if hit.any() else [tuple(entry.values())]

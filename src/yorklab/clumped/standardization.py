@@ -67,7 +67,8 @@ def standardize(
         "X @ Session01"…
     exclude : names, dict or exclusion file
         UIDs, samples or analytical sessions to leave out; a name is looked for in that order.
-        ``{"Session": [3]}`` says which is meant, as do a file's columns UID, Sample and Session.
+        "session 3" or ``{"Session": [3]}`` says which is meant, as do a file's columns UID,
+        Sample and Session. A UID that is repeated can be narrowed, as in "6 @ Session02".
     rename : dict, optional
         ``{name: new name}``, to merge the spellings of a sample.
 

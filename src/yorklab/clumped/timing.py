@@ -15,6 +15,7 @@ from yorklab.tables.checked import floats, names
 Drift = str | Mapping[str, str]
 
 _TIME = "date|time|stamp|day|hour|minute|second|month|year"
+# A heading that says that this is the time of the analysis.
 _OF_RUN = re.compile(
     rf"(?:{_TIME}|run|analys[ie]s|acquisition|measure(d|ment)|start|of|utc|uid|s)+"
 )
@@ -66,7 +67,8 @@ def schedule(
             idle[:] = False  # asked for by name, or of no use anywhere: that is refused later
         cause = "it has the same TimeTag throughout"
     else:
-        heading, time = _dates(analyses, notes if asked.any() else None)
+        heading, time, doubts = _dates(analyses, asked.any())
+        notes += doubts if asked.any() else []
         dated = _varies(time, session)
         place = pd.Series(session).groupby(session).cumcount().to_numpy(float)
         time = np.where(dated[session], time, place)
@@ -106,45 +108,29 @@ def _sorted_by_sample(analyses: Analyses) -> Mask:
     return (runs - samples <= (replicates >= 12)) & (replicates > 2)
 
 
-def _dates(analyses: Analyses, notes: list[str] | None) -> tuple[str, Array]:
-    """The column that dates the analyses, and its times. Text is parsed only for a drift."""
-    table, none = analyses.table, np.full(len(analyses.table), np.nan)
-    taken = (ROLES - {"UID"}) | {*analyses.keys}
-    kinds = {str(k): dtype.kind for k, dtype in table.dtypes.items() if k not in taken}
-    table = (
-        table.rename(columns=str).loc[:, lambda frame: ~frame.columns.duplicated()]
-        if (notes is not None or "M" in kinds.values())
-        else table
-    )
-    dates = {name: _days(table[name]) for name, kind in kinds.items() if kind == "M"}
-    unread = {}
-    texts = [k for k, kind in kinds.items() if kind != "M" and re.search(_TIME, k.casefold())]
-    if notes is not None and texts:
-        parts = table[[*dates, *texts]].assign(row=np.arange(len(table)))
-        read = tables.read_table(parts.to_csv(index=False).encode(), header=True, warn=False)
-        unread = read.attrs.get("unread", {})
-        for name, column in read.items() if len(read) == len(table) else ():
-            if column.dtype.kind == "M":
-                dates[name] = _days(column)
-            elif column.dtype.kind in "fiu" and _plain(name) and column.nunique() > len(read) / 2:
-                dates[name] = column.to_numpy(float)
-    sample = pd.factorize(table["Sample"])[0]
-    # A date of collection or of preparation is the same for all of a sample's analyses.
-    usable = [
-        name
-        for name, time in dates.items()
-        if _varies(time, analyses.session).any() and (_plain(name) or _varies(time, sample).any())
-    ]
+def _dates(analyses: Analyses, needed: bool) -> tuple[str, Array, list[str]]:
+    """The column that dates the analyses, its times, and notes. Text is parsed only if `needed`."""
+    table, taken = analyses.table, (ROLES - {"UID"}) | {*analyses.keys}
+    kinds = {k: dtype.kind for k, dtype in table.dtypes.items() if k not in taken}
+    columns = [k for k in kinds if kinds[k] == "M" or (needed and re.search(_TIME, str(k), re.I))]
+    if not columns:
+        return "", np.full(len(table), np.nan), []
+    parts = table[columns].assign(row=np.arange(len(table)))  # so that no row is blank
+    if any(kinds[k] != "M" for k in columns):
+        parts = tables.read_table(parts.to_csv(index=False).encode(), header=True, warn=False)
+    sample, usable = pd.factorize(table["Sample"])[0], {}
+    for name, column in parts.items() if len(parts) == len(table) else ():
+        plain = bool(_OF_RUN.fullmatch(re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(name).casefold())))
+        dated = column.dtype.kind == "M"
+        if dated or (column.dtype.kind in "fiu" and plain and column.nunique() > len(table) / 2):
+            time = _days(column) if dated else column.to_numpy(float)
+            # A date of collection or of preparation is the same for all of a sample's analyses.
+            if _varies(time, analyses.session).any() and (plain or _varies(time, sample).any()):
+                usable[plain, dated, column.nunique()] = str(name), time
     if not usable:
-        if notes is not None and unread:
-            notes.append(f"Drift could not follow the dates. {next(iter(unread.values()))}.")
-        return "", none
-    best = max(usable, key=lambda name: (_plain(name), len(np.unique(dates[name]))))
-    if notes is not None and (not _plain(best) or kinds.get(best, "M") in "fiu"):
-        notes.append(f"Drift follows the column {best!r}; call another TimeTag to use that one.")
-    return best, dates[best]
-
-
-def _plain(heading: str) -> bool:
-    """Whether the heading says that this is the time of the analysis."""
-    return bool(_OF_RUN.fullmatch(re.sub(r"\(.*\)|\[.*\]|[\W_]", "", heading.casefold())))
+        unread = parts.attrs.get("unread", {}).values()
+        notes = [f"Drift could not follow the dates. {why}." for why in unread]
+        return "", np.full(len(table), np.nan), notes[:1]
+    name, time = usable[best := max(usable)]
+    note = f"Drift follows the column {name!r}; call another TimeTag to use that one."
+    return name, time, [] if all(best) else [note]

@@ -47,11 +47,11 @@ class _Fit:
         residual = self.residual - unit * self.residual[row] / unit[row]
         return _Fit(residual, np.maximum(self.room - unit**2, 0), self.session, self.group)
 
-    def by_session(self) -> tuple[Array, Array, Array, Array]:
+    def by_session(self) -> Array:
         """The sum of squares and its freedom: in each analytical session, and in its fellows."""
         squares, dof = (np.bincount(self.session, v) for v in (self.residual**2, self.room))
         rest = [np.bincount(self.group, v)[self.group] - v for v in (squares, dof)]
-        return squares, dof, rest[0], rest[1]
+        return np.array([squares, dof, *rest], float)
 
     def scale(self) -> tuple[Array, Array]:
         """Each analytical session's variance, steadied by its fellows', and its freedom."""
@@ -85,7 +85,7 @@ def check(analyses: Analyses, normal: Normal, residual: Array, group: Codes) -> 
 def _outliers(normal: Normal, fit: _Fit) -> tuple[Codes, float, Codes, _Fit]:
     """Their rows, the largest's size, the rows that would explain as much, and the rest's fit."""
     session, n = fit.session, int((fit.room > TINY).sum())
-    fits, rows, units, found, idle = [fit], [], np.empty((0, len(session))), 0, 0
+    fits, rows, units, found, idle = [fit], list[int](), np.empty((0, len(session))), 0, 0
     while idle < PATIENCE and len(rows) < min(MOST_STEPS, (fits[0].room.sum() - 1.01) / 2):
         squares, gross = fit.squares(), fit.against_median(normal.g)
         ranking = gross if gross.max() > GROSS**2 else squares / fit.scale()[0][session]

@@ -14,10 +14,12 @@ from yorklab.plots.clumped.shared import (
     ANCHOR,
     COLOURS,
     CYCLE,
+    SUSPECT,
     UNKNOWN,
     add_legend,
     error_bars,
     name_ticks,
+    ring_suspects,
 )
 from yorklab.plots.style import GUIDE, axes
 from yorklab.studies.clumped import NormalityStudy, PlanStudy
@@ -123,7 +125,7 @@ def residuals(
     design, order = result.design, result.design.run_order
     if session is not None:
         order = order[design.session[order] == result.session_number(session)]
-    x, y = np.arange(1, len(order) + 1), 1000 * result.analyses["residual"].to_numpy()[order]
+    x, y = np.arange(1.0, len(order) + 1), 1000 * result.analyses["residual"].to_numpy()[order]
     home, anchor = design.session[order], design.anchor[order]
     band = 2000 * result.sessions["repeatability"].to_numpy()[home]
     starts = np.flatnonzero(np.diff(home, prepend=-1))
@@ -135,6 +137,12 @@ def residuals(
     size = 4 if len(x) < 500 else 1.5
     ax.plot(x[anchor], y[anchor], "s", color=ANCHOR, markersize=size, label="anchors")
     ax.plot(x[~anchor], y[~anchor], "o", color=UNKNOWN, markersize=size, label="unknowns")
+    ring_suspects(ax, result, order, x, y)
+    for finding in result.findings:
+        if finding.check == "scatter":
+            noisy = top * np.isin(order[starts], finding.rows)
+            style |= {"color": SUSPECT, "alpha": 0.12, "label": "noisier than the rest"}
+            ax.stairs(noisy, edges, baseline=-noisy, **style)
     if len(starts) <= 6:
         for middle, k in zip((edges[1:] + edges[:-1]) / 2, home[starts], strict=True):
             name = text(design.sessions[k])

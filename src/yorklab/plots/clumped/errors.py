@@ -11,6 +11,8 @@ from scipy.special import fdtri, ndtri
 
 from yorklab._base import Name, text
 from yorklab.clumped import Forecast, Standardization, forecast
+from yorklab.clumped.calibrations import Choice, choose
+from yorklab.clumped.planning import in_degrees
 from yorklab.clumped.result import position, t95
 from yorklab.plots.clumped.shared import (
     COLOURS,
@@ -26,7 +28,13 @@ from yorklab.plots.style import GUIDE, axes
 from yorklab.studies.clumped import SOURCES
 
 
-def error_budget(result: Result, *, ax: Axes | None = None, legend: bool = True) -> Axes:
+def error_budget(
+    result: Result,
+    *,
+    ax: Axes | None = None,
+    legend: bool = True,
+    calibration: "Choice | None" = None,
+) -> Axes:
     """Each unknown's autogenic and standardization errors, and their total in quadrature.
 
     Parameters
@@ -37,22 +45,32 @@ def error_budget(result: Result, *, ax: Axes | None = None, legend: bool = True)
         Where to draw; by default a new figure.
     legend : bool
         Whether to add a legend.
+    calibration : str or LineFit, optional
+        As for `yorklab.clumped.temperature`, to have the errors in °C. The total then includes
+        the calibration's.
 
     Returns
     -------
     Axes
     """
-    ax, unknowns = axes(ax, f"Standard error of Δ{result.mass} (ppm)", ""), unknowns_of(result)
+    unknowns, label = unknowns_of(result), f"Δ{result.mass} (ppm)"
+    if calibration is None:
+        unknowns = 1000 * unknowns[list(SOURCES.values())]
+    elif result.mass == 47:
+        unknowns, label = in_degrees(unknowns, choose(calibration)).fillna(0), "T (°C)"
+    else:
+        raise ValueError(f"the calibrations are for Δ47, but these values are Δ{result.mass}")
+    ax = axes(ax, f"Standard error of {label}", "")
     row = np.arange(len(unknowns))
     for (source, column), top in zip(SOURCES.items(), (-0.39, -0.13, 0.13), strict=True):
         bars = [
             [(0, y), (se, y), (se, y + 0.26), (0, y + 0.26)]
-            for y, se in zip(row + top, 1000 * unknowns[column], strict=True)
+            for y, se in zip(row + top, unknowns[column], strict=True)
         ]
         label = "total" if source == "both" else source
         ax.add_collection(PolyCollection(bars, facecolors=COLOURS[source], label=label))
     name_ticks(ax.yaxis, unknowns.index)
-    ax.set(xlim=(0, 1800 * unknowns["SE"].max()), ylim=(len(row) - 0.5, -0.5))
+    ax.set(xlim=(0, 1.8 * unknowns["SE"].max() or 1), ylim=(len(row) - 0.5, -0.5))
     add_legend(ax, legend, loc="upper right")
     return ax
 

@@ -18,6 +18,7 @@ from yorklab.plots.clumped.shared import (
     Result,
     add_legend,
     name_points,
+    ring_suspects,
 )
 from yorklab.plots.style import axes
 
@@ -82,8 +83,9 @@ def error_field(
         (~points[2], "o", UNKNOWN, "unknowns"),
     ]:
         ax.plot(points[0][chosen], points[1][chosen], mark, color=colour, ms=4.5, label=label)
-    if isinstance(result, Standardization):  # a name goes beside the sample's last analysis
-        last = dict(zip(design.sample[rows], points[0], strict=True))
+    if isinstance(result, Standardization):
+        ring_suspects(ax, result, np.flatnonzero(rows), *points[:2])
+        last = dict(zip(design.sample[rows], points[0], strict=True))  # where its name goes
         x = np.array([last[number] for number in sample])
     name_points(ax, x, y, names, (SPAN_DELTA, SPAN_CLUMPED))
     ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]])

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.clumped import Forecast, Standardization
 from yorklab.plots import style
 from yorklab.studies.clumped import Source
 
 Result = Standardization | Forecast
 
-ANCHOR, UNKNOWN = "#D55E00", "#000000"
+ANCHOR, UNKNOWN, SUSPECT = "#D55E00", "#000000", "#AA4499"
 COLOURS: dict[Source, str] = {
     "autogenic": "#56B4E9",
     "standardization": "#D55E00",
@@ -56,3 +56,11 @@ def name_points(
         for name, point, below in zip(names, np.column_stack([x, y]), crowded, strict=True):
             offset = (5, -12 if below else 4)
             ax.annotate(name, point, offset, textcoords="offset points", size=9, parse_math=False)
+
+
+def ring_suspects(ax: Axes, result: Standardization, rows: Codes, x: Array, y: Array) -> None:
+    """Among these rows, drawn at (x, y), the analyses that a check has named one by one."""
+    named = [finding.rows for finding in result.findings if finding.check != "scatter"]
+    if named and (hit := np.isin(rows, np.concatenate(named))).any():
+        look: dict[str, Any] = {"color": SUSPECT, "fillstyle": "none", "markeredgewidth": 2}
+        ax.plot(x[hit], y[hit], "o", markersize=13, label="failed a check", **look)

@@ -5,6 +5,7 @@ from itertools import count
 from typing import Any
 
 import ipywidgets as w
+import pandas as pd
 
 from yorklab import tables
 from yorklab.clumped import allocate
@@ -12,8 +13,9 @@ from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import markup, sentences
 from yorklab.dashboards.frame.board import Dashboard
 from yorklab.dashboards.pages.anchors import result
+from yorklab.dashboards.pages.anchors.degrees import EVERY, answer
 from yorklab.dashboards.pages.anchors.result import Planned
-from yorklab.dashboards.pages.anchors.state import RANGES, Sample, State
+from yorklab.dashboards.pages.anchors.state import MAX_BUDGET, RANGES, Sample, State
 
 _State = State  # within the class, State is its attribute
 
@@ -27,8 +29,24 @@ class Anchors(Dashboard[State, Planned]):
         difference = s.pair if s.goal == "difference" else None
         with c.blaming("budget", sentences.capital):
             best = allocate(s.plan, s.budget, minimum=s.minimum, difference=difference)
+        self._recount(best)
+
+    def adopt(self) -> None:
+        """Set the replicates to the fewest that give the wanted error in °C."""
+        found = answer(self.state)
+        if found is None or found.plan is None:
+            raise c.Mistake("target", found.sentence if found else "Choose errors in °C first.")
+        if found.plan["N"].max() > MAX_BUDGET:
+            raise c.Mistake("target", f"This page allows {MAX_BUDGET} analyses of a sample.")
+        self._recount(found.plan)
+
+    def shown(self, result: Planned) -> None:
+        if result.answer:
+            self.offer("aim", [EVERY, *result.state.unknowns], result.answer.aim)
+
+    def _recount(self, best: pd.DataFrame) -> None:
         N = dict(zip(best["Sample"], best["N"].tolist(), strict=True))
-        self.update(samples=[row._replace(N=N.get(row.name, 0)) for row in s.samples])
+        self.update(samples=[row._replace(N=N.get(row.name, 0)) for row in self.state.samples])
 
     def arrange(self) -> list[w.Widget]:
         self._rows = w.VBox()
@@ -48,17 +66,20 @@ class Anchors(Dashboard[State, Planned]):
             self.button("Add an anchor", lambda: self._add("Anchor", True), "selected"),
             self.button("Remove", self._remove, "selected"),
         )
+        adopt = self.button("Use that many analyses", self.adopt)
+        self.only(lambda state: state.calibration != "none", adopt)
         pages = {
             "Optimize": ["goal", "budget", "minimum", self.button("Optimize", self.optimize)],
             "Add or move": ["selected", self._rename, *self._place.values(), edit],
             "Compare": ["first", "second", "n_trials", self.new_noise()],
+            "°C": ["calibration", "target", "limits", "aim", adopt],
         }
         return [
             self.section("Replicates of each sample", self._rows, "repeatability", of="samples"),
             w.Tab([self.section("", *page) for page in pages.values()], titles=list(pages)),
             self.row(
                 self.download("Plan (CSV)", "plan.csv", lambda r: tables.to_csv(r.table())),
-                self.figure_download("Figure (PNG)", "plan.png"),
+                self.figure_button("plan"),
             ),
         ]
 

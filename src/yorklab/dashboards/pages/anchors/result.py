@@ -2,21 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from yorklab.clumped import Forecast, gain
-from yorklab.dashboards.frame import markup, sentences
-from yorklab.dashboards.frame.board import View
+from yorklab.clumped import Forecast, gain, temperature
+from yorklab.clumped.calibrations import CALIBRATIONS, Published
+from yorklab.clumped.planning import in_degrees
+from yorklab.dashboards.frame import Plot, Points, View, markup, sentences
 from yorklab.dashboards.frame.canvas import round_up, title
 from yorklab.dashboards.frame.controls import Mistake, blaming
 from yorklab.dashboards.frame.worker import refine
+from yorklab.dashboards.pages.anchors.degrees import Answer, answer
 from yorklab.dashboards.pages.anchors.state import COLUMNS, State
 from yorklab.plots import clumped as plots
 from yorklab.plots.clumped.shared import COLOURS
-from yorklab.studies.clumped import PlanScenario, PlanStudy, Source
+from yorklab.studies.clumped import SOURCES, PlanScenario, PlanStudy
 
 PANELS = {
     "field": (0, 0, 500, 410),
@@ -32,6 +35,7 @@ class Planned:
     pair: list[str]
     gain: float  # over an even split; NaN if there is none
     progress: float
+    answer: Answer | None
 
     @property
     def forecast(self) -> Forecast:
@@ -41,8 +45,38 @@ class Planned:
     def of_difference(self) -> bool:
         return self.state.goal == "difference" and len(self.pair) == 2
 
+    @property
+    def calibration(self) -> Published | None:
+        return None if self.state.calibration == "none" else self.state.calibration
+
+    @cached_property
+    def errors(self) -> pd.DataFrame:
+        """As they are shown: in ppm or in °C."""
+        if self.calibration:
+            return in_degrees(self.forecast.samples, CALIBRATIONS[self.calibration])
+        return 1000 * self.forecast.samples.loc[:, "SE":]
+
     def table(self) -> pd.DataFrame:
-        return self.state.plan.join(self.forecast.samples.loc[:, "SE":], on="Sample")
+        table = self.state.plan.join(self.forecast.samples.loc[:, "SE":], on="Sample")
+        return (
+            table.join(self.errors.add_suffix(" (°C)"), on="Sample") if self.calibration else table
+        )
+
+    def methods(self) -> str:
+        plan, text = self.forecast.plan, ""
+        if self.calibration:
+            curve = CALIBRATIONS[self.calibration]
+            error = "is not known, and is left out" if curve.cov is None else "is included"
+            text = (
+                f" They were converted to °C by the calibration of {curve.source} ({curve.name}), "
+                f"whose own error {error}."
+            )
+        return (
+            f"The errors of Δ47 in an analytical session of {plan.N.sum()} analyses, "
+            f"{plan.N[plan.anchor].sum()} of them anchors, were predicted after Daëron (2021) for "
+            f"a repeatability of {self.forecast.repeatability:g} ‰, and compared with "
+            f"{self.study.n_trials:,} simulated sessions.{text}"
+        )
 
     def code(self) -> str:
         s, sigma = self.state, self.forecast.repeatability
@@ -52,41 +86,61 @@ class Planned:
             f"plan = pd.DataFrame([\n{rows}], columns={COLUMNS})",
             f"result = yl.clumped.predict(plan, repeatability={sigma})  # in ‰",
             "print(result)",
-            f"print(yl.studies.clumped_plan(plan, {sigma}, n_trials={self.study.n_trials}, "
-            f"seed={s.seed}))",
+            f"expected = yl.clumped.forecast(plan, {sigma})",
+            f"study = yl.studies.clumped_plan(plan, {sigma}, n_trials={self.study.n_trials}, "
+            f"seed={s.seed})\nprint(study)",
         ]
         if len(self.pair) == 2:
-            lines.append(f"print(yl.clumped.forecast(plan, {sigma}).difference_se{(*self.pair,)})")
+            lines.append(f"print(expected.difference_se{(*self.pair,)})")
+        if self.answer:
+            lines.append(f"print(yl.clumped.predict(plan, {sigma}, calibration={s.calibration!r}))")
+            lines += filter(None, [self.answer.code])
         return "\n".join(lines)
 
     def view(self) -> View:
-        samples = self.forecast.samples
-        columns = [1000 * samples[k] for k in ("SE_autogenic", "SE_standardization", "SE")]
-        columns.append(1000 * self.study.values.std())
+        samples, unit = self.forecast.samples, "°C" if self.calibration else "ppm"
+        columns: dict[object, pd.Series] = {"T (°C)": self.errors["T"]} if self.calibration else {}
+        for source, name in SOURCES.items():
+            if source == "both" and self.calibration:
+                columns["Calibration (°C)"] = self.errors["SE_calibration"]
+            label = "Total" if source == "both" else source.capitalize()
+            columns[markup.Swatch(f"{label} ({unit})", COLOURS[source])] = self.errors[name]
+        if not self.calibration:
+            columns["Simulated SD (ppm)"] = 1000 * self.study.values.std()
         rows = [
             [name, n, *(markup.number(error, ".1f") for error in errors)]
-            for name, n, *errors in zip(samples.index, samples["N"], *columns, strict=True)
+            for name, n, *errors in zip(samples.index, samples["N"], *columns.values(), strict=True)
         ]
-        parts: dict[str, Source] = {
-            "Autogenic": "autogenic",
-            "Standardization": "standardization",
-            "Total": "both",
-        }
-        header = [markup.Swatch(f"{label} (ppm)", COLOURS[k]) for label, k in parts.items()]
-        html = markup.table(["Unknown", "N", *header, "Simulated SD (ppm)"], rows)
+        html = markup.table(["Unknown", "N", *columns], rows)
+        if self.calibration:
+            html += markup.notes(temperature(self.forecast, self.calibration).notes, "warning")
         remarks = sentences.stopped_short(self.study.n_trials, self.state.n_trials)
         remarks.append("Squares are anchors; the star is their barycentre. 1 ppm is 0.001 ‰.")
         if failed := self.study.failed:
             remarks.append(f"{failed:,} simulated sessions could not be standardized.")
         html += markup.notes(remarks)
-        return View(self._sentence(), PANELS, self._draw, html, self.progress)
+        plan = self.forecast.plan
+        about = {"Sample": plan.names, "δ47 (‰)": plan.d47, "Δ47 (‰)": plan.D47, "N": plan.N}
+        points = {"field": Points(plan.d47, plan.D47, about)}
+        return View(
+            self._sentence(),
+            PANELS,
+            self._draw,
+            html,
+            self.progress,
+            points=points,
+            plots=self._plots(),
+        )
 
     def _sentence(self) -> str:
-        plan, errors = self.forecast.plan, 1000 * self.forecast.samples["SE"]
-        text = (
-            f"With {plan.N.sum()} analyses, {plan.N[plan.anchor].sum()} of them anchors, the "
-            f"unknowns' typical error is ±{np.sqrt(np.mean(errors**2)):.1f} ppm"
-        )
+        plan, errors = self.forecast.plan, self.errors["SE"]
+        text = f"With {plan.N.sum()} analyses, {plan.N[plan.anchor].sum()} of them anchors, "
+        if self.answer:
+            name = self.answer.aim if self.answer.aim in errors.index else errors.fillna(0).idxmax()
+            known = f"is known to ±{errors[name]:.1f} °C (1σ)"
+            known = "has no temperature" if np.isnan(errors[name]) else known
+            return f"{text}{name} {known}. {self.answer.sentence}"
+        text += f"the unknowns' typical error is ±{np.sqrt(np.mean(errors**2)):.1f} ppm"
         versus = ""
         if abs(self.gain) >= 0.005:
             way = "less" if self.gain > 0 else "more"
@@ -100,19 +154,39 @@ class Planned:
             text += f"{versus}." if self.of_difference else "."
         return text
 
+    def _plots(self) -> dict[str, Plot]:
+        expected, name, unit = self.forecast, self.pair[0], self.calibration
+        return {
+            "field": Plot(
+                "Standardization error (ppm)",
+                lambda ax: plots.error_field(expected, ax=ax),
+                "yl.plots.clumped.error_field(expected, ax=ax)",
+            ),
+            "budget": Plot(
+                "Each unknown's errors",
+                lambda ax: plots.error_budget(expected, ax=ax, calibration=unit),
+                f"yl.plots.clumped.error_budget(expected, ax=ax, calibration={unit!r})",
+            ),
+            "trials": Plot(
+                "Simulated sessions, and the prediction",
+                lambda ax: plots.distribution(self.study, name, ax=ax),
+                f"yl.plots.clumped.distribution(study, {name!r}, ax=ax)",
+            ),
+        }
+
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
         samples, name = self.forecast.samples, self.pair[0]
-        field = plots.error_field(self.forecast, ax=axes["field"], legend=legend)
-        title(field, "Standardization error (ppm) at any composition")
+        plots.error_field(self.forecast, ax=axes["field"], legend=legend)
         # Round limits stay put while a slider moves, so that bars and curves are seen to change.
-        budget = plots.error_budget(self.forecast, ax=axes["budget"], legend=legend)
-        budget.set_xlim(0, round_up(1000 * samples["SE"].max()) * (1.6 if legend else 1))
-        title(budget, "Each unknown's errors")
+        budget = axes["budget"]
+        plots.error_budget(self.forecast, ax=budget, legend=legend, calibration=self.calibration)
+        budget.set_xlim(0, round_up(self.errors["SE"].fillna(1).max()) * (1.6 if legend else 1))
         trials = plots.distribution(self.study, name, ax=axes["trials"], legend=legend)
         centre, reach = samples["D47"][name], round_up(3.5 * samples["SE"][name])
         height = round_up(0.44 / samples["SE"][name])  # a little above the Gaussian's peak
         trials.set(xlim=(centre - reach, centre + reach), ylim=(0, height), yticks=[], ylabel="")
-        title(trials, "Simulated sessions, and the prediction")
+        for panel, plot in self._plots().items():
+            title(axes[panel], plot.label)
 
 
 def compute(state: State) -> Iterator[Planned | None]:
@@ -126,5 +200,6 @@ def compute(state: State) -> Iterator[Planned | None]:
         saving = gain(plan, difference=chosen if of_pair else None)
     except ValueError:  # too few analyses to give every sample one
         saving = np.nan
+    fewest = answer(state)
     for look in refine([(scenario, state.n_trials)], state.seed, study=PlanStudy):
-        yield look and Planned(state, look[0][0], chosen, saving, look[1])
+        yield look and Planned(state, look[0][0], chosen, saving, look[1], fewest)

@@ -1,18 +1,21 @@
 """The anchor planner's settings."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from yorklab._base import whole
 from yorklab.clumped import example_plan
+from yorklab.clumped.calibrations import CALIBRATIONS, Published
 from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
 
 COLUMNS = ["Sample", "d47", "D47", "N", "anchor"]
 MAX_SAMPLES, MAX_BUDGET = 25, 300
 RANGES = {"d47": (-80, 80), "D47": (-0.2, 1.2)}
+UNITS = {"none": "ppm of Δ47"} | {name: f"°C, by {name}" for name in CALIBRATIONS}
+LIMITS = {"se": "standard error", "95": "95% limits"}
 GOALS = {"mean": "All unknowns' errors", "difference": "The difference's error"}
 
 
@@ -44,6 +47,10 @@ def _samples(rows: object) -> tuple[Sample, ...]:
     return samples
 
 
+def _in_degrees(state: "State") -> bool:
+    return state.calibration != "none"
+
+
 @dataclass(frozen=True)
 class State(Settings):
     samples: tuple[Sample, ...] = c.setting(
@@ -55,6 +62,10 @@ class State(Settings):
     goal: str = c.choice("mean", "Minimize", GOALS)
     budget: int = c.slider(40, "Budget (analyses)", 5, MAX_BUDGET)
     minimum: int = c.slider(0, "Least per sample", 0, 10)
+    calibration: Published | Literal["none"] = c.choice("none", "Errors in", UNITS)
+    target: float = c.slider(2.0, "Wanted (± °C)", 0.5, 10, when=_in_degrees)
+    limits: str = c.choice("se", "as", LIMITS, when=_in_degrees)
+    aim: str = c.name("for", when=_in_degrees)
     selected: str = c.name("Sample")
     n_trials: int = c.count(5000, "Trials", [500, 1000, 2000, 5000, 10000, 20000, 50000])
     seed: int = c.seed()

@@ -1,23 +1,30 @@
 """The Δ47 dashboard's controls."""
 
-from functools import cached_property
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, partial
 
 import ipywidgets as w
+import numpy as np
+import pandas as pd
 
 from yorklab import tables
-from yorklab._base import Array, listing, text
-from yorklab.clumped import ANCHORS, ANCHORS_D48, example_analyses, reading
+from yorklab._base import Codes, Mask, listing, quiet
+from yorklab.clumped import ANCHORS, ANCHORS_D48, STANDARDS, example_analyses, reading, selection
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import sentences
-from yorklab.dashboards.frame.data import DataDashboard, Source
+from yorklab.dashboards.frame.data import DataDashboard
 from yorklab.dashboards.frame.loading import Upload
-from yorklab.dashboards.pages.clumped import fitting
-from yorklab.dashboards.pages.clumped.fitting import labs
+from yorklab.dashboards.frame.sheet import Marks
+from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.pages.clumped import fitting, pictures
 from yorklab.dashboards.pages.clumped.result import Standardized
+from yorklab.dashboards.pages.clumped.rows import Rows
 from yorklab.dashboards.pages.clumped.state import (
     ETH,
     TABLES,
     State,
+    parse_anchors,
     parse_names,
     write_anchors,
     write_names,
@@ -31,7 +38,7 @@ PRESETS = {
 }
 
 
-class Clumped(DataDashboard):
+class Clumped(DataDashboard[State, Standardized]):
     name, State, compute = "clumped", State, fitting.compute
 
     @staticmethod
@@ -39,7 +46,7 @@ class Clumped(DataDashboard):
         return Source.of(example_analyses(), "Simulated analyses", "yl.clumped.example_analyses()")
 
     def guess(self, source: Source) -> c.Changes:
-        found = fitting.roles(source.table)
+        found = Rows.of(source).roles
         has_deltas = {"d45", "d46", "d47"} <= set(found)
         if "Sample" not in found or not (has_deltas or {"d47", "D47raw"} <= set(found)):
             raise ValueError(
@@ -47,7 +54,7 @@ class Clumped(DataDashboard):
                 + listing(source.table.columns, 12)
             )
         raw = "file" if "D47raw" in found else "deltas"
-        return {"raw": raw, "lab": next(iter(labs(source.table)), "")}
+        return {"raw": raw, "lab": next(iter(Rows.of(source).labs), "")}
 
     def implied(self, changes: c.Changes) -> c.Changes:
         """One mass's anchor values must never be used for another."""
@@ -62,30 +69,71 @@ class Clumped(DataDashboard):
 
     def arrange(self) -> list[w.Widget]:
         def table(name: str) -> w.Widget:
-            def content(result: Standardized) -> bytes:
-                return tables.to_csv(getattr(result.out, name), index=name != "analyses")
+            return self.download(f"{TABLES[name]} (CSV)", f"{name}.csv", partial(_csv, name))
 
-            return self.download(f"{TABLES[name]} (CSV)", f"{name}.csv", content)
-
-        crunching = "raw", "acid", "bulk", "own_gas", "gas_d13C", "gas_d18O"
-        file = Upload(self._take_anchors, lambda message: self.complain("anchors", message))
-        file.label = "Upload an anchors file"
-        drifts = "drift_a", "drift_b", "drift_c"
+        crunching = (
+            "raw",
+            "acid",
+            "acid_alpha",
+            "mineral",
+            "bulk",
+            "own_gas",
+            "gas_d13C",
+            "gas_d18O",
+        )
+        anchors = self._file("Upload an anchors file", "anchors", self._take_anchors)
+        exclusions = self._file("Upload an exclusion file", "exclude", self._take_exclusions)
+        fit = "method", "repeatability", "drift_a", "drift_b", "drift_c", "drift_in"
         pages = {
             "Data": w.VBox([self.data_section("lab"), self.section("", *crunching)]),
-            "Anchors": self.section("", self.presets("Set", PRESETS), "mass", "anchors", file),
-            "Method": self.section("", "method", "repeatability", *drifts, "exclude", "split"),
+            "Anchors": self.section("", self.presets("Set", PRESETS), "mass", "anchors", anchors),
+            "Method": self.section(
+                "", *fit, "exclude", exclusions, "rename", "split", "calibration"
+            ),
         }
         self.follow(self._offer_labs)
-        figures = [self.figure_download(kind.upper(), f"clumped.{kind}") for kind in ("png", "pdf")]
+        correlations = self.download(
+            "For D47calib (CSV)", "D47_correl.csv", lambda r: r.out.to_d47calib().encode()
+        )
+        files = *map(table, TABLES), self.only(_about_errors, correlations)
         return [
             w.Tab(list(pages.values()), titles=list(pages)),
             self.section("Show", "picture", "session", "first", "second", "table"),
-            self.section("Download", self.row(*map(table, TABLES), *figures, self.save_button())),
+            self.section(
+                "Download", self.row(*files, self.figure_button("clumped"), self.save_button())
+            ),
         ]
 
+    def _lay_out(self) -> None:
+        super()._lay_out()
+        self._remedies = self.row()
+        children = list(self._results.children)
+        children.insert(children.index(self._html), self._remedies)
+        self._results.children = children
+
+    def _file(self, label: str, field: str, take: Callable[[bytes, str], None]) -> w.Widget:
+        def attempt(content: bytes, name: str) -> None:
+            try:
+                with quiet():
+                    take(content, name)
+            except ValueError as error:
+                self.complain(field, f"{sentences.capital(error)} Nothing was changed.")
+
+        upload = Upload(attempt, partial(self.complain, field))
+        upload.label = label
+        return upload
+
+    def _take_anchors(self, content: bytes, name: str) -> None:
+        values = reading.nominal_values(content, f"D{self.state.mass}", name)
+        self.update(anchors=write_anchors(values))
+
+    def _take_exclusions(self, content: bytes, name: str) -> None:
+        rows, notes = Rows.of(self.source), list[str]()
+        self.mask(rows.table.index[selection.excluded(rows.table, rows.keys, content, notes)], True)
+        self.warn(*notes)
+
     def _offer_labs(self, state: _State) -> None:
-        names, menu = labs(self.source.table), self.controls["lab"]
+        names, menu = Rows.of(self.source).labs, self.controls["lab"]
         if ["", *names] != [name for _, name in menu.options]:
             menu.options = [("All", ""), *zip(names, names, strict=True)]
         menu.value = state.lab if state.lab in names else ""
@@ -94,21 +142,76 @@ class Clumped(DataDashboard):
     def shown(self, result: Standardized) -> None:
         self.offer("session", result.sessions, result.session)
         self.offer_pair(list(result.out.cov.index), result.pair)
+        self._offer_remedies(result)
 
-    def point(self, start: Array, end: Array) -> None:
-        """Exclude the analyses pointed at among the residuals."""
-        if self.result is not None and self.result.picture == "residuals":
-            run = self.result.out.in_run_order()
-            hit = self.canvas.hit(
-                "wide", range(1, len(run) + 1), 1000 * run["residual"], start, end
-            )
-            names = [*parse_names(self.state.exclude), *map(text, run["UID"][hit])]
-            self.update(exclude=write_names(dict.fromkeys(names)))
+    def _fail(self, error: Exception) -> None:
+        super()._fail(error)
+        self._offer_remedies(None)
 
-    def _take_anchors(self, content: bytes, name: str) -> None:
+    def _offer_remedies(self, result: Standardized | None) -> None:
+        """A button for each thing that can be done about what the checks found."""
+        state, everything = self.state, Rows.of(self.source)
+        actions: dict[str, Callable[[], None]] = {}
+        with suppress(ValueError):
+            known = [*parse_anchors(state.anchors), *STANDARDS]
+            if merges := everything.of_lab(state.lab).merges(known, state.renaming):
+                pairs = {old: merges.get(new, new) for old, new in state.renaming.items()} | merges
+                rename = write_names(f"{old} = {new}" for old, new in pairs.items())
+                actions["Merge the spellings"] = partial(self.update, rename=rename)
+        for finding in result.out.findings if result else ():
+            if result and finding.check != "spelling":
+                rows = result.out.analyses.index[finding.rows]
+                names = result.rows.naming(result.rows.table.index.isin(rows))
+                actions[f"Exclude {listing(names, 3)}"] = partial(self.mask, rows, True)
+            if finding.check == "scatter":
+                actions["One repeatability per session"] = partial(
+                    self.update, repeatability="session"
+                )
+        old = self._remedies.children
+        self._remedies.children = [self.button(*action) for action in actions.items()]
+        for button in old:
+            button.close()
+
+    def pick(self, result: Standardized, panel: str, hit: Mask) -> None:
+        self.mask(pictures.analyses(result).index[hit], True)
+
+    def _excluded(self) -> Mask:
+        return Rows.of(self.source).excluded(parse_names(self.state.exclude), self.state.renaming)
+
+    def mask(self, rows: Codes, on: bool) -> None:
+        with self._lock:
+            everything = Rows.of(self.source)
+            excluded = np.where(everything.table.index.isin(rows), on, self._excluded())
+            self.update(exclude=write_names(everything.naming(excluded)))
+
+    def marks(self) -> Marks:
+        rows, result = Rows.of(self.source), self.result
+        roles = {column: role for role, column in rows.roles.items()}
         try:
-            table = tables.read_table(content, warn=False)
-            values = reading.nominal_values(table, f"D{self.state.mass}", name)
-            self.update(anchors=write_anchors(values))
-        except ValueError as error:
-            self.complain("anchors", f"{sentences.capital(error)} Nothing was changed.")
+            masked = self._excluded()
+        except ValueError:
+            return Marks(roles)
+        status = pd.Series("missing values" if result else "", rows.table.index, object)
+        status[selection.flagged(rows.table)[0]] = "flagged in the file"
+        status[masked] = "excluded"
+        status[~status.index.isin(rows.of_lab(self.state.lab).table.index)] = "other laboratory"
+        if result is None or not result.rows.table.index.isin(status.index).all():
+            return Marks(roles, masked, status.replace("", "used"))
+        out = result.out
+        used = "used, " + pictures.checked(out)["check"]
+        status[used.index] = used.replace("used, passed", "used")
+        D, residual = out.analyses[f"D{out.mass}"], 1000 * out.analyses["residual"]
+        return Marks(roles, masked, status, {f"Δ{out.mass} (‰)": D, "Residual (ppm)": residual})
+
+
+def _about_errors(state: State) -> bool:
+    return state.table in ("temperatures", "cov") or state.picture == "temperatures"
+
+
+def _csv(name: str, result: Standardized) -> bytes:
+    if name != "temperatures":
+        return tables.to_csv(getattr(result.out, name), index=name != "analyses")
+    if result.temps is None:
+        raise ValueError("Temperatures need unknowns, Δ47, and a calibration under Method.")
+    named = result.temps.samples.assign(calibration=result.temps.calibration.name)
+    return tables.to_csv(named, index=True)

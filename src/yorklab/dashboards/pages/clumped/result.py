@@ -4,25 +4,26 @@ from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from yorklab._base import listing, text
 from yorklab._display import plus_minus
-from yorklab.clumped import Standardization
-from yorklab.dashboards.frame import markup
-from yorklab.dashboards.frame.board import View
-from yorklab.dashboards.frame.canvas import Panels, title
+from yorklab.clumped import Standardization, Temperatures
+from yorklab.dashboards.frame import View, markup
 from yorklab.dashboards.frame.controls import pair
+from yorklab.dashboards.pages.clumped import methods, pictures
+from yorklab.dashboards.pages.clumped.rows import Rows
 from yorklab.dashboards.pages.clumped.state import State
-from yorklab.plots import clumped as plots
 
-_PANELS: dict[str, Panels] = {
-    "field": {"left": (0, 0, 520, 380), "right": (520, 0, 390, 380, 110, 46, 16, 26)},
-    "residuals": {"wide": (0, 0, 910, 380)},
-    "ellipses": {"left": (0, 0, 470, 380), "right": (470, 0, 440, 380, 80, 70, 16, 26)},
-    "methods": {"wide": (0, 0, 910, 380, 74, 70, 16, 26)},
-}
 MAX_COLUMNS = 30
+DEGREES = {
+    "D47": "Δ47 (‰)",
+    "T": "T (°C)",
+    "SE": "SE",
+    "SE_measurement": "measurement",
+    "SE_calibration": "calibration",
+    "low": "95% from",
+    "high": "to",
+}
 
 
 def _cell(value: object, spec: str) -> object:
@@ -33,13 +34,17 @@ def _html(table: pd.DataFrame, spec: str, specs: dict[str, str]) -> str:
     shown = table.iloc[: markup.MAX_ROWS, :MAX_COLUMNS]
     formats = [specs.get(name, spec) for name in shown]
     rows = [[text(label), *map(_cell, row, formats)] for label, *row in shown.itertuples()]
-    return markup.table([text(table.index.names), *shown], rows, len(table))
+    cut = f"The first {MAX_COLUMNS} of {table.shape[1]:,} columns; the download has all."
+    html = markup.table([text(table.index.names), *shown], rows, len(table))
+    return html + markup.notes([cut] * (table.shape[1] > MAX_COLUMNS))
 
 
 @dataclass(frozen=True, eq=False)
 class Standardized:
     state: State
+    rows: Rows
     out: Standardization
+    temps: Temperatures | None
     comparison: pd.DataFrame | None
     facts: list[str]
     notes: list[str]
@@ -51,7 +56,10 @@ class Standardized:
 
     @property
     def session(self) -> str:
-        return self.state.session if self.state.session in self.sessions else self.sessions[0]
+        """The one asked for, or else the first in which a check found something."""
+        found = [self.out.design.session[finding.rows[0]] for finding in self.out.findings]
+        usual = self.sessions[min(found, default=0)]
+        return self.state.session if self.state.session in self.sessions else usual
 
     @property
     def pair(self) -> list[str]:
@@ -64,11 +72,15 @@ class Standardized:
             "field": bool(self.pair),
             "ellipses": len(self.pair) == 2,
             "methods": self.comparison is not None,
+            "temperatures": self.temps is not None and self.temps.samples["T"].notna().any(),
         }
         return self.state.picture if possible.get(self.state.picture) else "residuals"
 
     def code(self) -> str:
         return self.script
+
+    def methods(self) -> str:
+        return methods.describe(self)
 
     def view(self) -> View:
         notes, picture = list(self.notes), self.picture
@@ -76,10 +88,12 @@ class Standardized:
             notes.append("Every sample is an anchor. Take one off the list to get its value.")
         elif self.state.picture == "ellipses" and picture != "ellipses":
             notes.append("Confidence ellipses need two unknowns.")
+        elif self.temps is None and "temperatures" in (self.state.picture, self.state.table):
+            notes.append("Temperatures need Δ47, and a calibration under Method.")
         html = markup.notes(notes, "warning") + self._table() + markup.notes(self.facts)
-        pages = [partial(self._draw, name) for name in self.sessions] if picture == "field" else []
-        draw, pointable = partial(self._draw, self.session), picture == "residuals"
-        return View(self._sentence(), _PANELS[picture], draw, html, 1.0, pointable, pages[1:])
+        plots, panels = pictures.figures(self), pictures.PANELS[picture]
+        draw = partial(pictures.draw, plots)
+        return View(self._sentence(), panels, draw, html, points=pictures.points(self), plots=plots)
 
     def _sentence(self) -> str:
         out, D = self.out, f"D{self.out.mass}"
@@ -99,6 +113,8 @@ class Standardized:
                 f"The methods' values differ by at most {1000 * table['shift'].abs().max():.1f} "
                 f"ppm. Pooled errors are typically {ratio:.2f} times the independent ones."
             )
+        if self.picture == "temperatures" and self.temps is not None:
+            return self._in_degrees(self.temps.samples)
         if self.pair:
             row = out.samples.loc[self.pair[0]]
             words += (
@@ -108,10 +124,24 @@ class Standardized:
             )
         return words
 
+    def _in_degrees(self, table: pd.DataFrame) -> str:
+        name = self.pair[0] if table["T"].notna()[self.pair[0]] else table["T"].idxmin()
+        row = table.loc[name]
+        shared = f" The calibration's part, ±{row['SE_calibration']:.1f} °C, does not average away."
+        return (
+            f"{name} gives {plus_minus(row['T'], row['SE'])} °C, with 95% limits of "
+            f"{row['low']:z.1f} to {row['high']:z.1f} °C."
+            + shared
+            * pd.notna(row["SE_calibration"])
+        )
+
     def _table(self) -> str:
         out, which, mass = self.out, self.state.table, self.out.mass
         if which == "cov":
             return _html(out.cov, ".3e", {})
+        if which == "temperatures" and self.temps is not None:
+            table = self.temps.samples[list(DEGREES)].rename(columns=DEGREES)
+            return _html(table, ".1f", {"Δ47 (‰)": ".4f"})
         if which == "sessions":
             return _html(out.sessions, ".4g", {})
         if which == "analyses":
@@ -132,21 +162,8 @@ class Standardized:
         table = out.samples.sort_values("anchor", kind="stable")
         cells = table[list(labels)].astype(object)
         cells.loc[table["anchor"], "SE":"CL95"] = ["anchor", "", "", ""]
+        if self.temps is not None:
+            T = self.temps.samples
+            degrees = pd.Series(map(markup.estimate, T["T"], T["SE"]), T.index)
+            cells["T (°C)"] = degrees.reindex(cells.index, fill_value="")
         return _html(cells.rename(columns=labels), ".4f", {"Levene's p": ".3f"})
-
-    def _draw(self, session: str, axes: dict[str, Axes], legend: bool) -> None:
-        out, picture = self.out, self.picture
-        if picture == "field":
-            plots.error_field(out, session, ax=axes["left"])
-            title(axes["left"], f"Standardization error, session {session}")
-            title(plots.error_budget(out, ax=axes["right"]), "Errors over all analytical sessions")
-        elif picture == "ellipses":
-            title(plots.ellipses(out, *self.pair, ax=axes["left"]), "Two unknowns together")
-            title(plots.sample_values(out, self.pair[1], ax=axes["right"]), "Differences")
-        elif picture == "methods":
-            title(plots.methods(self.comparison, ax=axes["wide"]), "The same data by both methods")
-        else:
-            hint = "" if legend else "; click one to exclude it"
-            title(
-                plots.residuals(out, ax=axes["wide"]), f"Analyses about their sample's value{hint}"
-            )

@@ -5,8 +5,11 @@ import io
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from yorklab.clumped import ANCHORS
+from yorklab.clumped.calibrations import CALIBRATIONS, Published
+from yorklab.clumped.isotopes import MINERALS
 from yorklab.clumped.standardization import Method
 from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
@@ -45,16 +48,19 @@ def write_names(names: Iterable[str]) -> str:
 ETH = write_anchors({name: ANCHORS[name] for name in ("ETH-1", "ETH-2", "ETH-3")})
 PICTURES = {
     "field": "Error field",
+    "temperatures": "Temperatures",
     "residuals": "Residuals",
     "ellipses": "Confidence ellipses",
     "methods": "Pooled or independent",
 }
 TABLES = {
     "samples": "Samples",
+    "temperatures": "Temperatures",
     "sessions": "Analytical sessions",
     "analyses": "Analyses",
     "cov": "Covariance",
 }
+THERMOMETERS = {name: name for name in CALIBRATIONS} | {"none": "No temperatures"}
 RAW = {"file": "As in the file", "deltas": "From δ45, δ46, δ47"}
 BULK = {"none": "As measured", "1pt": "Shift to the standards", "2pt": "Shift and stretch"}
 
@@ -67,11 +73,19 @@ def _own_gas(state: "State") -> bool:
     return _crunching(state) and state.own_gas
 
 
+def _drifting(state: "State") -> bool:
+    return state.drift_a or state.drift_b or state.drift_c or bool(state.drift_in)
+
+
 @dataclass(frozen=True)
 class State(Settings):
     lab: str = c.name("Laboratory", of_data=True)
     raw: str = c.choice("file", "Raw Δ47", RAW, of_data=True)
     acid: float = c.box(90, "Acid (°C)", 0, 150, when=_crunching)
+    acid_alpha: str = c.text("", "or acid α", "such as 1.01025", when=_crunching)
+    mineral: str = c.choice(
+        "calcite", "Unknowns' mineral", {k: k for k in MINERALS}, when=_crunching
+    )
     bulk: str = c.choice("none", "δ13C and δ18O", BULK, when=_crunching)
     own_gas: bool = c.flag(False, "Type in the working gas", when=_crunching)
     gas_d13C: float = c.box(-4.0, "δ13C (‰ VPDB)", -200, 200, when=_own_gas)
@@ -89,11 +103,40 @@ class State(Settings):
     drift_a: bool = c.flag(False, "Drift in a, the scrambling factor")
     drift_b: bool = c.flag(False, "Drift in b, the compositional slope")
     drift_c: bool = c.flag(False, "Drift in c, the working gas's offset")
-    exclude: str = c.text("", "Exclude", "UIDs or samples: 12, 40", of_data=True)
+    drift_in: str = c.text(
+        "", "Only in sessions", "all; or B, C; or B=c, C=ac", of_data=True, when=_drifting
+    )
+    exclude: str = c.text("", "Exclude", "12, Coral, session B", of_data=True)
+    rename: str = c.text("", "Merge names", "ETH 1 = ETH-1, …", of_data=True)
     split: str = c.text("", "Split by analysis", "suspect samples", of_data=True)
+    calibration: Published | Literal["none"] = c.choice("OGLS23", "Calibration", THERMOMETERS)
 
     picture: str = c.choice("field", "Picture", PICTURES)
     session: str = c.name("Analytical session", of_data=True, when=lambda s: s.picture == "field")
     first: str = c.name("Unknown", of_data=True, when=lambda s: s.picture in ("field", "ellipses"))
     second: str = c.name("Against", of_data=True, when=lambda s: s.picture == "ellipses")
     table: str = c.choice("samples", "Table", TABLES)
+
+    @property
+    def alpha(self) -> float | None:
+        try:
+            return float(self.acid_alpha.replace(",", ".")) if self.acid_alpha.strip() else None
+        except ValueError:
+            raise Mistake("acid_alpha", "The acid's α must be a number, such as 1.01025.") from None
+
+    @property
+    def drift(self) -> str | dict[str, str]:
+        ticked = "".join(letter for letter in "abc" if getattr(self, f"drift_{letter}"))
+        parts = (
+            re.fullmatch(r"(.*?)(?:\s*=\s*([abc]+))?", k, re.S) for k in parse_names(self.drift_in)
+        )
+        return {part[1]: part[2] or ticked for part in parts if part} or ticked
+
+    @property
+    def renaming(self) -> dict[str, str]:
+        pairs = [
+            re.split(" = " if " = " in k else "=", k, maxsplit=1) for k in parse_names(self.rename)
+        ]
+        if bad := [pair[0] for pair in pairs if len(pair) < 2 or not all(pair)]:
+            raise Mistake("rename", f"{bad[0][:40]!r} is not like ETH 1 = ETH-1.")
+        return {old.strip(): new.strip() for old, new in pairs}

@@ -1,0 +1,106 @@
+"""The Δ47 dashboard's pictures: their panels, the points in them, and their figures for a paper."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from yorklab.clumped import Standardization
+from yorklab.dashboards.frame import Plot, Points
+from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame.view import Panels
+from yorklab.plots import clumped as plots
+
+if TYPE_CHECKING:
+    from yorklab.dashboards.pages.clumped.result import Standardized
+
+PANELS: dict[str, Panels] = {
+    "field": {"left": (0, 0, 520, 380), "right": (520, 0, 390, 380, 110, 46, 16, 26)},
+    "residuals": {"wide": (0, 0, 910, 380)},
+    "ellipses": {"left": (0, 0, 470, 380), "right": (470, 0, 440, 380, 80, 70, 16, 26)},
+    "methods": {"wide": (0, 0, 910, 380, 74, 70, 16, 26)},
+    "temperatures": {"wide": (0, 0, 910, 380)},
+}
+
+
+def figures(result: "Standardized") -> dict[str, Plot]:
+    """By panel. Each is one call of `yl.plots.clumped`, whose first argument the code has named."""
+    objects = {"out": result.out, "temps": result.temps, "comparison": result.comparison}
+
+    def plot(label: str, function: str, of: str, *names: str, pages: tuple[Plot, ...] = ()) -> Plot:
+        call = partial(getattr(plots, function), objects[of], *names)
+        code = f"yl.plots.clumped.{function}({', '.join([of, *map(repr, names)])}, ax=ax)"
+        return Plot(label, lambda ax: call(ax=ax), code, pages=pages)
+
+    def field(session: str, pages: tuple[Plot, ...] = ()) -> Plot:
+        label = f"Standardization error, session {session}"
+        return plot(label, "error_field", "out", session, pages=pages)
+
+    if result.picture == "field":
+        others = tuple(field(name) for name in result.sessions if name != result.session)
+        budget = plot("Errors over all analytical sessions", "error_budget", "out")
+        return {"left": field(result.session, others), "right": budget}
+    if result.picture == "ellipses":
+        return {
+            "left": plot("Two unknowns together", "ellipses", "out", *result.pair),
+            "right": plot("Differences", "sample_values", "out", result.pair[1]),
+        }
+    label, of = {
+        "residuals": ("Analyses about their sample's value", "out"),
+        "methods": ("The same data by both methods", "comparison"),
+        "temperatures": ("The unknowns on the calibration", "temps"),
+    }[result.picture]
+    return {"wide": plot(label, result.picture, of)}
+
+
+def draw(figures: dict[str, Plot], axes: dict[str, Axes], legend: bool) -> None:
+    for panel, figure in figures.items():
+        figure.draw(axes[panel])
+        title(axes[panel], figure.label)
+
+
+def checked(out: Standardization) -> pd.DataFrame:
+    """The analyses, with what the checks say of each."""
+    checks = np.full(len(out.analyses), "", object)
+    for finding in out.findings:
+        checks[finding.rows] += f", {finding.check}"
+    return out.analyses.assign(check=[words[2:] or "passed" for words in checks])
+
+
+def analyses(result: "Standardized") -> pd.DataFrame:
+    """Those in the main panel, in the order of its points."""
+    out = result.out
+    if result.picture == "field":
+        return checked(out)[out.design.session == out.session_number(result.session)]
+    return checked(out).iloc[out.design.run_order]
+
+
+def points(result: "Standardized") -> dict[str, Points]:
+    mass, picture = result.out.mass, result.picture
+    if picture == "temperatures" and result.temps is not None:
+        table = result.temps.samples
+        limits = {"95% from": table["low"], "to": table["high"]}
+        about = {"Sample": table.index, "Δ47 (‰)": table["D47"], "T (°C)": table["T"], **limits}
+        return {"wide": Points(table["T"], table["D47"], about)}
+    if picture == "methods" and (table := result.comparison) is not None:
+        about = {"Sample": table.index, **table.iloc[:, 1:].to_dict("series")}
+        return {"wide": Points(np.arange(len(table)) - 0.1, np.zeros(len(table)), about)}
+    if picture == "ellipses":
+        table = result.out.samples.loc[result.out.cov.index]
+        gap = table[f"D{mass}"] - table[f"D{mass}"][result.pair[1]]
+        about = {"Sample": table.index, f"Δ{mass} (‰)": table[f"D{mass}"], "Difference (‰)": gap}
+        return {"right": Points(np.arange(len(table)), gap, about)}
+    table = analyses(result)
+    about = {
+        "Row": table.index,
+        **{name: table[name].astype(str) for name in ("UID", "Sample", "Session")},
+        f"Δ{mass} (‰)": table[f"D{mass}"],
+        "Residual (ppm)": 1000 * table["residual"],
+        **({"Checks": table["check"]} if result.out.findings else {}),
+    }
+    if picture == "field":
+        action = "exclude" * bool(result.out.findings)
+        return {"left": Points(table[f"d{mass}"], table[f"D{mass}"], about, action)}
+    return {"wide": Points(np.arange(len(table)) + 1, about["Residual (ppm)"], about, "exclude")}
