@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from yorklab._base import one_of, quiet
+from yorklab.lines import trial
 from yorklab.lines.result import LineFit
-from yorklab.lines.trial import against_line, chi2_by_slope, york_points
 from yorklab.lines.types import Limits
 from yorklab.plots import fits, style
 
@@ -46,7 +46,7 @@ def adjustment(
     matplotlib.axes.Axes
         The Axes drawn on.
     """
-    z, x, y = against_line(intercept, slope, *york_points(fit))
+    z, x, y = trial.against_line(intercept, slope, *trial.york_points(fit))
     ax = fits.ellipses(fit, style.axes(ax, *fit.names))
     joins = np.stack([np.column_stack([fit.x, fit.y]), np.column_stack([x, y])], axis=1)
     ax.add_collection(LineCollection(list(joins), colors=YOURS, linewidths=1))
@@ -77,21 +77,21 @@ def chi2_curve(
     matplotlib.axes.Axes
         The Axes drawn on.
     """
-    points, colour = york_points(fit), style.COLOURS["york"]
+    points, colour = trial.york_points(fit), style.COLOURS["york"]
     ax = style.axes(ax, "slope", "χ²")
     slope, chi2 = fit.slope, fit.chi2
     if line:
-        slope, chi2 = line[1], np.sum(against_line(*line, *points)[0] ** 2)
+        slope, chi2 = line[1], np.sum(trial.against_line(*line, *points)[0] ** 2)
         ax.plot(slope, chi2, "D", color=YOURS, markersize=8, zorder=3, label="Your line")
     with quiet():
         low, high = fit.interval().loc["slope"]
     # A wide look finds where the curve is low enough to matter, second minima included.
     top, reach = max(1.2 * chi2, fit.chi2 + 25), 3 * np.std(fit.y) / np.std(fit.x)
     wide = fit.slope + np.linspace(-1, 1, 61) * reach
-    near = [slope, *wide[chi2_by_slope(wide, *points)[0] < top]]
+    near = [slope, *wide[trial.chi2_by_slope(wide, *points)[0] < top]]
     near += [fit.slope + side * min(5 * fit.slope_se, reach or np.inf) for side in (-1, 1)]
     slopes = np.linspace(min(near), max(near), 150)
-    curve = chi2_by_slope(slopes, *points)[0]
+    curve = trial.chi2_by_slope(slopes, *points)[0]
     ax.plot(
         slopes, np.where(curve <= top, curve, np.nan), color=style.POINTS, label="Best intercept"
     )

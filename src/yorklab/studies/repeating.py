@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from yorklab._base import whole
-from yorklab.lines import limits
+from yorklab.lines import limits, trial
 from yorklab.lines.result import LineFit
 from yorklab.lines.solution import solve
-from yorklab.lines.trial import york_points
 from yorklab.studies.designs import add_noise
 
 
@@ -36,7 +35,7 @@ def repeats(fit: LineFit, n_trials: int = 100, seed: int = 0) -> pd.DataFrame:
     >>> print(yl.studies.repeats(fit, 4000)["score_holds"].mean().round(2))
     0.95
     """
-    errors = [values[None] for values in york_points(fit)[2:]]
+    errors = [values[None] for values in trial.york_points(fit)[2:]]
     shape = whole("n_trials", n_trials, 1, 10_000), 1
     true = np.tile(fit.x_adjusted, shape), np.tile(fit.y_adjusted, shape)
     rng = np.random.default_rng(whole("seed", seed, 0))
