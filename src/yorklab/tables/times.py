@@ -7,7 +7,7 @@ import pandas as pd
 
 from yorklab.tables.columns.names import core, is_time, words
 from yorklab.tables.messages import quote
-from yorklab.tables.text.dates import is_clock, read_clocks
+from yorklab.tables.text.dates import has_clock, is_clock, read_clocks
 from yorklab.tables.text.parsing import unique_names
 
 # Each part is sought after the one before it, which tells a minute's "mm" from a month's.
@@ -34,18 +34,16 @@ _PACKED = {
 def add_times(table: pd.DataFrame, notes: list[str]) -> None:
     """Add the times that a table spells in numbers, unless it has times of day already."""
     dated = [column for _, column in table.items() if column.dtype.kind == "M"]
-    if any((column.dropna() != column.dropna().dt.normalize()).any() for column in dated):
+    if any(map(has_clock, dated)):
         return
     parts = _parts(list(table))
     days = _packed(table, notes)
-    if days is None or (dated and (days == days.dt.normalize()).all()):
+    if days is None or (dated and not has_clock(days)):
         days = dated[0] if dated else _days(table, parts)
     if days is None:
         return
     clock = _clock(table, parts) if "hour" in parts else None
-    if clock is not None and (
-        "doy" in parts or (days.dropna() == days.dropna().dt.normalize()).all()
-    ):
+    if clock is not None and ("doy" in parts or not has_clock(days)):
         days = days.dt.normalize() + clock
     if not (dated and days.equals(dated[0])) and days.count() > len(table) / 2:
         names = [name for name in table if is_time(name) or name in parts.values()]

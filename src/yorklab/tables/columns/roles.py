@@ -12,6 +12,7 @@ from yorklab.tables.columns.quantities import ISOTOPES, LABELS, QUANTITIES, by_n
 from yorklab.tables.columns.survey import Survey
 from yorklab.tables.columns.uncertainty import SigmaKind, is_limit, sigma_kind
 from yorklab.tables.messages import quote, some
+from yorklab.tables.text.dates import has_clock
 
 _ERRORS = {"sx": "x", "sy": "y", "wx": "x", "wy": "y", "eps": "c", "eta": "delta"}
 _SYMBOLS = {"eps": "eps|epsilon|ε", "eta": "eta|η"}
@@ -301,16 +302,12 @@ class _Search(Survey):
 
     def time(self) -> None:
         """Times with a clock before bare days, and starts before ends."""
-
-        def demerit(name: str) -> tuple[bool, bool]:
-            times = self.columns[name].dropna()
-            return bool((times == times.dt.normalize()).all()), bool(
-                {"end", "stop"} & set(words(name))
-            )
-
         dates = [name for name, column in self.columns.items() if column.dtype.kind == "M"]
         unread = [name for name in self.unread if name not in self.numeric]
-        self.take("time", sorted(dates, key=demerit) + unread)
+        dates.sort(
+            key=lambda n: (not has_clock(self.columns[n]), bool({"end", "stop"} & {*words(n)}))
+        )
+        self.take("time", dates + unread)
 
     def unused(self) -> None:
         """Mention what looks like an uncertainty or a correlation, and is not another's."""

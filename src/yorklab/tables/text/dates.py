@@ -73,6 +73,12 @@ def read_clocks(texts: list[str]) -> np.ndarray:
     return dated - np.datetime64("1970-01-01")
 
 
+def has_clock(times: pd.Series | np.ndarray) -> bool:
+    """Whether any of `times` is not a midnight."""
+    known = pd.DatetimeIndex(times)
+    return not (known[:100].dropna().is_normalized and known.dropna().is_normalized)
+
+
 def is_clock(text: str) -> bool:
     return bool(re.fullmatch(CLOCK, text, re.IGNORECASE))
 

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import zip_longest
-from operator import not_
 
 import numpy as np
 import pandas as pd
@@ -27,9 +26,9 @@ from yorklab.tables.text.splitting import (
     is_blank,
     is_comment,
     join,
-    numbers_in,
     split,
     unquote_top,
+    wordy_lines,
 )
 from yorklab.tables.text.values import Converter
 
@@ -67,8 +66,7 @@ def read_lines(lines: list[str], options: Options, prefix: str = "") -> pd.DataF
     else:
         unquote_top(lines, sep)
     counts = count_cells(lines, sep, top)
-    numbers = map(numbers_in(sep).match, lines)
-    wordy = np.flatnonzero(np.fromiter(map(not_, numbers), bool, len(lines))).tolist()
+    wordy = wordy_lines(lines, sep)
     name = keep_one_table(lines, wordy, sep, options, prefix)
     table = _read_table(lines, counts[: len(lines)], wordy, sep, options)
     table.attrs |= {"sheet": name} if name else {}

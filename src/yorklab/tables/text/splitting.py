@@ -115,11 +115,19 @@ def _shape(rows: list[Row]) -> tuple[int, set[int], int]:
     return len(rows[header]) if header >= 0 else 0, widths, header
 
 
-def numbers_in(sep: str) -> re.Pattern[str]:
-    """A quick test that a line is no comment, and has a cell written like a number or a date."""
-    inner = re.escape("-+−.,:/eET ±()%".replace(sep, ""))
-    s = re.escape(sep)
-    return re.compile(rf'(?! *#)(?:[^{s}]*+{s})*?[ "]*+[-+−]?\.?\d[\d{inner}]*+["Z]*+\s*?(?:{s}|$)')
+def wordy_lines(lines: list[str], sep: str) -> list[int]:
+    """The comments, and the lines that have no cell written like a number or a date."""
+    inner, s = re.escape("-+−.,:/eET ±()%".replace(sep, "")), re.escape(sep)
+    cell = rf'[ "]*+[-+−]?\.?\d[\d{inner}]*+["Z]*+\s*?[{s}\0]'
+    wordy = re.compile(rf"\0(?!-?[0-9][0-9{inner}]*+{s})(?!(?! *#)(?:[^{s}\0]*+{s})*?{cell})")
+    found = []
+    for start in range(0, len(lines), 20_000):  # one search through many lines is quickest
+        text, at, i = "\0".join(["", *lines[start : start + 20_000], ""]), 0, start
+        for match in wordy.finditer(text):
+            i, at = i + text.count("\0", at, match.start()), match.start()
+            found.append(i)
+        found.pop()  # the end of the text
+    return found
 
 
 def unquote_top(lines: list[str], sep: str) -> None:
@@ -128,14 +136,14 @@ def unquote_top(lines: list[str], sep: str) -> None:
     Such a line is prose, unless it stands just above the data and holds a name for each column,
     or follows one that does.
     """
-    s, numbers = re.escape(sep), numbers_in(sep)
+    s = re.escape(sep)
     cell = rf' *(?:"(?:[^"]|"")*+" *|[^"{s}]*+)'
     row, wrapped = re.compile(rf"{cell}(?:{s}{cell})+"), {}
     for i, line in enumerate(lines[:1000]):
         bare = line.strip(sep + " ")
         if len(bare) > 1 and bare[0] == bare[-1] == '"' and not row.fullmatch(bare):
             wrapped[i] = bare.replace('"', "")
-        elif numbers.match(line) and (width := len(split(line, sep))) > 1:
+        elif not wordy_lines([line], sep) and (width := len(split(line, sep))) > 1:
             full = [k for k, text in wrapped.items() if text.count(sep) + 1 == width and k >= i - 3]
             names = range(full[0], i) if full and {*range(full[0], i)} <= wrapped.keys() else ()
             for k, text in wrapped.items():

@@ -21,7 +21,7 @@ from yorklab.tables.text.cells import (
     number,
     unmark,
 )
-from yorklab.tables.text.dates import Dates, is_clock, read_clocks, read_dates
+from yorklab.tables.text.dates import Dates, has_clock, is_clock, read_clocks, read_dates
 from yorklab.tables.text.pairs import sigma_of
 
 # Numbers with something added, as in (1.5), <0.1 and 4.2 ppm.
@@ -263,11 +263,10 @@ class Converter:
         self, j: int, name: str, cells: list[str], days: np.ndarray, done: dict[int, np.ndarray]
     ) -> None:
         """Make full times of a column of clock times that follows a column of days."""
-        known = days[~np.isnat(days)]
         sample = [cell for cell in cells[:200] if cell not in self.absent]
         clocks = sum(map(is_clock, sample)) > len(sample) / 2
         timed = re.search("(?i)time|zeit|heure|hora|hour|utc|^column", name)
-        if clocks and timed and (known == known.astype("datetime64[D]")).all():
+        if clocks and timed and not has_clock(days):
             elapsed = read_clocks(cells)
             done[j] = days + elapsed
             self.report(name, cells, np.isnat(elapsed), "a time")
