@@ -130,6 +130,9 @@ def test_a_correlation_belongs_to_its_own_pair(names, x, y, r):
         ("x|x_Int2SE|x_Prop2SE|y", "x|x_Int2SE|y||", "'x_Prop2SE' looks like an uncertainty"),
         ("x|y|blank error", "x||y||", "'blank error' looks like an uncertainty"),
         ("x|err1%|y|err2%", "x|err1%|y|err2%|", "check that they differ"),
+        ("2s|A|2s.1|B", "A|2s|B|2s.1|", "order of the columns"),
+        ("x|error (2 s.e.)|y|error.1 (2 s.e.)", "x|error (2 s.e.)|y|error.1 (2 s.e.)|", None),
+        ("CO2|CH4|d13C_CH4", "CH4||d13C_CH4||", "Keeling plot"),
         ("x|y|x corr", "x||y||", None),
         ("CO2|d13C", "CO2||d13C||", "Keeling plot"),
         ("Lat (°N)|Long.|a|b|QC flag", "a||b||", "order of the columns"),
@@ -158,6 +161,11 @@ def test_several_candidates_are_listed_until_the_user_chooses():
     assert not guess_columns(data, LINE, given={"x": "a", "y": "b"}).doubts
     with pytest.warns(DataWarning, match="only a guess.*Other candidates: 'b'"):
         assert find_columns(data, ["x", "y"]) == {"x": "dose", "y": "a"}
+
+
+def test_an_uncertainty_in_last_digits_is_doubted():
+    (doubt,) = guess_columns(table("x|y|2SE", **{"2SE": [9, 12, 8, 15, 11, 7]}), LINE).doubts
+    assert "'2SE' is far larger than 'y'" in doubt
 
 
 def test_a_role_can_be_left_empty():

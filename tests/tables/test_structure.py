@@ -70,6 +70,7 @@ def test_a_caption_that_speaks_of_two_sigma_is_noted(text):
         ("2031-05-14,06:10:05\n", True),
         ("4025830205,22205.5\n", True),
         ("2,2031\n", True),
+        ("20310514,06:10\n", True),
         ("c,d\n1000000,1000000\n", True),
         ("c,d\n-9999,-9999\n", False),
         ("c,d\n2000,-25\n", False),
@@ -124,6 +125,11 @@ def test_the_table_of_measurements_is_taken_and_another_can_be_chosen(text, name
         assert read(text, sheet=sheet).shape == (30, 4)
     with pytest.raises(ValueError, match="no sheet 'Log', only"):
         read(text, sheet="Log")
+
+
+def test_a_row_of_units_of_which_few_are_known():
+    table = read("NDX\tDIAG\tCHK\tCO2\tCH4\nindex\tdiag\tsum\tppm\tppb\n4\t0\t7\t410.5\t1990\n")
+    assert len(table) == 1 and table.attrs["units"]["CO2"] == "ppm"
 
 
 def test_two_wild_rows():

@@ -57,7 +57,8 @@ _LABEL = re.compile(
 def words(name: str) -> tuple[str, ...]:
     """The lower-case words of a name, with symbols spelt out and no number for a repeat."""
     text = unicodedata.normalize("NFKC", name[:200].replace("σ²", " variance "))
-    text = re.sub(r"(?<=[^\d.])\.\d+$", "", text)
+    text = re.sub(r"(?<=[^\d.\s(])\.\d+(?= +\(|\s*$)", "", text)
+    text = re.sub(r"(?i)(?<![a-z])s\. ?([de])\b(\.m\b)?", r"s\1", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z\d])(?=[A-Z][a-z]{2})", " ", text)
     for symbol, word in (("σ", " sigma "), ("±", " err "), ("+/-", " err "), ("ρ", " rho ")):
         text = text.replace(symbol, word)

@@ -183,7 +183,7 @@ class _Search(Survey):
                     if column.nunique() > repeats * column.count() / 2:
                         return [name], False
             return [], False
-        if quantity == "c" and "ch4" in stem(str(self.found.get("delta", ""))):
+        if quantity == "c" and "ch4" in stem(str(self.found.get("delta", self.found.get("y")))):
             pool = [name for name in pool if "co2" not in stem(name)]
         if best := next(filter(None, by_name(quantity, pool)), []):
             return best, best[0] == "C" or stem(best[0]) == "d"
@@ -202,8 +202,8 @@ class _Search(Survey):
         for pair in ("ec", "oc"), ("c", "delta"):
             xs, ys = (self.named(quantity)[0] for quantity in pair)
             if xs and ys and stem(ys[0]) != "d" and not {"x", "y"} & self.found.keys():
-                self.take_named("x", pair[0])
                 self.take_named("y", pair[1])
+                self.take_named("x", pair[0])
         if roles := [role for role in "xy" if role not in self.found]:
             self.by_position(roles)
         x, y = (str(self.found.get(axis, "")) for axis in "xy")
@@ -282,6 +282,11 @@ class _Search(Survey):
                 unfit |= (kind == "weight") != (role[0] == "w")
             if settled or (not unfit and self.take(role, [name])):
                 self.kinds[role] = kind
+                if kind in ("1σ", "2σ") and self.dwarfs(name, measured):
+                    self.doubts.append(
+                        f"{quote(name)} is far larger than {quote(measured)} itself. Is it in "
+                        "percent, in ppm, or in units of the last digit?"
+                    )
                 return
 
     def refuse(self, name: str, why: str) -> None:

@@ -81,13 +81,18 @@ class Survey:
         return found[0] if found else ""
 
     def _beside(self, name: str) -> str:
-        """The measurement before a bare "2σ"; of two before two such, each has its own."""
+        """The measurement before a bare "2σ"; of two before two such, each has its own.
+
+        In a table that opens with such a column, it is the measurement after.
+        """
         at = start = end = self.order.index(name)
         while start and self.order[start - 1] in self.spreads:
             start -= 1
         while end + 1 < len(self.order) and self.order[end + 1] in self.spreads:
             end += 1
         run, before = self.order[start : end + 1], self.order[max(start - 2, 0) : start]
+        if self.values and self.order.index(self.spreads[0]) < self.order.index(self.values[0]):
+            before = self.order[end + 1 : end + 2] if not names.subject(self.spreads[0]) else before
         alike = len({re.sub(r"\d$", "", stem(other)) + "%" * ("%" in other) for other in run}) == 1
         if len(run) == 2 and alike and len(before) == 2 and set(before) <= set(self.values):
             return before[at - start]
@@ -104,6 +109,11 @@ class Survey:
         counts = (column.dtype.kind != "f" or name == self.order[0]) and (steps == 1).all()
         regular = len(steps) > 1 and (counts or (steps == 0).all())
         return int(regular or names.is_time(name) or any(map(_SETTING.fullmatch, parts)))
+
+    def dwarfs(self, name: str, measured: str) -> bool:
+        """Whether an uncertainty is too large to be in the unit of its measurement."""
+        both = name in self.numeric and measured in self.numeric
+        return both and self.numbers(name).median() > 3 * self.numbers(measured).abs().max() > 0
 
     @cached_property
     def measured(self) -> list[str]:

@@ -18,6 +18,7 @@ _UNIT = re.compile(
     r"TS|RN|Avg|Smp|±? ?[123] ?(σ|s|sd|se|sigma)\b.{0,12}|k ?= ?\d|abs",
     re.IGNORECASE,
 )
+_STATISTICS = ("mean", "value", "sd", "se")
 
 
 @dataclass
@@ -58,7 +59,7 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
     layout = _profile(list(rows.values()))
     data = [i for i, row in rows.items() if layout.is_data(row)]
     wild = []
-    for i in data[:3] if given is None and len(data) > 5 else ():
+    for i in data[:3] if given is None and len(data) > 3 else ():
         if not _is_wild(rows[i], [rows[k] for k in data[2:100] if k > i], layout):
             break
         wild.append(data.pop(0))
@@ -121,12 +122,21 @@ def _is_wild(row: Row, others: list[Row], layout: Layout) -> bool:
 
     unlike, far = 0, []
     for j in layout.valued[:50]:
-        if j >= len(row) or kind(row[j]) != "value" or re.match(r"-?99[9.,]|-[78]{4}", row[j]):
+        if (
+            j >= len(row)
+            or kind(row[j]) in ("empty", "missing")
+            or re.match(r"-?99[9.,]|-[78]{4}", row[j])
+        ):
             continue  # a gap, or a code for one
         first, below = value(row, j), [value(cells, j) for cells in others]
         known = sorted(filter(math.isfinite, below))
         if not (known and math.isfinite(first)):
-            unlike += bool(known) if is_moment(row[j]) else math.isfinite(first)
+            unlike += (
+                any(is_moment(c[j]) for c in others[:1] if j < len(c)) != is_moment(row[j])
+                or kind(row[j]) == "word"
+            )
+            continue
+        if len(known) < 4:
             continue
         low, high = known[0], known[-1]
         alike = first != 0 < low * high and 0.1 < low / high < 10
@@ -212,11 +222,12 @@ def fit_spaced_names(layout: Layout, row: Row) -> None:
                 break
 
 
-def is_units(row: Row) -> bool:
+def is_units(row: Row, likely: bool = False) -> bool:
+    """Whether most cells are units, or two of them where nothing else is likely to stand."""
     filled = [cell for cell in row if kind(cell) in ("word", "value") and cell != "1"]
     words = [cell for cell in filled if cell == "(1)" or kind(cell.strip("()[]")) != "value"]
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in words)
-    return units > len(filled) / 2
+    return units > len(filled) / 2 or (likely and units > 1)
 
 
 def _read_below(layout: Layout, rows: dict[int, Row], between: list[int]) -> None:
@@ -226,7 +237,9 @@ def _read_below(layout: Layout, rows: dict[int, Row], between: list[int]) -> Non
         tally = layout.tally([cell if cell != "1" else "" for cell in row])
         filled = {j for j, cell in enumerate(row) if cell}
         if {row[j] for j in filled} <= {"-", "–"} or (
-            tally["word"] and not tally["value"] and is_units(row)
+            tally["word"]
+            and not tally["value"]
+            and is_units(row, tally["word"] == len(layout.valued))
         ):
             layout.units = layout.units or [re.sub(r"^[(\[](.*)[)\]]$", r"\1", c) for c in row]
         elif (
@@ -242,7 +255,7 @@ def _read_below(layout: Layout, rows: dict[int, Row], between: list[int]) -> Non
 
 
 def _is_vague(name: str) -> bool:
-    return bool(_UNIT.fullmatch(name)) or name.lower() in ("mean", "value", "sd", "se")
+    return bool(_UNIT.fullmatch(name)) or name.lower() in _STATISTICS
 
 
 def _is_rival(layout: Layout, row: Row) -> bool:
@@ -254,7 +267,7 @@ def _add_groups(layout: Layout, groups: Row) -> bool:
     if sum(map(bool, groups)) < 2 or len(groups) != len(layout.names):
         return False
     repeats, group = Counter(layout.names), ""
-    if len(repeats) == len(layout.names):
+    if len(repeats) == len(layout.names) and sum(n.lower() in _STATISTICS for n in repeats) < 2:
         return False
     for j, name in enumerate(layout.names):
         group = groups[j] or group
