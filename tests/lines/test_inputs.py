@@ -1,13 +1,17 @@
 """Bad input is refused by name and row; results show as text."""
 
+import io
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import yorklab as yl
-from yorklab._display import plus_minus
+from yorklab._display import between, plus_minus
 
 GOOD = {"x": [1, 2, 3, 4], "y": [2.1, 3.9, 6.2, 7.9], "sx": 0.1, "sy": 0.2}
+RELATIVE = yl.errors.Linear(relative=0.1)
 
 
 @pytest.mark.parametrize(
@@ -43,6 +47,18 @@ GOOD = {"x": [1, 2, 3, 4], "y": [2.1, 3.9, 6.2, 7.9], "sx": 0.1, "sy": 0.2}
         ({"cov": -np.eye(8), "sx": None, "sy": None}, "negative eigenvalue"),
         ({"x": [-1, 1, -1, 1], "y": [-9, -9, 9, 9]}, "vertical"),
         ({"x": [-1, 1, -1, 1], "y": [-2, -2, 2, 2]}, "all directions"),
+        ({"scale": 2}, "scale must be True or False, not 2"),
+        ({"scatter": 0.5}, "scatter must be True or False"),
+        ({"scale": "no"}, "scale must be True or False"),
+        ({"errors": "robust", "scale": True}, "give only one"),
+        ({"method": "spine", "scatter": True}, "combines with none"),
+        *(
+            (
+                {"x": x, "y": [-4, -2, 1, 5], "sx": RELATIVE, "sy": RELATIVE, "method": "deming"},
+                "λ is undefined",
+            )
+            for x in ([-2, -1, 1, 2], [-0.3, 0, 0.1, 0.2], [1, 2, 3, 4])
+        ),
         ({"x": np.zeros(1_000_001)}, "at most 1,000,000"),
     ],
 )
@@ -95,3 +111,64 @@ def test_column_names_stay_text():
     ax = fit.plot()
     ax.figure.canvas.draw()
     assert ax.get_ylabel() == "$x_{$"
+
+
+def test_limits_are_rounded_like_their_value():
+    assert between(-0.60216, -0.37788, 0.058) == "-0.602 to -0.378"
+    assert between(1.193e-12, 1.276e-12, 2.1e-14) == "(1.193 to 1.276)e-12"
+    assert between(-np.inf, np.inf, 1) == "no limits"
+
+
+@pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_results_print_in_any_encoding(monkeypatch, encoding):
+    pipe = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", pipe)
+    print(yl.fit("Δ₄₇", "温度", 0.1, 0.2, data={"Δ₄₇": GOOD["x"], "温度": GOOD["y"]}, scale=True))
+    print([yl.keeling([400, 410, 420], [-9, -9.4, -9.7], 0.1, 0.1)], flush=True)
+    text = pipe.buffer.getvalue().decode(encoding)
+    assert "chi" in text and "?? against Delta47" in text and "source" in text
+
+
+def test_series_are_paired_by_position_with_a_warning():
+    p = yl.examples.pearson_york()
+    with pytest.warns(yl.DataWarning, match="index of y differs from that of x"):
+        fit = yl.fit(p.x, p.y.sort_values(), 0.3, 0.3)
+    assert fit.slope > 0
+    assert yl.fit(p.x, p.y, p.sx.to_numpy(), "sy", data=p).notes == ()
+
+
+class Quantity:
+    """As much of pint's as NumPy sees."""
+
+    def __init__(self, magnitude, units):
+        self.magnitude, self.units = magnitude, units
+
+    def __array__(self, *args, **kwargs):
+        return np.asarray(self.magnitude)
+
+
+def test_units_are_not_dropped_in_silence():
+    lengths = GOOD | {"x": Quantity(GOOD["x"], "meter")}
+    with pytest.warns(yl.DataWarning, match="x in meter, sx in meter"):
+        fit = yl.fit(**lengths | {"sx": Quantity(0.1, "meter")})
+    assert fit.slope == yl.fit(**GOOD).slope
+    with pytest.raises(ValueError, match="sx is in centimeter but x is in meter"):
+        yl.fit(**lengths | {"sx": Quantity(10, "centimeter")})
+    with pytest.warns(yl.DataWarning, match="x in inch"):
+        fit.predict(Quantity(2, "inch"))
+
+
+@pytest.mark.parametrize("name", ["predict", "predict_se", "band"])
+def test_predictions_keep_masks_and_shapes_and_refuse_dates(name):
+    def call(x):
+        found = getattr(yl.fit(**GOOD), name)(x)
+        return found[0] if name == "band" else found
+
+    found = call(np.ma.masked_equal([[1, -9999], [2, 3]], -9999))
+    assert found.mask.tolist() == [[False, True], [False, False]] and np.isnan(found.data[0, 1])
+    assert isinstance(call(2), float) and found[1, 0] == pytest.approx(call(2))
+    days = pd.date_range("2020", periods=2)
+    for dates in days, days.tz_localize("UTC"), days[0], days.to_numpy()[0], days - days[0]:
+        with pytest.raises(ValueError, match="x holds dates|x is not a number"):
+            call(dates)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from yorklab._base import Array, number, one_of, warn
 from yorklab.lines import inputs
 from yorklab.lines.errors import DetectionLimit, Linear, Quadrature
-from yorklab.lines.methods import MAX_REFITS, METHODS, Recipe, Stated, evaluate
+from yorklab.lines.methods import METHODS, Recipe, Stated, evaluate
 from yorklab.lines.notes import notes
 from yorklab.lines.result import LineFit
 from yorklab.lines.solution import Solution, solve
@@ -159,7 +159,7 @@ def check_columns(
 
 
 def _flag(name: str, value: object, meaning: str) -> bool:
-    if not (value is None or (isinstance(value, int | np.integer | np.bool_) and value in (0, 1))):
+    if not (value is None or (isinstance(value, (int, np.integer, np.bool_)) and value in (0, 1))):
         raise ValueError(f"{name} must be True or False, not {value!r}: True {meaning}")
     return bool(value)
 
@@ -192,18 +192,16 @@ def _sigma(name: str, given: Sigma | None, values: Array, columns: inputs.Column
 
 def _check_points(x: Array, recipe: Recipe) -> None:
     free = 1 if recipe.through else 2
-    spare = {
-        " with scale=True": recipe.scale,
-        " with scatter=True": recipe.scatter,
-        ' with errors="robust"': recipe.errors == "robust",
-    }
-    why = next((option for option, chosen in spare.items() if chosen), "")
-    if len(x) < (least := free + bool(why)):
+    robust = recipe.errors == "robust"
+    if len(x) < (least := free + (recipe.scale or recipe.scatter or robust)):
+        option = 'errors="robust"' if robust else "scale=True" if recipe.scale else "scatter=True"
+        why = f" with {option}" if least > free else ""
         raise ValueError(
             f"too few points: a fit{why} needs at least {least}, but x and y have {len(x)} "
             "complete rows"
         )
-    if not np.count_nonzero(x != (recipe.through[0] if recipe.through else x[0])):
+    x0 = recipe.through[0] if recipe.through else x[0]
+    if x[-1] == x0 and not np.count_nonzero(x != x0):
         raise ValueError(f"x is constant ({x[0]:g} in every row), so there is no slope to fit")
 
 
@@ -220,13 +218,9 @@ def _check_recipe(
             f"method {name!r} needs the uncertainties {' and '.join(absent)}: give 1σ values "
             f"(0 for an exact variable), or use {instead}"
         )
-    if needed:
-        zeros = [
-            evaluate(s, columns.values[k[1]]).ravel() == 0
-            for k, s in needed.items()
-            if s is not None
-        ]
-        exact = zeros[0] & zeros[-1]
+    stated = [evaluate(s, columns.values[k[1]]) for k, s in needed.items() if s is not None]
+    if stated and np.count_nonzero(stated[-1] == 0):
+        exact = ((stated[0] == 0) & (stated[-1] == 0)).ravel()
         if not from_errors or exact.all():
             verb = "are both" if len(needed) == 2 else "is"
             columns.refuse(exact, f"{' and '.join(needed)} {verb} zero, an infinite weight,")
@@ -249,8 +243,6 @@ def _failure(solution: Solution) -> str:
             "Deming's λ is undefined: an error model is zero at the mean of the data, where λ is "
             'taken. Give lam, or use method="york"'
         )
-    if recipe.fitted:
-        return f'the line did not settle in {MAX_REFITS} refits; use weights_at="measured"'
     if recipe.iterates:
         return f'the {label} iteration does not converge on these data; use method="york"'
     return (

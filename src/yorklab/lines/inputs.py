@@ -36,8 +36,6 @@ def _labels(value: object) -> Any:
 
 def _unit(value: Any) -> str:
     """That of a pint or Astropy quantity, or of a pandas column of them."""
-    if type(value) in _PLAIN:
-        return ""
     if _labels(value) is not None:
         return str(getattr(getattr(value, "dtype", None), "units", ""))
     if hasattr(value, "magnitude"):
@@ -47,9 +45,6 @@ def _unit(value: Any) -> str:
 
 def argument_notes(given: dict[str, Any]) -> tuple[str, ...]:
     """On what the arguments carry besides numbers, which a fit does not use: indexes and units."""
-    given = {k: v for k, v in given.items() if type(v) not in _PLAIN}
-    if not given:
-        return ()
     notes = []
     indexes = {k: i for k, v in given.items() if hasattr(i := _labels(v), "equals")}
     first = next(iter(indexes), "")
@@ -74,6 +69,8 @@ def floats(name: str, value: Any, flat: bool = True) -> Array:
     """A number or a column as floats, with NaN for what is missing or masked."""
     if type(value) is np.ndarray and value.dtype == np.float64 and value.ndim == 1:
         return value
+    if type(value) is float or type(value) is int:
+        return np.array(float(value))
     if _unit(value):
         value = getattr(value, "magnitude", value)
     if np.ma.isMaskedArray(value):
@@ -132,7 +129,7 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
     None and error models are passed over. Scalars are repeated.
     """
     found = {k: lookup(k, v, data) for k, v in given.items()}
-    first, second = list(given)[:2]
+    first, second, *_ = given
     arrays = {k: floats(k, v) for k, v in found.items() if v is not None and not callable(v)}
     for name in first, second:
         if name not in arrays:
@@ -146,10 +143,12 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
         if array.ndim and array.size != row.size:
             raise ValueError(f"{name} has {array.size} values but {model} has {row.size}")
         row[:] = array
-    labels = next((i for v in found.values() if (i := _labels(v)) is not None), None)
-    columns = Columns(
-        dict(zip(arrays, table, strict=True)), np.arange(n), n, labels, argument_notes(found)
+    plain = _PLAIN.issuperset(map(type, found.values()))
+    labels = (
+        None if plain else next((i for v in found.values() if (i := _labels(v)) is not None), None)
     )
+    notes = () if plain else argument_notes(found)
+    columns = Columns(dict(zip(arrays, table, strict=True)), np.arange(n), n, labels, notes)
     if np.count_nonzero(np.isfinite(table)) < table.size:
         for name, values in columns.values.items():
             columns.refuse(np.isinf(values), f"{name} is infinite")

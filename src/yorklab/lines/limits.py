@@ -112,7 +112,8 @@ def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array
         x = line.reaches(y)
         se = np.sqrt(line.variance_at(x) + sy**2) / abs(line.slope)
         low, high = _walk(statistic, x, se, q)
-    flat = np.isnan(x) & ~np.isnan(y)
+    could_be_level = not score.of(np.zeros(1, np.intp), np.zeros(1), None)[0] > q
+    flat = could_be_level & ~np.isnan(y)
     low[flat], high[flat] = -np.inf, np.inf
     low[np.isnan(sy)] = high[np.isnan(sy)] = np.nan
     return solution.line[0].reaches(y), low, high

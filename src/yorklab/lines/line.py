@@ -14,7 +14,7 @@ from yorklab._base import Array
 from yorklab.lines.types import Index
 
 # The columns of a kernel's output. All other code uses the fields of `Line`.
-WIDTH = 12
+WIDTH = 13
 SLOPE, X0, Y0, SLOPE_VAR, Y0_VAR, CHI2, X_NOISE, RIVAL_SLOPE, RIVAL_CHI2 = range(9)
 
 
@@ -60,10 +60,13 @@ class Line:
     scatter = _Field(9)
     scatter_se = _Field(10)
     stated_chi2 = _Field(11)  # of the fit without that scatter
+    unsettled = _Field(12)  # 1 where fitted weights would not settle
 
     @classmethod
     def blank(cls, *shape: int) -> Self:
-        return cls(np.full((*shape, WIDTH), np.nan))
+        values = np.empty((*shape, WIDTH))
+        values.fill(np.nan)  # in half the time of np.full, which small fits feel
+        return cls(values)
 
     @classmethod
     def stack(cls, lines: Sequence[Self], axis: int = 0) -> Self:

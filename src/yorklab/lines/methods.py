@@ -8,9 +8,9 @@ import numpy as np
 
 from yorklab._base import Array, one_of
 from yorklab.lines import batch, iterations, spine
-from yorklab.lines.line import Errors, Line
+from yorklab.lines.line import Errors, Line, rows
 from yorklab.lines.scatter import fit_scatter, widen
-from yorklab.lines.types import ErrorKind, Point
+from yorklab.lines.types import ErrorKind, Index, Point
 
 Stated = Array | Callable[[Array], Array]  # a row of σ per set, one row for all, or an error model
 
@@ -151,9 +151,7 @@ class Recipe:
             adjusted = batch.adjusted_points(old, xs, ys, self._with_scatter(old, now))
             for model, sigma, kept, at in zip((sx, sy), now, errors, adjusted, strict=False):
                 if callable(model):
-                    # A value within its own σ of zero counts as that σ: otherwise an error that
-                    # vanishes at zero would hand one point all the weight.
-                    kept[moving] = sigma[:] = model(np.copysign(np.maximum(abs(at), sigma), at))
+                    kept[moving] = sigma[:] = model(_off_zero(at, sigma))
             new = self._weighted(xs, ys, now)
             lines = lines.put(moving, new)
             turn = (new.slope - old.slope) ** 2 / new.slope_variance
@@ -161,7 +159,34 @@ class Recipe:
             moving = moving[
                 (turn > 1e-8) | (rise**2 > 1e-8 * new.height_variance) & (not self.through)
             ]
-        return lines.put(moving, Line.blank()), errors
+        lost = np.union1d(moving, np.flatnonzero(np.isnan(lines.slope)))
+        if lost.size:
+            for kept, sigma in zip(errors, self._steady(x, y, sx, sy, lost), strict=False):
+                kept[lost] = sigma
+            steady = self._weighted(x[lost], y[lost], errors.take(lost))
+            lines = lines.put(lost, steady.replace(unsettled=1))
+        return lines, errors
+
+    def _steady(self, x: Array, y: Array, sx: Stated, sy: Stated, sets: Index) -> list[Array]:
+        """σx and σy without feedback: the models on Deming's line, which has no weights.
+
+        Refits go round in circles when a point lands near zero, gains weight, and swings the line.
+        """
+        values, models = (x[sets], y[sets]), [s if callable(s) else rows(s, sets) for s in (sx, sy)]
+        means = (abs(v).mean(axis=1, keepdims=True) + 0 * v for v in values)
+        typical = [evaluate(s, mean) + 0 * mean for s, mean in zip(models, means, strict=True)]
+        shape = Errors(typical[0], typical[1], np.zeros((1, x.shape[1])))
+        line = Recipe("deming", self.through).estimate(*values, *shape)[0]
+        adjusted = batch.adjusted_points(line, *values, shape)
+        return [
+            evaluate(s, _off_zero(*at)) for s, *at in zip(models, adjusted, typical, strict=True)
+        ]
+
+
+def _off_zero(values: Array, sigma: Array) -> Array:
+    """A value within σ of zero counts as σ: otherwise an error that vanishes at zero would hand
+    one point all the weight."""
+    return np.copysign(np.maximum(abs(values), sigma), values)
 
 
 def method_names(methods: Iterable[str], known: Collection[str]) -> tuple[str, ...]:

@@ -16,11 +16,13 @@ from yorklab.lines.methods import METHODS
 from yorklab.lines.residuals import survey
 from yorklab.lines.solution import NO_OBSERVED, Solution
 from yorklab.lines.types import Flags
+from yorklab.lines.york import variance
 
 Found = Iterator[tuple[int, str]]
 Label = Callable[[int, int], object]  # how the user knows point i of set k
 
 WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
+NOISY = 0.08  # beyond this relative error in σ, the limits of fitted weights hold under 93%
 
 
 def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, ...]]:
@@ -31,7 +33,8 @@ def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, 
     if recipe.iterates:
         checks.append(_short_of_york(solution))
     if recipe.uses:
-        checks += _measured_weights(solution), _outliers(solution, label)
+        weights = _fitted_weights if recipe.fitted else _measured_weights
+        checks += weights(solution), _outliers(solution, label)
     elif recipe.errors != "robust":
         checks.append(_unequal_scatter(solution))
     if recipe.errors == "observed" and recipe.method in NO_OBSERVED:
@@ -131,7 +134,7 @@ def _measured_weights(solution: Solution) -> Found:
     """Refit with fitted weights where σ is a model, or a column in proportion to the values."""
     recipe, (sx, sy, _), relative = solution.recipe, solution.given, solution.survey.relative
     modelled = (callable(sx) and "sx" in recipe.uses) or (callable(sy) and "sy" in recipe.uses)
-    if recipe.fitted or solution.cov is not None or not (modelled or np.count_nonzero(relative)):
+    if solution.cov is not None or not (modelled or np.count_nonzero(relative)):
         return
     # Sets are refitted together when they share their models, as those of a study or a table do.
     shares, kind = np.unique(relative.T.astype(np.float32), axis=0, return_inverse=True)
@@ -158,6 +161,33 @@ def _measured_weights(solution: Solution) -> Found:
                 f'intercept {new.intercept[k]:.4g}. {how} weights_at="fitted".'
             )
             yield sets[k], note
+
+
+def _fitted_weights(solution: Solution) -> Found:
+    """How much the weights change as the adjusted points move by their own errors."""
+    line, (sx, sy, r), (x, y) = solution.line[:, None], solution.assumed, solution.adjusted
+    with np.errstate(all="ignore"):
+        W = 1 / variance.py_func(line.slope, sx**2, sy**2, r * sx * sy)
+        doubt = sx * sy * np.sqrt(W * (1 - r**2))  # the σ of the adjusted x
+        # With few points the line's own error moves them more, though to less effect.
+        doubts = doubt, np.maximum(abs(line.slope) * doubt, 0.55 * np.sqrt(line.variance_at(x)))
+        spread = 0.0
+        for model, at, step, factor in zip(
+            solution.given[:2], (x, y), doubts, (line.slope, 1.0), strict=True
+        ):
+            if callable(model):
+                spread += (
+                    W * factor**2 * (model(at + np.copysign(step, at)) ** 2 - model(at) ** 2) / 2
+                )
+        noisy = np.sum(W * abs(spread), axis=1) > NOISY * W.sum(axis=1)
+    for k in noisy.nonzero()[0]:
+        note = (
+            "The errors are so large a part of the values that the fitted weights are themselves "
+            "uncertain. The ± and the limits are too narrow, above all the intercept's."
+        )
+        yield k, note
+    for k in (solution.line.unsettled == 1).nonzero()[0]:
+        yield k, "The fitted weights did not settle, so they were taken once, from Deming's line."
 
 
 def _outliers(solution: Solution, label: Label) -> Found:

@@ -3,7 +3,10 @@
 import numpy as np
 
 from yorklab.lines import spine
+from yorklab.lines.line import Errors
+from yorklab.lines.methods import evaluate
 from yorklab.lines.residuals import far, survey
+from yorklab.lines.scatter import widen
 from yorklab.lines.solution import Solution
 from yorklab.lines.types import Flags, Index
 
@@ -22,11 +25,16 @@ def gross(solution: Solution) -> Flags:
 
     recipe, x, y, errors = solution.recipe, solution.x, solution.y, solution.assumed
     n, through = x.shape[1], recipe.through
+    start = spine.siegel(x, y, through)
+    e = start.residuals(x, y)
+    if recipe.scatter and (sy := solution.given[1]) is not None:  # by the bulk's, not by all
+        r = solution.given[2] * ("r" in recipe.uses)
+        errors = widen(Errors(errors.sx, evaluate(sy, y), r), spine.width(e) ** 2)
     # Siegel's line is the less precise, but a point far out in x drags even the spine.
-    lines = spine.fit(x, y, *errors, through), spine.siegel(x, y, through)
+    lines = spine.fit(x, y, *errors, through), start
     z, rough = (abs(survey(line, x, y, errors, bool(through)).z) for line in lines)
-    dragged = ~(np.median(z, axis=1) < 3 * np.median(rough, axis=1) + 1)
-    z[dragged | ~z.any(axis=1)] = rough[dragged | ~z.any(axis=1)]
+    dragged = ~(np.median(z, axis=1) < 3 * np.median(rough, axis=1) + 1) | np.isnan(lines[0].slope)
+    z[dragged] = rough[dragged]
 
     stated = not (recipe.scaled or recipe.scatter)
     apart = z > far(n) * np.maximum(1.4826 * np.median(z, axis=1, keepdims=True), stated)
@@ -34,5 +42,4 @@ def gross(solution: Solution) -> Flags:
     dof, chi2 = solution.dof - apart.sum(axis=1), np.sum(z**2, axis=1, where=~apart)
     limit = stdtrit(dof, 1 - 0.001 / n) * np.sqrt(chi2 / dof)
     limit[stated & (chdtrc(dof, chi2) > 0.01) & (dof > 0)] = 0
-    e = lines[1].residuals(x, y)
     return apart & (z > limit[:, None]) & (abs(e) > 1e-12 * abs(y).max(axis=1, keepdims=True))

@@ -307,7 +307,7 @@ class LineFit(Report):
         x, low, high = inference.invert(
             self.solution, heights, sigma + np.zeros(heights.size), level
         )
-        _warn_if_open(high, level, "x, since the line could be level or vertical")
+        _warn_if_open(high, level, "x")
         index = y.index if isinstance(y, pd.Series) else None
         return pd.DataFrame({"x": x, "low": low, "high": high}, index)
 

@@ -144,7 +144,7 @@ class Score:
                 x, y, self.errors, self.line, self.through
             )
             # Where the stated errors make up most of the variance, less of it is in doubt.
-            self.dof = solution.dof / np.clip(2 * share, 0.25, 1)
+            self.dof = solution.dof / np.clip(2 * share, 1 / 3, 1)
         elif recipe.iterates:
             york = batch.lowest_chi2(x, y, *self.errors, self.through)
             self.line = self.line.replace(slope=york.slope, pivot=york.pivot, height=york.height)

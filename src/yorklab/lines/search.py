@@ -124,12 +124,11 @@ def lowest(P: Array, queue: Array, pinned: bool, margin: float) -> tuple[float, 
     shape, single = _one_shape(P, pinned)
     Sxx, Sxy, Syy, vx, vy, cov = shape
     start, reach = one_shape_slope(Sxx, Sxy, Syy, vx, vy, cov), math.sqrt(vy / vx)
-    best = refine(P, upright, start, -math.inf, math.inf, pinned)
+    best, best_S = refine(P, upright, start, -math.inf, math.inf, pinned)
     if abs(best) > 1e3 * abs(start) + 1e3 * reach:  # it ran off towards the vertical
-        best = math.nan
+        best, best_S = math.nan, math.inf
     if single and math.isfinite(best):
         return best, math.nan, math.inf
-    best_S = profile(P, upright, best, pinned)[0] if math.isfinite(best) else math.inf
     rival, rival_S = math.nan, math.inf
     dof = P.shape[1] - (1 if pinned else 2)
 
@@ -156,8 +155,7 @@ def lowest(P: Array, queue: Array, pinned: bool, margin: float) -> tuple[float, 
                 if left[1] > 0 >= right[1]:
                     if low <= (1 / best if swap else best) <= high:
                         continue
-                    b = refine(P, swap, 0.5 * (low + high), low, high, pinned)
-                    S = profile(P, swap, b, pinned)[0]
+                    b, S = refine(P, swap, 0.5 * (low + high), low, high, pinned)
                     b = 1 / b if swap else b
                     if abs(b - best) <= 1e-7 * abs(best):
                         continue

@@ -6,7 +6,18 @@ from numpy.typing import ArrayLike
 from yorklab._base import Array
 from yorklab.lines import batch, york
 from yorklab.lines.line import Errors, Line
+from yorklab.lines.methods import Recipe
 from yorklab.lines.residuals import survey
+from yorklab.lines.result import LineFit
+
+
+def york_points(fit: LineFit) -> tuple[Array, ...]:
+    """The x, y, sx, sy and r of a plain York fit."""
+    if isinstance(fit, LineFit) and fit.errors and fit.solution.cov is None:
+        recipe = fit.solution.recipe
+        if recipe == Recipe(margin=recipe.margin):
+            return fit.x, fit.y, *fit.errors
+    raise ValueError("fit must be York's, with stated errors and no further options")
 
 
 def chi2_by_slope(

@@ -114,17 +114,20 @@ def profile(P: Array, swap: int, b: float, pinned: bool) -> tuple[float, ...]:
 
 
 @kernel
-def refine(P: Array, swap: int, b: float, low: float, high: float, pinned: bool) -> float:
+def refine(
+    P: Array, swap: int, b: float, low: float, high: float, pinned: bool
+) -> tuple[float, float]:
     """Solve Eq. 13b by Newton's method, bisecting [low, high] when a step would leave it.
 
-    NaN if that happens while the interval is still open on one side.
+    Gives the slope and its S; NaN and infinity if that happens while the interval is still open
+    on one side.
     """
     for _ in range(200):
         sums = profile(P, swap, b, pinned)
         S, descent, D = sums[0], sums[1], sums[2]
         step = descent / D
         if D > 0 and (step * step * D <= 1e-15 * S or abs(step) <= 1e-14 * abs(b)):
-            return b + step
+            return b + step, S
         if descent > 0:
             low = b
         else:
@@ -133,8 +136,8 @@ def refine(P: Array, swap: int, b: float, low: float, high: float, pinned: bool)
         if not math.isfinite(b):
             break
         if b <= low or b >= high:
-            return b
-    return math.nan
+            return b, S
+    return math.nan, math.inf
 
 
 @kernel
