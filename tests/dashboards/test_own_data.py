@@ -207,7 +207,7 @@ def test_thresholds_and_a_filter(html, press):
     board = yl.dashboards.keeling(data=AIR, filter="inlet", operator="≠", operand="top", min_dc=5)
     kept = AIR[AIR["inlet"] != "top"]
     small = kept.groupby(kept.index // 33)["CO2"].agg(np.ptp) < 5
-    assert 0 < small.sum() < 4 and f"{small.sum()} of 4 nights are poor" in html(board)
+    assert 0 < small.sum() < 4 and f"{small.sum()} of the 4 nights with a fit" in html(board)
     table = pd.read_csv(io.BytesIO(press(board, "Table (CSV)")))
     assert table.query("method == 'york'")["poor"].tolist()[1:] == small.tolist()
 

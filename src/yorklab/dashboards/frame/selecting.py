@@ -55,7 +55,9 @@ class SelectingDashboard(DataDashboard[S, R]):
         return bool(set(self._doubts_while(self.state.guessed)) - set(self._doubts_while(())))
 
     def doubts(self) -> list[str]:
-        return self._doubts_while(self.state.guessed)
+        """Those that the user's word would settle come last, next to its button."""
+        lasting = self._doubts_while(())
+        return sorted(self._doubts_while(self.state.guessed), key=lambda d: d not in lasting)
 
     def pick(self, result: Any, panel: str, hit: Mask) -> None:
         """Mask the points that were hit, or unmask them if all were masked."""

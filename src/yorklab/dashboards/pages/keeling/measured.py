@@ -154,10 +154,13 @@ class Measured:
             self._lines, part.rows, self._lines if s.assumed else self._lines[:1]
         )
         if self.nightly and s.thresholds:
-            poor = self._groups["poor"]
-            facts.append(f"{poor.sum():,} of {len(poor):,} {s.kind}s are poor, and drawn in grey.")
+            poor = self._groups["poor"][self._groups["n"] > 0]
+            facts.append(
+                f"Poor, and grey: {poor.sum():,} of the {len(poor):,} {s.kind}s with a fit."
+            )
+        facts += ["MSWD is measured against the assumed errors."] * bool(s.assumed)
         lines = {m: fit.line if isinstance(fit, MixingFit) else fit for m, fit in part.fits.items()}
-        html += wording.methods_table(s, part) + markup.notes(facts)
+        html += wording.methods_table(part) + markup.notes(facts)
         html += markup.notes(fitted.warnings(lines, CONTROLS) + self.notes, "warning")
         return html + (wording.groups_table(s, self.nightly) if self.nightly else "")
 

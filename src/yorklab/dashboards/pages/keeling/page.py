@@ -161,6 +161,10 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
             downloads,
         ]
 
+    def _lay_out(self) -> None:
+        super()._lay_out()
+        self.only(lambda state: state.mode == "data", self.sheet)
+
     def _stretch_sliders(self, state: settings.State) -> None:
         """They only ever grow: one that shrank would run away from the pointer."""
         for name, (low, high) in self._spans.items():

@@ -45,7 +45,7 @@ class Simulated:
             "study = yl.studies.mixing(\n"
             f"    eps={s.eps}, eta={s.eta}, dc={s.dc}, n_points={s.n_points}, "
             f"n_trials={self.study.n_trials},\n"
-            f"    form={s.form!r}, methods={list(s.methods)}, seed={s.seed},\n"
+            f"    form={s.form!r}, methods={list(s.methods)}, seed={s.seed}, limits=True,\n"
             f")\n{sentences.SUMMARY}"
         )
 
@@ -67,8 +67,8 @@ class Simulated:
             "Bias (‰)",
             "Scatter (‰)",
             "Reported error (‰)",
-            "± 1.96 errors hold the truth",
-            "95% limits hold the truth",
+            "Truth in ±1.96σ",
+            "In 95% limits",
             "Failed",
         ]
         remarks = sentences.stopped_short(self.study.n_trials, self.state.n_trials)
@@ -105,7 +105,7 @@ class Simulated:
         curve = (
             f"import pandas as pd\ntrials = {trials}\ncurve = pd.concat(\n"
             f"    yl.studies.mixing({s.eps}, {s.eta}, dc, n_points={s.n_points}, n_trials=n, "
-            f"form={s.form!r},\n        methods={list(s.methods)}, seed={s.seed})"
+            f"form={s.form!r},\n        methods={list(s.methods)}, seed={s.seed}, limits=False)"
             ".summary().assign(dc=dc)\n    for dc, n in trials.items()\n)\n"
             "yl.plots.bias_against_range(curve.reset_index(), ax)"
         )

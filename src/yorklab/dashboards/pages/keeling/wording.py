@@ -23,11 +23,7 @@ def sentence(state: State, part: Part) -> str:
     )
 
 
-def _mswd(state: State) -> str:
-    return "MSWD, by assumed errors" if state.assumed else "MSWD"
-
-
-def methods_table(state: State, part: Part) -> str:
+def methods_table(part: Part) -> str:
     first = part.first
     rows = [
         [
@@ -40,7 +36,7 @@ def methods_table(state: State, part: Part) -> str:
         for method, fit in part.good.items()
     ]
     less = f"Less {LABELS[first.line.method]} (‰)"
-    return markup.table([part.name, "Source (‰)", "95% limits", less, _mswd(state)], rows)
+    return markup.table([part.name, "Source (‰)", "95% limits", less, "MSWD"], rows)
 
 
 def groups_table(state: State, nightly: dict[str, pd.DataFrame]) -> str:
@@ -59,7 +55,7 @@ def groups_table(state: State, nightly: dict[str, pd.DataFrame]) -> str:
     ]
     which = ", ".join(filter(None, [state.group, "Night of" * bool(state.time)]))
     main, *rest = (f"{LABELS[method]} (‰)" for method in nightly)
-    header = [which, "Points", "Δc (ppm)", _mswd(state), main, "95% limits", *rest, "Note"]
+    header = [which, "Points", "Δc (ppm)", "MSWD", main, "95% limits", *rest, "Note"]
     return markup.table(header, rows, len(next(iter(nightly.values()))))
 
 
