@@ -11,11 +11,10 @@ from yorklab._base import quiet
 from yorklab.dashboards import catalogue
 from yorklab.dashboards.frame import figure, links, markup, report
 from yorklab.dashboards.frame.browser import Page
-from yorklab.dashboards.frame.canvas import LOCK, Canvas
+from yorklab.dashboards.frame.canvas import LOCK
 from yorklab.dashboards.frame.controls import Changes, Mistake
-from yorklab.dashboards.frame.form import S
 from yorklab.dashboards.frame.lifeline import Lifeline
-from yorklab.dashboards.frame.pictured import Pictured, R
+from yorklab.dashboards.frame.pictured import Pictured, R, S
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.view import Result
 from yorklab.dashboards.frame.worker import Job, Worker
@@ -158,7 +157,7 @@ class Dashboard(Pictured[S, R]):
             result, view = self.result, self.view
         if result is None or view is None:
             return ""
-        return f"import yorklab as yl\n\n{result.code()}{figure.code(view, self._settings)}"
+        return f"import yorklab as yl\n\n{result.code()}{figure.code(view, self.state)}"
 
     # Downloads
 
@@ -172,22 +171,6 @@ class Dashboard(Pictured[S, R]):
                 self._page.save(file, content(self.result))
 
         return self.button(label, save)
-
-    def figure_download(self, label: str, file: str) -> w.Button:
-        import io
-
-        from yorklab.plots.paper import save
-
-        def content(result: Result) -> bytes:
-            view, out = result.view(), io.BytesIO()
-            with LOCK:
-                canvases = [(Canvas(view.panels), draw) for draw in (view.draw, *view.pages)]
-                for canvas, draw in canvases:
-                    canvas.draw(draw, True)
-                save([canvas.figure for canvas, _ in canvases], out, file[-3:])
-            return out.getvalue()
-
-        return self.download(label, file, content)
 
     # Wiring
 

@@ -23,8 +23,7 @@ from PIL import Image
 from yorklab._base import Array
 from yorklab.dashboards.frame.renderer import KeptAxes, Renderer
 from yorklab.dashboards.frame.screen import size
-from yorklab.dashboards.frame.view import Draw as Draw
-from yorklab.dashboards.frame.view import Panels as Panels
+from yorklab.dashboards.frame.view import Draw, Panels
 
 DPI = 100
 CLICK = 10  # pixels within which a click takes a point

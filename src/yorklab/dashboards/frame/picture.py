@@ -144,13 +144,11 @@ class Picture(anywidget.AnyWidget):
         self.value = self.canvas.paint(self._scale)
 
     def _chart(self, view: View) -> dict[str, object]:
-        canvas, words = self.canvas, []
-        panels: list[dict[str, object]] = []
+        canvas, panels, words = self.canvas, [], []
         for name, ax in canvas.axes.items():
             x, y, w, h, *_ = canvas.panels[name]
             limits = ax.transScale.transform(ax.viewLim.get_points()).T.tolist()
             action = view.points[name].action if name in view.points else ""
-            action = action or "mask" * (view.pointable and not panels)
             place = {"area": [x, y, x + w, y + h], "box": canvas.boxes[name], "limits": limits}
             panels.append({"name": name, "action": action} | place)
             axes = " against ".join(filter(None, [ax.get_ylabel(), ax.get_xlabel()]))

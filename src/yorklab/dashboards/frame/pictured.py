@@ -14,11 +14,12 @@ from yorklab.dashboards.frame import figure, markup
 from yorklab.dashboards.frame.browser import Page
 from yorklab.dashboards.frame.canvas import LOCK, Canvas
 from yorklab.dashboards.frame.figure import Settings
-from yorklab.dashboards.frame.form import Form, S
+from yorklab.dashboards.frame.form import Form
 from yorklab.dashboards.frame.picture import Picture, still
 from yorklab.dashboards.frame.screen import Screen
 from yorklab.dashboards.frame.view import Result, View
 
+S = TypeVar("S", bound=Settings)
 R = TypeVar("R", bound=Result)
 
 
@@ -64,7 +65,7 @@ class Pictured(Form[S], Generic[S, R]):
             The file.
         """
         with quiet():
-            return figure.export(self._viewed(), self._settings, format)
+            return figure.export(self._viewed(), self.state, format)
 
     def picture(
         self, format: Literal["jpeg", "png"] = "jpeg", density: float = 1, legends: bool = False
@@ -86,7 +87,7 @@ class Pictured(Form[S], Generic[S, R]):
             The file.
         """
         with quiet():
-            return still(self._viewed(), self._settings, format, density, legends)
+            return still(self._viewed(), self.state, format, density, legends)
 
     @property
     def canvas(self) -> Canvas:
@@ -130,7 +131,7 @@ class Pictured(Form[S], Generic[S, R]):
             self.result, self.view = result, view
         # A label or limits must not outlive the quantity that they were given for.
         stale = {k: v for k, v in figure.blank(changed).items() if k not in self._fresh}
-        if not stale.items() <= vars(self._settings).items():
+        if not stale.items() <= vars(self.state).items():
             self.update(**stale)
 
     def _viewed(self) -> View:
@@ -144,12 +145,8 @@ class Pictured(Form[S], Generic[S, R]):
         if self._moves:
             self._picture.send({"settled": self._moves})
 
-    @property
-    def _settings(self) -> Settings:
-        return self.state if isinstance(self.state, Settings) else Settings()
-
     def _changed(self, changes: Mapping[str, object]) -> S:
-        if changes.get("figure_panel", panel := self._settings.figure_panel) != panel:
+        if changes.get("figure_panel", panel := self.state.figure_panel) != panel:
             changes = figure.blank("xy") | {"figure_title": ""} | dict(changes)
         return super()._changed(changes)
 
@@ -164,14 +161,14 @@ class Pictured(Form[S], Generic[S, R]):
                 self._paint(self.view)
 
     def _paint(self, view: View) -> str:
-        changed = self._picture.show(view, self._settings)
+        changed = self._picture.show(view, self.state)
         self._html.value = markup.notes(self._picture.notes, "warning") + view.html
         return changed
 
     def _preview(self) -> None:
         if view := self.view:
             with quiet():
-                self._editor.show(view, self._settings)
+                self._editor.show(view, self.state)
 
     def _event(self, event: dict[str, Any]) -> None:
         """What the pointer or a key did to the picture."""

@@ -122,8 +122,6 @@ class View:
     draw: Draw
     html: str = ""
     progress: float = 1.0
-    pointable: bool = False
-    pages: Sequence[Draw] = ()
     _: KW_ONLY
     points: Mapping[str, Points] = field(default_factory=dict)
     plots: Mapping[str, Plot] = field(default_factory=dict)
