@@ -21,7 +21,7 @@ from yorklab.lines.errors import Linear
 from yorklab.lines.fitting import make_recipe
 from yorklab.lines.notes import notes
 from yorklab.lines.solution import solve
-from yorklab.mixing import SOURCE_AT
+from yorklab.mixing import SOURCE_AT, form_notes
 from yorklab.studies.designs import Lognormal, add_noise
 from yorklab.studies.mixing_lines import SOURCE, Mixing
 
@@ -138,13 +138,18 @@ def grid():
     for form in "keeling", "miller-tans":
         errors = (0.2, 0.3), (0.15, 0.01), (0.05, 0.05)
         yield from cells(f"{form} source", {}, air, dc=(1, 5, 100), errors=errors, form=form)
+        rough = {"n": (5, 20, 500, 5000), "dc": (100, 1000), "errors": ((5, 0.2), (20, 0.2))}
+        yield from cells(f"{form} source", {}, air, **rough, form=form)
 
 
 def _trials(cell, rng, k, exact):
     """For each quantity, rows of: was it fitted, noted, held, and within finite limits?"""
     sets = cell.draw(rng, k, **cell.setting)
     fits = solve(make_recipe(**cell.options), *sets.points)
-    common, found = [np.isfinite(fits.line.slope), list(map(bool, notes(fits)))], {}
+    noted = list(
+        map(any, zip(notes(fits), form_notes(fits, cell.setting.get("form")), strict=True))
+    )
+    common, found = [np.isfinite(fits.line.slope), noted], {}
     for quantity, (truth, at) in sets.truths.items():
         if exact:
             low, high = limits.interval(fits, at)

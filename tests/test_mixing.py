@@ -47,6 +47,17 @@ def test_a_night_without_build_up_sets_no_limits():
     assert "the data set no 95% limits" in repr(mix)
 
 
+def test_a_keeling_plot_says_when_the_error_of_c_biases_it():
+    rng, true = np.random.default_rng(0), np.linspace(380, 480, 5000)
+    measured = rng.normal(true, 20), rng.normal(-25 + 6080 / true, 0.2), 20, 0.2
+    (note,) = [note for note in yl.keeling(*measured).notes if "1/c" in note]
+    shift = float(note.split("about ")[1].split()[0])
+    assert shift == pytest.approx(-0.204, abs=0.06)  # Wehr & Saleska's Table 2
+    assert note in yl.keeling_groups(*measured, by=np.zeros(5000))["note"].item()
+    assert note not in yl.keeling(*measured, form="miller-tans").notes
+    assert not yl.keeling(C, DELTA, 0.1, 0.1).notes
+
+
 def test_neon(shared_data):
     table = yl.read_table(shared_data / "mixing/neon-onaq-2019-05.csv")
     mix = yl.keeling("co2_mean", "d13C_mean", 0.1, 0.1, data=table)

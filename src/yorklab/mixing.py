@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from yorklab._base import Array, number, one_of, warn
 from yorklab._display import Report
 from yorklab.lines import inputs, report
+from yorklab.lines.batch import lowest_chi2
 from yorklab.lines.compiling import kernel
 from yorklab.lines.fitting import fit_columns, make_recipe
 from yorklab.lines.limits import interval
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 Form = Literal["keeling", "miller-tans"]
 FORMS = {"keeling": "Keeling", "miller-tans": "Miller/Tans"}
 SOURCE_AT = {"keeling": 0.0, "miller-tans": None}  # the height at x = 0, or the slope
+BIASED = 0.4  # standard errors: a bias that leaves 95% limits holding 93%
 AXES = {"keeling": ("1/c (1/ppm)", "δ (‰)"), "miller-tans": ("c (ppm)", "δ·c (‰ ppm)")}
 
 
@@ -55,6 +57,31 @@ def _to_lines(
 def signature(line: Line, form: Form) -> tuple[Array, Array]:
     """The source signature and its standard error: a Keeling intercept, a Miller/Tans slope."""
     return (line.intercept, line.intercept_se) if form == "keeling" else (line.slope, line.slope_se)
+
+
+def form_notes(fits: Solution, form: Form) -> list[tuple[str, ...]]:
+    """A note on each Keeling plot that is biased because 1/c skews a large error in c.
+
+    The Miller/Tans plot has no such step, so the gap between York's fits of the two is that bias.
+    """
+    found: list[tuple[str, ...]] = [()] * len(fits.x)
+    if form != "keeling" or not {"sx", "sy"} <= set(fits.recipe.uses):
+        return found
+    relative = fits.assumed.sx / fits.x  # ε/c; the bias is about its norm, in standard errors
+    sets = np.flatnonzero(np.vecdot(relative, relative) > 0.05)
+    if sets.size:
+        part = fits.take(sets)
+        x, y, (sx, sy, r) = part.x, part.y, part.assumed
+        points = np.empty((5, *x.shape))
+        _to_lines(*(a.ravel() for a in (1 / x, y, sx / x**2, sy)), True, points.reshape(5, -1))
+        gaps = lowest_chi2(x, y, sx, sy, r, None).intercept - lowest_chi2(*points, None).slope
+        for k, gap, se in zip(sets, gaps, part.line.intercept_se, strict=True):
+            if abs(gap) > BIASED * se:
+                found[k] = (
+                    f"The error of c is so large that plotting 1/c shifts the source by about "
+                    f'{gap:+.2g} ‰, which its error and limits leave out. Use form="miller-tans".',
+                )
+    return found
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -188,6 +215,7 @@ def keeling(
     recipe = make_recipe(method, errors, scale)
     columns = _plot_columns(form, method, data, c=c, delta=delta, eps=eps, eta=eta)
     line = fit_columns(columns, recipe, None, None, AXES[form])
+    line = replace(line, notes=line.notes + form_notes(line.solution, form)[0])
     warn(line.notes)
     source, source_se = signature(line.line, form)
     return MixingFit(
@@ -324,6 +352,7 @@ def keeling_groups(
         make_recipe(method, errors, scale),
         partial(_plot_columns, form, method),
         lambda fits, values: _columns(fits, form, np.ptp(values["c"], axis=1)),
+        partial(form_notes, form=form),
     )
     groups = Groups(keys, data, c=c, delta=delta, eps=eps, eta=eta)
     table = by_group(

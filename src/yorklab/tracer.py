@@ -200,7 +200,7 @@ def ec_tracer(
     if chosen.sum() < 3:
         raise ValueError(f"percentile {percentile:g} leaves {chosen.sum()} samples; 3 are needed")
     index = columns.rows if columns.labels is None else columns.labels[columns.rows]
-    subset = [
+    subset: list[Any] = [
         pd.Series(v[chosen], index[chosen]) if isinstance(v, np.ndarray) else v
         for v in (x, y, sx, sy, r)
     ]

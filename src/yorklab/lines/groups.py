@@ -83,6 +83,7 @@ class Together:
     recipe: Recipe
     read: Callable[..., inputs.Columns]  # from a share of the arguments to x, y, r, sx and sy
     describe: Callable[[Solution, Mapping[str, Array]], dict[str, Array]]  # the table's columns
+    more_notes: Callable[[Solution], list[tuple[str, ...]]] = lambda fits: [()] * len(fits.x)
 
     def rows(self, groups: Groups, first: int, stop: int) -> Iterator[tuple[Hashable, Row]]:
         """Those of a run of groups. A group whose fit may fail is passed over."""
@@ -120,8 +121,9 @@ class Together:
         fits = solve(self.recipe, values["x"], values["y"], sx, sy, values["r"])
         rows = as_rows(self.describe(fits, values))
         remarks = notes(fits, lambda k, i: columns.label(picks[k, i]))
+        more = self.more_notes(fits)
         for k in np.flatnonzero(np.isfinite(fits.line.slope)).tolist():
-            yield k, rows[k], remarks[k]
+            yield k, rows[k], remarks[k] + more[k]
 
 
 def as_rows(columns: dict[str, Array]) -> list[dict[str, float]]:

@@ -111,7 +111,7 @@ def compare(
     default = [name for name in allowed if name != "spine"]
     chosen = method_names(default if methods is None else methods, METHODS)
 
-    def by(name: str) -> Callable[[], Any]:
+    def by(name: Any) -> Callable[[], Any]:
         own = options_for(name, options, sx, sy)
         return lambda: fit(x, y, sx, sy, r, method=name, data=data, **own)
 

@@ -110,7 +110,7 @@ def signatures(
         ax.update_datalim(np.column_stack([x, y + side * se])[~poor])
     if unlimited.any():
         look = {"markerfacecolor": "white", "markeredgewidth": 0.8, "label": "no 95% limits"}
-        points(x[unlimited], y[unlimited], ax, among=len(x), **look)
+        points(x[unlimited], y[unlimited], ax, style.POINTS, among=len(x), **look)
     return style.legend(
         ax, legend, frameon=True, title="±1σ, and 95% limits", title_fontsize="small"
     )

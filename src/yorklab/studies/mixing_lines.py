@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 import pandas as pd
@@ -97,7 +97,8 @@ class Mixing:
     def fits(self, seed: int = 0) -> list[LineFit]:
         """The first trial's plot by each method that can fit it."""
         points = self.draw(block_rng(seed), 1)[:, 0]
-        found = attempt((m, partial(fit, *points, method=m)) for m in self.methods).values()
+        methods = cast(tuple[Method, ...], self.methods)
+        found = attempt((m, partial(fit, *points, method=m)) for m in methods).values()
         return [replace(f, names=AXES[self.form]) for f in found if isinstance(f, LineFit)]
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
