@@ -65,6 +65,18 @@ def test_gross_outliers_cannot_hide_each_other(axis, size, options):
     assert fit.method == "spine" or list(np.flatnonzero(fit.outliers)) == [3, 18, 19]
 
 
+def test_an_unweighted_fit_marks_its_outliers():
+    x, y = measured(20, 10)
+    y[[3, 18, 19]] = -9999
+    assert list(np.flatnonzero(yl.fit(x, y, method="ols").outliers)) == [3, 18, 19]
+
+
+def test_low_values_with_relative_errors_are_no_outliers():
+    x, model = np.linspace(1, 10, 300), yl.errors.Linear(relative=0.25)
+    y = 2 * x * np.random.default_rng(2).normal(1, 0.25, 300)
+    assert not any(yl.fit(x, y, 0, sy).outliers.any() for sy in (model, model(y)))
+
+
 def test_an_outlier_is_named_by_its_label():
     table = yl.examples.pearson_york().set_axis([*"abcdefghij"])
     table.loc["a", "y"], table.loc["e", "y"] = np.nan, 9

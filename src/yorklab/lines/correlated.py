@@ -135,8 +135,8 @@ def score_sums(
     e -= slide * (one @ e) / sum_W * one
     X_bar = one @ whiten(x) / sum_W
     B = whiten((x - X_bar) + link @ whiten(e, 1))
-    sums = one @ B, B @ B, one @ e, B @ e, e @ e, 0, 0, 0, 0
-    return float(sum_W), float(X_bar), tuple(map(float, sums))
+    sums = np.array([one @ B, B @ B, one @ e, B @ e, e @ e, 0, 0, 0, 0])
+    return float(sum_W), float(X_bar), tuple(sums)
 
 
 def weakness(b: float, x: Array, y: Array, cov: Array, through: Point | None) -> float:

@@ -240,8 +240,8 @@ def _failure(solution: Solution) -> str:
     label = METHODS[recipe.method].label
     if recipe.method == "deming" and recipe.ratio(solution.x, solution.y, *solution.given[:2]) < 0:
         return (
-            "Deming's λ is undefined: an error model is zero at the mean of the data, where λ is "
-            'taken. Give lam, or use method="york"'
+            "Deming's λ is undefined: it is taken at the mean of the data, where an error model is "
+            'about zero. Give lam, or use method="york"'
         )
     if recipe.iterates:
         return f'the {label} iteration does not converge on these data; use method="york"'

@@ -74,9 +74,9 @@ def floats(name: str, value: Any, flat: bool = True) -> Array:
     if _unit(value):
         value = getattr(value, "magnitude", value)
     if np.ma.isMaskedArray(value):
-        known, out = ~np.ma.getmaskarray(value), np.full(value.shape, np.nan)
-        out[known] = floats(name, np.asarray(value)[known])
-        value = out
+        known, filled = ~np.ma.getmaskarray(value), np.full(value.shape, np.nan)
+        filled[known] = floats(name, np.asarray(value)[known])
+        value = filled
     try:
         array = np.asarray(value)
     except ValueError:
@@ -182,5 +182,5 @@ def numbers(name: str, value: object) -> Array:
 def like(given: object, values: Array) -> Array:
     """Results for `numbers`, masked where those were."""
     if np.ma.isMaskedArray(given):
-        return np.ma.masked_array(values, np.ma.getmaskarray(given).copy())  # type: ignore[arg-type]
+        return np.ma.masked_array(values, np.ma.getmaskarray(given).copy())
     return values[()]

@@ -39,8 +39,9 @@ def effective_variance(m: float, W: Array, U: Array, V: Array, vx: Array, vy: Ar
     return np.sum(W * U * V) / np.sum(W * U**2)
 
 
-def iterate(step: Step, x: Array, y: Array, sx: Array, sy: Array, through: Point | None) -> Line:
-    """Repeat `step` until the slope settles; a line of NaN if it does not."""
+def iterate(step: Step, *points: Array, through: Point | None) -> Line:
+    """Repeat `step` on x, y, σx and σy until the slope settles; a line of NaN if it does not."""
+    x, y, sx, sy = points
     x0, y0 = through or (x.mean(), y.mean())
     x, y, vx, vy = x - x0, y - y0, sx**2, sy**2
     with np.errstate(all="ignore"):

@@ -104,7 +104,7 @@ class Recipe:
         """λ = σy²/σx² of a method that weighs all points alike.
 
         Deming's takes error models at the mean of the data, per-point errors as mean variances.
-        It is −1, which gives no line, where a model vanishes at the mean but not at the points.
+        It is −1, which gives no line, where a model all but vanishes at the mean of the data.
         """
         if self.method != "deming" or self.lam or sx is None or sy is None:
             return self.lam or METHODS[self.method].ratio
@@ -116,7 +116,7 @@ class Recipe:
             ratio = vy / vx
         for sigma, values, at_mean in (sx, x, vx), (sy, y, vy):
             if callable(sigma):
-                ratio = np.where(at_mean < 1e-8 * np.mean(sigma(values), axis=1) ** 2, -1, ratio)
+                ratio = np.where(at_mean < 0.01 * np.mean(sigma(values), axis=1) ** 2, -1, ratio)
         return np.where(np.isnan(ratio), -1, ratio)
 
     def _with_scatter(self, lines: Line, errors: Errors) -> Errors:
@@ -133,8 +133,10 @@ class Recipe:
         if self.method == "spine":
             return spine.fit(x, y, *errors, self.through)
         if step := METHODS[self.method].step:
-            sets = zip(x, y, *(np.broadcast_to(a, x.shape) for a in errors[:2]), strict=True)
-            return Line.stack([iterations.iterate(step, *one, self.through) for one in sets])
+            sets = zip(*np.broadcast_arrays(x, y, errors.sx, errors.sy), strict=True)
+            return Line.stack(
+                [iterations.iterate(step, *one, through=self.through) for one in sets]
+            )
         return batch.lowest_chi2(x, y, *errors, self.through, self.margin)
 
     def _settle(
@@ -173,14 +175,15 @@ class Recipe:
         Refits go round in circles when a point lands near zero, gains weight, and swings the line.
         """
         values, models = (x[sets], y[sets]), [s if callable(s) else rows(s, sets) for s in (sx, sy)]
-        means = (abs(v).mean(axis=1, keepdims=True) + 0 * v for v in values)
-        typical = [evaluate(s, mean) + 0 * mean for s, mean in zip(models, means, strict=True)]
-        shape = Errors(typical[0], typical[1], np.zeros((1, x.shape[1])))
-        line = Recipe("deming", self.through).estimate(*values, *shape)[0]
-        adjusted = batch.adjusted_points(line, *values, shape)
-        return [
-            evaluate(s, _off_zero(*at)) for s, *at in zip(models, adjusted, typical, strict=True)
+        zero = np.zeros(values[0].shape)
+        at_mean = [
+            evaluate(s, abs(v).mean(axis=1, keepdims=True)) + zero
+            for s, v in zip(models, values, strict=True)
         ]
+        shape = Errors(at_mean[0], at_mean[1], zero)
+        line = Recipe("deming", self.through).estimate(*values, *shape)[0]
+        places = map(_off_zero, batch.adjusted_points(line, *values, shape), at_mean)
+        return list(map(evaluate, models, places))
 
 
 def _off_zero(values: Array, sigma: Array) -> Array:

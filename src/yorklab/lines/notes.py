@@ -18,7 +18,7 @@ from yorklab.lines.solution import NO_OBSERVED, Solution
 from yorklab.lines.types import Flags
 from yorklab.lines.york import variance
 
-Found = Iterator[tuple[int, str]]
+Found = Iterator[tuple[int | np.integer, str]]
 Label = Callable[[int, int], object]  # how the user knows point i of set k
 
 WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
@@ -137,7 +137,8 @@ def _measured_weights(solution: Solution) -> Found:
     if solution.cov is not None or not (modelled or np.count_nonzero(relative)):
         return
     # Sets are refitted together when they share their models, as those of a study or a table do.
-    shares, kind = np.unique(relative.T.astype(np.float32), axis=0, return_inverse=True)
+    rates = [[float(f"{rate:.3g}") for rate in pair] for pair in relative.T.tolist()]
+    shares, kind = np.unique(rates, axis=0, return_inverse=True)
     for j, share in enumerate(shares):
         if not (modelled or share.any()):
             continue
@@ -170,15 +171,15 @@ def _fitted_weights(solution: Solution) -> Found:
         W = 1 / variance.py_func(line.slope, sx**2, sy**2, r * sx * sy)
         doubt = sx * sy * np.sqrt(W * (1 - r**2))  # the σ of the adjusted x
         # With few points the line's own error moves them more, though to less effect.
-        doubts = doubt, np.maximum(abs(line.slope) * doubt, 0.55 * np.sqrt(line.variance_at(x)))
-        spread = 0.0
-        for model, at, step, factor in zip(
-            solution.given[:2], (x, y), doubts, (line.slope, 1.0), strict=True
+        rise = np.maximum(abs(line.slope) * doubt, 0.55 * np.sqrt(line.variance_at(x)))
+        spread = np.zeros_like(W)  # the relative change in the σ of a residual
+        for model, at, step, factor in (
+            (solution.given[0], x, doubt, line.slope),
+            (solution.given[1], y, rise, np.ones(1)),
         ):
             if callable(model):
-                spread += (
-                    W * factor**2 * (model(at + np.copysign(step, at)) ** 2 - model(at) ** 2) / 2
-                )
+                moved = model(at + np.copysign(step, at))
+                spread += W * factor**2 * (moved**2 - model(at) ** 2) / 2
         noisy = np.sum(W * abs(spread), axis=1) > NOISY * W.sum(axis=1)
     for k in noisy.nonzero()[0]:
         note = (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from yorklab.lines import spine
-from yorklab.lines.line import Errors
+from yorklab.lines.line import Errors, Line
 from yorklab.lines.methods import evaluate
 from yorklab.lines.residuals import far, survey
 from yorklab.lines.scatter import widen
@@ -23,13 +23,10 @@ def gross(solution: Solution) -> Flags:
     """For each point, whether it lies much further out than the scatter of the others explains."""
     from scipy.special import chdtrc, stdtrit
 
-    recipe, x, y, errors = solution.recipe, solution.x, solution.y, solution.assumed
+    recipe, x, y = solution.recipe, solution.x, solution.y
     n, through = x.shape[1], recipe.through
     start = spine.siegel(x, y, through)
-    e = start.residuals(x, y)
-    if recipe.scatter and (sy := solution.given[1]) is not None:  # by the bulk's, not by all
-        r = solution.given[2] * ("r" in recipe.uses)
-        errors = widen(Errors(errors.sx, evaluate(sy, y), r), spine.width(e) ** 2)
+    e, errors = start.residuals(x, y), _untouched(solution, start)
     # Siegel's line is the less precise, but a point far out in x drags even the spine.
     lines = spine.fit(x, y, *errors, through), start
     z, rough = (abs(survey(line, x, y, errors, bool(through)).z) for line in lines)
@@ -43,3 +40,23 @@ def gross(solution: Solution) -> Flags:
     limit = stdtrit(dof, 1 - 0.001 / n) * np.sqrt(chi2 / dof)
     limit[stated & (chdtrc(dof, chi2) > 0.01) & (dof > 0)] = 0
     return apart & (z > limit[:, None]) & (abs(e) > 1e-12 * abs(y).max(axis=1, keepdims=True))
+
+
+def _untouched(solution: Solution, start: Line) -> Errors:
+    """Errors that owe nothing to a point's own residual from the resistant line `start`."""
+    recipe, x, y, errors = solution.recipe, solution.x, solution.y, solution.assumed
+    _, sy, r = solution.given
+    if recipe.scatter or not recipe.uses:  # in place of a size fitted to all, that of the bulk
+        zero = np.zeros(x.shape)
+        errors = Errors(zero, zero, zero)
+        if recipe.scatter and sy is not None:
+            errors = Errors(solution.assumed.sx, evaluate(sy, y), r * ("r" in recipe.uses))
+        return widen(errors, (spine.width(start.residuals(x, y)) + 1e-12 * np.ptp(y, axis=1)) ** 2)
+    # A y that came out low is no outlier for having been given a small σ.
+    on_line = start[:, None].at(x)
+    least = (
+        sy(on_line)
+        if callable(sy) and "sy" in recipe.uses
+        else solution.survey.relative[1, :, None] * abs(on_line)
+    )
+    return errors._replace(sy=np.maximum(errors.sy, least))

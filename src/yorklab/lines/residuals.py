@@ -60,12 +60,14 @@ def _proportion(values: Array, sigma: Array) -> float:
     """σ/abs(value), if it follows each measured value much more closely than the true value can,
     over at least a twofold range. Otherwise 0, which usually shows within a few points."""
     rate, least, most = sigma[0] / abs(values[0]), sigma[0], sigma[0]
+    total = size = 0.0
     for i in range(values.size):
         if not abs(sigma[i] - rate * abs(values[i])) < 0.25 * rate * sigma[i]:
             return 0.0
         least = sigma[i] if sigma[i] < least else least
         most = sigma[i] if sigma[i] > most else most
-    return rate if most > 2 * least else 0.0
+        total, size = total + sigma[i], size + abs(values[i])
+    return total / size if most > 2 * least else 0.0
 
 
 @summing

@@ -346,9 +346,18 @@ class LineFit(Report):
         return {name: column[0].item() for name, column in self.solution.to_dict().items()}
 
     def plot(self, ax: "Axes | None" = None, *, residuals: bool | None = None) -> "Axes":
-        """Draw the points, their 1σ ellipses, the line and its 95% band; return the Axes.
+        """Draw the points, their 1σ ellipses, the line and its 95% band.
 
-        The residuals go in a strip below: by default only on a new figure.
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default on a new figure.
+        residuals : bool, optional
+            Add a strip of residuals below; by default only on a new figure.
+
+        Returns
+        -------
+        Axes
         """
         from yorklab import plots
 

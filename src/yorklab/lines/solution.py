@@ -121,14 +121,16 @@ def solve(
 def solve_all(
     recipes: Sequence[Recipe], x: Array, y: Array, sx: Stated, sy: Stated, r: Array
 ) -> list[Solution]:
-    """`solve` by each recipe. Unweighted free lines share their sums."""
+    """`solve` by each recipe. They share the error models' values, and unweighted free lines
+    their sums."""
     stated, solved = Errors(evaluate(sx, x), evaluate(sy, y), r), {}
     if alike := [k for k in dict.fromkeys(recipes) if not (k.uses or k.through)]:
         lines = batch.equal_weights(x, y, [k.ratio(x, y, sx, sy) for k in alike], stated, None)
         for m, k in enumerate(alike):
             solved[k] = _with_errors(Solution(k, x, y, (sx, sy, r), lines[:, m], stated))
     for k in set(recipes) - set(alike):
-        solved[k] = solve(k, x, y, sx, sy, r)
+        once = solve(k, x, y, *(stated if k.uses and not k.fitted else (sx, sy, r)))
+        solved[k] = replace(once, given=(sx, sy, r))
     return [solved[k] for k in recipes]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from yorklab._base import Array
 from yorklab.lines import batch
 from yorklab.lines.compiling import kernel, summing
-from yorklab.lines.line import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Line, rows
+from yorklab.lines.line import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Errors, Line
 from yorklab.lines.types import Index, Point
 from yorklab.lines.york import COV, VARIANCE, beta, load_errors, load_points, variance
 
@@ -25,7 +25,7 @@ def fit(x: Array, y: Array, sx: Array, sy: Array, r: Array, through: Point | Non
     points, free = (x, y, sx, sy, r), through is None
     lines = descend(*points, np.arange(len(x)), siegel(x, y, through), slide=free)
     if (lost := np.flatnonzero(np.isnan(lines.slope))).size:
-        york = batch.lowest_chi2(*(rows(a, lost) for a in points), through=through)
+        york = batch.lowest_chi2(x[lost], y[lost], *Errors(sx, sy, r).take(lost), through)
         lines = lines.put(lost, descend(*points, lost, york, slide=free))
     return lines
 
