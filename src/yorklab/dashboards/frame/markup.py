@@ -1,6 +1,7 @@
 """The HTML of results. Every piece of text is escaped here, and only here."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
@@ -18,12 +19,22 @@ class Swatch:
         self.html = f'<i class="yl-swatch" style="background:{colour}"></i>{escape(str(label))}'
 
 
+class Folded:
+    """A table cell that shows the start of a long text, and the rest at a click."""
+
+    def __init__(self, text: str) -> None:
+        start, self.html = textwrap.shorten(text, 30, placeholder="…"), escape(text)
+        if start != text:
+            summary = f"<summary>{escape(start)}</summary>"
+            self.html = f'<details class="yl-folded">{summary}{self.html}</details>'
+
+
 def method(name: str) -> Swatch:
     return Swatch(LABELS[name], COLOURS[name])
 
 
 def _cell(value: object) -> str:
-    return value.html if isinstance(value, Swatch) else escape(str(value))
+    return value.html if isinstance(value, Swatch | Folded) else escape(str(value))
 
 
 def table(header: Sequence[object], rows: Sequence[Sequence[object]], total: int = 0) -> str:
