@@ -22,8 +22,7 @@ def save(image: bytes, path: Path, width: int) -> None:
 def main() -> None:
     for name in yl.dashboards.catalogue.DASHBOARDS:
         board = getattr(yl.dashboards, name)()
-        view = board.wait().view()
-        save(board.canvas.paint(view.draw), ROOT / f"src/yorklab/dashboards/static/{name}.png", 600)
+        save(board.picture("png"), ROOT / f"src/yorklab/dashboards/static/{name}.png", 600)
     with driving.serving(*driving.YORKLAB, "--ready=0") as server, driving.chromium() as browser:
         page = driving.visit(driving.new_page(browser), server.url, "keeling")
         driving.finished(page)

@@ -11,6 +11,11 @@ _STATIC = Path(__file__).with_name("static")
 
 # name: (short title, title, what it is for). A newcomer is sent to the first.
 DASHBOARDS = {
+    "explore": (
+        "Explore",
+        "Explore a fit",
+        "Drag points, their errors and a line, and watch χ² answer. Then see what 95% means.",
+    ),
     "keeling": (
         "Keeling",
         "Keeling plots",

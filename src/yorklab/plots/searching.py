@@ -122,7 +122,7 @@ def intervals(table: "pd.DataFrame", ax: Axes | None = None, *, limits: Limits =
     """
     one_of("limits", limits, LIMITS)
     ax, truth = style.axes(ax, "slope", "repeat"), table["truth"].iloc[0]
-    reach = 1.6 * (table[["normal_low", "normal_high"]] - truth).abs().max(axis=1).quantile(0.8)
+    reach = 1.6 * (table[["normal_low", "normal_high"]] - truth).abs().max(axis=1).quantile(0.7)
     low, high, slope = (
         table[name].clip(truth - reach, truth + reach).to_numpy()
         for name in (f"{limits}_low", f"{limits}_high", "slope")

@@ -40,7 +40,9 @@ _PAGE = """<!doctype html>
 
 
 def write(board: "Dashboard[Any, Any]", include_data: bool) -> bytes:
-    result = board.wait()
+    if include_data and not hasattr(board, "save"):
+        raise ValueError(f"include_data: the {board.name} dashboard has no table")
+    result = board.wait(None)
     if result is None or board.view is None:
         raise ValueError("There is no result to report. Mend what the page says first.")
     view, upload, version = board.view, board.upload, yorklab.__version__
