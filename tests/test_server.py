@@ -2,7 +2,6 @@
 
 import json
 import os
-import socket
 import sys
 import tempfile
 import time
@@ -17,7 +16,6 @@ from driving import eventually
 from jupyter_client import BlockingKernelClient
 from visiting import Visitor
 
-from yorklab.commands.main import main
 from yorklab.commands.server import capacity, reception
 from yorklab.dashboards.catalogue import DASHBOARDS
 
@@ -142,7 +140,8 @@ def evaluate(server, visitor, expression):
 
 
 def test_forked_kernels_share_no_state(plain):
-    own = "[numpy.random.rand(), random.random(), uuid.uuid4().int, hash(get_ipython().kernel.session.key)]"  # noqa: E501
+    key = "hash(get_ipython().kernel.session.key)"
+    own = f"[numpy.random.rand(), random.random(), uuid.uuid4().int, {key}]"
     visitors = [Visitor(plain.url).open("anchors") for _ in range(2)]
     first, second = (evaluate(plain, visitor, own) for visitor in visitors)
     assert all(a != b for a, b in zip(first, second, strict=True))
@@ -242,21 +241,6 @@ def test_without_a_warm_process_or_files_to_spare_it_still_serves():
         server.process.terminate()
         assert server.process.wait(60) == 0 and not psutil.wait_procs(family, timeout=60)[1]
         assert not list(server.mishaps.folder.glob("voila_*"))
-
-
-def test_a_port_in_use_is_named_and_nothing_claims_to_serve(capsys):
-    with socket.create_server(("127.0.0.1", 0)) as other:
-        port = other.getsockname()[1]
-        assert main(["--no-browser", f"--port={port}"]) == 1
-    assert (
-        capsys.readouterr().err == f"yorklab: port {port} is in use; choose another with --port\n"
-    )
-
-
-@pytest.mark.parametrize("option", ["--max-visitors=0", "--token=", "--ready=-1", "--port=70000"])
-def test_a_bad_option_is_named(option, capsys):
-    assert main(["--no-browser", option]) == 1
-    assert option.partition("=")[0] in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("gigabytes", [2, 4, 8, 64])

@@ -19,11 +19,13 @@ def trouble_the_server():
     taken = []
 
     async def poll_output(self, message, cell, index):
-        if (FOLDER / "late-output").exists():
-            await asyncio.sleep(6)
         while (FOLDER / "held-output").exists():
             await asyncio.sleep(0.1)
         await poll(self, message, cell, index)
+        if (FOLDER / "late-output").exists():
+            outputs, cell.outputs = cell.outputs, []
+            await asyncio.sleep(5)
+            cell.outputs = outputs
         if (FOLDER / "lost-output").exists() or (FOLDER / "lost-once").exists():
             (FOLDER / "lost-once").unlink(missing_ok=True)
             cell.outputs.clear()

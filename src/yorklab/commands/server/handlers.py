@@ -46,8 +46,7 @@ class Pages(JupyterHandler):
         elif file == name or name not in catalogue.DASHBOARDS:
             raise web.HTTPError(404)
         elif await reception.has_seat():
-            with reception.holding_seat():
-                await self._dashboard(reception, name)
+            await self._dashboard(reception, name)
         else:
             self.set_status(503)
             self.set_header("Retry-After", notices.RETRY)
@@ -55,7 +54,7 @@ class Pages(JupyterHandler):
 
     async def _dashboard(self, reception: Reception, name: str) -> None:
         theme = self.get_argument("theme", None)
-        coming = asyncio.ensure_future(reception.page(name, theme, lambda: self.gone))
+        coming = reception.admit(name, theme, lambda: self.gone)
         self.write(notices.waiting(name))
         while not coming.done():
             self.write("\n")
@@ -91,6 +90,4 @@ class Site(web.StaticFileHandler, JupyterHandler):
     def compute_etag(self) -> None:
         """Tornado would keep a file's first tag after the site is built again."""
 
-    @web.authenticated
-    def get(self, path: str, include_body: bool = True) -> Any:
-        return super().get(path, include_body)
+    get = web.authenticated(web.StaticFileHandler.get)  # type: ignore[assignment]

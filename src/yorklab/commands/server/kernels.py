@@ -10,6 +10,7 @@ from typing import Any
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
+from jupyter_core.utils import ensure_async
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
 from yorklab.commands.server import forking, say
@@ -57,7 +58,7 @@ class Kernels(AsyncMappingKernelManager):
         environment = os.environ | {"IPYTHONDIR": self.connection_dir}  # no start-up scripts
         forked = self.fork
         try:
-            return await self.start_kernel(path="", env=environment, extra_arguments=_ARGUMENTS)
+            return await self.start_kernel(env=environment, extra_arguments=_ARGUMENTS)
         except OSError as error:
             if forked and self.fork:
                 self._do_without_forking(error)
@@ -81,7 +82,7 @@ class Kernels(AsyncMappingKernelManager):
         return kernel in self and kernel not in self._ending
 
     async def alive(self, kernel: str) -> bool:
-        return self.running(kernel) and await self.get_kernel(kernel).is_alive()
+        return self.running(kernel) and await ensure_async(self.get_kernel(kernel).is_alive())
 
     def end(self, kernel: str) -> None:
         if self.running(kernel):
@@ -90,7 +91,8 @@ class Kernels(AsyncMappingKernelManager):
             self._ending[kernel] = ending
             self._left.pop(kernel, None)
 
-    async def shutdown_kernel(self, kernel_id: str, *_: bool, **__: bool) -> None:
+    async def shutdown_kernel(self, kernel_id: str, **_: bool) -> None:  # type: ignore[override]
+        """What a page that is left asks for, perhaps twice."""
         self.end(kernel_id)
 
     async def end_all(self) -> None:

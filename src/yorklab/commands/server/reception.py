@@ -2,8 +2,7 @@
 
 import asyncio
 import os
-from collections.abc import Awaitable, Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Awaitable, Callable, Iterable
 from typing import NamedTuple
 
 from yorklab.commands.server import say
@@ -16,6 +15,7 @@ _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 # From a notebook's name, a kernel and a theme, the HTML.
 Render = Callable[[str, str, str | None], Awaitable[str]]
+Gone = Callable[[], bool]  # whether a visitor has stopped waiting
 
 
 class Page(NamedTuple):
@@ -40,7 +40,7 @@ class Reception:
         self._render, self._n_ready, self._idle = render, ready, idle
         self._ready: dict[str, list[Page]] = {name: [] for name in names}
         self._seated: set[str] = set()
-        self._waiting = 0
+        self._waiting: set[Gone] = set()
         self._said_full = False
         self._open = asyncio.Event()
         # Were all to start together, all would be served as late as the last.
@@ -54,7 +54,7 @@ class Reception:
     async def has_seat(self) -> bool:
         for _ in range(10):  # a visitor who reloads, or changes page, is just giving one up
             self._seated = set(filter(self.kernels.running, self._seated))
-            if len(self._seated) + self._waiting < self.seats:
+            if len(self._seated) + sum(not gone() for gone in self._waiting) < self.seats:
                 return True
             longest = max(self._seated, key=self.kernels.abandoned, default="")
             if self.kernels.abandoned(longest) > RETURNING:
@@ -66,16 +66,14 @@ class Reception:
             say(f"all {self.seats} places are taken, so a visitor has to wait; see --max-visitors.")
         return False
 
-    @contextmanager
-    def holding_seat(self) -> Iterator[None]:
-        self._waiting += 1
-        try:
-            yield
-        finally:
-            self._waiting -= 1
+    def admit(self, name: str, theme: str | None, gone: Gone) -> asyncio.Task[Page | None]:
+        """Take a seat. The result is None if no page can be made, or the visitor is `gone`."""
+        self._waiting.add(gone)
+        coming = asyncio.create_task(self._page(name, theme, gone))
+        coming.add_done_callback(lambda _: self._waiting.discard(gone))
+        return coming
 
-    async def page(self, name: str, theme: str | None, gone: Callable[[], bool]) -> Page | None:
-        """None if it cannot be made, or if the visitor is `gone` by then."""
+    async def _page(self, name: str, theme: str | None, gone: Gone) -> Page | None:
         page = None if theme else await self._take(name)
         if not page:
             await self._open.wait()
