@@ -24,19 +24,16 @@ def arrive(server):
     """Those who got a picture; everyone's wait; and the new kernels' CPU seconds."""
     server.settle(180)
     before = {kernel.pid for kernel in server.kernels()}
-    start, times = (
-        time.monotonic(),
-        np.sort(np.random.default_rng(0).uniform(0, ARRIVING, VISITORS)),
-    )
+    due = time.monotonic() + np.sort(np.random.default_rng(0).uniform(0, ARRIVING, VISITORS))
 
     def one(k):
-        time.sleep(max(0, start + times[k] - time.monotonic()))
+        time.sleep(max(0, due[k] - time.monotonic()))
         try:
             visitor = Visitor(server.url, timeout=120).open(PAGES[k % len(PAGES)])
         except Exception as error:
             print(f"Visitor {k} got no dashboard: {error!r}", file=sys.stderr)
             visitor = None
-        return visitor, time.monotonic() - start - times[k]
+        return visitor, time.monotonic() - due[k]
 
     with ThreadPoolExecutor(VISITORS) as pool:
         visitors, waits = zip(*pool.map(one, range(VISITORS)), strict=True)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import sys
 import tempfile
 import time
@@ -41,6 +42,10 @@ def serving(*options, files="-S -n 256", mishap="none"):
         ):
             server.mishaps = mishaps
             yield server
+
+
+def remarks(server):
+    return [line for line in server.said().splitlines() if "compiling" not in line]
 
 
 @pytest.fixture(scope="module")
@@ -97,8 +102,7 @@ def test_twenty_arrive_at_once_and_their_kernels_leave_with_them(plain):
     assert {visitor.leave() for visitor in visitors} == {204}
     assert eventually(lambda: not plain.kernels())
     assert eventually(lambda: plain.process.num_fds() < 40)
-    said = [line for line in plain.said().splitlines() if "compiling" not in line]
-    assert len(said) == 1 and plain.url in said[0]
+    assert len(remarks(plain)) == 1 and plain.url in remarks(plain)[0]
 
 
 @pytest.mark.parametrize("mishap", ["late-output", "lost-once", "ports-taken"])
@@ -169,6 +173,18 @@ def test_a_warm_process_that_dies_is_replaced(plain, visitor):
     assert visitor.open("anchors").move() > 0
 
 
+def test_it_stops_quietly_while_pages_are_starting():
+    with serving(mishap="held-output") as server:
+        waiting = Visitor(server.url).get("voila/render/anchors.ipynb")
+        assert eventually(server.kernels, timeout=180)
+        server.settle()
+        family = server.family()
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 0 and not psutil.wait_procs(family, timeout=60)[1]
+        assert len(remarks(server)) == 1 and not list(server.mishaps.folder.glob("voila_*"))
+        waiting.close()
+
+
 class TestAClassWithATokenAndTwoSeats:
     @pytest.fixture(scope="class")
     @staticmethod
@@ -223,6 +239,7 @@ class TestAClassWithATokenAndTwoSeats:
         first.drop()
         assert eventually(lambda: third.get(f"api/kernels/{first.kernel}").status == 404)
         assert third.open("anchors").move() > 0 and second.move() > 0
+        assert "places are taken" in server.said() and "GET" not in server.said()
 
     def test_nothing_outlives_a_server_that_is_killed(self, server):
         children = server.family()[1:]
@@ -237,10 +254,6 @@ def test_without_a_warm_process_or_files_to_spare_it_still_serves():
         assert visitor.move() > 0 and server.kernels()[0].parent() == server.process
         assert visitor.get("voila/render/anchors.ipynb").status == 503
         assert "start afresh" in server.said() and "open files" in server.said()
-        family = server.family()
-        server.process.terminate()
-        assert server.process.wait(60) == 0 and not psutil.wait_procs(family, timeout=60)[1]
-        assert not list(server.mishaps.folder.glob("voila_*"))
 
 
 @pytest.mark.parametrize("gigabytes", [2, 4, 8, 64])

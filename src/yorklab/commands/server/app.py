@@ -9,6 +9,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -48,6 +49,7 @@ class Server(Voila):
             log_format="yorklab: %(message)s",
             tornado_settings={
                 "headers": {"Content-Security-Policy": _POLICY},
+                "log_function": lambda request: None,
                 # Jupyter's own error pages fail under Voilà, each with a traceback in the terminal.
                 "jinja2_env": jinja2.Environment(loader=jinja2.FunctionLoader(lambda _: ERROR)),
             },
@@ -61,7 +63,6 @@ class Server(Voila):
         config.KernelRestarter.restart_limit = 0  # a new kernel would not know the page's widgets
         config.ZMQChannelsWebsocketConnection.limit_rate = False  # it drops widgets' updates
         logging.getLogger("tornado").setLevel(logging.ERROR)
-        logging.getLogger("tornado.access").disabled = True
         self.update_config(config)
         self.initialize([])
         self.start()
@@ -101,16 +102,20 @@ class Server(Voila):
             idle=a.idle,
         )
         running, loop = asyncio.create_task(reception.run(fork)), asyncio.get_running_loop()
+
+        def stop(*_: object) -> None:
+            logging.disable()  # pages that are cut short would complain
+            loop.call_soon_threadsafe(running.cancel)
+
         for number in signal.SIGINT, signal.SIGTERM:
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(running.cancel))
+            signal.signal(number, stop)
         # Each browser would otherwise keep six connections, and so six files, for an hour.
         http = HTTPServer(self.app, idle_connection_timeout=15)
         http.add_sockets(self.sockets)
         self._announce(reception.seats)
         try:
-            await running
-        except asyncio.CancelledError:
-            logging.disable()  # pages that are cut short would complain
+            with suppress(asyncio.CancelledError):
+                await running
         finally:
             http.stop()
             await self.kernel_manager.end_all()
@@ -153,4 +158,7 @@ class Server(Voila):
         # Compiling the templates anew would be half of the server's work for a visitor.
         cache = jinja2.FileSystemBytecodeCache(self.connection_dir)
         renderer.exporter.environment.bytecode_cache = cache
-        return await renderer.generate_content_str(kernel, self.kernel_manager.get_kernel(kernel))
+        html = await renderer.generate_content_str(kernel, self.kernel_manager.get_kernel(kernel))
+        if (task := asyncio.current_task()) and task.cancelling():
+            raise asyncio.CancelledError  # nbclient took it for a dead kernel, and went on
+        return html
