@@ -193,7 +193,9 @@ def test_row_numbers_are_the_files_after_rows_are_left_out():
 
 
 def test_standards_spelt_with_a_space(case):
-    with pytest.raises(ValueError, match=r"none of the standards.*rename=\{'ETH 1': 'ETH-1'\}"):
+    with pytest.raises(
+        ValueError, match=r"none of the standards.*rename=\{'ETH 1': 'ETH-1', 'ETH 2'"
+    ):
         crunch(case("eth_with_space"))
     rename = {f"ETH {k}": f"ETH-{k}" for k in (1, 2, 3)}
     assert_true(standardize(crunch(case("eth_with_space"), rename=rename), rename=rename))

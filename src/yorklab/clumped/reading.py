@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yorklab import tables
-from yorklab._base import Codes, listing, number, several, text
+from yorklab._base import Array, Codes, listing, number, several, text
 from yorklab.tables import checked
 from yorklab.tables.checked import Table, floats, names
 
@@ -74,6 +74,14 @@ class Analyses:
         """For a note: "analyses 5 (ETH-4), 6 (Vein)"."""
         pairs = zip(self._labels[rows], self.table["Sample"].iloc[rows], strict=True)
         return name_uids([f"{k} ({sample})" if with_samples else k for k, sample in pairs])
+
+
+def numeric(table: pd.DataFrame, wanted: Iterable[str]) -> dict[str, Array]:
+    """Those of these optional columns that are there, and hold numbers."""
+    columns = {name: table[name] for name in wanted if name in table}
+    return {
+        k: v.to_numpy(float, na_value=np.nan) for k, v in columns.items() if v.dtype.kind in "fiu"
+    }
 
 
 def name_uids(uids: Collection[object]) -> str:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from yorklab._base import Array, Codes, Mask
 from yorklab.clumped.diagnostics import levene
 from yorklab.clumped.model import Design, Solution
+from yorklab.clumped.reading import numeric
 from yorklab.clumped.result import t95
 
 
@@ -20,9 +21,11 @@ def error_columns(autogenic: Array, standardization: Array) -> dict[str, Array]:
 
 
 def _means(table: pd.DataFrame, names: list[str], codes: Codes) -> dict[str, Array]:
-    present = [n for n in names if n in table and pd.api.types.is_numeric_dtype(table[n])]
-    means = table[present].groupby(codes).mean()
-    return {name: means[name].to_numpy() for name in present}
+    means = {}
+    for name, values in numeric(table, names).items():
+        count = np.bincount(codes, ~np.isnan(values))
+        means[name] = np.bincount(codes, np.nan_to_num(values)) / np.where(count, count, np.nan)
+    return means
 
 
 def samples(design: Design, solution: Solution, analyses: pd.DataFrame) -> pd.DataFrame:
@@ -65,11 +68,9 @@ def sessions(
     columns["repeatability"] = solution.sigma_raw / solution.params[:, 0]  # Eq. 6
     columns["dof"] = dof.astype(int)
     columns["RMS"] = np.sqrt(design.by_session @ analyses["residual"].to_numpy() ** 2 / count)
-    for name in "d13C_VPDB", "d18O_VSMOW", f"D{design.mass}":
-        if name in analyses and pd.api.types.is_numeric_dtype(analyses[name]):
-            values = analyses[name].to_numpy(float, na_value=np.nan)
-            used = design.anchor | name.startswith("D")  # as in InterCarb's tables
-            columns[f"r_{name[:4]}"] = _within(design, values, used)
+    for name, values in numeric(analyses, ["d13C_VPDB", "d18O_VSMOW", f"D{design.mass}"]).items():
+        used = design.anchor | name.startswith("D")  # as in InterCarb's tables
+        columns[f"r_{name[:4]}"] = _within(design, values, used)
     columns |= _means(analyses, ["d13Cwg_VPDB", "d18Owg_VSMOW"], design.session)
     return pd.DataFrame(columns, design.sessions)
 

@@ -11,7 +11,7 @@ from yorklab._base import Array, Codes, Mask, listing, text
 from yorklab.clumped.checks import Finding
 from yorklab.clumped.diagnostics import MAD_TO_SD, medians
 from yorklab.clumped.isotopes import VPDB_OVER_VSMOW, permil, ratio
-from yorklab.clumped.reading import Analyses
+from yorklab.clumped.reading import Analyses, numeric
 
 ALPHA = 0.005  # the chance of a false alarm
 FINEST = 0.02  # ‰: no repeatability counts as better
@@ -26,13 +26,8 @@ def check(analyses: Analyses, standards: Mapping[str, tuple[float, float]]) -> l
 
 
 def _columns(table: pd.DataFrame, *names: str) -> Array:
-    """NaN where a column is absent or is not one of numbers."""
-    usable = [name in table and table[name].dtype.kind in "fiu" for name in names]
-    blank = np.full(len(table), np.nan)
-    pairs = zip(names, usable, strict=True)
-    return np.column_stack(
-        [table[name].to_numpy(float, na_value=np.nan) if ok else blank for name, ok in pairs]
-    )
+    found, blank = numeric(table, names), np.full(len(table), np.nan)
+    return np.column_stack([found.get(name, blank) for name in names])
 
 
 def _labels(analyses: Analyses) -> list[Finding]:

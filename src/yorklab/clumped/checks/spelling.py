@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from yorklab._base import listing
 from yorklab.clumped.checks import Finding
 from yorklab.clumped.reading import Analyses
 
@@ -35,17 +36,15 @@ def merges(table: pd.DataFrame, known: Collection[str], delta: str = "d47") -> d
 
 
 def check(analyses: Analyses, known: Collection[str], delta: str = "d47") -> list[Finding]:
-    findings = []
-    for name, other in merges(analyses.table, known, delta).items():
-        rows = np.flatnonzero(analyses.table["Sample"] == name)
-        question = (
-            f"is treated as an unknown; is it the anchor {other!r}?"
-            if other in known
-            else f"is kept apart from {other!r}; are they one sample?"
-        )
-        note = (
-            f"Sample {name!r} ({analyses.name(rows, False)}) {question} To merge them, pass "
-            f"rename={ {name: other} }."
-        )
-        findings.append(Finding("spelling", note, analyses.labels(rows), rows))
-    return findings
+    if not (found := merges(analyses.table, known, delta)):
+        return []
+    rows = np.flatnonzero(analyses.table["Sample"].isin(found))
+    name, other = next(iter(found.items()))
+    question = (
+        f"is treated as an unknown; is it the anchor {other!r}?"
+        if other in known
+        else f"is kept apart from {other!r}; are they one sample?"
+    )
+    more = f" The same goes for {listing(map(repr, [*found][1:]))}." * (len(found) > 1)
+    note = f"Sample {name!r} {question}{more} To merge {analyses.name(rows, False)}, pass rename={found}."
+    return [Finding("spelling", note, analyses.labels(rows), rows)]

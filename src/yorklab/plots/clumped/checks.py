@@ -132,7 +132,7 @@ def residuals(
     edges = np.r_[starts, len(x)] + 0.5
     style: dict[str, Any] = {"fill": True, "color": "#E8E8E8", "label": "± 2 × repeatability"}
     ax.stairs(band[starts], edges, baseline=-band[starts], **style)
-    top = 1.35 * max(np.abs(y).max(), band.max())
+    top = 1.45 * max(np.abs(y).max(), band.max())
     ax.vlines(edges[1:-1], -top, top, color="#BBBBBB", linewidth=0.6)
     size = 4 if len(x) < 500 else 1.5
     ax.plot(x[anchor], y[anchor], "s", color=ANCHOR, markersize=size, label="anchors")
@@ -148,7 +148,7 @@ def residuals(
             name = text(design.sessions[k])
             ax.text(middle, 0.95 * top, name, ha="center", va="top", size=9, parse_math=False)
     ax.set(xlim=edges[[0, -1]], ylim=(-top, top))
-    add_legend(ax, loc="lower center", ncols=3)
+    add_legend(ax, loc="lower center", ncols=5)
     return ax
 
 

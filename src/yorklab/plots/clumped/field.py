@@ -67,7 +67,7 @@ def error_field(
         if lines:
             _label_contour(ax, np.concatenate(lines), f"{level:g}", across, up)
     style: dict[str, Any] = {"colors": ANCHOR, "linewidths": 0.8, "alpha": 0.6}
-    ax.add_collection(LineCollection(paths, label="standardization error (ppm)", **style))
+    ax.add_collection(LineCollection(paths, label="error (ppm)", **style))
     used = anchor & (N > 0)
     corners = np.column_stack([x, y])[used]
     if isinstance(result, Standardization):  # each analysis, for gases spread along δ47
@@ -77,7 +77,7 @@ def error_field(
     if used.any():
         ax.add_collection(PolyCollection([_hull(corners)], color=ANCHOR, alpha=0.1, linewidths=0))
         centre = np.average([x[used], y[used]], axis=1, weights=N[used])
-        ax.plot(*centre, "*", color=CYCLE[0], markersize=11, label="anchors' barycentre")
+        ax.plot(*centre, "*", color=CYCLE[0], markersize=11, label="barycentre")
     for chosen, mark, colour, label in [
         (points[2], "s", ANCHOR, "anchors"),
         (~points[2], "o", UNKNOWN, "unknowns"),
@@ -89,7 +89,15 @@ def error_field(
         x = np.array([last[number] for number in sample])
     name_points(ax, x, y, names, (SPAN_DELTA, SPAN_CLUMPED))
     ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
-    add_legend(ax, legend, loc="lower center", ncols=2)
+    add_legend(
+        ax,
+        legend,
+        loc="lower center",
+        ncols=3,
+        columnspacing=0.8,
+        handlelength=1.2,
+        handletextpad=0.4,
+    )
     return ax
 
 

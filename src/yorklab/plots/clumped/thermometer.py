@@ -37,7 +37,7 @@ def temperatures(result: Temperatures, *, ax: Axes | None = None, legend: bool =
     x = 1 / (across + ZERO)
     if curve.cov is not None:
         band = curve.D47(x) + np.outer([-1.96, 1.96], np.sqrt(curve.variance(x)))
-        ax.fill_between(across, band[0], band[1], color=SHADE, label="its 95% band")
+        ax.fill_between(across, band[0], band[1], color=SHADE, label="calibration's 95% band")
     ax.plot(across, curve.D47(x), ":", color=GUIDE)
     inside = np.where(curve.covers(x), curve.D47(x), np.nan)
     ax.plot(across, inside, color=GUIDE, label=f"calibration: {curve.name}")
@@ -45,7 +45,7 @@ def temperatures(result: Temperatures, *, ax: Axes | None = None, legend: bool =
     ax.hlines(D47, ends[0], ends[1], color=CYCLE[0], linewidth=2, label="95% limits")
     ax.plot(T, D47, "o", color=UNKNOWN, markersize=4.5)
     ax.set_xlim(across[0], across[-1])
-    spans = np.ptp(across), np.ptp(curve.D47(x))
-    name_points(ax, ends[1].clip(max=T + spans[0] / 6), D47, map(text, samples.index), spans)
+    spans = np.ptp(across) / 3, np.ptp(curve.D47(x)) / 3
+    name_points(ax, ends[1].clip(max=T + spans[0] / 2), D47, map(text, samples.index), spans)
     add_legend(ax, legend, loc="upper right")
     return ax

@@ -80,7 +80,7 @@ def analyses(result: "Standardized") -> pd.DataFrame:
 def points(result: "Standardized") -> dict[str, Points]:
     mass, picture = result.out.mass, result.picture
     if picture == "temperatures" and result.temps is not None:
-        table = result.temps.samples
+        table = result.temps.samples.round({"D47": 4, "T": 1, "low": 1, "high": 1})
         limits = {"95% from": table["low"], "to": table["high"]}
         about = {"Sample": table.index, "Δ47 (‰)": table["D47"], "T (°C)": table["T"], **limits}
         return {"wide": Points(table["T"], table["D47"], about)}
@@ -96,11 +96,11 @@ def points(result: "Standardized") -> dict[str, Points]:
     about = {
         "Row": table.index,
         **{name: table[name].astype(str) for name in ("UID", "Sample", "Session")},
-        f"Δ{mass} (‰)": table[f"D{mass}"],
-        "Residual (ppm)": 1000 * table["residual"],
+        f"Δ{mass} (‰)": table[f"D{mass}"].round(4),
+        "Residual (ppm)": (1000 * table["residual"]).round(1),
         **({"Checks": table["check"]} if result.out.findings else {}),
     }
     if picture == "field":
         action = "exclude" * bool(result.out.findings)
         return {"left": Points(table[f"d{mass}"], table[f"D{mass}"], about, action)}
-    return {"wide": Points(np.arange(len(table)) + 1, about["Residual (ppm)"], about, "exclude")}
+    return {"wide": Points(np.arange(len(table)) + 1, 1000 * table["residual"], about, "exclude")}

@@ -93,7 +93,10 @@ class Standardized:
         html = markup.notes(notes, "warning") + self._table() + markup.notes(self.facts)
         plots, panels = pictures.figures(self), pictures.PANELS[picture]
         draw = partial(pictures.draw, plots)
-        return View(self._sentence(), panels, draw, html, points=pictures.points(self), plots=plots)
+        sentence = self._sentence() + " See the note on what a check found." * bool(
+            self.out.findings
+        )
+        return View(sentence, panels, draw, html, points=pictures.points(self), plots=plots)
 
     def _sentence(self) -> str:
         out, D = self.out, f"D{self.out.mass}"

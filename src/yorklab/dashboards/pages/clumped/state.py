@@ -113,7 +113,9 @@ class State(Settings):
 
     picture: str = c.choice("field", "Picture", PICTURES)
     session: str = c.name("Analytical session", of_data=True, when=lambda s: s.picture == "field")
-    first: str = c.name("Unknown", of_data=True, when=lambda s: s.picture in ("field", "ellipses"))
+    first: str = c.name(
+        "Unknown", of_data=True, when=lambda s: s.picture in ("field", "temperatures", "ellipses")
+    )
     second: str = c.name("Against", of_data=True, when=lambda s: s.picture == "ellipses")
     table: str = c.choice("samples", "Table", TABLES)
 
