@@ -46,5 +46,6 @@ def check(analyses: Analyses, known: Collection[str], delta: str = "d47") -> lis
         else f"is kept apart from {other!r}; are they one sample?"
     )
     more = f" The same goes for {listing(map(repr, [*found][1:]))}." * (len(found) > 1)
-    note = f"Sample {name!r} {question}{more} To merge {analyses.name(rows, False)}, pass rename={found}."
+    remedy = f"To merge {analyses.name(rows, False)}, pass rename={found}."
+    note = f"Sample {name!r} {question}{more} {remedy}"
     return [Finding("spelling", note, analyses.labels(rows), rows)]

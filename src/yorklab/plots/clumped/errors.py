@@ -155,7 +155,7 @@ def ellipses(result: Result, first: Name, second: Name, *, ax: Axes | None = Non
     for source, part, line in zip(SOURCES, (own, cov - own, cov), ("--", "-", "-"), strict=True):
         variance, turn = np.linalg.eigh(part)
         outline = turn * np.sqrt(reach * variance.clip(0)) @ [np.cos(angle), np.sin(angle)]
-        label, width = ("total", 2.5) if source == "both" else (source, 1.3)
+        label, width = ("total (95%)", 2.5) if source == "both" else (source, 1.3)
         ax.plot(*(outline + centre[:, None]), line, color=COLOURS[source], lw=width, label=label)
     ax.plot(*centre, "+", color=UNKNOWN)
     ax.update_datalim([centre + [0, 1.4] * np.sqrt(reach * np.diag(cov))])  # room for the legend

@@ -57,8 +57,8 @@ def _answer(
         return Answer(aim, None, sentences.capital(refusal), "")
     counts = listing((f"{n} of {name}" for name, n in plan[["Sample", "N"]].values if n), 4)
     sentence = (
-        f"To reach ±{error:g} °C ({'95%' if at_95 else '1σ'}) on {aim}{' alone' * (aim != EVERY)} takes "
-        f"{plan['N'].sum():,} analyses: {counts}."
+        f"To reach ±{error:g} °C ({'95%' if at_95 else '1σ'}) on {aim}"
+        f"{' alone' * (aim != EVERY)} takes {plan['N'].sum():,} analyses: {counts}."
     )
     chosen = "plan" if aim == EVERY else f'plan[plan["anchor"] | (plan["Sample"] == {aim!r})]'
     code = (
