@@ -19,7 +19,7 @@ from yorklab.dashboards.frame.worker import Worker
 STORED = json.loads(Path(__file__).with_name("links-v1.json").read_text("utf-8"))
 
 
-@pytest.mark.parametrize("name", DASHBOARDS)
+@pytest.mark.parametrize("name", STORED)
 def test_links_of_version_1_keep_their_meaning(name, html):
     stored = STORED[name]
     board = getattr(yl.dashboards, name)(stored["link"])
@@ -105,7 +105,7 @@ def test_stop_keeps_the_first_trials_and_the_code_gives_those(html, run_code):
 @pytest.mark.parametrize("name", DASHBOARDS)
 def test_the_kept_figure_looks_like_a_fresh_one(name):
     """After other pictures, and with cached axes and text."""
-    board = getattr(yl.dashboards, name)(STORED[name]["link"])
+    board = getattr(yl.dashboards, name)(STORED.get(name, {"link": "?view=repeat"})["link"])
     board.wait()
     board.update(**vars(board.State()))
     view = board.wait().view()

@@ -163,16 +163,16 @@ class Editor(w.VBox):
             size = form.presets("Size", _PRESETS), "figure_width", "figure_height"
             form.add_controls(*c.controls_of(Settings))
             self._preview = w.Image(format="png").add_class("yl-preview")
-            files = [form.button(k.upper(), partial(download, k), "figure_width") for k in FORMATS]
+            files = [form.button(k.upper(), partial(download, k)) for k in FORMATS]
             limits = [form.section("", *blank(k, ("min", "max", "log"))) for k in "xy"]
             labels = "figure_panel", "figure_title", "figure_xlabel", "figure_ylabel"
-            rest = "figure_legend", "figure_equation", form.row(*files)
             self.children = [
                 w.HTML(markup.notes(["Figure for a paper"], "heading")),
                 self._preview,
+                form.row(*files),
                 form.section("", *labels),
+                form.section("", *size, "figure_legend", "figure_equation"),
                 *limits,
-                form.section("", *size, *rest),
             ]
         self.layout.display = None if self.layout.display else "none"
 
