@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from yorklab import DataWarning
 from yorklab.clumped import STANDARDS, crunch, simulate, standardize
+from yorklab.clumped.selection import exclusion_file
 
 METHODS = ["pooled", "independent"]
 GAS = ["d13Cwg_VPDB", "d18Owg_VSMOW"]
@@ -108,9 +109,35 @@ def test_exclusion_files_and_whole_sessions(raw, tmp_path):
         crunch(raw, exclude=b"A001\nA002\n")
 
 
+def test_no_line_of_a_sparse_list_is_lost():
+    rng = np.random.default_rng(0)
+    for k in range(60):
+        samples = rng.choice(["Seep", "FOO 1", "12", "Total", "x.y"], k % 4, replace=False).tolist()
+        uids = rng.choice(["4", "007", "A04", "2020-01-05 a", "1e3"], k % 5, replace=False).tolist()
+        lines = rng.permutation([f"{name}," for name in samples] + [f",{uid}" for uid in uids])
+        file = "\n".join(["Sample,UID", *lines]).replace(",", ",;\t"[k % 3]).encode()
+        found = [name for entry in exclusion_file(file, []) for name in entry.values()]
+        assert sorted(found) == sorted(samples + uids)
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [
+        (b"Sample,D48\nETH-1,0.138\nETH-2,0.138\nETH-3,0.27\n", "no column D47"),
+        (b"ETH-1,\nETH-2,0.2085\nETH-3,0.6132\n", "no value for ETH-1"),
+        (b"ETH-1,about 0.2\nETH-2,0.2085\nETH-3,0.6132\n", "row 1 is 'about 0.2'"),
+        (b"Sample,D47\nETH-1,0,2052\n", "Line 2 has more cells"),
+    ],
+)
+def test_a_faulty_anchors_file_is_refused(raw, file, message):
+    with pytest.raises(ValueError, match=message):
+        standardize(raw, file)
+
+
 def test_a_number_is_a_uid_before_it_is_a_session(raw):
     table = raw.assign(Session=raw["Session"].str[-1].astype(int))
     assert len(standardize(table, exclude=2).analyses) == 131
+    assert len(crunch(table, exclude=b"Sample,UID\nSeep,\n,2.0\n")) == 132 - 15 - 1
     assert len(standardize(table, exclude={"Session": [2]}).analyses) == 88
 
 

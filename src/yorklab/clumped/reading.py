@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yorklab import tables
 from yorklab._base import Array, Codes, listing, number, several, text
 from yorklab.tables import checked
 from yorklab.tables.checked import Table, floats, names
+from yorklab.tables.lists import read_list
 
 Texts = NDArray[np.object_]
 Anchors = Mapping[str, float] | Mapping[int, float] | Table
@@ -23,6 +23,7 @@ ROLES = {
     *(name for mass in (47, 48, 49) for name in (f"d{mass}", f"D{mass}", f"D{mass}raw")),
     *("d13Cwg_VPDB", "d18Owg_VSMOW", "d13C_VPDB", "d18O_VPDB", "d18O_VSMOW"),
 }
+FILE = str, os.PathLike, bytes
 LABELS = ("UID", "Lab", "Session", "TimeTag")
 
 
@@ -159,11 +160,10 @@ def nominal_values(source: Anchors, column: str, what: str) -> dict[str, float]:
 
 def anchors_file(source: Table, column: str) -> Table:
     """The table of an anchors file. Two columns without a header are Sample and `column`."""
-    if isinstance(source, str | os.PathLike | bytes):
-        with suppress(ValueError):
-            bare = tables.read_table(source, header=False, warn=False)
-            if bare.shape[1] == 2 and bare.dtypes.iloc[1].kind in "fi":
-                return bare.set_axis(["Sample", column], axis=1)
-    elif isinstance(source, pd.DataFrame) and list(source) in ([0, 1], ["column 1", "column 2"]):
-        return source.set_axis(["Sample", column], axis=1)
-    return source
+    table = read_list(source, ("Sample",)) if isinstance(source, FILE) else source
+    if not isinstance(table, pd.DataFrame) or list(table) not in ([0, 1], ["column 1", "column 2"]):
+        return table
+    table = table.set_axis(["Sample", column], axis=1)
+    if (gaps := table[column].isna()).any():
+        raise ValueError(f"the anchors file has no value for {listing(table['Sample'][gaps])}")
+    return table

@@ -10,6 +10,7 @@ import pandas as pd
 from yorklab._base import Mask, Name, listing, several, text
 from yorklab.clumped import reading
 from yorklab.tables.checked import Table, names
+from yorklab.tables.lists import read_list
 
 Names = Name | Iterable[Name]
 Exclusions = Names | Mapping[str, Names] | Table
@@ -111,7 +112,9 @@ def excluded(
     columns["Sample"] += [] if spelt is None else [names(spelt)]
 
     def rows(kind: str, name: Name) -> Mask:
-        return np.any([column == text(name) for column in columns[kind]], axis=0)
+        hit = np.any([column == text(name) for column in columns[kind]], axis=0)
+        whole = re.fullmatch(r"(\d+)\.0+", text(name))  # as a column with blanks is often saved
+        return rows(kind, whole[1]) if whole and not hit.any() else hit
 
     named = isinstance(exclude, str) and any(rows(kind, exclude).any() for kind in KINDS)
     if is_table or (isinstance(exclude, str) and not named and os.path.isfile(exclude)):
@@ -145,16 +148,13 @@ def excluded(
 
 def exclusion_file(source: Table, notes: list[str]) -> list[dict[str, str]]:
     """What each entry must match. As in D47crunch, a row's UID and Sample are two entries."""
-    try:
-        table = reading.load(source, [], KINDS, "the exclusion file")
-    except ValueError as error:
-        if re.search("no rows|no data", str(error)):
-            return []
-        raise
+    table = source if isinstance(source, pd.DataFrame) else read_list(source, KINDS)
+    if table.empty:
+        return []
+    table = reading.load(table, [], KINDS, "the exclusion file")
     if not (kinds := [kind for kind in KINDS if kind in table]):
         raise ValueError(
-            "the exclusion file needs a column UID, Sample or Session; its columns are "
-            + listing(table.columns)
+            "the exclusion file needs a column UID, Sample or Session, named in its first line"
         )
     entries, both = [], []
     for cells in zip(*(names(table[kind]) for kind in kinds), strict=True):
