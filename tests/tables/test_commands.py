@@ -138,6 +138,17 @@ def test_keeling_by_night_and_group(fit, nights):
     assert table["night"].tolist() == ["2031-05-14", "2031-05-15"] * 2 and not table["poor"].any()
 
 
+@pytest.mark.filterwarnings("ignore:The data set no 95% limits")
+def test_keeling_takes_the_fits_options(fit):
+    table = air()[:4].assign(d13C=lambda t: t["d13C"] + [0, 0.1, -0.1, 0])
+    assert "95%" in fit(table, command="keeling")[1]
+    for name, value in ("errors", "robust"), ("method", "spine"), ("form", "miller-tans"):
+        mix = yl.keeling("CO2", "d13C", 0.1, 0.1, data=table, **{name: value})
+        row = rows(fit(table, f"--{name}", value, "--csv", command="keeling")[1]).iloc[0]
+        expected = [mix.source_se, *mix.interval().iloc[0]]
+        assert row[["source_se", "source_low", "source_high"]].tolist() == pytest.approx(expected)
+
+
 def test_keeling_needs_times_only_for_nights(fit):
     table = air(TIMESTAMP="06/07/2031 22:00")[:4]
     assert fit(table, command="keeling")[0] == 0

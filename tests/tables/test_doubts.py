@@ -188,3 +188,8 @@ def test_easotope_headings():
     assert roles(guess_columns(data, wanted), wanted) == (
         "|Corr Interval|Easotope Name|d45 WG (Raw)|δ47 WG (Raw)|Δ47 WG (Raw)|d13C VPDB (Final)"
     )
+
+
+def test_deltas_in_capitals():
+    wanted = ["d45", "d47", "D47"]
+    assert roles(guess_columns(table("D45|D46|D47"), wanted), wanted) == "D45|D47|"

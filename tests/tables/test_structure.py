@@ -128,7 +128,7 @@ def test_the_table_of_measurements_is_taken_and_another_can_be_chosen(text, name
 
 
 def test_a_row_of_units_of_which_few_are_known():
-    table = read("NDX\tDIAG\tCHK\tCO2\tCH4\nindex\tdiag\tsum\tppm\tppb\n4\t0\t7\t410.5\t1990\n")
+    table = read("NDX\tDIAG\tCHK\tCO2\tH2O\nindex\tdiag\tsum\tppm\tppm\n4\t0\t7\t410.5\t1990\n")
     assert len(table) == 1 and table.attrs["units"]["CO2"] == "ppm"
 
 

@@ -61,7 +61,7 @@ def settle(
                 f"The columns are {listing(map(repr, table), 30)}"
             )
     values: dict[str, Column] = {role: found[role] for role in roles if role in found}
-    said = {role: f"{role} = {value}" for role, value in values.items()}
+    said = {role: f"{role} = {found[role]}" for role in values}
     doubts = list(guess.doubts)
     for role, of in sigmas.items():
         if role not in found:
@@ -107,12 +107,12 @@ def show(a: Namespace, result: object) -> None:
         report, mark, notes = str(result).partition("\n  Note: ")
         say(a, report + mark + in_shell(a, notes))
         return
-    result = result.assign(note=[in_shell(a, note) for note in result["note"]])
+    table = result.assign(note=[in_shell(a, note) for note in result["note"]])
     if a.csv:
-        sys.stdout.buffer.write(tables.to_csv(result.reset_index()))
+        sys.stdout.buffer.write(tables.to_csv(table.reset_index()))
         return
-    say(a, result.drop(columns="note").to_string())
-    for note, rows in result.groupby("note", sort=False):
+    say(a, table.drop(columns="note").to_string())
+    for note, rows in table.groupby("note", sort=False):
         if note:
             say(
                 a, f"Note on {listing(rows.index.to_flat_index())}: {note}".replace(" 00:00:00", "")

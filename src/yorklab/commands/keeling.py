@@ -26,8 +26,8 @@ def run(a: Namespace) -> None:
                 f"ASSUMED: {symbol} = {value} {unit}, since no column gives it. The error, the "
                 f"limits and the MSWD rest on that: give your instrument's with --{role}.",
             )
-    options |= {"data": table, "form": a.form, "method": a.method, "scale": a.scale}
-    options |= {} if a.errors == "adjusted" else {"errors": a.errors}
+    options |= {name: getattr(a, name) for name in ("form", "method", "scale", "errors")}
+    options["data"] = table
     if a.by == "night" and "night" not in table:
         a.by, a.night = None, a.night or ""
     if a.night is not None or a.hours or a.utc_offset is not None:

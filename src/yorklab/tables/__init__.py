@@ -18,14 +18,14 @@ CSV. Other packages import from here, never from those modules. That goes for th
 too, which hands a table's columns to a calculation.
 """
 
-from yorklab.tables.columns.roles import ROLES, Guess, find_columns, guess_columns
+from yorklab.tables.columns.roles import find_columns, guess_columns
+from yorklab.tables.columns.search import ROLES, Guess
 from yorklab.tables.columns.uncertainty import SIGMA_KINDS, SigmaKind, sigma_kind, to_sigma
 from yorklab.tables.export import to_csv
 from yorklab.tables.filters import OPERATORS, filter_rows
 from yorklab.tables.formats import sheet_names
 from yorklab.tables.formats.analysis import is_analysis, load_analysis, save_analysis
-from yorklab.tables.formats.workbooks import is_workbook
-from yorklab.tables.line_roles import line_columns
+from yorklab.tables.messages import quote as quote
 from yorklab.tables.messages import respell
 from yorklab.tables.reader import read_table
 from yorklab.tables.source import MAX_BYTES, TableSource
@@ -42,8 +42,6 @@ __all__ = [
     "find_columns",
     "guess_columns",
     "is_analysis",
-    "is_workbook",
-    "line_columns",
     "load_analysis",
     "read_table",
     "respell",

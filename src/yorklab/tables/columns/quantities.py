@@ -61,7 +61,13 @@ def by_name(role: str, names: list[str]) -> list[list[str]]:
         return [[n for n in names if stem(n) == option] for option in LABELS[role].split("|")]
     if role in QUANTITIES:
         return [[n for n in names if re.fullmatch(p, stem(n))] for p in QUANTITIES[role]]
-    return [_bulk(role, names) if role in _BULK else [n for n in names if _isotope(n) == role]]
+    if role in _BULK:
+        return [_bulk(role, names)]
+    deltas = list(map(_isotope, names))
+    if {"D45", "D46"} & set(deltas) and not {"d45", "d46", "d47"} & set(deltas):
+        # There is no Δ45 or Δ46, so these headings are in capitals.
+        deltas = [re.sub(r"^D(4\d)(raw)?", r"d\1", delta) for delta in deltas]
+    return [[name for name, delta in zip(names, deltas, strict=True) if delta == role]]
 
 
 def by_word(role: str, names: list[str]) -> list[str]:

@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from yorklab.tables.columns import names
+from yorklab.tables.columns.correlation import is_correlation
 from yorklab.tables.columns.names import affix, core, is_uncertainty, stem, words
 
 #: A column of whole numbers with such a word in its name is no measurement.
@@ -15,11 +16,6 @@ _COUNTER = re.compile(
     r"n(b|um)?(points?|samp|samples|values?|obs)"
 )
 _SETTING = re.compile(r"alt|altitude|elev|elevation|counts?|mn|mo|dy|hr")
-_CORRELATION = re.compile(
-    r"(?:err(?:or)?)?(?:(?P<sure>rho|[ck]orr?el[a-z]*?(?:ion|(?=[xyz]{2}$))|correl)|[ck]orr?|r)"
-    r"(?:co?e?f+(?:icient)?)?(?P<axes>[xyz]{2}|[123]{2})?"
-)
-_LINK = re.compile(r"co?e?f+\w*|koeff\w*|err|errors?|v|vs|versus|and|of|between|value|mean")
 
 
 class Survey:
@@ -37,7 +33,9 @@ class Survey:
             if (column.dtype.kind in "fiu" and column.notna().any())
             or "decimal=" in self.unread.get(name, "")
         ]
-        self.correlations = [name for name in self.numeric if self._is_correlation(name)]
+        self.correlations = [
+            n for n in self.numeric if is_correlation(n) and not self.numbers(n).abs().median() > 1
+        ]
         others = [name for name in self.numeric if name not in self.correlations]
         self.values = [name for name in others if not is_uncertainty(name)]
         self.spreads = [name for name in others if is_uncertainty(name)]
@@ -120,54 +118,3 @@ class Survey:
         """The values that have an uncertainty."""
         owned = set(self.owners.values())
         return [n for n in self.values if n in owned and n not in self.owners and self.rank(n) < 2]
-
-    def _is_correlation(self, name: str) -> bool:
-        """Whether name and values say so. "corr" with one other word means corrected."""
-        found = [match for word in words(name) if (match := _CORRELATION.fullmatch(word))]
-        if not (found or name.startswith("rho")) or self.numbers(name).abs().median() > 1:
-            return False
-        sure = not found or found[0]["sure"] or "err" in name.lower()
-        first = _CORRELATION.fullmatch(words(name)[0])
-        return bool(
-            sure
-            or not self._pair_words(name)
-            or (first and len(self._pair_words(name)) > 1)
-            or (first and re.fullmatch("[xyz]{2}|[123]{2}", "".join(self._pair_words(name))))
-        )
-
-    @staticmethod
-    def _pair_words(name: str) -> list[str]:
-        """What a correlation's name says of its two measurements."""
-        parts = [
-            match["axes"] if (match := _CORRELATION.fullmatch(word)) else word.removeprefix("rho")
-            for word in words(name)
-        ]
-        return [word for word in parts if word and not _LINK.fullmatch(word)]
-
-    def correlates(self, name: str, x: str, y: str) -> bool:
-        """Whether a correlation is that of x and y: by their names, or else by where it stands."""
-        parts = self._pair_words(name)
-        said = "".join(parts)
-        if said in (stem(x) + stem(y), stem(y) + stem(x)):
-            return True
-        pool = [n for n in self.values if n in self.measured or n in (x, y)]
-        if re.fullmatch("[xyz]{2}|[123]{2}", said):  # the first, second and third measurement
-            axes = dict(zip("xyz", pool, strict=False)) | {stem(n): n for n in self.values}
-            return {axes.get(axis) for axis in said.translate(str.maketrans("123", "xyz"))} == {
-                x,
-                y,
-            }
-        if said:  # masses, perhaps shortened: 6_38 for Pb206/U238
-            masses, of_x, of_y = (
-                re.findall(r"\d+", " ".join(p)) for p in (parts, core(x), core(y))
-            )
-            return any(
-                of_x and of_y and len(masses) == len(both) and all(map(str.endswith, both, masses))
-                for both in (of_x + of_y, of_y + of_x)
-            )
-        before = [n for n in pool if self.order.index(n) < self.order.index(name)]
-        return {x, y} == set(before[-2:] if len(before) > 1 else pool) or stem(x) + stem(y) == "xy"
-
-    def is_placed(self, name: str) -> bool:
-        """Whether nothing but its place tells to which of several pairs a correlation belongs."""
-        return not self._pair_words(name) and len(self.measured) > 2 * len(self.correlations)

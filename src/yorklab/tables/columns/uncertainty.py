@@ -31,6 +31,8 @@ _FACTOR = re.compile(
 _PER_CENT = re.compile(
     r"(?<!95)(?<!68)(?<!95 )(?<!68 )%|(?<![a-z])(?:pct|perc|percent)(?![a-z])", re.I
 )
+_INVERSE = re.compile(r"(?i)1\s*/\s*(\(?(σ|s)\w*\)?\s*(\^?2|²)|var)|inv(erse)?[\W_]*var")
+_SQUARE = re.compile(r"(σ|sigma)\s*(\^2|²)")
 _SCALE = re.compile(r"pp[mbt]|‰|per ?mil", re.IGNORECASE)
 
 
@@ -63,54 +65,47 @@ def sigma_kind(column_name: str, of: str | None = None) -> SigmaKind:
     '2σ %'
     """
     name, measured = str(column_name), str(of or "")
-    marks, plain = _marks(name, measured), _NOT_MARKS.sub(" ", name.replace("_", " "))
+    marks = _marks(name, measured)
     spread = re.search(rf"\b({SPREAD})\b", marks)
-    if re.search(r"1\s*/\s*(\(?(σ|s)\w*\)?\s*(\^?2|²)|var)|inv(erse)?[\W_]*var", name, re.I) or (
-        not spread and "%" not in name and re.search(rf"\b(w|{WEIGHT})\b", marks)
+    if (
+        _INVERSE.search(name)
+        or not (spread or "%" in name)
+        and re.search(rf"\b(w|{WEIGHT})\b", marks)
     ):
         return "weight"
-    if re.search(r"(σ|sigma)\s*(\^2|²)", name) or re.search(
-        r"\bvariance\b" if spread else rf"\b({VARIANCE})\b", marks
-    ):
+    if _SQUARE.search(name) or re.search(rf"\b({'variance' if spread else VARIANCE})\b", marks):
         return "variance"
 
-    percent = bool(_PER_CENT.search(plain))
-    if percent:  # the 2 of "err2" may only number the column, but hardly that of "err2%"
+    percent = _PER_CENT.search(_NOT_MARKS.sub(" ", name.replace("_", " "))) and "abs" not in marks
+    if "%" in name or percent:  # the 2 of "err2" may number the column, but hardly that of "err2%"
         marks = re.sub(r"\b(err|error|unc) 2(?= pct| perc|$)", r"2 \1", marks)
-    factors = {
-        "".join(found).replace("one", "1").replace("two", "2") for found in _FACTOR.findall(marks)
-    }
-    rest = _FACTOR.sub("", marks)
-    if levels := {found[0] for found in _LEVEL.findall(rest)} - {""}:
-        factors |= {"2" if level == "95" else "1" for level in levels}
-        rest = _LEVEL.sub("", rest)
+    factors, rest = _factors(marks)
     relative = re.search(r"\b(rs[de]|cv)\b", marks) or (
-        percent and "abs" not in marks and ("%" not in measured or "rel" in marks)
+        percent and ("%" not in measured or "rel" in marks)
     )
-    open_words = OPEN.replace("expanded|", "") if factors else OPEN
-    unclear = [
-        *re.findall(rf"\S*\d\S*|\b(?:{open_words}|two)\b", rest),
-        *(sorted(factors) if len(factors) > 1 else ()),
-        *(() if relative else re.findall(r"\brel\w*", rest)),  # a fraction, or percent?
-        *(() if factors else re.findall(r"\bU(?= ?\()", name)),  # expanded, by an unstated k
-        *re.findall(r"1 ?/ ?(?:σ|sig|s[de])", name),
-        *_other_scale(name, measured),
-        *(
-            ["%"]
-            if percent
-            and "%" in measured
-            and not relative
-            and _by_mass(measured)
-            and "abs" not in marks
-            else ()
-        ),
-    ]
+    unclear = re.findall(rf"\S*\d\S*|\b(?:{OPEN}|two)\b", rest) + ["2"] * (len(factors) > 1)
+    unclear += re.findall(r"1 ?/ ?(?:σ|sig|s[de])", name) + _other_scale(name, measured)
+    if not factors:  # an expanded uncertainty, with k unstated
+        unclear += re.findall(r"\bU(?= ?\()", name)
+    if not relative:  # a fraction or a percentage; a percentage of wt%, or wt% itself
+        unclear += re.findall(r"\brel\w*", rest)
+        unclear += ["%"] if percent and "%" not in _NOT_MARKS.sub("", measured) else []
     if unclear:
         raise ValueError(
             f"The part {quote(unclear[0])} of the name {quote(name)} is not understood, so that "
             "column may not hold 1σ"
         )
-    return SIGMA_KINDS[("2" in factors) + 2 * bool(relative)]
+    return SIGMA_KINDS[(2 in factors) + 2 * bool(relative)]
+
+
+def _factors(marks: str) -> tuple[set[int], str]:
+    """The multiples of σ that `marks` state, and the marks that are left."""
+    said = ["".join(found) for found in _FACTOR.findall(marks)]
+    rest = _FACTOR.sub("", marks)
+    if levels := [found[0] for found in _LEVEL.findall(rest) if found[0]]:
+        rest = _LEVEL.sub("", rest)
+    factors = {2 if word in ("2", "two", "95") else 1 for word in said + levels}
+    return factors, rest.replace("expanded", "") if factors else rest
 
 
 def is_limit(name: str, measured: str) -> bool:
@@ -134,10 +129,6 @@ def _marks(name: str, measured: str) -> str:
             marks.append(word)
     # Where the measurement's name could not be taken out, 238 or 47 will be part of it.
     return " ".join(m for m in marks if own or not re.fullmatch(r"(?!10|19\d$|[69]\d)\d{2,}", m))
-
-
-def _by_mass(measured: str) -> bool:
-    return "%" not in _NOT_MARKS.sub("", measured)
 
 
 def _other_scale(name: str, measured: str) -> list[str]:

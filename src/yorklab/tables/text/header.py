@@ -122,21 +122,15 @@ def _is_wild(row: Row, others: list[Row], layout: Layout) -> bool:
 
     unlike, far = 0, []
     for j in layout.valued[:50]:
-        if (
-            j >= len(row)
-            or kind(row[j]) in ("empty", "missing")
-            or re.match(r"-?99[9.,]|-[78]{4}", row[j])
-        ):
+        cell, usual_cell = ([*cells, ""][min(j, len(cells))] for cells in (row, others[0]))
+        if kind(cell) in ("empty", "missing") or re.match(r"-?99[9.,]|-[78]{4}", cell):
             continue  # a gap, or a code for one
+        unlike += kind(cell) == "word" or (
+            kind(usual_cell) == "value" and is_moment(cell) != is_moment(usual_cell)
+        )
         first, below = value(row, j), [value(cells, j) for cells in others]
         known = sorted(filter(math.isfinite, below))
-        if not (known and math.isfinite(first)):
-            unlike += (
-                any(is_moment(c[j]) for c in others[:1] if j < len(c)) != is_moment(row[j])
-                or kind(row[j]) == "word"
-            )
-            continue
-        if len(known) < 4:
+        if len(known) < 4 or not math.isfinite(first):
             continue
         low, high = known[0], known[-1]
         alike = first != 0 < low * high and 0.1 < low / high < 10

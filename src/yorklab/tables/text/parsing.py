@@ -257,7 +257,7 @@ def _assemble(
     if not named:
         for n, j in enumerate(keep):
             names[j] = names[j].replace(f"column {j + 1}", f"column {n + 1}")
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for j in keep:
         if j in found.sigmas:
             names[j], sigma = pair_names(names[j], names)

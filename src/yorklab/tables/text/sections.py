@@ -67,7 +67,8 @@ def keep_one_table(
 
 def _sections(lines: list[str], wordy: list[int], sep: str, top: int) -> list[_Section]:
     """A table starts where a run of lines without numbers holds new names, with values below."""
-    sections, known = [_Section(top)], []
+    sections = [_Section(top)]
+    known: list[Row] = []  # the last table's lines of names
     for _, run in groupby(enumerate(wordy), key=lambda item: item[1] - item[0]):
         gap = [i for _, i in run]
         filled = [i for i in gap[-200:] if not is_blank(lines[i], sep)]
@@ -101,10 +102,10 @@ def _sections(lines: list[str], wordy: list[int], sep: str, top: int) -> list[_S
     for section, end in zip(sections, [*(s.start for s in sections[1:]), len(lines)], strict=True):
         section.end = end
         if sections[1:]:
-            rows = [i for i in range(section.start, end) if i not in skipped]
+            body = [i for i in range(section.start, end) if i not in skipped]
             names = [] if section.header is None else split(lines[section.header], sep)
             section.width = sum(map(bool, names))
-            section.worth = worth(names, [split(lines[i], sep) for i in rows[:20]], len(rows))
+            section.worth = worth(names, [split(lines[i], sep) for i in body[:20]], len(body))
     return sections
 
 

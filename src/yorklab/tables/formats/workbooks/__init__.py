@@ -25,17 +25,6 @@ _WITHIN = " / "  # between a sheet's name, which cannot hold a slash, and that o
 
 
 def is_workbook(data: bytes) -> bool:
-    """Whether a file starts as an .xlsx, .xls or .ods workbook does.
-
-    Parameters
-    ----------
-    data : bytes
-        The file's content.
-
-    Returns
-    -------
-    bool
-    """
     return data.startswith((ZIP, OLE))
 
 

@@ -72,7 +72,9 @@ def _open_zipped(data: bytes) -> Book:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def read(name: str) -> Cells:
-        cells: Cells = [*map(list, book.get_sheet_by_name(name).to_python(skip_empty_area=False))]
+        cells: Cells = [
+            [*row] for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        ]
         for i, j, shown in formats(name):
             if i < len(cells) and j < len(cells[i]):
                 cells[i][j] = _formatted(cells[i][j], shown, from_1904)
@@ -93,7 +95,9 @@ def _open_xls(data: bytes) -> Book:
     def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
-        shown = styles[cell.xf_index] or ("date" if cell.ctype == xlrd.XL_CELL_DATE else None)
+        shown: Shown | None = styles[cell.xf_index] or (
+            "date" if cell.ctype == xlrd.XL_CELL_DATE else None
+        )
         return (
             "" if cell.ctype == xlrd.XL_CELL_ERROR else _formatted(cell.value, shown, book.datemode)
         )
