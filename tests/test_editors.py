@@ -33,7 +33,7 @@ def test_an_editor_offers_every_public_name(prefix):
     assert set(PACKAGES[prefix].__all__) <= {offer.name for offer in script.complete()}
 
 
-def test_a_type_checker_knows_the_results_and_finds_mistakes():
+def test_a_type_checker_knows_the_results_and_finds_mistakes(tmp_path):
     program = """
 import yorklab as yl
 reveal_type(yl.fit("x", "y", 0.1, [1.0, 2.0]).slope)
@@ -42,10 +42,11 @@ yl.fitt
 yl.studies.mixxing
 yl.fit("x", "y", method="yorck")
 """
-    command = [sys.executable, "-m", "mypy", "-c", program]
+    (file := tmp_path / "program.py").write_text(program)
+    command = [sys.executable, "-m", "mypy", file]
     said = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout
     assert len(re.findall(r'Revealed type is "(?:builtins\.)?float"', said)) == 2, said
-    assert re.findall(r"<string>:(\d+): error", said) == ["5", "6", "7"], said
+    assert re.findall(r"program.py:(\d+): error", said) == ["5", "6", "7"], said
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from yorklab.dashboards.catalogue import home
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # a page loads when it is asked for
     from yorklab.dashboards.pages.line.page import Line
     from yorklab.dashboards.pages.weighting import Weighting
 
-    Data = pd.DataFrame | str | PathLike[str] | bytes | None
+    Data: TypeAlias = pd.DataFrame | str | PathLike[str] | bytes | None
 
 __all__ = ["anchors", "clumped", "explore", "home", "keeling", "line", "weighting"]
 

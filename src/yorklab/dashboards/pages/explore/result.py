@@ -76,7 +76,6 @@ class ByHand:
         html = markup.table(["Line", "Slope", "Its 95% limits", "Intercept", "χ²"], rows)
         html += markup.notes(best.notes, "warning")
         html += markup.notes([_KEY])
-        about = {"Point": range(1, best.n + 1), "x": s.x, "y": s.y, "share of χ²": z**2}
         drawn = "yl.plots.adjustment(fit, a, b, ax, others=fits)"
         curve = partial(plots.chi2_curve, best, line=self.line)
         return View(
@@ -84,7 +83,11 @@ class ByHand:
             {"points": (0, 0, 540, 430), "chi2": (540, 0, 370, 430)},
             self._draw,
             html,
-            points={"points": Points(s.x, s.y, about)},
+            points={
+                "points": Points(
+                    s.x, s.y, {"Point": best.rows + 1, "x": s.x, "y": s.y, "adds to χ²": z**2}
+                )
+            },
             plots={
                 "points": Plot("Points and lines", self._lines, drawn),
                 "chi2": Plot("χ² curve", curve, "yl.plots.chi2_curve(fit, ax, line=(a, b))"),
@@ -95,8 +98,8 @@ class ByHand:
     def _handles(self) -> list[Handle]:
         s = self.state
         handles = [
-            Handle("line 0", "Your line, first handle", "points", *s.line[:2], "square"),
-            Handle("line 2", "Your line, second handle", "points", *s.line[2:], "square"),
+            Handle("line 0", "Your line, first handle", "points", s.line[0], s.line[1], "square"),
+            Handle("line 2", "Your line, second handle", "points", s.line[2], s.line[3], "square"),
         ]
         if 0 <= (k := s.point - 1) < len(s.x):  # before the points, which then lie above it
             corner = min(s.x[k] + s.sx[k], WINDOW[0][1]), min(s.y[k] + s.sy[k], WINDOW[1][1])

@@ -9,11 +9,12 @@ from yorklab import examples
 from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
 from yorklab.lines.methods import LABELS
+from yorklab.lines.types import Method
 
 WINDOW = (-1.0, 9.0), (-0.5, 7.5)  # of x and of y
 ERRORS = {"sx": ("σx", 0.0, 2.5), "sy": ("σy", 0.02, 2.5), "r": ("Correlation", -0.95, 0.95)}
 COLUMNS = "x", "y", *ERRORS
-METHODS = {name: LABELS[name] for name in ("york", "ols", "gmr", "odr", "wls", "spine")}
+METHODS: tuple[Method, ...] = "york", "ols", "gmr", "odr", "wls", "spine"
 
 
 def _points(
@@ -78,7 +79,10 @@ class State(Settings):
     )
     point: int = c.setting(0, "Chosen point", c.bounded("point", 0, 30, True))  # 0 is all
     reveal: bool = c.flag(False, "Reveal the methods' lines", when=_by_hand)
-    methods: tuple[str, ...] = c.several(
-        ("york", "ols", "gmr"), "Methods", METHODS, when=lambda s: _by_hand(s) and s.reveal
+    methods: tuple[Method, ...] = c.several(
+        ("york", "ols", "gmr"),
+        "Methods",
+        {k: LABELS[k] for k in METHODS},
+        when=lambda s: _by_hand(s) and s.reveal,
     )
     seed: int = c.seed()
