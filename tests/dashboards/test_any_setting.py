@@ -39,6 +39,10 @@ def test_random_settings(name, html):
             board.update(**start)
         for field in rng.choice(list(board.controls), 3):
             board.controls[field].value = anything(board.controls[field], rng)
+        if step % 10 == 9 and board.wait():  # what a browser gets once the controls rest
+            board._picture._moved = 0
+            board._picture._rest()
+            assert board.figure("svg")
         assert "could not do this" not in html(board), board.link
         assert board.result is not None or "yl-error" in html(board)
         results += board.result is not None

@@ -74,7 +74,7 @@ def test_a_straight_line_curves_on_logarithmic_axes():
     ax = axes()
     ax.plot([-1, 1e-3, 1, 1e3], [1, 2, 7, 5e3], "o")
     (line,) = ax.plot([0, 1e3], [2, 5002])
-    with pytest.warns(yl.DataWarning, match="hides the 1 of the points with x ≤ 0"):
+    with pytest.warns(yl.DataWarning, match="logarithmic axis hides: 1"):
         yl.plots.paper(ax, xlog=True, ylog=True)
     x, y = np.log10(line.get_xydata()[1:]).T  # the screen joins these by straight pieces
     anywhere = np.linspace(-3, 3, 1000)
@@ -126,6 +126,15 @@ def test_figure_settings_compute_nothing_and_travel_in_links():
     assert ax.get_xlim() == (2, 5) and ax.get_title() == "Mine" and other.state == board.state
     with pytest.raises(ValueError, match="must be a number, or a date"):
         board.update(figure_ymin="soon")
+
+
+def test_a_limit_that_cannot_be_drawn_says_so_and_can_be_taken_back(html):
+    board = yl.dashboards.line(data=PEARSON, figure_xmin="2019-05-01")
+    assert "The limits of x must be numbers" in html(board)
+    board.update(figure_xmin=-1.7e308, figure_xmax=1.7e308)
+    assert "yl-error" in html(board)
+    board.update(figure_xmin=None, figure_xmax=None)
+    assert "yl-error" not in html(board) and board.result
 
 
 def test_labels_and_limits_do_not_outlive_their_column():

@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
-from matplotlib.dates import date2num
+from matplotlib.dates import DateLocator, date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import Bbox
@@ -109,6 +109,7 @@ def paper(
     figure.set_size_inches(width, height)
     figure.set_layout_engine("constrained")
     ax.set_title("")
+    ax.autoscale_view()
     warn(dress(ax, title, xlabel, ylabel, xlim, ylim, xlog, ylog))
     for part in ax, *ax.child_axes:
         part.spines[["top", "right"]].set_visible(False)
@@ -164,7 +165,17 @@ def dress(
     for label, text in (ax.title, title), (ax.xaxis.label, xlabel), (ax.yaxis.label, ylabel):
         if text:
             label.set(text=text, parse_math=False)
-    notes = [*_scale(ax, "x", xlim, xlog), *_scale(ax, "y", ylim, ylog)]
+    notes, dots = [], np.empty((0, 2))
+    if xlog or ylog:
+        marked = (line for line in ax.lines if line.get_marker() != "None")
+        dots = np.concatenate([dots, *(line.get_xydata() for line in marked)])
+        hidden = (dots[:, [xlog, ylog]] <= 0).any(axis=1)
+        if count := len(np.unique(dots[hidden], axis=0)):
+            notes.append(f"Points at or below zero, which a logarithmic axis hides: {count:,}.")
+        dots = dots[~hidden] if len(dots) else ax.viewLim.get_points()
+    for k, limits, log, values in zip("xy", (xlim, ylim), (xlog, ylog), dots.T, strict=True):
+        if log or any(limit is not None for limit in limits):
+            notes += _scale(ax, k, limits, values[values > 0] if log else None)
     if xlog or ylog:
         for line in ax.lines:
             if line.get_marker() == "None" and line.get_transform() == ax.transData:
@@ -184,21 +195,22 @@ def position(limit: float | str) -> float:
     return float(date2num(np.datetime64(limit)))
 
 
-def _scale(ax: Axes, k: str, limits: Limits, log: bool) -> list[str]:
-    if not log and all(limit is None for limit in limits):
-        return []
+def has_dates(axis: Axis) -> bool:
+    return isinstance(axis.get_major_locator(), DateLocator)
+
+
+def _scale(ax: Axes, k: str, limits: Limits, positive: Array | None) -> list[str]:
+    """Set an axis's limits; and make it logarithmic, if given the values that it has to show."""
     axis: Axis = getattr(ax, f"{k}axis")
-    ends, notes = np.array(getattr(ax, f"get_{k}lim")()), []
+    ends = np.array(getattr(ax, f"get_{k}lim")())
     low, high = (math.nan if limit is None else position(limit) for limit in limits)
+    if any(isinstance(limit, str) != has_dates(axis) for limit in limits if limit is not None):
+        return [f"The limits of {k} must be {'dates' if has_dates(axis) else 'numbers'}."]
     if low == high:
-        return [f"The limits of {k} are equal, so they are not used."]
-    if log:
-        dots = [line.get_xydata() for line in ax.lines if line.get_marker() != "None"]
-        values = np.concatenate([np.empty((0, 2)), *dots])[:, "xy".index(k)] if dots else ends
-        if not (positive := values[values > 0]).size:
-            return [f"No {k} is above zero, so its axis cannot be logarithmic."]
-        if dots and (hidden := np.count_nonzero(values <= 0)):
-            notes.append(f"A logarithmic axis hides the {hidden:,} of the points with {k} ≤ 0.")
+        return [f"The limits of {k} must differ."]
+    if positive is not None:
+        if not positive.size:
+            return [f"No point is above zero, so {k} cannot be logarithmic."]
         room = max((positive.max() / positive.min()) ** 0.06, 1.001)
         ends = np.array([positive.min() / room, positive.max() * room])
         low, high = (limit if limit > 0 else math.nan for limit in (low, high))
@@ -213,12 +225,12 @@ def _scale(ax: Axes, k: str, limits: Limits, log: bool) -> list[str]:
         ends = scale.inverted().transform(given[1] - np.array([end - start, 0]))
     ends = np.where(np.isnan(wanted), ends, wanted)
     getattr(ax, f"set_{k}lim")(ends)
-    if log:
+    if positive is not None:
         few = abs(np.log10(ends[1] / ends[0])) < 2.5
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if few else (1,)))
         axis.set_major_formatter(lambda value, _: f"{value:g}")
         axis.set_minor_formatter(NullFormatter())
-    return notes
+    return []
 
 
 def _bend(ax: Axes, corners: Array) -> Array:
@@ -264,11 +276,12 @@ def _key(ax: Axes, legend: bool, fit: LineFit | MixingFit | None) -> None:
 
 def _is_free(ax: Axes, box: Bbox) -> bool:
     """Whether a box lies within the axes, clear of their points, lines and names."""
-    for line in ax.lines:
-        path = line.get_transform().transform_path(line.get_path())
-        if box.count_contains(path.vertices) or (
-            line.get_linestyle() != "None" and path.intersects_bbox(box, filled=False)
-        ):
+    drawn = [(line.get_transform(), line.get_path(), line.get_linestyle()) for line in ax.lines]
+    drawn += [(c.get_transform(), path, "-") for c in ax.collections for path in c.get_paths()]
+    for transform, path, dashes in drawn:
+        path = transform.transform_path(path)
+        crosses = dashes != "None" and path.intersects_bbox(box, filled=False)
+        if crosses or box.count_contains(path.vertices):
             return False
     others = [part.get_window_extent() for part in (*ax.texts, *ax.patches)]
     return ax.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(others)

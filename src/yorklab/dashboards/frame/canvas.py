@@ -7,6 +7,8 @@ Places in a picture are counted from its top left corner, in the pixels of its `
 
 import io
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,7 @@ from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
-from yorklab._base import Array
+from yorklab._base import Array, quiet
 from yorklab.dashboards.frame.renderer import KeptAxes, Renderer
 from yorklab.dashboards.frame.screen import size
 from yorklab.dashboards.frame.view import Draw, Panels
@@ -32,6 +34,13 @@ TITLE = 10.5  # points
 LOCK = threading.RLock()  # Matplotlib is not thread-safe, even across figures
 
 Empty = tuple[list[object], NDArray[np.uint8]]  # what decides a panel's look, and its pixels
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """With the LOCK, and without warnings: a page shows notes instead."""
+    with LOCK, quiet(), np.errstate(all="ignore"):
+        yield
 
 
 def title(ax: Axes, text: str) -> None:
@@ -125,7 +134,8 @@ class Canvas:
         self.figure.dpi = DPI * scale
         if scale not in self._sheets:
             width, height = (round(side * scale) for side in self.size)
-            self._sheets[scale] = Renderer(width, height, DPI * scale), {}
+            draft = sorted(self._sheets.items())[:1]  # any other was for another screen
+            self._sheets = dict(draft) | {scale: (Renderer(width, height, DPI * scale), {})}
         renderer, empty = self._sheets[scale]
         pixels, areas = np.asarray(renderer.buffer_rgba()), {}
         for name, (x, y, w, h, *_) in self.panels.items():

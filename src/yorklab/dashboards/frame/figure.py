@@ -7,16 +7,15 @@ from functools import partial
 from typing import Any
 
 import ipywidgets as w
-import numpy as np
 from matplotlib.figure import Figure
 
 from yorklab._base import number
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import markup
-from yorklab.dashboards.frame.canvas import LOCK
+from yorklab.dashboards.frame.canvas import drawing
 from yorklab.dashboards.frame.form import Form
 from yorklab.dashboards.frame.view import Plot, View
-from yorklab.plots.paper import FORMATS, SIZES, Format, paper, position, save
+from yorklab.plots.paper import FORMATS, SIZES, paper, position, save
 
 _PRESETS = {
     f"{name.capitalize()}, {width:g} mm": {"figure_width": width, "figure_height": height}
@@ -141,7 +140,7 @@ def figures(view: View, s: Settings) -> Iterator[Figure]:
 
 def export(view: View, s: Settings, kind: str) -> bytes:
     file = io.BytesIO()
-    with LOCK, np.errstate(all="ignore"):
+    with drawing():
         save(figures(view, s), file, kind)
     return file.getvalue()
 
@@ -156,7 +155,7 @@ class Editor(w.VBox):
         self.add_class("yl-figure")
         self._form = form
 
-    def flip(self, download: Callable[[Format], None]) -> None:
+    def flip(self, download: Callable[[str], None]) -> None:
         """Open or close. `download` is to save the figure in a format."""
         form = self._form
         if not self.children:
@@ -187,6 +186,6 @@ class Editor(w.VBox):
         for name, shown in (offered | {f"{k}log": k in plot.log for k in "xy"}).items():
             form.controls[f"figure_{name}"].layout.display = None if shown else "none"
         file = io.BytesIO()
-        with LOCK, np.errstate(all="ignore"):
+        with drawing():
             next(figures(view, s)).savefig(file, dpi=680 * 25.4 / s.figure_width)
         self._preview.value = file.getvalue()

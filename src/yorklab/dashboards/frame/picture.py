@@ -14,16 +14,16 @@ from typing import Any
 import anywidget
 import numpy as np
 import traitlets
-from matplotlib.dates import DateLocator, num2date
+from matplotlib.dates import num2date
 
-from yorklab._base import Array, quiet
+from yorklab._base import Array
 from yorklab.dashboards.frame import figure
-from yorklab.dashboards.frame.canvas import CLICK, LOCK, Canvas
+from yorklab.dashboards.frame.canvas import CLICK, LOCK, Canvas, drawing
 from yorklab.dashboards.frame.controls import Changes
 from yorklab.dashboards.frame.readout import Packer
 from yorklab.dashboards.frame.screen import Screen
 from yorklab.dashboards.frame.view import View
-from yorklab.plots.paper import dress
+from yorklab.plots.paper import dress, has_dates
 
 REST = 0.2  # seconds without a change, after which the picture is worth making sharp
 
@@ -62,7 +62,7 @@ class Picture(anywidget.AnyWidget):
 
     def show(self, view: View, settings: figure.Settings) -> str:
         """Returns those of the settings' axes, "x" and "y", that have changed their meaning."""
-        with LOCK, np.errstate(all="ignore"):
+        with drawing():
             panel, look = figure.panel_of(view, settings), figure.look(view, settings)
             changed = self._draw(view, [panel, *(look[k] for k in look if "lim" not in k), *look])
             self._zooms = {k: v for k, v in self._zooms.items() if k in view.panels and k != panel}
@@ -80,11 +80,11 @@ class Picture(anywidget.AnyWidget):
 
     def fit(self, screen: Screen) -> None:
         """A browser has this much room."""
-        with LOCK, quiet():
+        with LOCK:
             before, self._screen, self._watched = self._screen, screen, True
             if self._shown:
                 panels = self._shown[0].panels
-                if before.fit(panels) != screen.fit(panels) or before.width != screen.width:
+                if before.fit(panels) != screen.fit(panels):
                     self.show(*self._shown)
                 self._later(0)
 
@@ -104,8 +104,8 @@ class Picture(anywidget.AnyWidget):
             for k, ends, side in zip("xy", corners.T, np.subtract(end, start), strict=True):
                 if abs(side) >= CLICK and np.ptp(ends) > 1e-11 * abs(ends).max():
                     axis = getattr(ax, f"{k}axis")
-                    dates = isinstance(axis.get_major_locator(), DateLocator)
-                    limits[k] = _rounded(np.sort(ends), dates)[:: -1 if axis.get_inverted() else 1]
+                    rounded = _rounded(np.sort(ends), has_dates(axis))
+                    limits[k] = rounded[::-1] if axis.get_inverted() else rounded
             if panel == figure.panel_of(*self._shown):
                 names = (name for k in limits for name in figure.blank(k, ("min", "max")))
                 return dict(zip(names, (v for two in limits.values() for v in two), strict=True))
@@ -120,7 +120,7 @@ class Picture(anywidget.AnyWidget):
     def _draw(self, view: View, look: list[object]) -> set[tuple[str, str]]:
         """Kept axes hold on to scales, units and labels, so a new meaning gets a new canvas."""
         panels = self._screen.fit(view.panels)
-        layout = panels, self._screen.width, self._screen.density, look
+        layout = panels, look
         kept, self._layout = layout == self._layout, None  # a failed drawing is not kept
         if not kept:
             self.canvas = Canvas(panels)
@@ -176,7 +176,7 @@ class Picture(anywidget.AnyWidget):
             self._timer.start()
 
     def _rest(self) -> None:
-        with LOCK, quiet(), np.errstate(all="ignore"):
+        with drawing():
             if not self._shown or self._layout is None:
                 return
             if (wait := self._moved + REST - time.monotonic()) > 0:
@@ -191,13 +191,12 @@ class Picture(anywidget.AnyWidget):
             self._known = frozenset(packer.keys)
             if self._scale != self._screen.scale(self.canvas.panels, True):
                 self._paint(sharp=True)
-        with quiet():
-            self._rested()
+        self._rested()
 
 
 def still(view: View, settings: figure.Settings, kind: str, density: float, legends: bool) -> bytes:
     """The picture on a new figure, in the page's own layout."""
-    with LOCK, np.errstate(all="ignore"):
+    with drawing():
         canvas = Canvas(view.panels)
         canvas.draw(view.draw, legends)
         dress(canvas.axes[figure.panel_of(view, settings)], **figure.look(view, settings))
@@ -206,7 +205,7 @@ def still(view: View, settings: figure.Settings, kind: str, density: float, lege
 
 def _rounded(ends: Array, dates: bool) -> list[float | str]:
     """Limits with no more digits than a pointer can mean."""
-    if dates and np.ptp(ends) > 1e-3:
+    if dates:
         return [f"{num2date(end):%Y-%m-%d %H:%M:%S}" for end in ends]
     places = 2 - math.floor(math.log10(np.ptp(ends)))
     return [round(end, places) or float(f"{end:.2g}") for end in ends.tolist()]

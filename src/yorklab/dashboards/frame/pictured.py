@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, Generic, Literal, TypeVar
 
@@ -9,10 +10,10 @@ import ipywidgets as w
 import numpy as np
 from numpy.typing import NDArray
 
-from yorklab._base import Array, quiet
+from yorklab._base import Array
 from yorklab.dashboards.frame import figure, markup
 from yorklab.dashboards.frame.browser import Page
-from yorklab.dashboards.frame.canvas import LOCK, Canvas
+from yorklab.dashboards.frame.canvas import LOCK, Canvas, drawing
 from yorklab.dashboards.frame.figure import Settings
 from yorklab.dashboards.frame.form import Form
 from yorklab.dashboards.frame.picture import Picture, still
@@ -64,8 +65,8 @@ class Pictured(Form[S], Generic[S, R]):
         bytes
             The file.
         """
-        with quiet():
-            return figure.export(self._viewed(), self.state, format)
+        self._idle.wait()
+        return figure.export(self._viewed(), self.state, format)
 
     def picture(
         self, format: Literal["jpeg", "png"] = "jpeg", density: float = 1, legends: bool = False
@@ -86,8 +87,8 @@ class Pictured(Form[S], Generic[S, R]):
         bytes
             The file.
         """
-        with quiet():
-            return still(self._viewed(), self.state, format, density, legends)
+        self._idle.wait()
+        return still(self._viewed(), self.state, format, density, legends)
 
     @property
     def canvas(self) -> Canvas:
@@ -112,8 +113,11 @@ class Pictured(Form[S], Generic[S, R]):
     def figure_button(self, stem: str) -> w.Button:
         """The button that opens the figure's settings. Its files are named `stem`."""
 
+        def save(kind: str) -> None:  # what is on view: to wait would keep Stop from working
+            self._page.save(f"{stem}.{kind}", figure.export(self._viewed(), self.state, kind))
+
         def flip() -> None:
-            self._editor.flip(lambda kind: self._page.save(f"{stem}.{kind}", self.figure(kind)))
+            self._editor.flip(save)
             self._preview()
             self._page.reveal(".yl-figure")
 
@@ -135,7 +139,6 @@ class Pictured(Form[S], Generic[S, R]):
             self.update(**stale)
 
     def _viewed(self) -> View:
-        self._idle.wait()
         if not (view := self.view):
             raise ValueError("There is no result to draw. Mend what the page says first.")
         return view
@@ -151,14 +154,15 @@ class Pictured(Form[S], Generic[S, R]):
         return super()._changed(changes)
 
     def _react(self, names: set[str]) -> None:
-        if not self._cosmetic(names):
-            self._fresh = names if self._idle.is_set() else self._fresh | names
-            self._picture.moving()
-            return self._restart()
-        self._fresh |= names
-        with LOCK, quiet():
-            if self.view:
-                self._paint(self.view)
+        cosmetic = self._cosmetic(names)
+        self._fresh = names if self._idle.is_set() and not cosmetic else self._fresh | names
+        if cosmetic:
+            with drawing(), suppress(Exception):  # the worker will meet it again, and show it
+                if self.view:
+                    self._paint(self.view)
+                    return
+        self._picture.moving()
+        self._restart()
 
     def _paint(self, view: View) -> str:
         changed = self._picture.show(view, self.state)
@@ -167,8 +171,7 @@ class Pictured(Form[S], Generic[S, R]):
 
     def _preview(self) -> None:
         if view := self.view:
-            with quiet():
-                self._editor.show(view, self.state)
+            self._editor.show(view, self.state)
 
     def _event(self, event: dict[str, Any]) -> None:
         """What the pointer or a key did to the picture."""

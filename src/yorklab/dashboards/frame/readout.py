@@ -27,7 +27,11 @@ class Packer:
         if column.dtype.kind == "M":  # as the table's own clock shows them
             since = column.dt.tz_localize(None) - pd.Timestamp(0)
             kind, content = "date", (since / pd.Timedelta(1, "ms")).to_numpy("<f8").tobytes()
-        elif column.dtype.kind == "f" or column.dtype.kind in "iu" and column.abs().max() < 2**53:
+        elif (
+            column.dtype.kind == "f"
+            or column.dtype.kind in "iu"
+            and not (abs(column) > 2**53).any()
+        ):
             kind, content = "number", column.to_numpy("<f8", na_value=np.nan).tobytes()
         else:
             texts = column.astype(str).where(column.notna(), "–").str[:80]

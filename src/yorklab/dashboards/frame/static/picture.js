@@ -81,7 +81,7 @@ class Stage {
 
 class Readout {
   constructor(stage) {
-    Object.assign(this, { stage, columns: new Map(), points: {} });
+    Object.assign(this, { stage, columns: new Map(), points: {}, asked: [] });
     this.ring = add(stage.parts[0].part, "div", "yl-ring", { hidden: true });
     this.label = add(stage.parts[0].part, "div", "yl-readout", { hidden: true, role: "status" });
   }
@@ -112,9 +112,10 @@ class Readout {
     return best && { ...best, panel, about: points.about };
   }
 
-  show(at, reach = CLICK, hint = "") {
+  // `verb` is how the point's action would be set off, such as "Click".
+  show(at, reach = CLICK, verb = "") {
     const point = (this.point = this.nearest(at, reach));
-    this.at = at;
+    this.asked = [at, reach, verb];
     this.ring.hidden = this.label.hidden = !point;
     if (!point) return;
     this.label.replaceChildren();
@@ -122,7 +123,8 @@ class Readout {
       add(this.label, "span", "", { textContent: name });
       add(this.label, "span", "", { textContent: wording(key, this.columns.get(key)[point.k]) });
     }
-    if (hint) add(this.label, "i", "", { textContent: hint });
+    const { action } = point.panel;
+    if (verb && action) add(this.label, "i", "", { textContent: `${verb} to ${action} it` });
     for (const element of [this.ring, this.label]) this.stage.put(element, point.at);
     const { offsetLeft: x, offsetTop: y, offsetWidth: w, offsetHeight: h, parentNode: part } = this.label;
     const left = x + 14 + w <= part.clientWidth ? 14 : Math.max(-x, -14 - w);
@@ -216,7 +218,7 @@ function watchPointer(stage, readout, zooming, signal) {
     on("pointermove", (event) => {
       if (!stage.chart.size) return;
       const at = stage.place(event, view);
-      if (event.pointerType !== "touch") readout.show(down ? null : at);
+      if (event.pointerType !== "touch") readout.show(down ? null : at, CLICK, zooming() ? "" : "Click");
       if (!down) return;
       const to = clamp(at, down.panel.area.map((edge, k) => edge - (k === 3)));
       stage.put(outline, to.map((v, k) => Math.min(v, down.at[k])), to.map((v, k) => Math.abs(v - down.at[k])));
@@ -234,7 +236,7 @@ function watchPointer(stage, readout, zooming, signal) {
       if (!touch) return zoom || tell("point", at, at);
       // A finger cannot hover, so its first tap only names the point.
       const before = readout.point;
-      readout.show(at, 2 * CLICK, zoom ? "" : `Tap again to ${panel.action} it`);
+      readout.show(at, 2 * CLICK, zoom ? "" : "Tap again");
       const point = readout.point;
       if (zoom || !point || point.k !== before?.k || panel.name !== before.panel.name) return;
       tell("point", point.at, point.at);
@@ -294,7 +296,7 @@ function render({ model, el }) {
   function show() {
     stage.show();
     handles.show();
-    readout.show(readout.at);
+    readout.show(...readout.asked);
     const action = stage.chart.panels?.find((panel) => panel.action)?.action;
     const touch = matchMedia("(pointer: coarse)").matches;
     hint.textContent = zooming() || !action ? "Drag a box to zoom."
@@ -306,7 +308,7 @@ function render({ model, el }) {
   }
 
   function receive(message, buffers) {
-    if (message.points) readout.receive(message, buffers), readout.show(readout.at);
+    if (message.points) readout.receive(message, buffers), readout.show(...readout.asked);
     if (message.settled) handles.show(message.settled);
   }
 
