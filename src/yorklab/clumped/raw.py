@@ -117,7 +117,8 @@ def crunch(
     with reading.explained(notes):
         if not gas_known:
             usable = [name for name, pair in known.items() if np.isfinite(pair).all()]
-            table[GAS] = _find_gas(measured, stochastic(*nominal, D17O), analyses, usable)
+            found = _find_gas(measured, stochastic(*nominal, D17O), analyses, usable)
+            table = table.assign(**dict(zip(GAS, found, strict=True)))
         gas = stochastic(*(_delta(table, name) for name in GAS))
         analyte = {mass: gas[mass] * ratio(delta) for mass, delta in measured.items()}
         composition = bulk_composition(analyte[45], analyte[46], D17O)
@@ -202,7 +203,7 @@ def _find_gas(
     nominal: dict[int, Array],
     analyses: Analyses,
     known: list[str],
-) -> Array:
+) -> tuple[Array, Array]:
     """Each row's working gas, from the standards of its analytical session."""
     gas = np.empty((2, len(measured[45])))
     for name, rows in _parts(analyses):
@@ -213,7 +214,7 @@ def _find_gas(
                 "which to find its working gas; pass working_gas or standards"
             )
         gas[:, rows] = [[_at_zero(measured[m][used], nominal[m][used])] for m in (45, 46)]
-    return np.column_stack(bulk_composition(*gas))
+    return bulk_composition(*gas)
 
 
 def _at_zero(delta: Array, nominal: Array) -> float:

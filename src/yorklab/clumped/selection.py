@@ -106,7 +106,8 @@ def excluded(
     """The rows that `exclude` names. `spelt` holds the samples' names before any renaming."""
     dropped = np.zeros(len(table), bool)
     is_table = isinstance(exclude, pd.DataFrame | os.PathLike | bytes)
-    if not is_table and not several(exclude):
+    listed = [] if is_table else several(exclude)
+    if not (is_table or listed):
         return dropped
     columns = aliases(table, keys)
     columns["Sample"] += [] if spelt is None else [names(spelt)]
@@ -130,7 +131,7 @@ def excluded(
             raise ValueError(f"exclude: the keys of a dict must be among {listing(KINDS)}")
         wanted = [([str(kind)], name) for kind, given in exclude.items() for name in several(given)]
     else:
-        wanted = [(list(KINDS), name) for name in several(exclude)]
+        wanted = [(list(KINDS), name) for name in listed]
     for kinds, name in wanted:
         hits = {kind: hit for kind in kinds if (hit := rows(kind, name)).any()}
         if not hits:

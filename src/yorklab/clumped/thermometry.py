@@ -83,7 +83,8 @@ class Temperatures(Report):
         rows = [("calibration", self.calibration.name)]
         for name, row in self.samples.head(SHOWN).iterrows():
             value = "none" if np.isnan(row["T"]) else f"{plus_minus(row['T'], row['SE'])} °C"
-            rows.append((text(name), f"{value} (95%: {row['low']:z.1f} to {row['high']:z.1f})"))
+            limits = f" (95%: {row['low']:z.1f} to {row['high']:z.1f})"
+            rows.append((text(name), value + limits * pd.notna(row["low"])))
         if len(self.samples) > SHOWN:
             rows.append(("…", f"{len(self.samples) - SHOWN} more in .samples"))
         return "Temperatures from Δ47 (± 1σ)", rows, self.notes

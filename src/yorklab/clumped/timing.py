@@ -115,7 +115,8 @@ def _dates(analyses: Analyses, needed: bool) -> tuple[str, Array, list[str]]:
     columns = [k for k in kinds if kinds[k] == "M" or (needed and re.search(_TIME, str(k), re.I))]
     if not columns:
         return "", np.full(len(table), np.nan), []
-    parts = table[columns].assign(row=np.arange(len(table)))  # so that no row is blank
+    parts = table.loc[:, table.columns.isin(columns) & ~table.columns.duplicated()]
+    parts = parts.assign(row=np.arange(len(table)))  # so that no row is blank
     if any(kinds[k] != "M" for k in columns):
         parts = tables.read_table(parts.to_csv(index=False).encode(), header=True, warn=False)
     sample, usable = pd.factorize(table["Sample"])[0], {}

@@ -70,9 +70,10 @@ def check(analyses: Analyses, normal: Normal, residual: Array, group: Codes) -> 
     rows, size, twins, fit = _outliers(normal, fit)
     findings = []
     if len(rows):
+        by = "over 1,000" if size > 1000 else f"{'up to ' * (len(rows) > 1)}{size:.0f}"
         note = (
             f"Outlier{'s' * (len(rows) > 1)}: {analyses.name(rows)}, off by "
-            f"{'up to ' * (len(rows) > 1)}{min(size, 999):.0f} times the others' repeatability."
+            f"{by} times the others' repeatability."
         )
         if len(twins):
             note += f" With so few replicates, {analyses.name(twins)} may be at fault instead."
