@@ -136,6 +136,11 @@ def test_two_wild_rows():
     assert "lines 1, 2, as wildly unlike" in notes(read("1,2031\n2,3e7\n" + ROWS))
 
 
+def test_hours_that_are_not_understood_are_noted():
+    table = read("year,month,day,time,x\n2031,5,14,0.75,1\n2031,5,15,0.25,2\n")
+    assert table.datetime[0] == pd.Timestamp(2031, 5, 14) and "holds only days" in notes(table)
+
+
 def test_a_row_of_words_starts_no_table():
     assert len(read(f"c,d\n{ROWS}failed,lost\n{ROWS}")) == 17
 

@@ -14,8 +14,8 @@
     what was read rightly but would still spoil a fit
 
 `columns` then finds which column plays which role, `filters` chooses rows, and `export` writes
-CSV. Other packages import from here, never from those modules. That goes for the module `checked`
-too, which hands a table's columns to a calculation.
+CSV. Other packages import from here, never from those modules. That goes for the modules `checked`,
+which hands a table's columns to a calculation, and `lists`, which reads short lists, as of anchors.
 """
 
 from yorklab.tables.columns.roles import find_columns, guess_columns

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yorklab._base import one_of
+from yorklab.tables.text.cells import number
 
 _COMPARE = {
     "=": operator.eq,
@@ -58,14 +59,14 @@ def filter_rows(table: pd.DataFrame, column: str, op: str, text: str) -> NDArray
 
 
 def _number(text: str, column: str) -> float:
-    plain = text.replace("−", "-")
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", plain):
+    if re.fullmatch(r"[+-]?\d{1,18}", text):
+        return int(text)  # exact, for long identifiers
+    point, comma = number(text, "."), number(text, ",")
+    if "," in text and None not in (point, comma):
         raise ValueError(f"{text!r} could be two numbers: use a decimal point and no separators")
-    if re.fullmatch(r"[+-]?\d{1,18}", plain):
-        return int(plain)
-    if not re.fullmatch(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", plain):
+    if (value := comma if point is None else point) is None:
         raise ValueError(f"{column!r} holds numbers, and {text!r} is not one")
-    return float(plain.replace(",", "."))
+    return value
 
 
 def _times(values: pd.Series, text: str, column: str) -> tuple[pd.Series, pd.Timestamp]:

@@ -46,6 +46,11 @@ def add_times(table: pd.DataFrame, notes: list[str]) -> None:
     if clock is not None and ("doy" in parts or not has_clock(days)):
         days = days.dt.normalize() + clock
     if not (dated and days.equals(dated[0])) and days.count() > len(table) / 2:
+        if "hour" in parts and clock is None and not has_clock(days):
+            notes.append(
+                f"Column {quote(parts['hour'])} was not understood as a time of day, so the column "
+                "of times that was added holds only days."
+            )
         names = [name for name in table if is_time(name) or name in parts.values()]
         utc = any({"utc", "gmt", "epoch", "unix"} & set(words(name)) for name in names)
         add_column(table, days, "UTC" if utc else "")
@@ -107,9 +112,8 @@ def _days(table: pd.DataFrame, parts: dict[str, str]) -> pd.Series | None:
     if {"year", "doy"} <= parts.keys():
         year, doy = _numbers(table[parts["year"]]), _numbers(table[parts["doy"]])
         first = pd.Series(1.0, index=table.index)
-        return _date(year, first, first) + _span(
-            ((doy.where(doy.between(1, 367)) - 1) * 86400).round()
-        )
+        seconds = (doy.where(doy.between(1, 367)) - 1) * 86400
+        return _date(year, first, first) + _span(seconds.round())
     return None
 
 
@@ -120,16 +124,17 @@ def _clock(table: pd.DataFrame, parts: dict[str, str]) -> pd.Series | None:
         return pd.Series(read_clocks(column.fillna("").tolist()), index=table.index)
     hour, name = _numbers(column), "".join(words(parts["hour"]))
     fields = [hour, *(_numbers(table[parts[p]]) for p in ("minute", "second") if p in parts)]
-    packed = "mm" in name or "min" in name or (hour.max() > 24 and len(fields) == 1)
-    if packed and (hour.dropna() % 1 == 0).all():
+    if re.search(r"\W(s|sec|min)\b", parts["hour"]):
+        return None  # a duration
+    packed = "mm" in name or "min" in name or (hour.median() >= 100 and len(fields) == 1)
+    if packed := packed and (hour.dropna() % 1 == 0).all():
         fields = _unpack(hour, (2, 2, 2) if hour.max() > 2400 or "ss" in name else (2, 2))
     elif "time" in name and len(fields) == 1:
         return None  # a bare number of unknown unit
     seconds = _seconds(fields)
-    sure = seconds.count() == (hour >= 0).sum() > 0 and not re.search(
-        r"\W(s|sec|min)\b", parts["hour"]
+    return (
+        _span(seconds) if seconds.count() > (0.99 if packed else 0.9) * (hour >= 0).sum() else None
     )
-    return _span(seconds) if sure else None
 
 
 def _seconds(fields: list[pd.Series]) -> pd.Series:

@@ -29,9 +29,11 @@ def read_file(source: TableSource, options: Options) -> pd.DataFrame:
     else:
         lines = text_lines(data, options.encoding, options.notes)
         del data
-        is_ames = options.header is None and ames.is_ames(lines)
-        table = (ames.read_ames if is_ames else read_lines)(lines, options)
-        add_times(table, options.notes)
+        if options.header is None and ames.is_ames(lines):
+            table = ames.read_ames(lines, options)
+        else:
+            table = read_lines(lines, options)
+            add_times(table, options.notes)
     if options.sheets:
         table.attrs["sheets"] = options.sheets
     elif options.sheet is not None and type(options.header) is not int:
