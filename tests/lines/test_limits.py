@@ -176,6 +176,14 @@ def test_coverage(n, spread, slope, options):
         assert (limits.covers(solution, truth, at) != held).mean() < 0.002
 
 
+def test_spine_limits_hold_among_outliers():
+    rng, true, one = np.random.default_rng(4), np.linspace(0, 14, 30), np.ones((1, 30))
+    size = np.where(rng.random((3000, 30)) < 0.1, 10, 1)
+    x, y = true + size * rng.standard_normal((2, 3000, 30))
+    solution = solve(make_recipe("spine"), x, y, one, one, 0 * one)
+    assert 0.935 < limits.covers(solution, 1.0).mean() < 0.98
+
+
 def test_limits_hold_when_points_share_errors():
     rng, true, one = np.random.default_rng(1), np.linspace(0, 6, 8), np.ones((1, 8))
     mixing = np.eye(16) * 0.7 + rng.normal(0, 0.15, (16, 16))

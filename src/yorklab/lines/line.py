@@ -12,6 +12,7 @@ import numpy as np
 
 from yorklab._base import Array
 from yorklab.lines.types import Index
+from yorklab.lines.york import variance
 
 # The columns of a kernel's output. All other code uses the fields of `Line`.
 WIDTH = 13
@@ -24,6 +25,11 @@ class Errors(NamedTuple):
     sx: Array
     sy: Array
     r: Array
+
+    def weights(self, slope: Array) -> Array:
+        """York's W, for a slope per set."""
+        sx, sy, r = self
+        return 1 / variance.py_func(slope[:, None], sx**2, sy**2, r * sx * sy)
 
     def take(self, sets: Index) -> "Errors":
         return Errors(*(rows(a, sets) for a in self))

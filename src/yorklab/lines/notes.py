@@ -16,7 +16,6 @@ from yorklab.lines.methods import METHODS
 from yorklab.lines.residuals import survey
 from yorklab.lines.solution import NO_OBSERVED, Solution
 from yorklab.lines.types import Flags
-from yorklab.lines.york import variance
 
 Found = Iterator[tuple[int | np.integer, str]]
 Label = Callable[[int, int], object]  # how the user knows point i of set k
@@ -168,7 +167,7 @@ def _fitted_weights(solution: Solution) -> Found:
     """How much the weights change as the adjusted points move by their own errors."""
     line, (sx, sy, r), (x, y) = solution.line[:, None], solution.assumed, solution.adjusted
     with np.errstate(all="ignore"):
-        W = 1 / variance.py_func(line.slope, sx**2, sy**2, r * sx * sy)
+        W = solution.assumed.weights(solution.line.slope)
         doubt = sx * sy * np.sqrt(W * (1 - r**2))  # the σ of the adjusted x
         # With few points the line's own error moves them more, though to less effect.
         rise = np.maximum(abs(line.slope) * doubt, 0.55 * np.sqrt(line.variance_at(x)))

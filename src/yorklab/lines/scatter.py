@@ -9,7 +9,6 @@ from yorklab.lines import batch
 from yorklab.lines.line import Errors, Line
 from yorklab.lines.roots import first_crossing
 from yorklab.lines.types import Index, Point
-from yorklab.lines.york import variance
 
 Solver = Callable[[Array, Array, Errors], Line]
 
@@ -18,11 +17,6 @@ def widen(errors: Errors, extra: Array) -> Errors:
     """With a variance added to each set's σy², which leaves cov(x, y) as it was."""
     total = np.sqrt(errors.sy**2 + extra[:, None])
     return Errors(errors.sx, total, errors.r * errors.sy / np.where(total > 0, total, 1))
-
-
-def _weights(lines: Line, errors: Errors) -> Array:
-    sx, sy, r = errors
-    return 1 / variance.py_func(lines.slope[:, None], sx**2, sy**2, r * sx * sy)
 
 
 @np.errstate(all="ignore")
@@ -36,7 +30,7 @@ def fit_scatter(solve: Solver, x: Array, y: Array, errors: Errors) -> Line:
     def at(sets: Index, s: Array) -> tuple[Line, Array, Array]:
         wide = widen(errors.take(sets), s**2)
         lines = solve(x[sets], y[sets], wide)
-        return lines, _weights(lines, wide), lines.residuals(x[sets], y[sets])
+        return lines, wide.weights(lines.slope), lines.residuals(x[sets], y[sets])
 
     def shortfall(sets: Index, s: Array) -> Array:
         _, W, e = at(sets, s)
@@ -75,7 +69,7 @@ def restricted(
     The restricted likelihood peaks where ΣW²e² = ΣW(1 − h), with h the points' leverage. Gives
     its lines and errors, and the scatter's share of the residuals' variance.
     """
-    stride = 2 / _weights(lines, errors).sum(axis=1)
+    stride = 2 / errors.weights(lines.slope).sum(axis=1)
 
     def at(sets: Index, extra: Array) -> tuple[Line, Errors]:
         wide = widen(errors.take(sets), extra)
@@ -83,7 +77,7 @@ def restricted(
 
     def shortfall(sets: Index, t: Array) -> Array:
         lines, wide = at(sets, t * stride[sets])
-        W, e = _weights(lines, wide), lines.residuals(x[sets], y[sets])
+        W, e = wide.weights(lines.slope), lines.residuals(x[sets], y[sets])
         h = W * lines[:, None].variance_at(batch.adjusted_points(lines, x[sets], y[sets], wide)[0])
         return np.vecdot(W, 1 - h) / np.vecdot(W**2, e**2)
 
@@ -92,5 +86,5 @@ def restricted(
     t[short] = first_crossing(lambda i, t: shortfall(short[i], t), len(short))
     extra = np.where(t < np.inf, t, 0) * stride
     wider, errors = at(every, extra)
-    W = _weights(wider, errors)
+    W = errors.weights(wider.slope)
     return wider, errors, (lines.scatter**2 + extra) * np.vecdot(W, W) / W.sum(axis=1)

@@ -130,6 +130,7 @@ class Score:
         For each set, those of Student's t; None if the statistics are normal.
     """
 
+    @np.errstate(all="ignore")
     def __init__(self, solution: Solution) -> None:
         recipe, x, y = solution.recipe, solution.x, solution.y
         self.solution, self.through = solution, recipe.through
@@ -149,11 +150,12 @@ class Score:
             york = batch.lowest_chi2(x, y, *self.errors, self.through)
             self.line = self.line.replace(slope=york.slope, pivot=york.pivot, height=york.height)
         elif self.spine:
-            self.size = spine.pull_variance(solution.survey.z)
+            u = solution.adjusted[0] - self.line.pivot[:, None]
+            leverage = self.errors.weights(self.line.slope) * u**2
+            self.size = spine.pull_variance(solution.survey.z, leverage)
         elif self.geometric:  # nothing is surer than the correlation, which gives GMR its sign
             ols = batch.equal_weights(x, y, [np.inf], None, self.through)[:, 0]
-            with np.errstate(all="ignore"):
-                self.ceiling = abs(ols.slope) / ols.slope_se
+            self.ceiling = abs(ols.slope) / ols.slope_se
 
     @np.errstate(all="ignore")
     def of(self, sets: Index, value: Array, at: Array | None) -> Array:

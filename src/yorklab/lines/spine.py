@@ -79,9 +79,14 @@ def weights(z: Array) -> Array:
     return HUBER / np.maximum(abs(z), HUBER)
 
 
-def pull_variance(z: Array) -> Array:
-    """The variance of the clipped residuals, which outliers raise above that for normal errors."""
-    return np.maximum(NORMAL_PULL, np.mean((z * weights(z)) ** 2, axis=-1))
+def pull_variance(z: Array, leverage: Array) -> Array:
+    """The variance of the clipped residuals, which outliers raise above that for normal errors.
+
+    They raise it most for the slope, since an outlier also tends to lie far out along the line.
+    """
+    square = (z * weights(z)) ** 2
+    for_slope = np.vecdot(square, leverage) / leverage.sum(axis=-1)
+    return np.maximum(NORMAL_PULL, np.fmax(square.mean(axis=-1), for_slope))
 
 
 def descend(
