@@ -81,9 +81,8 @@ def test_pointing_at_a_residual_excludes_it():
         ({"anchors": "ETH-1 = 0.2\nETH-2 0.2"}, "Line 2"),
         ({"anchors": "ETH-1 = 0.2\nETH-1 = 0.3"}, "a second time"),
         ({"anchors": "ETH1 = 0.2\nETH-2 = 0.2\nETH-3 = 0.6"}, "is it the anchor"),
-        ({"rename": "Seep"}, "is not like ETH 1 = ETH-1"),
+        ({"rename": "Snail = Slug"}, "nothing named Snail"),
         ({"drift_in": "Session09=c"}, "nothing named Session09"),
-        ({"raw": "deltas", "acid_alpha": "warm"}, "must be a number"),
         ({"exclude": "9999"}, "nothing named 9999"),
     ],
 )
@@ -164,7 +163,17 @@ def test_the_pdf_has_each_session_once():
     board = yl.dashboards.clumped(session="Session02")
     first = board.view.plots["left"]
     assert [plot.label[-2:] for plot in (first, *first.pages)] == ["02", "01", "03"]
-    assert b"/Count 3" in board.figure("pdf")
+    assert b"/Count 3" in board.figure("pdf") and b">Session02</text>" in board.figure("svg")
+
+
+def test_text_that_cannot_be_parsed_changes_nothing(html):
+    board = yl.dashboards.clumped(raw="deltas")
+    for field, message in (
+        ("rename", "is not like ETH 1 = ETH-1"),
+        ("acid_alpha", "such as 1.01025"),
+    ):
+        board.controls[field].value = "10.25"
+        assert message in html(board) and board.result and not getattr(board.state, field)
 
 
 def test_a_wide_covariance_table_says_that_it_is_cut(html):

@@ -37,7 +37,8 @@ def load(
     if twice := [name for name in table.columns[table.columns.duplicated()] if name in wanted]:
         raise ValueError(f"{what} has more than one column named {listing(twice)}")
     absent = [name for name in wanted if name in roles and name not in table]
-    spare = [name not in roles and name not in wanted for name in table.columns]
+    taken = {*wanted, *(name for name in roles if name.lower() not in absent)}  # D47 may be d47
+    spare = [name not in taken for name in table.columns]
     if absent and any(spare):
         found = find_columns(table.loc[:, spare], absent)
         table = table.rename(columns={column: role for role, column in found.items()})

@@ -1,7 +1,8 @@
 """The Δ47 dashboard's pictures: their panels, the points in them, and their figures for a paper."""
 
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,21 @@ def figures(result: "Standardized") -> dict[str, Plot]:
         "temperatures": ("The unknowns on the calibration", "temps"),
     }[result.picture]
     return {"wide": plot(label, result.picture, of)}
+
+
+def for_paper(result: "Standardized", figures: dict[str, Plot]) -> dict[str, Plot]:
+    """The first page has no title, so its analytical session is written in a corner."""
+    if result.picture != "field" or len(result.sessions) == 1:
+        return figures
+    field, name = figures["left"], result.session
+    look: dict[str, Any] = {"xycoords": "axes fraction", "ha": "right", "parse_math": False}
+
+    def draw(ax: Axes) -> None:
+        field.draw(ax)
+        ax.annotate(name, (0.98, 0.02), **look)
+
+    code = f"{field.code}\nax.annotate({name!r}, (0.98, 0.02), **{look})"
+    return figures | {"left": replace(field, draw=draw, code=code)}
 
 
 def draw(figures: dict[str, Plot], axes: dict[str, Axes], legend: bool) -> None:

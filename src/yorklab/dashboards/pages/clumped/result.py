@@ -96,7 +96,14 @@ class Standardized:
         sentence = self._sentence() + " See the note on what a check found." * bool(
             self.out.findings
         )
-        return View(sentence, panels, draw, html, points=pictures.points(self), plots=plots)
+        return View(
+            sentence,
+            panels,
+            draw,
+            html,
+            points=pictures.points(self),
+            plots=pictures.for_paper(self, plots),
+        )
 
     def _sentence(self) -> str:
         out, D = self.out, f"D{self.out.mass}"

@@ -3,9 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from typing import Literal, Unpack
+
+import ipywidgets as w
 
 from yorklab.clumped import ANCHORS
 from yorklab.clumped.calibrations import CALIBRATIONS, Published
@@ -65,6 +68,34 @@ RAW = {"file": "As in the file", "deltas": "From δ45, δ46, δ47"}
 BULK = {"none": "As measured", "1pt": "Shift to the standards", "2pt": "Shift and stretch"}
 
 
+def _alpha(text: str) -> float | None:
+    if text.strip() and not re.fullmatch(r"1[.,]0[01]\d*", text.strip()):
+        raise Mistake("acid_alpha", "The acid's α must be a number such as 1.01025.")
+    return float(text.replace(",", ".")) if text.strip() else None
+
+
+def _renaming(text: str) -> dict[str, str]:
+    pairs = [k.partition(" = " if " = " in k else "=") for k in parse_names(text)]
+    if bad := ["".join(pair) for pair in pairs if not all(pair)]:
+        raise Mistake("rename", f"{bad[0][:40]!r} is not like ETH 1 = ETH-1.")
+    return {old.strip(): new.strip() for old, _, new in pairs}
+
+
+def _parsed(
+    label: str, hint: str, parse: Callable[[str], object], **options: Unpack[c.Options]
+) -> str:
+    """A line of text that is refused unless `parse` takes it."""
+
+    def clean(value: object) -> str:
+        if not isinstance(value, str):
+            raise ValueError(f"{label} must be text, not {value!r}")
+        parse(value)
+        return value
+
+    make = partial(w.Text, description=label, placeholder=hint, continuous_update=False)
+    return c.setting("", label, clean, make, **options)
+
+
 def _crunching(state: "State") -> bool:
     return state.raw == "deltas"
 
@@ -82,7 +113,7 @@ class State(Settings):
     lab: str = c.name("Laboratory", of_data=True)
     raw: str = c.choice("file", "Raw Δ47", RAW, of_data=True)
     acid: float = c.box(90, "Acid (°C)", 0, 150, when=_crunching)
-    acid_alpha: str = c.text("", "or acid α", "such as 1.01025", when=_crunching)
+    acid_alpha: str = _parsed("or acid α", "such as 1.01025", _alpha, when=_crunching)
     mineral: str = c.choice(
         "calcite", "Unknowns' mineral", {k: k for k in MINERALS}, when=_crunching
     )
@@ -107,7 +138,7 @@ class State(Settings):
         "", "Only in sessions", "all; or B, C; or B=c, C=ac", of_data=True, when=_drifting
     )
     exclude: str = c.text("", "Exclude", "12, Coral, session B", of_data=True)
-    rename: str = c.text("", "Merge names", "ETH 1 = ETH-1, …", of_data=True)
+    rename: str = _parsed("Merge names", "ETH 1 = ETH-1, …", _renaming, of_data=True)
     split: str = c.text("", "Split by analysis", "suspect samples", of_data=True)
     calibration: Published | Literal["none"] = c.choice("OGLS23", "Calibration", THERMOMETERS)
 
@@ -121,10 +152,7 @@ class State(Settings):
 
     @property
     def alpha(self) -> float | None:
-        try:
-            return float(self.acid_alpha.replace(",", ".")) if self.acid_alpha.strip() else None
-        except ValueError:
-            raise Mistake("acid_alpha", "The acid's α must be a number, such as 1.01025.") from None
+        return _alpha(self.acid_alpha)
 
     @property
     def drift(self) -> str | dict[str, str]:
@@ -132,13 +160,9 @@ class State(Settings):
         parts = (
             re.fullmatch(r"(.*?)(?:\s*=\s*([abc]+))?", k, re.S) for k in parse_names(self.drift_in)
         )
-        return {part[1]: part[2] or ticked for part in parts if part} or ticked
+        chosen = {part[1]: part[2] or ticked for part in parts if part}
+        return chosen if any(chosen.values()) else ticked
 
     @property
     def renaming(self) -> dict[str, str]:
-        pairs = [
-            re.split(" = " if " = " in k else "=", k, maxsplit=1) for k in parse_names(self.rename)
-        ]
-        if bad := [pair[0] for pair in pairs if len(pair) < 2 or not all(pair)]:
-            raise Mistake("rename", f"{bad[0][:40]!r} is not like ETH 1 = ETH-1.")
-        return {old.strip(): new.strip() for old, new in pairs}
+        return _renaming(self.rename)
