@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from yorklab import tables
 from yorklab.dashboards.frame import links, markup
-from yorklab.dashboards.frame.board import Dashboard, R
+from yorklab.dashboards.frame.board import Dashboard, R, S
 from yorklab.dashboards.frame.controls import Changes, Mistake, controls_of
-from yorklab.dashboards.frame.form import S
 from yorklab.dashboards.frame.loading import Loader, spelt
 from yorklab.dashboards.frame.sheet import Marks, Sheet
 from yorklab.dashboards.frame.source import Source
@@ -232,7 +231,8 @@ class DataDashboard(Dashboard[S, R]):
         return "Your data is not included in this link. To share it too, use Save analysis."
 
     def _remarks(self) -> list[str]:
-        return [spelt(note) for note in self.source.table.attrs.get("notes", [])]
+        notes = self.source.table.attrs.get("notes", [])
+        return list(notes if self.source.code == "data" else map(spelt, notes))  # not read here
 
     def _describe(self, _: S) -> None:
         source = self.source

@@ -1,5 +1,6 @@
 """What the pages that fit a user's table say and draw alike."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from yorklab import plots, tables
 from yorklab._display import between
-from yorklab.dashboards.frame import Plot, Points
+from yorklab.dashboards.frame import Plot, Points, markup
 from yorklab.dashboards.frame.rows import Selection
 from yorklab.lines.methods import LABELS, METHODS
 from yorklab.lines.result import LineFit
@@ -60,6 +61,12 @@ def spelt(note: str, controls: Mapping[str, str]) -> str:
     """With the page's `controls` in place of the library's options, such as "scale"."""
     note = note.replace("yl.errors.Linear(relative=…)", "“Absolute + relative”")
     return tables.respell(note, lambda name, _: controls.get(name), "choose")
+
+
+def note_cell(note: str, controls: Mapping[str, str]) -> markup.Folded:
+    """A group's notes. That on missing values goes last, since the count of points tells as much."""
+    note = re.sub(r"^([\d,]+ of [\d,]+ rows left out .*?\)\.) (.+)", r"\2 \1", note)
+    return markup.Folded(spelt(note, controls))
 
 
 def warnings(fits: Mapping[str, LineFit | ValueError], controls: Mapping[str, str]) -> list[str]:

@@ -76,7 +76,7 @@ def spelt(message: str) -> str:
         text = next((text for text, v in READING.get(name, []) if v == value), typed)
         return f"“{name}{'' if value is None else f': {text}'}” under Reading options"
 
-    return tables.respell(message, spell, "choose")
+    return tables.respell(message, spell, "choose").replace(" under Reading options or ", " or ")
 
 
 def _typed(text: str) -> object:

@@ -15,7 +15,7 @@ from yorklab.dashboards.frame.rows import Mask, Rows, Selection, parse_rows, wri
 from yorklab.dashboards.frame.sheet import Marks
 from yorklab.dashboards.frame.view import Result
 from yorklab.lines.result import LineFit
-from yorklab.tables.messages import quote
+from yorklab.tables import quote
 
 
 class Selected(Result, Protocol):

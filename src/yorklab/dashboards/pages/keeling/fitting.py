@@ -79,7 +79,7 @@ def compute(state: State, source: Source) -> Iterator[Measured | None]:
         )
 
     rest, fits = rows.others(), fits_of(rows.used)
-    whole = part = Part(ALL, "all the points", "table", rows.used.index, rest.index, fits)
+    whole = Part(ALL, "all the points", "table", rows.used.index, rest.index, fits)
     keys = _keys(state, rows)
     notes, nightly = _remarks(state, source, keys), {}
     each = partial(keeling_groups, *columns, data=rows.used, by=keys.get("by"), **state.grouping)
@@ -90,11 +90,14 @@ def compute(state: State, source: Source) -> Iterator[Measured | None]:
     except ValueError as error:
         nightly = {}
         notes.append(f"No {state.kind} could be fitted: {error}.")
+    parts = {}  # those that get a plot: the chosen one, and each group for the pages of a PDF
     for key in next(iter(nightly.values())).index if nightly else ():
-        if name_of(key) == state.chosen:
+        if (name := name_of(key)) == state.chosen or not state.time:
             words, code, mine, masked = _members(state, keys, key, rest)
             try:
-                part = Part(state.chosen, words, code, mine, masked, fits_of(rows.used.loc[mine]))
+                parts[name] = Part(name, words, code, mine, masked, fits_of(rows.used.loc[mine]))
             except ValueError as error:
-                notes.append(f"{state.chosen} cannot be fitted: {error}. This shows all points.")
-    yield Measured(state, rows, columns, calls, keys.get("by"), whole, part, nightly, notes)
+                if name == state.chosen:
+                    notes.append(f"{name} cannot be fitted: {error}. This shows all points.")
+    part, pages = parts.get(state.chosen, whole), [] if state.time else list(parts.values())
+    yield Measured(state, rows, columns, calls, keys.get("by"), whole, part, pages, nightly, notes)

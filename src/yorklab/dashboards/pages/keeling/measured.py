@@ -1,6 +1,6 @@
 """How the Keeling dashboard shows a table: one plot, and the signature of each night or group."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -35,6 +35,7 @@ class Measured:
     by: pd.Series | None  # the group of each used row
     whole: Part
     part: Part  # the one on view
+    pages: list[Part]  # of a PDF of all the points
     nightly: dict[str, pd.DataFrame]  # each method's `keeling_groups`, with York's among them
     notes: list[str]
 
@@ -184,7 +185,9 @@ class Measured:
             xy = "1 / c.where(c > 0), delta" if s.form == "keeling" else "c, delta * c"
             options += f", others=({xy})"
         code.append(f"yl.plots.overview([fit.line for fit in fits], ax{options})")
-        return Plot(part.name, self._overview, "\n".join(code), part.first, "fits[0]")
+        pages = [replace(self, part=p)._figure() for p in self.pages if part is self.whole]
+        label = part.name if part is self.whole else part.words.removeprefix("the ")
+        return Plot(label, self._overview, "\n".join(code), part.first, "fits[0]", pages=pages)
 
     def _nights_panel(self) -> tuple[Points, Plot]:
         method, table = next(iter(self.nightly.items()))

@@ -43,17 +43,17 @@ def groups_table(state: State, nightly: dict[str, pd.DataFrame]) -> str:
     first, *others = (table.head(markup.MAX_ROWS).to_dict("index") for table in nightly.values())
     rows = [
         [
-            name_of(key),
+            name_of(key) + " (poor)" * bool(row.get("poor")),
             row["n"],
             *(markup.number(row[k], ".3g") for k in ("dc", "mswd")),
             markup.estimate(row["source"], row["source_se"]),
             between(row["source_low"], row["source_high"], row["source_se"]) if row["n"] else "–",
             *(markup.estimate(t[key]["source"], t[key]["source_se"]) for t in others),
-            fitted.spelt(row["note"], CONTROLS),
+            fitted.note_cell(row["note"], CONTROLS),
         ]
         for key, row in first.items()
     ]
-    which = ", ".join(filter(None, [state.group, "Night of" * bool(state.time)]))
+    which = f"{state.group}, night" if state.group and state.time else state.group or "Night of"
     main, *rest = (f"{LABELS[method]} (‰)" for method in nightly)
     header = [which, "Points", "Δc (ppm)", "MSWD", main, "95% limits", *rest, "Note"]
     return markup.table(header, rows, len(next(iter(nightly.values()))))

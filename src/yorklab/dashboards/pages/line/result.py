@@ -117,7 +117,7 @@ class Fitted:
         groups = [(k, m, fit) for k, fits in self.groups.items() for m, fit in fits.items()]
         rows = [
             [markup.Swatch(label, key[label]), LABELS[method], *_cells(fit)]
-            + [fitted.spelt(" ".join(getattr(fit, "notes", [str(fit)])), CONTROLS)]
+            + [fitted.note_cell(" ".join(getattr(fit, "notes", [str(fit)])), CONTROLS)]
             for label, method, fit in groups[: markup.MAX_ROWS]
         ]
         if rows:
