@@ -1,7 +1,8 @@
 """One plot of a whole analysis: several methods or groups, and the points left out."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def overview(
     ax: Axes | None = None,
     *,
     by: pd.Series | None = None,
-    groups: Mapping[Hashable, LineFit] | None = None,
+    groups: Mapping[Any, LineFit] | None = None,
     others: tuple[ArrayLike, ArrayLike] | None = None,
     one_to_one: bool = False,
     legend: bool = True,
@@ -75,7 +76,7 @@ def overview(
     """
     first, *rest = fits
     ax = style.axes(ax, *first.names)
-    x, y = (np.asarray(values, float) for values in others or ([], []))
+    x, y = np.array(others or np.empty((2, 0)), float)
     among = first.n + len(x)
     if len(x):
         points(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from yorklab.dashboards.frame.rows import Selection
 from yorklab.lines.methods import LABELS, METHODS
 from yorklab.lines.result import LineFit
 
-Calls = Mapping[str, Mapping[str, object]]  # by method: the keywords of its fit
+Calls = Mapping[Any, Mapping[str, object]]  # by method: the keywords of its fit
 RESIDUALS = "Residuals; 95% should be in grey"
 _CANTRELL = "as described by Cantrell (2008)"
 DESCRIBED = {  # to follow "fitted by"
@@ -43,18 +44,14 @@ def keywords(**options: object) -> str:
 
 def limits(interval: pd.DataFrame, name: str, se: float) -> str:
     """A row of a result's `interval()`, for a table."""
-    return between(*interval.loc[name], se)
+    low, high = interval.loc[name]
+    return between(low, high, se)
 
 
 def limits_sentence(interval: pd.DataFrame, name: str, se: float) -> str:
     if np.isfinite(interval.loc[name]).all():
         return f"The {name}'s 95% limits are {limits(interval, name, se)}."
     return f"The data set no 95% limits on the {name}, so the ± means little."
-
-
-def band_title(line: LineFit) -> str:
-    bounded = np.isfinite(line.band([line.x.min(), line.x.mean(), line.x.max()])).any()
-    return "95% band" if bounded else "No 95% limits"
 
 
 def spelt(note: str, controls: Mapping[str, str]) -> str:
@@ -64,7 +61,7 @@ def spelt(note: str, controls: Mapping[str, str]) -> str:
 
 
 def note_cell(note: str, controls: Mapping[str, str]) -> markup.Folded:
-    """A group's notes. That on missing values goes last, since the count of points tells as much."""
+    """A group's notes, that on missing values last: the count of points tells as much."""
     note = re.sub(r"^([\d,]+ of [\d,]+ rows left out .*?\)\.) (.+)", r"\2 \1", note)
     return markup.Folded(spelt(note, controls))
 

@@ -97,13 +97,13 @@ class Loader(w.VBox):
         self.about, self._trouble = w.HTML(), w.HTML()
         self._menus = {
             name: w.Dropdown(options=[("automatic", None), *choices], description=name)
-            for name, choices in ({"sheet": []} | READING).items()
+            for name, choices in [("sheet", []), *READING.items()]
         }
         self._line, self._codes = (
             w.Text(description=name, placeholder=hint, continuous_update=False)
             for name, hint in [("header line", "its number, from 1"), ("missing", "-9999; n.d.")]
         )
-        sheet, *options = *self._menus.values(), self._line, self._codes
+        sheet, *options = [*self._menus.values(), self._line, self._codes]
         for control in sheet, *options:
             control.observe(self._read_again, "value")
         self._options = w.Accordion([w.VBox(options)], titles=["Reading options"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from yorklab.dashboards.pages.keeling.measured import Measured
 from yorklab.dashboards.pages.keeling.parts import ALL, Fits, Part, name_of
 from yorklab.dashboards.pages.keeling.state import ERRORS, State
 from yorklab.lines.tabulate import attempt, options_for
+from yorklab.lines.types import Method
 from yorklab.mixing import keeling, keeling_groups, nights
 
 
@@ -67,9 +69,10 @@ def compute(state: State, source: Source) -> Iterator[Measured | None]:
     columns = state.c_column, state.delta_column, eps, eta
     assumed = f"  # assumed: {', '.join(state.assumed)}" * bool(state.assumed)
     rows.code.append(f"columns = {', '.join(map(repr, columns))}{assumed}")
-    options = {"form": state.form} | ({"scale": True} if state.scale else {})
+    options: dict[str, object] = {"form": state.form}
+    options |= {"scale": True} if state.scale else {}
     options |= {"errors": "robust"} if state.robust else {}
-    calls = {
+    calls: dict[Method, dict[str, Any]] = {
         m: {"method": m, **options_for(m, options, eps, eta)} for m in (*state.methods, "york")
     }
 
@@ -81,10 +84,10 @@ def compute(state: State, source: Source) -> Iterator[Measured | None]:
     rest, fits = rows.others(), fits_of(rows.used)
     whole = Part(ALL, "all the points", "table", rows.used.index, rest.index, fits)
     keys = _keys(state, rows)
-    notes, nightly = _remarks(state, source, keys), {}
+    notes, nightly = _remarks(state, source, keys), dict[Method, pd.DataFrame]()
     each = partial(keeling_groups, *columns, data=rows.used, by=keys.get("by"), **state.grouping)
     try:
-        for method in dict.fromkeys([*whole.good, "york"] if keys else []):
+        for method in [m for m in calls if m in whole.good or m == "york"] if keys else []:
             nightly[method] = each(**calls[method])
             yield None
     except ValueError as error:

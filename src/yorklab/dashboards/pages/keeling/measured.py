@@ -17,6 +17,7 @@ from yorklab.dashboards.pages.keeling.parts import Part, name_of
 from yorklab.dashboards.pages.keeling.state import CONTROLS, State
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
+from yorklab.lines.types import Method
 from yorklab.mixing import MixingFit
 from yorklab.plots.groups import places
 from yorklab.plots.overview import colours
@@ -36,11 +37,11 @@ class Measured:
     whole: Part
     part: Part  # the one on view
     pages: list[Part]  # of a PDF of all the points
-    nightly: dict[str, pd.DataFrame]  # each method's `keeling_groups`, with York's among them
+    nightly: dict[Method, pd.DataFrame]  # each method's `keeling_groups`, with York's among them
     notes: list[str]
 
     @property
-    def fits(self) -> dict[str, MixingFit]:
+    def fits(self) -> dict[Method, MixingFit]:
         """Of all the points, by method."""
         return self.whole.good
 
@@ -167,7 +168,7 @@ class Measured:
 
     def _overview(self, ax: Axes, legend: bool = True) -> Axes:
         by, others = self._colour_by, self._xy(self._others)
-        groups = None if by is None else {}
+        groups: dict[str, LineFit] | None = None if by is None else {}
         return plots.overview(self._lines, ax, by=by, groups=groups, others=others, legend=legend)
 
     def _figure(self) -> Plot:
@@ -215,5 +216,10 @@ class Measured:
             title(ax, f"Each {kind} by {LABELS[method]}, ± 1σ and 95%")
             ax.set_ylabel("source (‰)")
             chosen = np.array(self.names) == self.part.name
-            ring = {"markersize": 11, "fillstyle": "none", "color": "black"}
-            ax.plot(places(table)[chosen], table["source"][chosen], "o", **ring)
+            ax.plot(
+                places(table)[chosen],
+                table["source"][chosen],
+                "ko",
+                markersize=11,
+                fillstyle="none",
+            )

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from yorklab.lines.types import Method
 from yorklab.mixing import MixingFit
 
 ALL = "All points"
-Fits = dict[str, MixingFit | ValueError]  # by method
+Fits = dict[Method, MixingFit | ValueError]  # by method
 
 
 def name_of(key: object) -> str:
@@ -27,7 +28,7 @@ class Part:
     fits: Fits
 
     @property
-    def good(self) -> dict[str, MixingFit]:
+    def good(self) -> dict[Method, MixingFit]:
         return {method: fit for method, fit in self.fits.items() if isinstance(fit, MixingFit)}
 
     @property

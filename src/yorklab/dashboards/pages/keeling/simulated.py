@@ -45,7 +45,8 @@ class Simulated:
             "study = yl.studies.mixing(\n"
             f"    eps={s.eps}, eta={s.eta}, dc={s.dc}, n_points={s.n_points}, "
             f"n_trials={self.study.n_trials},\n"
-            f"    form={s.form!r}, methods={list(s.methods)}, seed={s.seed}, limits=True,\n"
+            f"    form={s.form!r}, methods={list(s.methods)}, seed={s.seed},\n"
+            f"    limits={self.study.scenario.limits},\n"
             f")\n{sentences.SUMMARY}"
         )
 
@@ -151,8 +152,12 @@ class Simulated:
 def compute(state: State) -> Iterator[Simulated | None]:
     scenario = Mixing(state.eps, state.eta, state.dc, state.n_points, state.form, state.methods)
     fits = scenario.fits(state.seed)  # of the study's first trial
-    jobs = [(scenario, state.n_trials)]
-    few = min(state.n_trials, CURVE_TRIALS)
-    jobs += [(replace(scenario, dc=dc, limits=False), few) for dc in RANGES]
-    for look in refine(jobs, state.seed):
+    few, quick = min(state.n_trials, CURVE_TRIALS), replace(scenario, limits=False)
+    curve = [(replace(quick, dc=dc), few) for dc in RANGES]
+    # Checking each trial's limits would double the wait for the first picture, which needs none.
+    (study, *others), progress = next(
+        filter(None, refine([(quick, state.n_trials), *curve], state.seed))
+    )
+    yield Simulated(state, fits, study, others, min(progress, 0.9))
+    for look in refine([(scenario, state.n_trials), *curve], state.seed):
         yield look and Simulated(state, fits, look[0][0], look[0][1:], look[1])

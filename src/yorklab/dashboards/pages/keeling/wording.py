@@ -8,7 +8,7 @@ from yorklab.dashboards.frame.rows import Selection
 from yorklab.dashboards.pages.keeling.parts import ALL, Part, name_of
 from yorklab.dashboards.pages.keeling.state import CONTROLS, ERRORS, State
 from yorklab.lines.methods import LABELS
-from yorklab.mixing import FORMS
+from yorklab.lines.types import Method
 
 
 def sentence(state: State, part: Part) -> str:
@@ -39,7 +39,7 @@ def methods_table(part: Part) -> str:
     return markup.table([part.name, "Source (‰)", "95% limits", less, "MSWD"], rows)
 
 
-def groups_table(state: State, nightly: dict[str, pd.DataFrame]) -> str:
+def groups_table(state: State, nightly: dict[Method, pd.DataFrame]) -> str:
     first, *others = (table.head(markup.MAX_ROWS).to_dict("index") for table in nightly.values())
     rows = [
         [
@@ -72,7 +72,7 @@ def methods(state: State, rows: Selection, whole: Part, calls: fitted.Calls, gro
     c, delta, first = state.c_column, state.delta_column, whole.first.line
     plot = {
         "keeling": f"intercept of a Keeling plot of {delta} against 1/{c}",
-        "miller-tans": f"slope of a {FORMS['miller-tans']} plot of {delta}·{c} against {c}",
+        "miller-tans": f"slope of a plot of {delta}·{c} against {c}, after Miller & Tans (2003)",
     }[state.form]
     said = [
         f"The source signature was taken as the {plot} ({first.n:,} points), following Wehr & "

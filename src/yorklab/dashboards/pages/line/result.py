@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -29,10 +30,10 @@ def _good(fits: Fits) -> list[LineFit]:
     return [fit for fit in fits.values() if isinstance(fit, LineFit)]
 
 
-def _cells(fit: LineFit | ValueError) -> list[str]:
+def _cells(fit: LineFit | ValueError, interval: pd.DataFrame | None = None) -> list[str]:
     if isinstance(fit, ValueError):
         return ["–"] * len(HEADER)
-    interval, cells = fit.interval(), []
+    interval, cells = fit.interval() if interval is None else interval, []
     for name in "slope", "intercept":
         value, se = getattr(fit, name), getattr(fit, f"{name}_se")
         cells += [plus_minus(value, se), fitted.limits(interval, name, se)]
@@ -104,7 +105,11 @@ class Fitted:
                 fitted.read_out(self.rows, used, *about),
             )
         panels = dict(zip(figures, [(0, 0, 580, 400), (580, 0, 330, 400)], strict=True))
-        sentence = wording.checked(first, self.check) if self.check else wording.sentence(first)
+        sentence = (
+            wording.checked(first, self.check)
+            if self.check
+            else wording.sentence(first, self._limits)
+        )
         html = self._html()
         return View(sentence, panels, self._draw, html, self.progress, points=points, plots=figures)
 
@@ -112,7 +117,10 @@ class Fitted:
         s, by = self.state, self._colour_by
         key = {} if by is None else {k: v[0] for k, v in colours(by, bool(s.group)).items()}
         html = markup.key(key, s.colour) if key and not s.group else ""
-        rows = [[markup.method(method), *_cells(fit)] for method, fit in self.fits.items()]
+        rows = [
+            [markup.method(method), *_cells(fit, self._limits if fit is self.first else None)]
+            for method, fit in self.fits.items()
+        ]
         html += markup.table(["Method", *HEADER], rows)
         groups = [(k, m, fit) for k, fits in self.groups.items() for m, fit in fits.items()]
         rows = [
@@ -135,6 +143,10 @@ class Fitted:
     def _colour_by(self) -> pd.Series | None:
         s = self.state
         return self.rows.used[s.colour] if s.colour and not s.group else self.by
+
+    @cached_property
+    def _limits(self) -> pd.DataFrame:
+        return self.first.interval()
 
     @cached_property
     def _labels(self) -> tuple[str, str]:
@@ -192,7 +204,8 @@ class Fitted:
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
         first = self.first
-        lines = "Each group's line" if self._lines else fitted.band_title(first)
+        band = "95% band" if np.isfinite(self._limits).all(axis=None) else "No 95% limits"
+        lines = "Each group's line" if self._lines else band
         title(self._overview(axes["points"], legend), f"{lines} by {LABELS[first.method]}")
         if self.check:
             slopes = plots.distributions(self.check, "slope", axes["check"], legend=False)

@@ -2,6 +2,8 @@
 
 import math
 
+import pandas as pd
+
 from yorklab._display import plus_minus
 from yorklab.dashboards.frame import fitted, markup
 from yorklab.dashboards.frame.rows import Selection
@@ -12,11 +14,11 @@ from yorklab.studies.study import Study
 from yorklab.tracer import TracerFit
 
 
-def sentence(fit: LineFit) -> str:
+def sentence(fit: LineFit, limits: pd.DataFrame) -> str:
     return (
         f"{LABELS[fit.method]} gives a slope of {plus_minus(fit.slope, fit.slope_se)} and an "
         f"intercept of {plus_minus(fit.intercept, fit.intercept_se)}. "
-        f"{fitted.limits_sentence(fit.interval(), 'slope', fit.slope_se)} {fit.verdict}"
+        f"{fitted.limits_sentence(limits, 'slope', fit.slope_se)} {fit.verdict}"
     )
 
 
