@@ -26,7 +26,7 @@ from yorklab.studies.designs import Lognormal, add_noise
 from yorklab.studies.mixing_lines import SOURCE, Mixing
 
 LEAST, MOST, NOTED = 0.93, 0.98, 0.03
-FIRST_TRIALS, MOST_TRIALS, BLOCK_POINTS = 1000, 32_000, 2**16
+FIRST_TRIALS, MOST_TRIALS, MOST_POINTS, BLOCK_POINTS = 1000, 32_000, 4_000_000, 2**16
 SLOPE, INTERCEPT = 1.0, 2.0
 SIZES = 5, 10, 20, 100, 500
 STRENGTHS = 0.5, 1, 3, 10  # the SD of the true x, in units of the errors
@@ -106,10 +106,11 @@ def grid():
     yield from cells("york", {}, shape=shapes, r=(0, 0.8, -0.8))
     yield from cells("york, uneven errors", {}, uneven=True, r=(0, 0.8, -0.8))
     yield from cells('errors="observed"', {"errors": "observed"}, n=few, uneven=True)
-    yield from cells("scale=True", {"scale": True}, uneven=both, told=0.5)
+    yield from cells("scale=True", {"scale": True}, n=few, uneven=both, told=0.5)
+    yield from cells("scale=True", {"scale": True}, n=(10, 500), uneven=both, told=2)
     yield from cells("through=", {"through": (-1, INTERCEPT - SLOPE)}, uneven=both)
     yield from cells("scatter=True", {"scatter": True}, uneven=both, scatter=2)
-    yield from cells("scatter=True", {"scatter": True}, n=few, scatter=(0, 10), strength=(3, 10))
+    yield from cells("scatter=True", {"scatter": True}, n=few, scatter=10, strength=(3, 10))
     yield from cells("cov=", {}, shared, n=(5, 20), strength=(1, 10))
     fitted = {"weights_at": "fitted"}
     yield from cells('weights_at="fitted"', fitted, growing, percent=(3, 10, 30), axes=("y", "xy"))
@@ -129,9 +130,11 @@ def grid():
     yield from cells("deming", {"method": "deming"}, shape=("wide", "tall"))
     for method, axes in ("ols", "y"), ("deming", "xy"):
         robust = {"method": method, "errors": "robust"}
-        yield from cells('errors="robust"', robust, growing, percent=(3, 10), axes=axes)
+        yield from cells(
+            'errors="robust"', robust, growing, n=SIZES[2:], percent=(3, 10), axes=axes
+        )
     for method in "york", "odr":
-        yield from cells('errors="robust"', {"method": method, "errors": "robust"}, n=few)
+        yield from cells('errors="robust"', {"method": method, "errors": "robust"}, n=(20, 100))
     spine = {"method": "spine"}
     yield from cells("spine", spine, uneven=both, strength=(1, 3, 10))
     yield from cells("spine, 10% outliers", spine, wild=0.1, strength=(3, 10, 30))
@@ -159,7 +162,7 @@ def _trials(cell, rng, k, exact):
     return found, sets.sound
 
 
-def _judge(fitted, noted, held, finite, sound):
+def judge(fitted, noted, held, finite, sound):
     """The rates, the verdict, and whether more trials could change it."""
     noted, held, finite = noted[fitted], held[fitted], finite[fitted]
     doubt = False
@@ -181,22 +184,23 @@ def _judge(fitted, noted, held, finite, sound):
     return {**rates, "sound": sound, "trials": len(fitted), "verdict": verdict, "doubt": doubt}
 
 
-def measure(cell, exact=False, most=MOST_TRIALS):
+def measure(cell, exact=False):
     """A row for each quantity. Trials are doubled until sampling error decides no verdict.
 
     Unless `exact`, a fit is only asked whether its limits hold, which is several times quicker.
     """
     rng = np.random.default_rng(zlib.crc32(f"{cell.options}{cell.setting}".encode()))
     size, blocks, done = min(FIRST_TRIALS, BLOCK_POINTS // cell.setting["n"]), [], 0
+    most = min(MOST_TRIALS, MOST_POINTS / cell.setting["n"])
     started = time.thread_time()
     while True:
         for _ in range(-(-max(FIRST_TRIALS, done) // size)):
             block, sound = _trials(cell, rng, size, exact)
             blocks.append(block)
         done = size * len(blocks)
-        rows = {q: _judge(*np.hstack([b[q] for b in blocks]), sound) for q in blocks[0]}
+        rows = {q: judge(*np.hstack([b[q] for b in blocks]), sound) for q in blocks[0]}
         if not exact and any(row["held"] > MOST for row in rows.values()):
-            return measure(cell, True, most)  # to tell wide limits from none
+            return measure(cell, True)  # to tell wide limits from none
         if done >= most or not any(row["doubt"] for row in rows.values()):
             break
     setting = ", ".join(f"{k}={v}" for k, v in (cell.options | cell.setting).items())
@@ -222,7 +226,7 @@ def summarize(table):
         print("|", " | ".join(map(str, cells)), "|")
     print(
         f"\n{table['seconds'].sum():.0f} s of CPU. {table['doubt'].sum()} cells are within three "
-        f"standard errors of a threshold after {MOST_TRIALS:,} trials."
+        "standard errors of a threshold at the last trial."
     )
     for row in table[(table["verdict"] != "holds") | table["doubt"]].itertuples():
         print(

@@ -43,10 +43,13 @@ def test_groups_are_named_or_stand_beside_each_other_on_their_dates(ax):
     assert {"$2^m$", "top"} < set(drawn(yl.plots.signatures(table, ax)))
 
 
-def test_the_band_is_the_score_band(ax):
-    fit = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york())
+@pytest.mark.parametrize("n", [30, 3000])
+def test_the_band_is_the_score_band(ax, n):
+    rng, true = np.random.default_rng(0), np.linspace(0, 3, n)
+    fit = yl.fit(rng.normal(true), rng.normal(true), 1, 1)
     x, y = yl.plots.line(fit, ax).collections[-1].get_paths()[0].vertices.T
-    assert np.abs(np.array(fit.band(x)) - y).min(axis=0).max() < 1e-3
+    low, high = fit.band(x)
+    assert (np.minimum(abs(y - low), abs(y - high)) < 0.01 * (high - low)).all()
     assert "York, with 95% band" in drawn(ax)
 
 

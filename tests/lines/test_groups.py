@@ -100,3 +100,10 @@ def test_compare_gives_limits_and_spine_only_on_request():
     assert "spine" not in found.index
     both = yl.compare("x", "y", "sx", "sy", data=points, methods=["york", "spine"], scale=True)
     assert both["slope"].notna().all()
+
+
+def test_columns_in_another_order_are_noted_once_and_in_each_row(table):
+    with pytest.warns(yl.DataWarning) as caught:
+        found = yl.fit_groups(table["x"], table["y"], 1, 1, by=table["g"].sort_values())
+    assert sum("The index of by differs" in str(w.message) for w in caught) == 1
+    assert found["note"].str.startswith("The index of by differs").all()

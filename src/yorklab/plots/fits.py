@@ -68,10 +68,25 @@ def trace(fit: LineFit, ax: Axes, *, band: bool = False, **options: Any) -> Axes
     return ax
 
 
+def _band_limits(fit: LineFit, x: Array) -> tuple[Array, Array]:
+    """Each x costs several fits. Where those are slow, find five and interpolate in units of σ."""
+    line, se = fit.line, fit.predict_se(x)
+    if (fit.n <= 1000 and fit.solution.cov is None) or not line.height_variance > 0:
+        return limits.interval(fit.solution, x)
+    y, lean = fit.predict(x), (x - line.pivot) / se
+    k = np.searchsorted(lean, np.linspace(lean[0], lean[-1], 5))
+    lean *= abs(lean)  # on each side of a hyperbolic band, (width/σ)² is linear in this
+    below, above = (
+        se * np.interp(lean, lean[k], ((end - y[k]) / se[k]) ** 2) ** 0.5
+        for end in limits.interval(fit.solution, x[k])
+    )
+    return y - below, y + above
+
+
 def _band(fit: LineFit, x: Array, ax: Axes, colour: str) -> str:
     """Shade the band where it has limits, and say for the legend how it went."""
-    low, high = limits.interval(fit.solution, x)
-    limited = np.isfinite(high - low)
+    low, high = _band_limits(fit, x)
+    limited = np.isfinite(low) & np.isfinite(high)
     runs = np.split(np.arange(len(x)), np.flatnonzero(np.diff(limited)) + 1)
     shapes = [
         np.column_stack([np.r_[x[k], x[k[::-1]]], np.r_[low[k], high[k[::-1]]]])
