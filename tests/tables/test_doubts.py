@@ -133,6 +133,8 @@ def test_a_correlation_belongs_to_its_own_pair(names, x, y, r):
         ("2s|A|2s.1|B", "A|2s|B|2s.1|", "order of the columns"),
         ("x|error (2 s.e.)|y|error.1 (2 s.e.)", "x|error (2 s.e.)|y|error.1 (2 s.e.)|", None),
         ("CO2|CH4|d13C_CH4", "CH4||d13C_CH4||", "Keeling plot"),
+        ("x|2σm|y|y_u(k=2)", "x|2σm|y|y_u(k=2)|", None),
+        ("EC|OC|ΔOC", "EC||OC||", "'ΔOC' looks like an uncertainty"),
         ("x|y|x corr", "x||y||", None),
         ("CO2|d13C", "CO2||d13C||", "Keeling plot"),
         ("Lat (°N)|Long.|a|b|QC flag", "a||b||", "order of the columns"),
@@ -191,5 +193,5 @@ def test_easotope_headings():
 
 
 def test_deltas_in_capitals():
-    wanted = ["d45", "d47", "D47"]
-    assert roles(guess_columns(table("D45|D46|D47"), wanted), wanted) == "D45|D47|"
+    wanted = ["d45", "d46", "d47", "D47"]
+    assert roles(guess_columns(table("D45|D46|D47"), wanted), wanted) == "D45|D46|D47|"

@@ -141,7 +141,9 @@ def test_hours_that_are_not_understood_are_noted():
     assert table.datetime[0] == pd.Timestamp(2031, 5, 14) and "holds only days" in notes(table)
 
 
-def test_a_row_of_words_starts_no_table():
+def test_a_row_of_words_is_neither_a_table_nor_part_of_a_name():
+    assert list(read(f"c,d\n,failed\n{ROWS}")) == ["c", "d"]
+    assert not notes(read("By: A B\nOn: 2031-05-14\n\nc d\n" + ROWS.replace(",", " ")))
     assert len(read(f"c,d\n{ROWS}failed,lost\n{ROWS}")) == 17
 
 

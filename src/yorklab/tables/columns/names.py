@@ -33,7 +33,7 @@ AFFIX = re.compile(
     rf"(?:{_ANY}){{0,4}}(?:{SPREAD}|{VARIANCE}|{WEIGHT}|{_INTERVAL}|deviation|ci|cv)"
     rf"(?:{_ANY}|{SPREAD}|[123]s){{0,5}}|(?:{QUALIFIER})*(?:[123]?s|[uew])(?:{QUALIFIER}|k\d){{0,3}}"
 )
-_OF_SPREAD = re.compile(rf"{MARK.pattern}|{QUALIFIER}|{OPEN}|k?[123]|{_LEVEL}")
+_OF_SPREAD = re.compile(rf"{MARK.pattern}|{QUALIFIER}|{OPEN}|k?[123]|{_LEVEL}|u")
 
 _UNIT = r"pp[mbt]v?|permill?e?|per|mill?e?|[unm]?gc?|[unm]?mol|m3|vpdb|pdb"
 _FILLER = re.compile(rf"mean|avg|average|value|val|{_UNIT}")
@@ -60,6 +60,7 @@ def words(name: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=[^\d.\s(])\.\d+(?= +\(|\s*$)", "", text)
     text = re.sub(r"(?i)(?<![a-z])s\. ?([de])\b(\.m\b)?", r"s\1", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z\d])(?=[A-Z][a-z]{2})", " ", text)
+    text = re.sub(r"σ_?m\b", "σ", text)  # of the mean
     for symbol, word in (("σ", " sigma "), ("±", " err "), ("+/-", " err "), ("ρ", " rho ")):
         text = text.replace(symbol, word)
     text = re.sub("[δΔ∆∂]", "d", text).replace("μ", "u").replace("ω", " w ")
@@ -117,7 +118,9 @@ def is_uncertainty(name: str) -> bool:
         return False
     marks = [*parts, *re.findall(rf"(?<!\d)(?:{_INTERVAL})(?!\d)", "".join(parts[-4:]))]
     marks = [word for word in marks if word in parts or word[0] != "u"]
-    if any(map(MARK.fullmatch, marks)) or re.search(r"(?<![A-Za-z])CI(?![A-Za-z])", name):
+    if any(map(MARK.fullmatch, marks)) or re.search(
+        r"(?<![A-Za-z])(CI(?![A-Za-z])|k ?= ?\d)", name
+    ):
         return True
     if {"standard", "deviation"} <= set(parts):
         return True

@@ -114,7 +114,7 @@ class Search(Survey):
 
     def named(self, quantity: str) -> tuple[list[str], bool]:
         """The free columns whose names fit best, and whether they only mention the quantity."""
-        pool = self.free(self.values)
+        pool = self.values
         if quantity in LABELS:  # an empty column labels nothing, and a UID seldom repeats
             for group in by_name(quantity, self.free(self.order)):
                 for name in group:
@@ -125,9 +125,9 @@ class Search(Survey):
             return [], False
         if quantity == "c" and "ch4" in stem(str(self.found.get("delta", self.found.get("y")))):
             pool = [name for name in pool if "co2" not in stem(name)]
-        if best := next(filter(None, by_name(quantity, pool)), []):
+        if best := next(filter(None, map(self.free, by_name(quantity, pool))), []):
             return best, best[0] == "C" or stem(best[0]) == "d"
-        return [name for name in by_word(quantity, pool) if self.rank(name) < 2], True
+        return [name for name in by_word(quantity, self.free(pool)) if self.rank(name) < 2], True
 
     def take_named(self, role: str, quantity: str) -> None:
         names, loosely = self.named(quantity)
@@ -274,6 +274,9 @@ class Search(Survey):
         names = [name for name, owner in self.owners.items() if owner in mine] if axes else []
         if axes - {_ERRORS.get(role) for role in self.found}:
             names += [name for name, owner in self.owners.items() if self.free([owner])]
+            short = [re.escape(stem(str(self.found[axis]))) for axis in axes]
+            hinted = re.compile(rf"[ds]({'|'.join(short)})|({'|'.join(short)})([usd]|moe|mad|hw)")
+            names += [name for name in self.values if hinted.fullmatch(stem(name))]
         self.mention(names, "an uncertainty")
         by_size = {kind[0]: self.found[role] for role, kind in self.kinds.items() if role in roles}
         if {"1", "2"} <= by_size.keys():

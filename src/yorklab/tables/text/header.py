@@ -230,6 +230,7 @@ def _read_below(layout: Layout, rows: dict[int, Row], between: list[int]) -> Non
         row = rows[i]
         tally = layout.tally([cell if cell != "1" else "" for cell in row])
         filled = {j for j, cell in enumerate(row) if cell}
+        lone = i == between[-1] and len(set(row) - {""}) == 1  # a first row that says "failed"
         if {row[j] for j in filled} <= {"-", "–"} or (
             tally["word"]
             and not tally["value"]
@@ -239,7 +240,7 @@ def _read_below(layout: Layout, rows: dict[int, Row], between: list[int]) -> Non
         elif (
             tally["word"] == len(filled)
             and 0 < max(filled) < len(layout.names)
-            and (tally["empty"] or all(_is_vague(row[j]) for j in filled))
+            and (all(_is_vague(row[j]) for j in filled) or (tally["empty"] and not lone))
         ):
             for j in filled:
                 layout.names[j] = f"{layout.names[j]} {row[j]}".strip()

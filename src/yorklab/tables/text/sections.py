@@ -53,7 +53,8 @@ def keep_one_table(
         )
     skipped = set(wordy)
     for section in sections:
-        if section not in tables and (
+        prose = sep == " " and not section.worth[0]
+        if not (section in tables or prose) and (
             rows := [i for i in range(section.start, section.end) if i not in skipped]
         ):
             side = "above" if section.start < best.start else "below"
@@ -114,6 +115,8 @@ def _heads(row: Row, below: Row, sep: str, commented: bool) -> bool:
     named = [cell for cell in row if cell]
     values = [j for j, cell in enumerate(below) if kind(cell) == "value"]
     if len(set(named)) < max(2, len(named) / 2 + 1) or "value" in map(kind, named):
+        return False
+    if below[0].endswith((":", "=")):  # a setting and its value
         return False
     if sep == " " and (len(values) < len(below) / 2 or (commented and len(row) != len(below))):
         return False
