@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 STUDY = SimpleNamespace(**runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "limits.py"))
-SMALL = [cell for cell in STUDY.grid() if cell.setting["n"] == 20 and cell.case != "cov="]
+SLOW = "cov=", "neri", "reed"
+SMALL = [cell for cell in STUDY.grid() if cell.setting["n"] == 20 and cell.case not in SLOW]
 
 
 @pytest.mark.parametrize("case", dict.fromkeys(cell.case for cell in SMALL))

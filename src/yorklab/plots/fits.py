@@ -70,17 +70,21 @@ def trace(fit: LineFit, ax: Axes, *, band: bool = False, **options: Any) -> Axes
 
 def _band_limits(fit: LineFit, x: Array) -> tuple[Array, Array]:
     """Each x costs several fits. Where those are slow, find five and interpolate in units of σ."""
-    line, se = fit.line, fit.predict_se(x)
+    line = fit.line
     if (fit.n <= 1000 and fit.solution.cov is None) or not line.height_variance > 0:
         return limits.interval(fit.solution, x)
-    y, lean = fit.predict(x), (x - line.pivot) / se
-    k = np.searchsorted(lean, np.linspace(lean[0], lean[-1], 5))
-    lean *= abs(lean)  # on each side of a hyperbolic band, (width/σ)² is linear in this
+    bend = np.sqrt(line.height_variance) / line.slope_se
+    knots = np.sort(np.r_[x[[0, -1]], line.pivot + bend * np.array([-1, 0, 1])])
+
+    def lean(at: Array) -> Array:
+        """On each side of a hyperbolic band, (width/σ)² is linear in this."""
+        return (at - line.pivot) * abs(at - line.pivot) / line.variance_at(at)
+
+    squares = (limits.interval(fit.solution, knots) - line.at(knots)) ** 2 / line.variance_at(knots)
     below, above = (
-        se * np.interp(lean, lean[k], ((end - y[k]) / se[k]) ** 2) ** 0.5
-        for end in limits.interval(fit.solution, x[k])
+        np.sqrt(line.variance_at(x) * np.interp(lean(x), lean(knots), side)) for side in squares
     )
-    return y - below, y + above
+    return line.at(x) - below, line.at(x) + above
 
 
 def _band(fit: LineFit, x: Array, ax: Axes, colour: str) -> str:
