@@ -1,6 +1,7 @@
 """`fit`: check the arguments, run the method, and say what deserves a look."""
 
 import math
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from yorklab.lines.solution import Solution, solve
 from yorklab.lines.types import Column, ErrorKind, Method, Point, Sigma, Table, WeightsAt
 
 RIVAL_MARGIN = 4.0  # a second minimum this close in χ² is within the 95% confidence region
+_XYR = itemgetter("x", "y", "r")
 
 
 def fit(
@@ -127,7 +129,7 @@ def fit_columns(
     cov: ArrayLike | None = None,
 ) -> LineFit:
     """The fit of checked columns. `sx` and `sy` matter only if they are error models."""
-    x, y, r = (columns.values[name] for name in "xyr")
+    x, y, r = _XYR(columns.values)
     if cov is None:
         sigmas, matrix = check_columns(columns, recipe, sx, sy), None
     else:
@@ -150,10 +152,11 @@ def check_columns(
     columns: inputs.Columns, recipe: Recipe, sx: Sigma | None, sy: Sigma | None
 ) -> tuple[Stated | None, Stated | None]:
     """Refuse what the recipe cannot fit, and give sx and sy as `solve` takes them."""
-    x, y, r = (columns.values[name] for name in "xyr")
+    x, y, r = _XYR(columns.values)
     sigmas = _sigma("sx", sx, x, columns), _sigma("sy", sy, y, columns)
     _check_points(x, recipe)
-    columns.refuse(abs(r) > 1, "r is outside −1 to 1", r)
+    if np.count_nonzero(r):
+        columns.refuse(abs(r) > 1, "r is outside −1 to 1", r)
     _check_recipe(columns, recipe, *sigmas)
     return sigmas
 
@@ -211,7 +214,7 @@ def _check_recipe(
     name, uses = recipe.method, recipe.uses
     from_errors = name == "deming" and recipe.lam is None
     given = {"sx": sx, "sy": sy}
-    needed = {k: v for k, v in given.items() if k in uses or from_errors}
+    needed = given if from_errors or len(uses) > 1 else {k: given[k] for k in uses}
     if absent := [k for k, v in needed.items() if v is None]:
         instead = "lam" if from_errors else 'method="ols", which needs none'
         raise ValueError(

@@ -100,7 +100,7 @@ def floats(name: str, value: Any, flat: bool = True) -> Array:
     return out.reshape(array.shape)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Columns:
     """The complete rows of some columns, and where they came from."""
 
@@ -138,17 +138,17 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
     if n > MAX_POINTS:
         raise ValueError(f"{first} has {n:,} points; one fit takes at most {MAX_POINTS:,}")
     model = first if arrays[first].ndim else second
-    table = np.empty((len(arrays), arrays[model].size))
-    for row, (name, array) in zip(table, arrays.items(), strict=True):
-        if array.ndim and array.size != row.size:
-            raise ValueError(f"{name} has {array.size} values but {model} has {row.size}")
-        row[:] = array
+    table = np.empty((len(arrays), size := arrays[model].size))
+    for k, (name, array) in enumerate(arrays.items()):
+        if array.ndim and array.size != size:
+            raise ValueError(f"{name} has {array.size} values but {model} has {size}")
+        table[k], arrays[name] = array, table[k]
     plain = _PLAIN.issuperset(map(type, found.values()))
     labels = (
         None if plain else next((i for v in found.values() if (i := _labels(v)) is not None), None)
     )
     notes = () if plain else argument_notes(found)
-    columns = Columns(dict(zip(arrays, table, strict=True)), np.arange(n), n, labels, notes)
+    columns = Columns(arrays, np.arange(n), n, labels, notes)
     if np.count_nonzero(np.isfinite(table)) < table.size:
         for name, values in columns.values.items():
             columns.refuse(np.isinf(values), f"{name} is infinite")

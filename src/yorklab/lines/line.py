@@ -48,7 +48,7 @@ class _Field:
         return self if line is None else line.values[..., self.column]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Line:
     """One line, or an array of them. A fit that failed has NaN in every field."""
 

@@ -18,7 +18,7 @@ NO_OBSERVED = "gmr", "effective-variance"  # their slopes are no minimum of χ²
 JACKKNIFE_POINTS = 2e7  # in all refits together
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Solution:
     """Lines, with the points and the errors that they came from. Arrays have a row per set."""
 
