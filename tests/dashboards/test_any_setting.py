@@ -35,7 +35,7 @@ def test_random_settings(name, html):
     board = getattr(yl.dashboards, name)()
     start = vars(board.state) | ({"n_trials": 500} if "n_trials" in board.controls else {})
     for step in range(STEPS):
-        if step % 5 == 0:
+        if step % 5 == 0 or board.result is None:  # or one refusal would hide all that follows
             board.update(**start)
         for field in rng.choice(list(board.controls), 3):
             board.controls[field].value = anything(board.controls[field], rng)

@@ -152,6 +152,14 @@ def test_labels_and_limits_do_not_outlive_their_column():
     assert board.canvas.axes["points"].get_xlabel() == "Age again"
 
 
+def test_limits_go_with_their_panel():
+    board = yl.dashboards.line(data=PEARSON, figure_panel="residuals", figure_ymax=0.5)
+    assert board.canvas.axes["residuals"].get_ylim()[1] == 0.5
+    board.update(check=True)  # which takes the place of the residuals
+    board.wait()
+    assert board.canvas.axes["points"].get_ylim()[1] > 5.9 and not board.state.figure_ymax
+
+
 def test_a_box_takes_no_point_that_is_out_of_view():
     board = yl.dashboards.line(data=PEARSON, figure_xmin=1, figure_xmax=3, figure_ymin=-99)
     board.wait()

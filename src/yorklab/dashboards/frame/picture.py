@@ -69,6 +69,8 @@ class Picture(anywidget.AnyWidget):
             for name, limits in self._zooms.items():
                 dress(self.canvas.axes[name], **limits)
             self.notes = dress(self.canvas.axes[panel], **look)
+            if self._shown and figure.panel_of(*self._shown) != panel:
+                changed |= {(panel, "x"), (panel, "y")}
             self._shown, self._serial = (view, settings), self._serial + 1
             zoomed = bool(self._zooms or {"xlim", "ylim"} & set(look))
             wait = self._moved + REST - time.monotonic()

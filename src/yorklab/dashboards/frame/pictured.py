@@ -175,29 +175,25 @@ class Pictured(Form[S], Generic[S, R]):
 
     def _event(self, event: dict[str, Any]) -> None:
         """What the pointer or a key did to the picture."""
-        kind, picture = event["event"], self._picture
-        if kind == "screen":
-            picture.fit(Screen(**event["screen"]))
-            if event["first"]:
-                picture.send_state()  # what changed while the page was loading
-        elif kind == "point":
-            self.point(event["from"], event["to"])
-        elif kind == "zoom" and (
-            limits := picture.zoom(event["panel"], event["from"], event["to"])
-        ):
-            self.update(**limits)
-        elif kind == "unzoom":
-            picture.unzoom()
-            self.update(**figure.blank("xy", ("min", "max")))
-        elif kind == "grab":
-            self.grab(event["name"])
-        elif kind == "drag":
-            try:
-                if event["panel"] in self.canvas.axes:
-                    self.drag(
-                        event["name"], *self.canvas.data(event["panel"], event["to"]).tolist()
-                    )
-            finally:
-                self._moves = event["move"]
+        picture = self._picture
+        match event:
+            case {"event": "screen", "screen": screen, "first": first}:
+                picture.fit(Screen(**screen))
+                if first:
+                    picture.send_state()  # what changed while the page was loading
+            case {"event": "point", "from": start, "to": end}:
+                self.point(start, end)
+            case {"event": "zoom", "panel": panel, "from": start, "to": end}:
+                if limits := picture.zoom(panel, start, end):
+                    self.update(**limits)
+            case {"event": "unzoom"}:
+                picture.unzoom()
+                self.update(**figure.blank("xy", ("min", "max")))
+            case {"event": "grab", "name": name}:
+                self.grab(name)
+            case {"event": "drag", "name": name, "panel": panel, "to": place, "move": move}:
+                if panel in self.canvas.axes:
+                    self.attempt(lambda: self.drag(name, *self.canvas.data(panel, place).tolist()))
+                self._moves = move
                 if self._idle.is_set():
                     self._settle()
