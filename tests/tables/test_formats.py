@@ -262,6 +262,13 @@ def test_an_icartt_description_says_what_an_uncertainty_holds(about, kind):
     assert guess_columns(read_table(text.encode(), warn=False), ["eps"]).kinds.get("eps") == kind
 
 
+def test_words_in_one_ames_column_leave_the_others_usable():
+    text = ICARTT.partition("0, 4003")[0] + "0, 4003, cal\n1, 4004, zero\n"
+    table = read_table(text.encode(), warn=False)
+    assert table.CO2.tolist() == [400.3, 400.4] and table.CO.isna().all()
+    assert "'CO' should hold numbers only" in table.attrs["notes"][0]
+
+
 def test_ames_records_and_scale_factors_may_run_over_lines():
     table = read_table(AMES.encode())
     assert list(table) == ["Altitude", "Ozone", "Pressure", "Wind speed"]

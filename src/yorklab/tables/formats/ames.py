@@ -215,10 +215,12 @@ def _records(lines: list[str], length: int, names: list[str], options: Options) 
     table = table.rename(columns=renamed)
     for name in names:
         if table[name].dtype.kind not in "if":
-            try:
-                table[name] = table[name].astype(float)
-            except (ValueError, TypeError):
-                raise ValueError(f"Column {quote(name)} should hold numbers only") from None
+            numbers = pd.to_numeric(table[name].astype(str), errors="coerce")
+            if (numbers.isna() & table[name].notna()).any():
+                options.notes.append(
+                    f"Column {quote(name)} should hold numbers only; the rest were read as missing."
+                )
+            table[name] = numbers.astype(float)
     return table
 
 
