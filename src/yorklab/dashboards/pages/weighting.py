@@ -24,6 +24,7 @@ FORMS = {"nonlinear": "±α√(LOD × value)", "linear": "±γ × value"}
 METHODS = {
     k: LABELS[k] for k in ("ols", "odr", "deming", "wodr", "york", "york-fitted", "gmr", "wls")
 }
+SKETCH = 100  # trials
 AXES = {"xlabel": "x: EC (µg/m³)", "ylabel": "y: OC (µg/m³)"}
 Quantity = Literal["slope", "intercept"]
 SPREADS: dict[Quantity, str] = {"slope": "slope", "intercept": "intercept (µg/m³)"}
@@ -223,14 +224,12 @@ class Weighted:
 def compute(state: State) -> Iterator[Weighted | None]:
     design = make_design(**{name: value for name, (value, _) in _arguments(state).items()})
     run = partial(refine, seed=state.seed, generator=state.generator)
-    # Checking the score limits takes longer than fitting, so the first picture does without.
-    (first,), _ = next(filter(None, run([(replace(design, limits=False), state.n_trials)])))
-    yield Weighted(state, first, 0)
-    for look in run([(design, state.n_trials)]):
-        if look and (look[0][0].n_trials > first.n_trials or look[1] == 1):
-            yield Weighted(state, look[0][0], look[1])
-        else:
-            yield None
+    # What follows a slider is a small study of its own, without the costly check of score limits.
+    (sketch,), _ = next(filter(None, run([(replace(design, limits=False), SKETCH)])))
+    yield Weighted(state, sketch, 0)
+    for k, look in enumerate(run([(design, state.n_trials)])):
+        wanted = look and (k > 0 or look[1] == 1)  # the very first would add little to the sketch
+        yield Weighted(state, look[0][0], look[1]) if look and wanted else None
 
 
 class Weighting(Dashboard[State, Weighted]):
