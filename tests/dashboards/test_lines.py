@@ -80,6 +80,7 @@ def test_the_workbench_fits_pearson_york_from_weights(html):
         {"sy_from": "detection", "sy_lod": 1.0, "excess": "fit", "methods": ["york", "wls", "gmr"]},
         {"sx_from": "none", "group": "true_SOC", "one_to_one": True},
         {"group": "season", "check": True},
+        {"example": "pearson", "robust": True, "excess": "scale", "methods": ["york", "spine"]},
     ],
 )
 def test_the_code_repeats_the_workbench(settings, run_code):

@@ -42,6 +42,13 @@ def keywords(**options: object) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
 
+def unheeded(methods: Collection[str], options: Collection[str]) -> list[str]:
+    """A note if one of the methods passes over one of the options."""
+    if "spine" in methods and {"scale", "scatter", "errors"} & set(options):
+        return ["The spine fit takes the errors as stated: it is neither scaled nor widened."]
+    return []
+
+
 def limits(interval: pd.DataFrame, name: str, se: float) -> str:
     """A row of a result's `interval()`, for a table."""
     low, high = interval.loc[name]
@@ -118,7 +125,8 @@ def errors_described(method: str, options: Mapping[str, object]) -> str:
     else:
         scaled = "multiplied" if options.get("scale") else "not multiplied"
         origin = f"follow from the errors of the points, and were {scaled} by √MSWD"
-    return f"Standard errors are 1σ and {origin}."
+    how = "are the classical ones" if method == "ols" else "were found by inverting a score test"
+    return f"Standard errors are 1σ and {origin}. The 95% confidence limits {how}."
 
 
 def read_out(rows: Selection, numbers: pd.Index, *columns: str) -> dict[str, ArrayLike]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from yorklab.dashboards.frame.controls import Mistake
-from yorklab.dashboards.frame.fitted import keywords
+from yorklab.dashboards.frame.fitted import keywords, unheeded
 from yorklab.dashboards.frame.rows import Selection, in_group
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.pages.keeling.measured import Measured
@@ -70,8 +70,7 @@ def compute(state: State, source: Source) -> Iterator[Measured | None]:
     assumed = f"  # assumed: {', '.join(state.assumed)}" * bool(state.assumed)
     rows.code.append(f"columns = {', '.join(map(repr, columns))}{assumed}")
     options: dict[str, object] = {"form": state.form}
-    options |= {"scale": True} if state.scale else {}
-    options |= {"errors": "robust"} if state.robust else {}
+    options |= {"errors": "robust"} if state.robust else {"scale": True} if state.scale else {}
     calls: dict[Method, dict[str, Any]] = {
         m: {"method": m, **options_for(m, options, eps, eta)} for m in (*state.methods, "york")
     }
@@ -85,6 +84,7 @@ def compute(state: State, source: Source) -> Iterator[Measured | None]:
     whole = Part(ALL, "all the points", "table", rows.used.index, rest.index, fits)
     keys = _keys(state, rows)
     notes, nightly = _remarks(state, source, keys), dict[Method, pd.DataFrame]()
+    notes += unheeded(state.methods, options)
     each = partial(keeling_groups, *columns, data=rows.used, by=keys.get("by"), **state.grouping)
     try:
         for method in [m for m in calls if m in whole.good or m == "york"] if keys else []:

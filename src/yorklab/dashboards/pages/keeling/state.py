@@ -63,7 +63,7 @@ class State(Rows):
     min_n: float = c.box(0.0, "Fewer points than", 0, 1e6, when=_grouped)
     max_se: float = c.box(0.0, "Error above (‰)", 0, 1e6, when=_grouped)
     chosen: str = c.name("Show", of_data=True, when=_grouped)
-    scale: bool = c.flag(False, "Scale by √MSWD", when=lambda s: s.mode == "data")
+    scale: bool = c.flag(False, "Scale by √MSWD", when=lambda s: s.mode == "data" and not s.robust)
     robust: bool = c.flag(
         False, "Robust errors, for uneven scatter", when=lambda s: s.mode == "data"
     )

@@ -72,11 +72,12 @@ def methods(state: State, rows: Selection, whole: Part, calls: fitted.Calls, gro
     c, delta, first = state.c_column, state.delta_column, whole.first.line
     plot = {
         "keeling": f"intercept of a Keeling plot of {delta} against 1/{c}",
-        "miller-tans": f"slope of a plot of {delta}·{c} against {c}, after Miller & Tans (2003)",
+        "miller-tans": f"slope of a plot of {delta}·{c} against {c}",
     }[state.form]
+    papers = "Miller & Tans (2003) and " * (state.form != "keeling") + "Wehr & Saleska (2017)"
     said = [
-        f"The source signature was taken as the {plot} ({first.n:,} points), following Wehr & "
-        f"Saleska (2017). The line was fitted {fitted.by_methods(whole.good)}",
+        f"The source signature was taken as the {plot} ({first.n:,} points), following {papers}.",
+        f"The line was fitted {fitted.by_methods(whole.good)}",
         f"The errors in {c} were {_error(state, 'eps')}; those in {delta} were "
         f"{_error(state, 'eta')}.",
         *rows.described(first.n),

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from yorklab.dashboards.frame.controls import Mistake
-from yorklab.dashboards.frame.fitted import keywords
+from yorklab.dashboards.frame.fitted import keywords, unheeded
 from yorklab.dashboards.frame.rows import Selection
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.worker import MAX_WORK, refine
@@ -57,8 +57,8 @@ def _sigma(state: State, rows: Selection, axis: str) -> Sigma | None:
 
 def _options(state: State, modelled: bool) -> dict[str, Any]:
     options: dict[str, Any] = {"through": (0, 0)} if state.origin else {}
-    options |= {"scale": {"scale": True}, "fit": {"scatter": True}}.get(state.excess, {})
-    options |= {"errors": "robust"} if state.robust else {}
+    excess = {"scale": {"scale": True}, "fit": {"scatter": True}}.get(state.excess, {})
+    options |= {"errors": "robust"} if state.robust else excess
     return options | ({"weights_at": "fitted"} if state.weights_at == "fitted" and modelled else {})
 
 
@@ -75,6 +75,7 @@ def compute(state: State, source: Source) -> Iterator[Fitted | None]:
         notes.append(f"For {', '.join(skipped)}, say under Data what the errors in x and y are.")
     options = _options(state, callable(sx) or callable(sy))
     calls = {m: {"method": m, **options_for(m, options, sx, sy)} for m in methods}
+    notes += unheeded(methods, options)
     columns = state.x, state.y, sx, sy, state.r or 0
 
     def fits_of(part: pd.DataFrame) -> Fits:

@@ -106,7 +106,7 @@ class Fitted:
             )
         panels = dict(zip(figures, [(0, 0, 580, 400), (580, 0, 330, 400)], strict=True))
         sentence = (
-            wording.checked(first, self.check)
+            wording.checked(first, self.check, "errors" in self.calls[first.method])
             if self.check
             else wording.sentence(first, self._limits)
         )

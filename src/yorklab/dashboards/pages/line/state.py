@@ -103,6 +103,7 @@ class State(Rows):
         "ignore",
         "Excess scatter",
         {"ignore": "Leave it out", "scale": "Scale by √MSWD", "fit": "Fit it, in y"},
+        when=lambda s: not s.robust,
     )
     robust: bool = c.flag(False, "Robust errors, for uneven scatter")
     origin: bool = c.flag(False, "Through the origin")

@@ -22,10 +22,10 @@ def sentence(fit: LineFit, limits: pd.DataFrame) -> str:
     )
 
 
-def checked(fit: LineFit, check: Study) -> str:
-    rows = check.statistics()
+def checked(fit: LineFit, check: Study, robust: bool) -> str:
+    rows, how = check.statistics(), "the jackknife" if robust else "formula"
     errors = "; ".join(
-        f"{k} ±{rows[k]['simulated_se']:.3g}, against ±{rows[k]['analytic_se']:.3g} by formula"
+        f"{k} ±{rows[k]['simulated_se']:.3g}, against ±{rows[k]['analytic_se']:.3g} by {how}"
         for k in ("slope", "intercept")
     )
     return (
@@ -101,7 +101,7 @@ def methods(
     said.append(fitted.errors_described(first.method, options))
     if check:
         said.append(
-            f"They were checked with {check.n_trials:,} simulated repeats of the measurements, "
-            "after York et al. (2004)."
+            f"The standard errors were checked with {check.n_trials:,} simulated repeats of the "
+            "measurements, after York et al. (2004)."
         )
     return " ".join(said)
