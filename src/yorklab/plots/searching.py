@@ -127,7 +127,7 @@ def intervals(table: "pd.DataFrame", ax: Axes | None = None, *, limits: Limits =
         table[name].clip(truth - reach, truth + reach).to_numpy()
         for name in (f"{limits}_low", f"{limits}_high", "slope")
     )
-    holds, repeat = table[f"{limits}_holds"].to_numpy(), np.arange(1, len(table) + 1)
+    holds, repeat = table[f"{limits}_holds"].to_numpy(), np.arange(1.0, len(table) + 1)
     for rows, colour, width, verb in (holds, HOLD, 1.2, "hold"), (~holds, MISS, 2.2, "miss"):
         label = f"{rows.sum()} {verb} the truth"
         ax.hlines(repeat[rows], low[rows], high[rows], color=colour, linewidth=width, label=label)
