@@ -92,7 +92,7 @@ def test_an_ambiguous_file_is_settled_by_a_reading_option(server, page):
     visit(page, server.url, "line")
     upload(page, ("a.txt", b"<b>x</b>\t$y_{$\n1,000\t2,000\n2,000\t4,100\n3,000\t5,900\n"))
     says(page, "decimal", ".yl-error")
-    page.get_by_text("Reading options").click()
+    page.get_by_text("Reading options", exact=True).click()
     choose(page, "decimal", '"," (1,5)')
     says(page, "OLS gives a slope of 1.950")
     expect(control(page, "x").locator("select")).to_have_value("<b>x</b>")

@@ -190,6 +190,36 @@ def test_assumed_errors_are_said_and_get_no_verdict(html, press):
     assert not yl.dashboards.keeling(data=AIR, eps_value=0.1, eta_value=0.1).doubts()
 
 
+def test_giving_up_a_column_of_errors_asks_again():
+    board = yl.dashboards.keeling(data=AIR.assign(CO2_sd=0.2), eta_value=0.1, guessed=())
+    assert board.state.eps_column == "CO2_sd" and not board.doubts()
+    board.update(eps_column="")
+    assert "Assumed, not read from your table: ε = 0.1 ppm." in board.doubts()[-1]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        np.float32([0.1, 0.7]),
+        [True, False],
+        pd.array([1, None], "Int64"),
+        pd.Categorical(["b", "a"], ["b", "unused", "a"]),
+        [1, "a"],
+        pd.to_datetime(["2024-01-31 23:00", "2024-02-01"], format="ISO8601", utc=True),
+    ],
+)
+def test_groups_of_any_type(labels, run_code):
+    table = AIR.convert_dtypes().assign(kind=pd.Series(labels).take(np.arange(132) % 2).array)
+    table.loc[[2, 6], "d13C"] = None
+    both = {"data": table, "group": "kind", "masked": "3, 5"}
+    line = yl.dashboards.line(**both, x="CO2", y="d13C")
+    assert len(run_code(line, data=table)["groups"]) == table["kind"].nunique()
+    board = yl.dashboards.keeling(**both, time="")
+    board.update(chosen=board.wait().names[0])
+    assert list(run_code(board, data=table)["part"].index) == list(board.result.part.rows)
+    assert len(board.result.part.rows) + len(board.result.part.masked) == 66
+
+
 def test_a_chosen_night_of_one_inlet(html, run_code):
     board = yl.dashboards.keeling(data=AIR, group="inlet", masked="1, 34", scale=True)
     board.pick(board.wait(), "nights", np.array(board.result.names) == "low, 2024-06-02")

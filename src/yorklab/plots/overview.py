@@ -36,7 +36,8 @@ def colours(column: pd.Series, every: bool = False) -> Parts:
         counts = np.bincount(codes[codes >= 0])
         common = np.sort(np.argsort(-counts, kind="stable")[: None if every else few])
         pairs = zip(common, cycle(style.CATEGORIES))
-        parts = {str(values[k]): (colour, codes == k) for k, colour in pairs}
+        names = [str(value) for value in values]  # as groupby gives them
+        parts = {names[k]: (colour, codes == k) for k, colour in pairs}
     rest = ~np.any([np.zeros(len(column), bool), *(rows for _, rows in parts.values())], axis=0)
     return parts | ({"(other or missing)": (style.POINTS, rest)} if rest.any() else {})
 

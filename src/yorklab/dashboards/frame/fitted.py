@@ -73,7 +73,7 @@ def note_cell(note: str, controls: Mapping[str, str]) -> markup.Folded:
     return markup.Folded(spelt(note, controls))
 
 
-def warnings(fits: Mapping[str, LineFit | ValueError], controls: Mapping[str, str]) -> list[str]:
+def warnings(fits: Mapping[Any, LineFit | ValueError], controls: Mapping[str, str]) -> list[str]:
     """The first line's notes, then what else the other methods have to say, each thing once."""
     first = next(fit for fit in fits.values() if isinstance(fit, LineFit))
     said: dict[str, list[str]] = {}

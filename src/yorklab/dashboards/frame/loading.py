@@ -103,7 +103,8 @@ class Loader(w.VBox):
             w.Text(description=name, placeholder=hint, continuous_update=False)
             for name, hint in [("header line", "its number, from 1"), ("missing", "-9999; n.d.")]
         )
-        sheet, *options = [*self._menus.values(), self._line, self._codes]
+        sheet = self._menus["sheet"]
+        options = [*(self._menus[name] for name in READING), self._line, self._codes]
         for control in sheet, *options:
             control.observe(self._read_again, "value")
         self._options = w.Accordion([w.VBox(options)], titles=["Reading options"])

@@ -22,7 +22,7 @@ class Selected(Result, Protocol):
     @property
     def rows(self) -> Selection: ...
 
-    def on_view(self) -> tuple[pd.Index, LineFit | None, pd.Index]:
+    def on_view(self) -> tuple[pd.Index, LineFit, pd.Index]:
         """The rows in the main panel, the line there, and the rows that it was fitted to."""
 
     def status(self) -> pd.Series:
@@ -85,8 +85,8 @@ class SelectingDashboard(DataDashboard[S, R]):
         if result is None or result.rows.source is not self.source:
             return marks
         _, line, fitted = result.on_view()
-        added = line and {"Residual": line.residuals, "Residual / σ": line.weighted_residuals}
-        series = {name: pd.Series(values, fitted) for name, values in (added or {}).items()}
+        added = {"Residual": line.residuals, "Residual / σ": line.weighted_residuals}
+        series = {name: pd.Series(values, fitted) for name, values in added.items()}
         return dataclasses.replace(marks, status=result.status(), added=series)
 
     def _column(self, field: str) -> str:

@@ -51,8 +51,13 @@ def _members(
     values = dict(zip(keys, key if isinstance(key, tuple) else [key], strict=True))
     called = {"by": state.group, "night": "the night of"}
     words = " on ".join(f"{called[k]} {name_of(value)}" for k, value in values.items())
-    tests = " & ".join(f"({k}.astype(str) == {name_of(value)!r})" for k, value in values.items())
-    mine = pd.concat([keys[k] == value for k, value in values.items()], axis=1).all(axis=1)
+    tests = " & ".join(
+        f"{k}.isin([{value!r}])"
+        if type(value) in (str, int, float, bool)
+        else f"({k}.astype(str) == {name_of(value)!r})"
+        for k, value in values.items()
+    )
+    mine = pd.concat([keys[k].isin([value]) for k, value in values.items()], axis=1).all(axis=1)
     if "night" in values:
         rest = rest[nights(rest[state.time], **state.window) == values["night"]]
     if "by" in values:

@@ -109,7 +109,7 @@ class Measured:
         if self.nightly:
             points["nights"], figures["nights"] = self._nights_panel()
         if len(self.nightly) > 1 and self.part is self.whole:
-            draw = partial(plots.differences, self.nightly)
+            draw = self._gaps
             figures["gaps"] = Plot("Methods less York", draw, "yl.plots.differences(tables, ax)")
         else:
             code = f"{self._call(line.method, self.part)}.line"
@@ -190,6 +190,9 @@ class Measured:
         label = part.name if part is self.whole else part.words.removeprefix("the ")
         return Plot(label, self._overview, "\n".join(code), part.first, "fits[0]", pages=pages)
 
+    def _gaps(self, ax: Axes, legend: bool = True) -> Axes:
+        return plots.differences({str(k): v for k, v in self.nightly.items()}, ax, legend=legend)
+
     def _nights_panel(self) -> tuple[Points, Plot]:
         method, table = next(iter(self.nightly.items()))
         named = {"source": "Source (‰)", "source_se": "± 1σ", "dc": "Δc (ppm)", "n": "Points"}
@@ -207,7 +210,7 @@ class Measured:
             expected = "Residuals, by assumed errors" if self.state.assumed else fitted.RESIDUALS
             title(fitted.long_ticks(residuals), expected)
         else:
-            gaps = plots.differences(self.nightly, axes["gaps"], legend=False)
+            gaps = self._gaps(axes["gaps"], legend=False)
             title(gaps, f"Other methods, {kind} by {kind}; grey is ±0.1 ‰")
             gaps.set_ylabel("less York (‰)")
         if self.nightly:

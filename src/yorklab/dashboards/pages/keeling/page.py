@@ -80,6 +80,9 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
                 found = self.source.guess(ROLES, c=new["c_column"], delta=new["delta_column"])
                 implied[f"{name}_column"] = found.columns.get(name, "")
                 implied[f"{name}_kind"] = found.kinds.get(name, "1σ")
+            if old[f"{name}_column"] and self.upload and not (new | implied)[f"{name}_column"]:
+                # The number in the box, which nobody has vouched for, takes over.
+                implied["guessed"] = *implied.get("guessed", old["guessed"]), f"{name}_value"
         if any(new[name] != old[name] for name in ("time", "group")):
             implied["chosen"] = ""
         return implied
