@@ -1,5 +1,6 @@
 """`yorklab` as a class meets it, through visitors that need no browser."""
 
+import asyncio
 import json
 import os
 import signal
@@ -9,6 +10,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import driving
 import psutil
@@ -254,6 +256,16 @@ def test_without_a_warm_process_or_files_to_spare_it_still_serves():
         assert visitor.move() > 0 and server.kernels()[0].parent() == server.process
         assert visitor.get("voila/render/anchors.ipynb").status == 503
         assert "start afresh" in server.said() and "open files" in server.said()
+
+
+@pytest.mark.parametrize("seconds, ended", [(5, []), (45, ["second"])])
+def test_a_full_server_frees_only_a_seat_that_was_abandoned(seconds, ended):
+    running = {"first": 0, "second": seconds}  # for how long each has had no page
+    kernels = SimpleNamespace(running=running.__contains__, abandoned=running.get, end=running.pop)
+    desk = reception.Reception(kernels, None, [], seats=2, ready=0, idle=600)
+    desk._seated = set(running)
+    assert asyncio.run(desk.has_seat()) == bool(ended)
+    assert sorted({"first", "second"} - running.keys()) == ended
 
 
 @pytest.mark.parametrize("gigabytes", [2, 4, 8, 64])

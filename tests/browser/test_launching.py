@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 from yorklab.dashboards.catalogue import DASHBOARDS
 
 ROOT = Path(__file__).parent.parent.parent
+IN_VIEW = "element => element.checkVisibility({ opacityProperty: true })"
 
 
 @pytest.fixture
@@ -42,7 +43,14 @@ def test_a_lesson_runs_in_lab(browser, page, tmp_path, jupyter):
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_text("Run All Cells", exact=True).click()
         page.locator(".yl-sentence").wait_for(state="attached")
-        page.locator(".yorklab").evaluate("board => board.scrollIntoView()")
+        server.settle()  # the cells below it have run
+        page.mouse.move(1400, 500)
+        for _ in range(40):  # JupyterLab 4.4 hides the cells that are out of view
+            if page.locator(".yl-sentence").evaluate(IN_VIEW):
+                break
+            page.mouse.wheel(0, -300)
+            page.wait_for_timeout(300)
+        page.locator(".yl-sentence").click()
         driving.handle(page, "ETH-2").press("ArrowRight")
         expect(page.locator(".yl-sentence")).to_contain_text("With 41 analyses")
         expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)

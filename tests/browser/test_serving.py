@@ -78,3 +78,13 @@ def test_the_full_page_lets_its_visitor_in_when_a_seat_is_free(server, student):
     expect(student.get_by_text("this server is full")).to_be_visible()
     first.goto("about:blank")
     expect(student.locator(".yl-picture")).to_be_visible()
+
+
+def test_a_page_whose_scripts_are_slow_frees_its_kernel_and_notices_its_end(server, student):
+    student.route("**/voila/static/voila.js*", lambda route: route.fulfill(body=""))
+    student.goto(f"{server.url}/voila/render/anchors.ipynb")
+    student.reload()  # which finds the only seat free
+    expect(student.get_by_text("please wait")).to_be_visible()
+    assert driving.eventually(lambda: len(server.kernels()) == 1)
+    server.kernels()[0].kill()
+    expect(student.get_by_role("button", name="Try again")).to_be_visible()
