@@ -15,7 +15,8 @@ from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.canvas import drawing
 from yorklab.dashboards.frame.form import Form
 from yorklab.dashboards.frame.view import Plot, View
-from yorklab.plots.paper import FORMATS, SIZES, paper, position, save
+from yorklab.plots.dressing import position
+from yorklab.plots.paper import FORMATS, SIZES, paper, save
 
 _PRESETS = {
     f"{name.capitalize()}, {width:g} mm": {"figure_width": width, "figure_height": height}

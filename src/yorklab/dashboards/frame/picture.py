@@ -23,7 +23,7 @@ from yorklab.dashboards.frame.controls import Changes
 from yorklab.dashboards.frame.readout import Packer
 from yorklab.dashboards.frame.screen import Screen
 from yorklab.dashboards.frame.view import View
-from yorklab.plots.paper import dress, has_dates
+from yorklab.plots.dressing import dress, has_dates
 
 REST = 0.2  # seconds without a change, after which the picture is worth making sharp
 
