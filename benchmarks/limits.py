@@ -9,6 +9,7 @@ import sys
 import time
 import zlib
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -94,13 +95,14 @@ class Cell(NamedTuple):
     options: dict  # of yl.fit
     draw: object
     setting: dict
+    budget: int = MOST_POINTS  # past this many simulated points, trials are not doubled again
 
 
 def grid():
-    def cells(case, options, draw=even, **axes):
+    def cells(case, options, draw=even, budget=MOST_POINTS, **axes):
         axes = {"n": SIZES} | ({"strength": STRENGTHS} if draw is even else {}) | axes
         for values in product(*(v if isinstance(v, tuple) else [v] for v in axes.values())):
-            yield Cell(case, options, draw, dict(zip(axes, values, strict=True)))
+            yield Cell(case, options, draw, dict(zip(axes, values, strict=True)), budget)
 
     shapes, both, few = ("round", "wide", "tall"), (False, True), (5, 20, 100)
     yield from cells("york", {}, shape=shapes, r=(0, 0.8, -0.8))
@@ -109,15 +111,19 @@ def grid():
     yield from cells("scale=True", {"scale": True}, n=few, uneven=both, told=0.5)
     yield from cells("scale=True", {"scale": True}, n=(10, 500), uneven=both, told=2)
     yield from cells("through=", {"through": (-1, INTERCEPT - SLOPE)}, uneven=both)
-    yield from cells("scatter=True", {"scatter": True}, uneven=both, scatter=2)
-    yield from cells("scatter=True", {"scatter": True}, n=few, scatter=10, strength=(3, 10))
-    yield from cells("cov=", {}, shared, n=(5, 20), strength=(1, 10))
+    scatter = partial(cells, "scatter=True", {"scatter": True}, budget=100_000)
+    yield from scatter(n=SIZES[:3], strength=(1, 3, 10), uneven=both, scatter=2)
+    yield from scatter(n=SIZES[3:], strength=(0.5, 10), uneven=True, scatter=2)
+    yield from scatter(n=few, strength=(3, 10), scatter=10)
+    yield from cells("cov=", {}, shared, budget=0, n=10, strength=(1, 10))
     fitted = {"weights_at": "fitted"}
     yield from cells('weights_at="fitted"', fitted, growing, percent=(3, 10, 30), axes=("y", "xy"))
     for method in "wodr", "fitexy":
         yield from cells(method, {"method": method}, n=few, uneven=True)
     for method in "neri", "reed":
-        yield from cells(method, {"method": method}, n=few, uneven=True, strength=(1, 10))
+        yield from cells(
+            method, {"method": method}, budget=40_000, n=few, uneven=True, strength=(1, 10)
+        )
     method = "effective-variance"
     yield from cells(method, {"method": method}, uneven=True, strength=30)
     yield from cells("wls", {"method": "wls"}, shape="exact x", uneven=True, strength=(0.5, 10))
@@ -131,13 +137,16 @@ def grid():
     for method, axes in ("ols", "y"), ("deming", "xy"):
         robust = {"method": method, "errors": "robust"}
         yield from cells(
-            'errors="robust"', robust, growing, n=SIZES[2:], percent=(3, 10), axes=axes
+            'errors="robust"', robust, growing, 400_000, n=(20, 100), percent=(3, 10), axes=axes
         )
+    yield from cells('errors="robust"', robust, growing, 0, n=500, percent=10)
     for method in "york", "odr":
-        yield from cells('errors="robust"', {"method": method, "errors": "robust"}, n=(20, 100))
+        yield from cells(
+            'errors="robust"', {"method": method, "errors": "robust"}, budget=200_000, n=(20, 100)
+        )
     spine = {"method": "spine"}
-    yield from cells("spine", spine, uneven=both, strength=(1, 3, 10))
-    yield from cells("spine, 10% outliers", spine, wild=0.1, strength=(3, 10, 30))
+    yield from cells("spine", spine, budget=1_000_000, uneven=both, strength=(1, 3, 10))
+    yield from cells("spine, 10% outliers", spine, budget=1_000_000, wild=0.1, strength=(3, 10, 30))
     for form in "keeling", "miller-tans":
         errors = (0.2, 0.3), (0.15, 0.01), (0.05, 0.05)
         yield from cells(f"{form} source", {}, air, dc=(1, 5, 100), errors=errors, form=form)
@@ -191,7 +200,7 @@ def measure(cell, exact=False):
     """
     rng = np.random.default_rng(zlib.crc32(f"{cell.options}{cell.setting}".encode()))
     size, blocks, done = min(FIRST_TRIALS, BLOCK_POINTS // cell.setting["n"]), [], 0
-    most = min(MOST_TRIALS, MOST_POINTS / cell.setting["n"])
+    most = min(MOST_TRIALS, cell.budget / cell.setting["n"])
     started = time.thread_time()
     while True:
         for _ in range(-(-max(FIRST_TRIALS, done) // size)):
