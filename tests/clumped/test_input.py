@@ -59,6 +59,10 @@ def test_loose_names_in_a_file(deltas, tmp_path):
     assert_allclose(standardize(crunched).cov, standardize(crunch(deltas)).cov)
 
 
+def test_headings_in_capitals(deltas):
+    assert_allclose(crunch(deltas.rename(columns=str.upper))["D47raw"], crunch(deltas)["D47raw"])
+
+
 def test_exact_names_come_first(raw):
     decoyed = raw.assign(**{"δ47": 0.0, "sample": "x"}).iloc[:, ::-1]
     assert_allclose(standardize(decoyed).cov, standardize(raw).cov)

@@ -6,7 +6,7 @@ from typing import Any
 from yorklab import tables
 from yorklab._base import listing
 from yorklab.clumped import compare_methods, crunch, standardize, temperature
-from yorklab.dashboards.frame import sentences
+from yorklab.dashboards.frame import loading, sentences
 from yorklab.dashboards.frame.controls import Mistake, blaming
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.pages.clumped.result import Standardized
@@ -28,7 +28,7 @@ def _spelt(message: str) -> str:
         return None if value == "2pt" else CONTROLS.get(name)
 
     message = message.replace("pass working_gas or standards", "pass working_gas=")
-    return tables.respell(message, spell, "choose")
+    return loading.spelt(tables.respell(message, spell, "choose"))
 
 
 def _refusal(error: Exception) -> str:

@@ -71,16 +71,8 @@ class Clumped(DataDashboard[State, Standardized]):
         def table(name: str) -> w.Widget:
             return self.download(f"{TABLES[name]} (CSV)", f"{name}.csv", partial(_csv, name))
 
-        crunching = (
-            "raw",
-            "acid",
-            "acid_alpha",
-            "mineral",
-            "bulk",
-            "own_gas",
-            "gas_d13C",
-            "gas_d18O",
-        )
+        crunching = ["raw", "acid", "acid_alpha", "mineral", "bulk"]
+        crunching += "own_gas", "gas_d13C", "gas_d18O"
         anchors = self._file("Upload an anchors file", "anchors", self._take_anchors)
         exclusions = self._file("Upload an exclusion file", "exclude", self._take_exclusions)
         fit = "method", "repeatability", "drift_a", "drift_b", "drift_c", "drift_in"
