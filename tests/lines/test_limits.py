@@ -176,6 +176,14 @@ def test_coverage(n, spread, slope, options):
         assert (limits.covers(solution, truth, at) != held).mean() < 0.002
 
 
+def test_scatter_limits_hold_with_uneven_errors():
+    rng, true = np.random.default_rng(5), np.linspace(0, 30, 5)
+    sx, sy = 10 ** rng.uniform(-0.5, 0.5, (2, 6000, 5))
+    x, y = rng.normal(true, sx), rng.normal(true, np.hypot(sy, 2))
+    solution = solve(make_recipe(scatter=True), x, y, sx, sy, np.zeros((1, 5)))
+    assert 0.94 < limits.covers(solution, 1.0).mean() < 0.98
+
+
 def test_spine_limits_hold_among_outliers():
     rng, true, one = np.random.default_rng(4), np.linspace(0, 14, 30), np.ones((1, 30))
     size = np.where(rng.random((3000, 30)) < 0.1, 10, 1)

@@ -67,7 +67,8 @@ def restricted(
     """Widen the errors further, since the line itself absorbs some of the scatter.
 
     The restricted likelihood peaks where ΣW²e² = ΣW(1 − h), with h the points' leverage. Gives
-    its lines and errors, and the scatter's share of the residuals' variance.
+    its lines and errors, and what a degree of freedom is worth to Student's t: less where a few
+    weights dominate, more where the stated errors make up most of the variance.
     """
     stride = 2 / errors.weights(lines.slope).sum(axis=1)
 
@@ -87,4 +88,6 @@ def restricted(
     extra = np.where(t < np.inf, t, 0) * stride
     wider, errors = at(every, extra)
     W = errors.weights(wider.slope)
-    return wider, errors, (lines.scatter**2 + extra) * np.vecdot(W, W) / W.sum(axis=1)
+    mean_W = np.vecdot(W, W) / W.sum(axis=1)
+    share = (lines.scatter**2 + extra) * mean_W
+    return wider, errors, W.mean(axis=1) / mean_W / np.clip(2 * share, 1 / 3, 1)

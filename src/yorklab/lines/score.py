@@ -141,11 +141,10 @@ class Score:
         self.dof = np.full(len(x), float(solution.dof)) if self.sizing == SCALED else None
         if recipe.scatter:
             self.sizing = WIDENED
-            self.line, self.errors, share = scatter.restricted(
+            self.line, self.errors, worth = scatter.restricted(
                 x, y, self.errors, self.line, self.through
             )
-            # Where the stated errors make up most of the variance, less of it is in doubt.
-            self.dof = solution.dof / np.clip(2 * share, 1 / 3, 1)
+            self.dof = solution.dof * worth
         elif recipe.iterates:
             york = batch.lowest_chi2(x, y, *self.errors, self.through)
             self.line = self.line.replace(slope=york.slope, pivot=york.pivot, height=york.height)
