@@ -185,7 +185,7 @@ def judge(fitted, noted, held, finite, sound):
     verdict = "holds"
     if not above(held, LEAST):
         verdict = "noted" if above(held | noted, LEAST) else "TOO NARROW"
-    elif finite.mean() > 0.5 and above(held[finite], MOST):
+    elif finite.sum() >= 100 and above(held[finite], MOST):
         verdict = "noted" if above(noted[finite], 0.5) else "TOO WIDE"
     if sound and above(noted, NOTED):
         verdict = "FALSE ALARMS" if verdict.islower() else verdict
@@ -219,9 +219,7 @@ def measure(cell, exact=False):
 
 
 def summarize(table):
-    print(
-        "| Case | Cells | Held, % | In 93 to 98% | Outside, noted | Fail | Notes on sound data, % |"
-    )
+    print("| Case | Cells | Held, % | Hold | Noted instead | Fail | Notes on sound data, % |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for case, rows in [*table.groupby("case", sort=False), ("All", table)]:
         held, verdicts, alarms = 100 * rows["held"], rows["verdict"], rows["noted"][rows["sound"]]
