@@ -23,16 +23,18 @@ const tab = {
 async function diagnose(kernel) {
   if (kernel.isDisposed || kernel.status === "dead") return "ended";
   const { baseUrl, token } = kernel.serverSettings;
+  const xsrf = document.cookie.match(/\b_xsrf=([^;]*)/)?.[1]; // a hub wants it even for a look
   try {
     const answer = await fetch(`${baseUrl}api/kernels/${kernel.id}?no_track_activity=1`, {
-      headers: token ? { Authorization: `token ${token}` } : {},
+      headers: { ...(token && { Authorization: `token ${token}` }), ...(xsrf && { "X-XSRFToken": xsrf }) },
       cache: "no-store",
       signal: AbortSignal.timeout(PATIENCE),
     });
     const said = await answer.json(); // what a proxy says of a missing server is no kernel's state
     if (said.execution_state === "dead") return "ended";
     if (answer.status === 404 && /kernel/i.test(said.message)) return "ended";
-    return answer.ok && kernel.connectionStatus === "connected" ? "" : "lost";
+    const there = answer.ok || answer.status === 403; // if we may not ask, the socket has to tell
+    return there && kernel.connectionStatus === "connected" ? "" : "lost";
   } catch {
     return "lost";
   }
