@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import yorklab as yl
@@ -86,6 +87,14 @@ def test_only_a_long_study_shows_progress(monkeypatch, capsys):
     monkeypatch.setattr(runner, "QUIET_SECONDS", 0)
     outcomes()
     assert "/1000" in capsys.readouterr().err
+
+
+def test_a_design_refuses_missing_values_but_only_notes_another_index():
+    x = pd.Series([1.0, 2, 3, 4])
+    with pytest.warns(yl.DataWarning, match="index of sx"):
+        yl.studies.design(x, 1, 0, 0.1 * x[::-1], 0.1, n_trials=2)
+    with pytest.raises(ValueError, match="cannot have missing values: 1 of 4 rows"):
+        yl.studies.design(x, 1, 0, x.where(x > 1)[::-1], 0.1)
 
 
 def test_a_sweep_is_one_tidy_table():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, number, one_of, whole
+from yorklab._base import Array, number, one_of, warn, whole
 from yorklab.lines import inputs
 from yorklab.lines.methods import LABELS, METHODS, Recipe, Stated, evaluate, method_names
 from yorklab.lines.solution import Solution, solve_all
@@ -173,8 +173,9 @@ def make_design(
     given["assumed_sy"] = sy if assumed_sy is None else assumed_sy
     places = np.arange(len(x)) if isinstance(x, Lognormal) else x
     columns = inputs.read(None, list(given), x=places, r=r, **given)
-    if columns.notes:
-        raise ValueError(f"a design cannot have missing values: {columns.notes[0]}")
+    if len(columns.rows) < columns.n_given:
+        raise ValueError(f"a design cannot have missing values: {columns.notes[-1]}")
+    warn(columns.notes)
     values = columns.values
     columns.refuse(abs(values["r"]) > 1, "r is outside −1 to 1", values["r"])
     if len(np.unique(values["x"])) < 2:
