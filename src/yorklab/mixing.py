@@ -74,7 +74,9 @@ def form_notes(fits: Solution, form: Form) -> list[tuple[str, ...]]:
         x, y, (sx, sy, r) = part.x, part.y, part.assumed
         points = np.empty((5, *x.shape))
         _to_lines(*(a.ravel() for a in (1 / x, y, sx / x**2, sy)), True, points.reshape(5, -1))
-        gaps = lowest_chi2(x, y, sx, sy, r, None).intercept - lowest_chi2(*points, None).slope
+        c, product, eps, phi, rho = points
+        other = lowest_chi2(c, product, eps, phi, rho, None)
+        gaps = np.subtract(lowest_chi2(x, y, sx, sy, r, None).intercept, other.slope)
         for k, gap, se in zip(sets, gaps, part.line.intercept_se, strict=True):
             if abs(gap) > BIASED * se:
                 found[k] = (

@@ -25,7 +25,7 @@ def _retrieved(study: Study, quantity: str | None) -> tuple[dict[str, Array], fl
         if not isinstance(scenario, designs.Design):  # a check of one fit
             values = study.trials[label].to_numpy()
             return {scenario.fit.method: values}, getattr(scenario.fit, label), label
-        column, truth = designs.COLUMNS.index(label), getattr(scenario, label)
+        column, truth = scenario.columns.index(label), getattr(scenario, label)
     return dict(zip(scenario.methods, study.outcomes[:, :, column].T, strict=True)), truth, label
 
 

@@ -4,23 +4,20 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from yorklab._base import Array, number, one_of, warn, whole
 from yorklab.lines import inputs
-from yorklab.lines.methods import LABELS, METHODS, Recipe, Stated, evaluate, method_names
+from yorklab.lines.methods import LABELS, METHODS, Recipe, evaluate, method_names
 from yorklab.lines.solution import Solution, solve_all
 from yorklab.lines.types import Model
-from yorklab.studies import study
-from yorklab.studies.study import Study
+from yorklab.studies.study import ByMethod, Study, conduct, mean, sd
 
 Noise = Literal["normal", "uniform"]
 _estimates = attrgetter("slope", "intercept", "slope_se", "intercept_se")
-COLUMNS = ("slope", "intercept", "slope_se", "intercept_se", "mswd", "r")
 
 
 @dataclass(frozen=True)
@@ -66,30 +63,68 @@ def add_noise(
     return x + sx * u, y + sy * v
 
 
-@dataclass(frozen=True, eq=False)
-class Design:
-    """Built by `make_design`. Uncertainties are error models or one row of per-point values."""
+class Design(ByMethod):
+    """The checked arguments of `design`. A σ is an error model, or one row of per-point values."""
 
-    rows_are: ClassVar[str] = "method"
-    n_columns: ClassVar[int] = len(COLUMNS)
-    x: Array | Lognormal
-    slope: float
-    intercept: float
-    actual: tuple[Stated, Stated]
-    assumed: tuple[Stated, Stated]
-    r: Array
-    noise: Noise
-    outliers: Array  # rows of (x, y) that join every trial as they are
-    recipes: dict[str, Recipe]
-    limits: bool | None
+    columns = "slope", "intercept", "slope_se", "intercept_se", "mswd", "r"
 
-    @property
-    def methods(self) -> tuple[str, ...]:
-        return tuple(self.recipes)
+    def __init__(
+        self,
+        x: ArrayLike | Lognormal,
+        slope: float,
+        intercept: float,
+        sx: ArrayLike | Model,
+        sy: ArrayLike | Model,
+        r: ArrayLike = 0,
+        assumed_sx: ArrayLike | Model | None = None,
+        assumed_sy: ArrayLike | Model | None = None,
+        noise: Noise = "normal",
+        methods: Iterable[str] = ("york",),
+        lam: float | None = None,
+        outliers: ArrayLike = (),
+        limits: bool | None = True,
+    ) -> None:
+        one_of("noise", noise, ("normal", "uniform"))
+        self.noise, self.limits = noise, limits
+        self.slope, self.intercept = number("slope", slope), number("intercept", intercept)
+        given = {"sx": sx, "sy": sy}
+        for name in "sx", "sy":
+            if given[name] is None:
+                raise ValueError(f"{name} is needed: a 1σ value, one per point, or an error model")
+        given["assumed_sx"] = sx if assumed_sx is None else assumed_sx
+        given["assumed_sy"] = sy if assumed_sy is None else assumed_sy
+        places = np.arange(len(x)) if isinstance(x, Lognormal) else x
+        columns = inputs.read(None, list(given), x=places, r=r, **given)
+        if len(columns.rows) < columns.n_given:
+            raise ValueError(f"a design cannot have missing values: {columns.notes[-1]}")
+        warn(columns.notes)
+        values = columns.values
+        columns.refuse(abs(values["r"]) > 1, "r is outside −1 to 1", values["r"])
+        if len(np.unique(values["x"])) < 2:
+            raise ValueError("x needs at least two different true values")
+        sigma: dict[str, Any] = {k: v if callable(v) else values[k][None] for k, v in given.items()}
+        self.x = x if isinstance(x, Lognormal) else values["x"]
+        self.actual = sigma["sx"], sigma["sy"]
+        self.assumed = sigma["assumed_sx"], sigma["assumed_sy"]
+        self.outliers = np.array(outliers, float).reshape(-1, 2)
+        self.n_points = len(self.x) + len(self.outliers)
+        self.r = np.append(values["r"], np.zeros(len(self.outliers)))[None]
+        if len(self.outliers) and not all(map(callable, self.assumed)):
+            raise ValueError(
+                "outliers get their uncertainties from error models: assume two of them"
+            )
 
-    @property
-    def n_points(self) -> int:
-        return len(self.x) + len(self.outliers)
+        if lam is not None:
+            lam = number("lam", lam, 0, strict=True)
+        recipes = {name: Recipe(name) for name in METHODS} | {
+            "deming": Recipe("deming", lam=lam),
+            "deming-1": Recipe("odr"),  # the same line by definition
+            "york-fitted": Recipe("york", fitted=True),
+        }
+        if not values["r"].any():
+            recipes["wodr"] = recipes["fitexy"] = recipes["york"]
+        self.methods = method_names(methods, LABELS)
+        self.recipes = [recipes[name] for name in self.methods]
 
     def draw(self, rng: np.random.Generator, n_trials: int) -> tuple[Array, Array]:
         """The measured x and y, with a row per trial."""
@@ -107,7 +142,7 @@ class Design:
 
     def solve(self, x: Array, y: Array) -> list[Solution]:
         """Each method's fits of the trials."""
-        return solve_all(list(self.recipes.values()), x, y, *self.assumed, self.r)
+        return solve_all(self.recipes, x, y, *self.assumed, self.r)
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         x, y = self.draw(rng, n_trials)
@@ -115,98 +150,30 @@ class Design:
         uv, uu, vv = (np.einsum("ij,ij->i", a, b) for a, b in ((u, v), (u, u), (v, v)))
         with np.errstate(invalid="ignore"):
             r = uv / np.sqrt(uu * vv)
-        return study.by_trial(
-            (
-                *_estimates(fits.line),
-                fits.mswd,
-                r,
-                study.covered(fits, self.slope, None, self.limits),
-            )
-            for fits in self.solve(x, y)
+        return self.record(
+            (fits, [*_estimates(fits.line), fits.mswd, r]) for fits in self.solve(x, y)
         )
 
-    def table(self, outcomes: Array) -> pd.DataFrame:
-        return study.per_trial(outcomes, self.methods, COLUMNS)
+    @property
+    def target(self) -> tuple[float, None]:
+        return self.slope, None
 
-    def statistics(self, records: Array) -> study.Statistics:
-        def describe(*trials: Array) -> dict[str, float]:
-            b, a, b_se, a_se, mswd, r, covered = trials
-            return {
-                "slope": study.mean(b),
-                "slope_sd": study.sd(b),
-                "intercept": study.mean(a),
-                "intercept_sd": study.sd(a),
-                "mean_slope_se": study.mean(b_se),
-                "mean_intercept_se": study.mean(a_se),
-                "coverage": study.coverage(b - self.slope, b_se),
-                "score_coverage": study.mean(covered),
-                "mswd": study.mean(mswd),
-                "r": study.mean(r),
-            }
-
-        return study.per_method(records, self.methods, describe)
+    def describe(self, *trials: Array) -> dict[str, float]:
+        b, a, b_se, a_se, mswd, r, covered = trials
+        return {
+            "slope": mean(b),
+            "slope_sd": sd(b),
+            "intercept": mean(a),
+            "intercept_sd": sd(a),
+            "mean_slope_se": mean(b_se),
+            "mean_intercept_se": mean(a_se),
+            **self.coverages(b, b_se, covered),
+            "mswd": mean(mswd),
+            "r": mean(r),
+        }
 
 
-def make_design(
-    x: ArrayLike | Lognormal,
-    slope: float,
-    intercept: float,
-    sx: ArrayLike | Model,
-    sy: ArrayLike | Model,
-    r: ArrayLike = 0,
-    assumed_sx: ArrayLike | Model | None = None,
-    assumed_sy: ArrayLike | Model | None = None,
-    noise: Noise = "normal",
-    methods: Iterable[str] = ("york",),
-    lam: float | None = None,
-    outliers: ArrayLike = (),
-    limits: bool | None = True,
-) -> Design:
-    """Check the arguments of `design`."""
-    one_of("noise", noise, ("normal", "uniform"))
-    slope, intercept = number("slope", slope), number("intercept", intercept)
-    given = {"sx": sx, "sy": sy}
-    for name in "sx", "sy":
-        if given[name] is None:
-            raise ValueError(f"{name} is needed: a 1σ value, one per point, or an error model")
-    given["assumed_sx"] = sx if assumed_sx is None else assumed_sx
-    given["assumed_sy"] = sy if assumed_sy is None else assumed_sy
-    places = np.arange(len(x)) if isinstance(x, Lognormal) else x
-    columns = inputs.read(None, list(given), x=places, r=r, **given)
-    if len(columns.rows) < columns.n_given:
-        raise ValueError(f"a design cannot have missing values: {columns.notes[-1]}")
-    warn(columns.notes)
-    values = columns.values
-    columns.refuse(abs(values["r"]) > 1, "r is outside −1 to 1", values["r"])
-    if len(np.unique(values["x"])) < 2:
-        raise ValueError("x needs at least two different true values")
-    sigma: dict[str, Any] = {k: v if callable(v) else values[k][None] for k, v in given.items()}
-    assumed = sigma["assumed_sx"], sigma["assumed_sy"]
-    extra = np.array(outliers, float).reshape(-1, 2)
-    if len(extra) and not all(map(callable, assumed)):
-        raise ValueError("outliers get their uncertainties from error models: assume two of them")
-
-    if lam is not None:
-        lam = number("lam", lam, 0, strict=True)
-    recipes = {name: Recipe(name) for name in METHODS} | {
-        "deming": Recipe("deming", lam=lam),
-        "deming-1": Recipe("odr"),  # the same line by definition
-        "york-fitted": Recipe("york", fitted=True),
-    }
-    if not values["r"].any():
-        recipes["wodr"] = recipes["fitexy"] = recipes["york"]
-    return Design(
-        x if isinstance(x, Lognormal) else values["x"],
-        slope,
-        intercept,
-        (sigma["sx"], sigma["sy"]),
-        assumed,
-        np.append(values["r"], np.zeros(len(extra)))[None],
-        noise,
-        extra,
-        {name: recipes[name] for name in method_names(methods, LABELS)},
-        limits,
-    )
+make_design = Design
 
 
 def design(
@@ -277,5 +244,5 @@ def design(
     {'york': 2.0, 'ols': 1.8, 'gmr': 1.9}
     """
     fitting = assumed_sx, assumed_sy, noise, methods, lam, outliers, limits
-    scenario = make_design(x, slope, intercept, sx, sy, r, *fitting)
-    return study.conduct(scenario, n_trials, seed, executor, generator)
+    scenario = Design(x, slope, intercept, sx, sy, r, *fitting)
+    return conduct(scenario, n_trials, seed, executor, generator)

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import ClassVar, cast
+from typing import cast
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from yorklab._base import Array, number, one_of, whole
@@ -20,13 +19,11 @@ from yorklab.lines.solution import solve_all
 from yorklab.lines.tabulate import attempt
 from yorklab.lines.types import Method
 from yorklab.mixing import AXES, FORMS, SOURCE_AT, Form, signature, to_line
-from yorklab.studies import study
 from yorklab.studies.normals import draw_bits, fill_normal
 from yorklab.studies.runner import block_rng
-from yorklab.studies.study import Study
+from yorklab.studies.study import ByMethod, Study, conduct, mean, sd
 
 SOURCE, BACKGROUND_C, BACKGROUND_DELTA = -25.0, 380.0, -9.0
-COLUMNS = ("source", "source_se", "mswd")
 
 
 def true_delta(c: Array) -> Array:
@@ -56,12 +53,11 @@ def _measure(
 
 
 @dataclass(frozen=True)
-class Mixing:
+class Mixing(ByMethod):
     """Points spread evenly over `dc` ppm, measured with errors `eps` ppm and `eta` ‰."""
 
-    rows_are: ClassVar[str] = "method"
-    n_columns: ClassVar[int] = len(COLUMNS)
-    block_points: ClassVar[int] = 2**17
+    columns = "source", "source_se", "mswd"
+    block_points = 2**17
     eps: float
     eta: float
     dc: float
@@ -103,29 +99,22 @@ class Mixing:
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         solved = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
-        truth = SOURCE, SOURCE_AT[self.form]
-        return study.by_trial(
-            (*signature(fits.line, self.form), fits.mswd, study.covered(fits, *truth, self.limits))
-            for fits in solved
-        )
+        return self.record((fits, [*signature(fits.line, self.form), fits.mswd]) for fits in solved)
 
-    def table(self, outcomes: Array) -> pd.DataFrame:
-        return study.per_trial(outcomes, self.methods, COLUMNS)
+    @property
+    def target(self) -> tuple[float, float | None]:
+        return SOURCE, SOURCE_AT[self.form]
 
-    def statistics(self, records: Array) -> study.Statistics:
-        def describe(source: Array, se: Array, mswd: Array, covered: Array) -> dict[str, float]:
-            sd = study.sd(source)
-            return {
-                "bias": study.mean(source) - SOURCE,
-                "bias_se": sd / max(len(source), 1) ** 0.5,
-                "sd": sd,
-                "mean_se": study.mean(se),
-                "mswd": study.mean(mswd),
-                "coverage": study.coverage(source - SOURCE, se),
-                "score_coverage": study.mean(covered),
-            }
-
-        return study.per_method(records, self.methods, describe)
+    def describe(self, *trials: Array) -> dict[str, float]:
+        source, se, mswd, covered = trials
+        return {
+            "bias": mean(source) - SOURCE,
+            "bias_se": sd(source) / max(len(source), 1) ** 0.5,
+            "sd": sd(source),
+            "mean_se": mean(se),
+            "mswd": mean(mswd),
+            **self.coverages(source, se, covered),
+        }
 
 
 def mixing(
@@ -182,4 +171,4 @@ def mixing(
     {'york': 0.0, 'ols': 0.2, 'gmr': 0.1}
     """
     scenario = Mixing(eps, eta, dc, n_points, form, method_names(methods, METHODS), limits)
-    return study.conduct(scenario, n_trials, seed, executor)
+    return conduct(scenario, n_trials, seed, executor)

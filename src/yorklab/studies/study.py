@@ -1,10 +1,12 @@
 """`Study`: the outcomes of a scenario's trials, and their summary."""
 
-from collections.abc import Callable, Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -57,8 +59,8 @@ class Study(Generic[S]):
 
     @property
     def outcomes(self) -> Array:
-        """What `trials` tabulates. The records' further columns serve only the summary."""
-        return self.records[..., : getattr(self.scenario, "n_columns", None)]
+        """What `trials` tabulates. Whether limits held serves only the summary."""
+        return self.records[..., :-1] if isinstance(self.scenario, ByMethod) else self.records
 
     @property
     def n_trials(self) -> int:
@@ -99,11 +101,11 @@ class Study(Generic[S]):
     @cached_property
     def _sample(self) -> Statistics:
         """Of the first trials, run again to check their limits, if that was put off until now."""
-        scenario: Any = self.scenario
-        if getattr(scenario, "limits", False) is not None:
+        if not isinstance(self.scenario, ByMethod) or self.scenario.limits is not None:
             return {}
-        n_trials = min(self.n_trials, max(1000, SAMPLE_POINTS // scenario.n_points), 20_000)
-        again = replace(scenario, limits=True)
+        n_trials = min(self.n_trials, max(1000, SAMPLE_POINTS // self.scenario.n_points), 20_000)
+        again = copy(self.scenario)
+        vars(again)["limits"] = True
         return again.statistics(runner.run(again, n_trials, self.seed, None, self.generator))
 
     def __repr__(self) -> str:
@@ -126,25 +128,49 @@ def conduct(
     return result
 
 
-def by_trial(methods: Iterable[Sequence[Array]]) -> Array:
-    """Each method's columns, as outcomes by (trial, method, column)."""
-    return np.array(list(methods)).transpose(2, 0, 1)
+class ByMethod(ABC):
+    """A scenario in which several methods fit the same simulated points."""
+
+    rows_are: ClassVar[str] = "method"
+    columns: ClassVar[tuple[str, ...]]  # of a method's outcomes
+    methods: tuple[str, ...]
+    limits: bool | None
+
+    @property
+    @abstractmethod
+    def target(self) -> tuple[float, float | None]:
+        """The true value that limits should hold, and its x if it is a height and no slope."""
+
+    @abstractmethod
+    def describe(self, *trials: Array) -> dict[str, float]:
+        """A method's row of the summary, from the records of its successful trials."""
+
+    def record(self, methods: Iterable[tuple[Solution, list[Array]]]) -> Array:
+        """By (trial, method): its `columns`, then whether its limits hold; NaN if not known."""
+        records = []
+        for fits, columns in methods:
+            held = limits.covers(fits, *self.target) if self.limits else np.nan
+            records.append([*columns, np.where(np.isfinite(fits.line.slope_se), held, np.nan)])
+        return np.transpose(records, (2, 0, 1))
+
+    def coverages(self, value: Array, se: Array, covered: Array) -> dict[str, float]:
+        within = np.where(np.isnan(se), np.nan, abs(value - self.target[0]) <= Z95 * se)
+        return {"coverage": mean(within), "score_coverage": mean(covered)}
+
+    def table(self, outcomes: Array) -> pd.DataFrame:
+        return per_trial(outcomes, self.methods, self.columns)
+
+    def statistics(self, records: Array) -> Statistics:
+        rows = {}
+        for k, method in enumerate(self.methods):
+            good = records[np.isfinite(records[:, k, 0]), k]
+            rows[method] = self.describe(*good.T) | {"failed": len(records) - len(good)}
+        return rows
 
 
 def per_trial(outcomes: Array, methods: tuple[str, ...], columns: Iterable[str]) -> pd.DataFrame:
     index = pd.MultiIndex.from_product([range(len(outcomes)), methods], names=["trial", "method"])
     return pd.DataFrame(outcomes.reshape(len(index), -1), index, list(columns))
-
-
-def per_method(
-    outcomes: Array, methods: tuple[str, ...], describe: Callable[..., dict[str, float]]
-) -> Statistics:
-    """Apply `describe` to the columns of each method's successful trials."""
-    rows = {}
-    for k, method in enumerate(methods):
-        good = outcomes[np.isfinite(outcomes[:, k, 0]), k]
-        rows[method] = describe(*good.T) | {"failed": len(outcomes) - len(good)}
-    return rows
 
 
 def mean(values: Array) -> float:
@@ -153,15 +179,3 @@ def mean(values: Array) -> float:
 
 def sd(values: Array) -> float:
     return float(values.std(ddof=1)) if len(values) > 1 else np.nan
-
-
-def coverage(miss: Array, se: Array) -> float:
-    """The share of trials in which ±1.96 standard errors reach the truth."""
-    return mean(np.where(np.isnan(se), np.nan, abs(miss) <= Z95 * se))
-
-
-def covered(fits: Solution, truth: float, at: float | None, wanted: bool | None) -> Array:
-    """1 where a fit's own 95% limits hold the true slope, or height `at` an x. NaN if not known."""
-    if not wanted:
-        return np.full(len(fits.x), np.nan)
-    return np.where(np.isfinite(fits.line.slope_variance), limits.covers(fits, truth, at), np.nan)
