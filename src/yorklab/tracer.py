@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, Codes, Mask, number, quiet, warn
+from yorklab._base import Array, Mask, number, quiet, warn
 from yorklab._display import Report, plus_minus
 from yorklab.lines import inputs
 from yorklab.lines.fitting import fit
@@ -117,14 +117,8 @@ def lowest_ratios(ec: ArrayLike, oc: ArrayLike, percentile: float) -> Mask:
     usable = np.flatnonzero((x > 0) & np.isfinite(x + y))
     count = math.ceil(round(len(usable) * percentile / 100, 9))
     chosen = np.zeros(len(x), bool)
-    chosen[usable[_by_ratio(x[usable], y[usable])[:count]]] = True
+    chosen[usable[np.argsort(y[usable] / x[usable], kind="stable")[:count]]] = True
     return chosen
-
-
-def _by_ratio(ec: Array, oc: Array) -> Codes:
-    """The order of rising OC/EC along the last axis, with EC ≤ 0 last."""
-    ratio = np.divide(oc, ec, out=np.full_like(oc, np.inf), where=ec > 0)
-    return np.argsort(ratio, kind="stable")
 
 
 def _selection_soc(fit: LineFit, ec: Array, s_ec: Stated, s_oc: Stated, r: Array) -> float:
@@ -140,7 +134,8 @@ def _selection_soc(fit: LineFit, ec: Array, s_ec: Stated, s_oc: Stated, r: Array
     truth = fit.predict(ec)
     for _ in range(2):
         y = truth + evaluate(s_oc, truth) * v
-        low = _by_ratio(x, y)[:, : fit.n].copy()
+        ratio = np.divide(y, x, out=np.full_like(y, np.inf), where=x > 0)
+        low = np.argpartition(ratio, fit.n - 1)[:, : fit.n].copy()
         sx, sy = (s if callable(s) else s[low] for s in (s_ec, s_oc))
         points = np.take_along_axis(x, low, 1), np.take_along_axis(y, low, 1)
         lines = solve(recipe, *points, sx, sy, r[low]).line

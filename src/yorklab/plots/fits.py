@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 
 from yorklab._base import Array
 from yorklab.lines import limits
@@ -180,9 +182,10 @@ def weighted_residuals(fit: LineFit, ax: Axes | None = None) -> Axes:
         The Axes drawn on.
     """
     ax = style.axes(ax, fit.names[0], "residual / σ")
-    ax.axhspan(-1.96, 1.96, color=style.SHADE, linewidth=0)
+    across = ax.get_yaxis_transform()  # axhspan and axhline would rescale the axes, slowly
+    ax.add_artist(Rectangle((0, -1.96), 1, 3.92, color=style.SHADE, lw=0, transform=across))
     ax.update_datalim([(fit.x[0], -2.6), (fit.x[0], 2.6)])
-    ax.axhline(0, color=style.COLOURS[fit.method], linewidth=1)
+    ax.add_artist(Line2D([0, 1], [0, 0], color=style.COLOURS[fit.method], lw=1, transform=across))
     return points(fit.x, fit.weighted_residuals, ax)
 
 
