@@ -35,7 +35,7 @@
 
   // Voilà frees the kernel of a page that is left, but only once its own scripts have loaded.
   const xsrf = () => document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "";
-  addEventListener("pagehide", () => {
+  addEventListener("beforeunload", () => {
     const { baseUrl, kernelId } = config();
     if (!notice.isConnected || !kernelId) return;
     navigator.sendBeacon(`${baseUrl}voila/api/shutdown/${kernelId}`, new URLSearchParams({ _xsrf: xsrf() }));
