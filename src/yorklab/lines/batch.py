@@ -24,12 +24,13 @@ from yorklab.lines.line import (
     Line,
 )
 from yorklab.lines.search import MAX_INTERVALS, lowest
-from yorklab.lines.types import Index, Point
+from yorklab.lines.types import Index, Point, Points
 from yorklab.lines.york import (
     VARIANCE,
     WEIGHT,
     adjust,
     centroid,
+    load,
     load_errors,
     load_points,
     moments,
@@ -38,34 +39,19 @@ from yorklab.lines.york import (
     weigh,
 )
 
-Points = tuple[Array, Array, Array, Array, Array]  # x, y, sx, sy and r
-
 
 def lowest_chi2(
     x: Array, y: Array, sx: Array, sy: Array, r: Array, through: Point | None, margin: float = 0.0
 ) -> Line:
     """York's fit."""
     pin = np.array([through or (np.nan, np.nan)])
-    return through_each(x, y, sx, sy, r, np.arange(len(x)), pin, margin)
+    return through_each((x, y, sx, sy, r), np.arange(len(x)), pin, margin)
 
 
-def through_each(
-    x: Array,
-    y: Array,
-    sx: Array,
-    sy: Array,
-    r: Array,
-    sets: Index,
-    pins: Array,
-    margin: float = 0.0,
-) -> Line:
+def through_each(points: Points, sets: Index, pins: Array, margin: float = 0.0) -> Line:
     """York's fits of the chosen sets, each through its own row of `pins`; NaN leaves it free."""
-    out, work, queue = (
-        Line.blank(len(sets)),
-        np.empty((6, x.shape[1])),
-        np.empty((MAX_INTERVALS, 2)),
-    )
-    _lowest_chi2(x, y, sx, sy, r, sets, pins, margin, work, queue, out.values)
+    out, work = Line.blank(len(sets)), np.empty((6, points[0].shape[1]))
+    _lowest_chi2(points, sets, pins, margin, work, np.empty((MAX_INTERVALS, 2)), out.values)
     return out
 
 
@@ -101,12 +87,12 @@ def at_observed(lines: Line, x: Array, y: Array, errors: Errors, through: Point 
     """With the standard errors of York's Eqs. 5 and 11, the square in Eq. 11 completed."""
     P, moved = np.empty((6, x.shape[1])), np.zeros((3, len(x)))
     for k, b in enumerate(lines.slope):
-        sx, sy, r = (a[k % len(a)] for a in errors)
-        if not (sx.any() or sy.any()):  # an unweighted fit of points exactly on a line
+        if not any(
+            a[k % len(a)].any() for a in errors
+        ):  # an unweighted fit of points exactly on a line
             moved[1:, k] = lines.slope_variance[k], lines.height_variance[k]
             continue
-        load_points(P, x[k], y[k], *through or (x[k, 0], y[k, 0]))
-        load_errors(P, sx, sy, r)
+        load(P, (x, y, *errors), k, *through or (x[k, 0], y[k, 0]))
         _, _, D, _, B_bar, sum_W, X_bar, Y_bar = profile(P, 0, b, through is not None)
         X, Y, vx, vy, cov, W = P
         U, V = X - X_bar, Y - Y_bar
@@ -133,24 +119,14 @@ def _spread(P: Array, X_bar: float) -> tuple[float, float]:
 
 @kernel
 def _lowest_chi2(
-    x: Array,
-    y: Array,
-    sx: Array,
-    sy: Array,
-    r: Array,
-    sets: Index,
-    pins: Array,
-    margin: float,
-    P: Array,
-    queue: Array,
-    out: Array,
+    points: Points, sets: Index, pins: Array, margin: float, P: Array, queue: Array, out: Array
 ) -> None:
+    x, y = points[:2]
     for j in range(sets.size):
         k, pin = sets[j], j % pins.shape[0]
         pinned = math.isfinite(pins[pin, 0])
         x0, y0 = (pins[pin, 0], pins[pin, 1]) if pinned else (x[k, 0], y[k, 0])
-        load_points(P, x[k], y[k], x0, y0)
-        load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
+        load(P, points, k, x0, y0)
         b, rival, rival_S = lowest(P, queue, pinned, margin)
         S, _, D, sum_Wuu, B_bar, sum_W, X_bar, Y_bar = profile(P, np.intp(0), b, pinned)
         # On a vertical line the adjusted x have no spread; with no best direction S is flat.

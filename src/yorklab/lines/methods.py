@@ -120,9 +120,7 @@ class Recipe:
         return np.where(np.isnan(ratio), -1, ratio)
 
     def _with_scatter(self, lines: Line, errors: Errors) -> Errors:
-        if not self.scatter:
-            return errors
-        return widen(errors, lines.scatter**2)
+        return widen(errors, lines.scatter**2) if self.scatter else errors
 
     def _weighted(self, x: Array, y: Array, errors: Errors) -> Line:
         if self.scatter:
@@ -131,7 +129,7 @@ class Recipe:
 
     def _as_stated(self, x: Array, y: Array, errors: Errors) -> Line:
         if self.method == "spine":
-            return spine.fit(x, y, *errors, self.through)
+            return spine.fit((x, y, *errors), self.through)
         if step := METHODS[self.method].step:
             sets = zip(*np.broadcast_arrays(x, y, errors.sx, errors.sy), strict=True)
             return Line.stack(

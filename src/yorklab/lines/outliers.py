@@ -28,7 +28,7 @@ def gross(solution: Solution) -> Flags:
     start = spine.siegel(x, y, through)
     e, errors = start.residuals(x, y), _untouched(solution, start)
     # Siegel's line is the less precise, but a point far out in x drags even the spine.
-    lines = spine.fit(x, y, *errors, through), start
+    lines = spine.fit((x, y, *errors), through), start
     z, rough = (abs(survey(line, x, y, errors, bool(through)).z) for line in lines)
     dragged = ~(np.median(z, axis=1) < 3 * np.median(rough, axis=1) + 1) | np.isnan(lines[0].slope)
     z[dragged] = rough[dragged]

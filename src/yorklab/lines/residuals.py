@@ -8,6 +8,7 @@ import numpy as np
 from yorklab._base import Array
 from yorklab.lines.compiling import kernel, summing
 from yorklab.lines.line import SLOPE, X0, Y0, Errors, Line
+from yorklab.lines.types import Points
 from yorklab.lines.york import variance
 
 
@@ -28,23 +29,13 @@ def far(n: int) -> float:
 
 def survey(lines: Line, x: Array, y: Array, errors: Errors, pinned: bool) -> Survey:
     z, out = np.empty(x.shape), np.empty((5, len(x)))
-    _survey(x, y, *errors, np.ascontiguousarray(lines.values), pinned, far(x.shape[1]), z, out)
+    _survey((x, y, *errors), np.ascontiguousarray(lines.values), pinned, far(x.shape[1]), z, out)
     return Survey(z, out[0], out[1], out[2], out[3:])
 
 
 @kernel
-def _survey(
-    x: Array,
-    y: Array,
-    sx: Array,
-    sy: Array,
-    r: Array,
-    lines: Array,
-    pinned: bool,
-    limit: float,
-    z: Array,
-    out: Array,
-) -> None:
+def _survey(points: Points, lines: Array, pinned: bool, limit: float, z: Array, out: Array) -> None:
+    x, y, sx, sy, r = points
     for k in range(x.shape[0]):
         errors = sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]]
         line = lines[k, X0], lines[k, Y0], lines[k, SLOPE]

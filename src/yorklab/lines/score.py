@@ -14,18 +14,8 @@ from yorklab._base import Array
 from yorklab.lines import batch, scatter, spine
 from yorklab.lines.compiling import kernel, summing
 from yorklab.lines.solution import Solution
-from yorklab.lines.types import Index
-from yorklab.lines.york import (
-    COV,
-    VARIANCE,
-    WEIGHT,
-    beta,
-    centroid,
-    load_errors,
-    load_points,
-    moments,
-    weigh,
-)
+from yorklab.lines.types import Index, Points
+from yorklab.lines.york import COV, VARIANCE, WEIGHT, beta, centroid, load, moments, weigh
 
 # What sizes the errors: their stated values, those with a fitted scatter, all residuals
 # together, or each residual for itself.
@@ -86,11 +76,7 @@ def _statistics(
 
 @kernel
 def _score(
-    x: Array,
-    y: Array,
-    sx: Array,
-    sy: Array,
-    r: Array,
+    points: Points,
     sets: Index,
     trials: Array,
     rules: tuple[int, bool, bool, bool, float, int, int],
@@ -101,8 +87,7 @@ def _score(
     upright = np.intp(0)
     for j in range(sets.size):
         k, b = sets[j], trials[2, j]
-        load_points(P, x[k], y[k], trials[0, j], trials[1, j])
-        load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
+        load(P, points, k, trials[0, j], trials[1, j])
         if geometric:  # GMR takes σy/σx to be the size of the slope, so of the trial's slope
             if kind == OF_HEIGHT:
                 weigh(P, upright, 0.0)
@@ -134,23 +119,24 @@ class Score:
     def __init__(self, solution: Solution) -> None:
         recipe, x, y = solution.recipe, solution.x, solution.y
         self.solution, self.through = solution, recipe.through
-        self.line, self.errors = solution.line, solution.assumed
+        self.line, self.points = solution.line, solution.points
         self.sizing = ROBUST if recipe.errors == "robust" else SCALED if recipe.scaled else STATED
         self.geometric, self.spine = recipe.method == "gmr", recipe.method == "spine"
         self.size, self.ceiling = np.ones(len(x)), np.full(len(x), np.inf)
         self.dof = np.full(len(x), float(solution.dof)) if self.sizing == SCALED else None
         if recipe.scatter:
             self.sizing = WIDENED
-            self.line, self.errors, worth = scatter.restricted(
-                x, y, self.errors, self.line, self.through
+            self.line, wider, worth = scatter.restricted(
+                x, y, solution.assumed, self.line, self.through
             )
+            self.points = x, y, *wider
             self.dof = solution.dof * worth
         elif recipe.iterates:
-            york = batch.lowest_chi2(x, y, *self.errors, self.through)
+            york = batch.lowest_chi2(*self.points, self.through)
             self.line = self.line.replace(slope=york.slope, pivot=york.pivot, height=york.height)
         elif self.spine:
             u = solution.adjusted[0] - self.line.pivot[:, None]
-            leverage = self.errors.weights(self.line.slope) * u**2
+            leverage = solution.assumed.weights(self.line.slope) * u**2
             self.size = spine.pull_variance(solution.survey.z, leverage)
         elif self.geometric:  # nothing is surer than the correlation, which gives GMR its sign
             ols = batch.equal_weights(x, y, [np.inf], None, self.through)[:, 0]
@@ -160,15 +146,14 @@ class Score:
     def of(self, sets: Index, value: Array, at: Array | None) -> Array:
         """Of a slope or, with `at`, of the height at that x."""
         line = self.line[sets]
-        if at is not None and not self.through:
-            slope = self._best_slope(sets, at, value)
-            return self._of_lines(sets, at, value, slope, OF_HEIGHT)
-        if at is not None and self.through:
+        if at is not None:
+            if not self.through:
+                return self._of_lines(sets, at, value, self._best_slope(sets, at, value), OF_HEIGHT)
             value = (value - self.through[1]) / (at - self.through[0])
         height = line.height
         if self.spine and not self.through:
             start = line.replace(slope=value)
-            height = spine.descend(*self._points, sets, start, turn=False).at(line.pivot)
+            height = spine.descend(self.points, sets, start, turn=False).at(line.pivot)
         return self._of_lines(sets, line.pivot, height, value, OF_SLOPE)
 
     def of_line(self, sets: Index, intercept: Array, slope: Array) -> Array:
@@ -176,23 +161,19 @@ class Score:
         pivot = self.line.pivot[sets]
         return self._of_lines(sets, pivot, intercept + slope * pivot, slope, OF_LINE)
 
-    @property
-    def _points(self) -> batch.Points:
-        return self.solution.x, self.solution.y, *self.errors
-
     def _best_slope(self, sets: Index, at: Array, height: Array) -> Array:
         """Of the lines through (at, height). The kernel finds GMR's, given its sign."""
         line, solution = self.line[sets], self.solution
         if self.geometric:
             return line.slope.copy()
         if solution.cov is None and not self.spine:
-            return batch.through_each(*self._points, sets, np.column_stack([at, height])).slope
+            return batch.through_each(self.points, sets, np.column_stack([at, height])).slope
         # The turn that brings the line there at least cost, to first order.
         turn = (at - line.pivot) * line.slope_variance / line.variance_at(at)
         slope = line.slope + turn * (height - line.at(at))
         start = line.replace(pivot=at, height=height, slope=slope)
         if solution.cov is None:
-            return spine.descend(*self._points, sets, start, slide=False).slope
+            return spine.descend(self.points, sets, start, slide=False).slope
         from yorklab.lines.correlated import descend
 
         trials = zip(slope, sets, zip(at, height, strict=True), strict=True)
@@ -208,7 +189,7 @@ class Score:
         if solution.cov is None:
             clip = spine.HUBER if self.spine else np.inf
             rules = kind, slide, pinned, self.geometric, clip, self.sizing, solution.dof
-            _score(*self._points, sets, trials, rules, np.empty((6, solution.x.shape[1])), out)
+            _score(self.points, sets, trials, rules, np.empty((6, solution.x.shape[1])), out)
         else:
             from yorklab.lines.correlated import score_sums
 

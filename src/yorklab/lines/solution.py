@@ -12,7 +12,7 @@ from yorklab.lines import batch, spine
 from yorklab.lines.line import Errors, Line, rows
 from yorklab.lines.methods import Recipe, Stated, evaluate
 from yorklab.lines.residuals import Survey, survey
-from yorklab.lines.types import Index
+from yorklab.lines.types import Index, Points
 
 NO_OBSERVED = "gmr", "effective-variance"  # their slopes are no minimum of χ² with fixed errors
 JACKKNIFE_POINTS = 2e7  # in all refits together
@@ -82,6 +82,11 @@ class Solution:
         e = self.line.residuals(self.x, self.y)
         size = np.vecdot(e, e) / max(self.dof, 1) / (vy + b * b * vx)
         return Errors(*(np.sqrt(v * size)[:, None].repeat(e.shape[1], 1) for v in (vx, vy, 0.0)))
+
+    @property
+    def points(self) -> Points:
+        """With the errors assumed, as the kernels take them."""
+        return self.x, self.y, *self.assumed
 
     @cached_property
     def adjusted(self) -> tuple[Array, Array]:

@@ -11,22 +11,22 @@ import numpy as np
 from yorklab._base import Array
 from yorklab.lines import batch
 from yorklab.lines.compiling import kernel, summing
-from yorklab.lines.line import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Errors, Line
-from yorklab.lines.types import Index, Point
-from yorklab.lines.york import COV, VARIANCE, beta, load_errors, load_points, variance
+from yorklab.lines.line import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Line
+from yorklab.lines.types import Index, Point, Points
+from yorklab.lines.york import COV, VARIANCE, beta, load, variance
 
 HUBER = 1.4  # h
 NORMAL_PULL = 0.7359  # the mean of min(z², h²) for a standard normal z
 START_POINTS = 101  # the start takes time as the square of these
 
 
-def fit(x: Array, y: Array, sx: Array, sy: Array, r: Array, through: Point | None) -> Line:
+def fit(points: Points, through: Point | None) -> Line:
     """Downhill from Siegel's line or, where that way leads to the vertical, from York's."""
-    points, free = (x, y, sx, sy, r), through is None
-    lines = descend(*points, np.arange(len(x)), siegel(x, y, through), slide=free)
+    (x, y), free = points[:2], through is None
+    lines = descend(points, np.arange(len(x)), siegel(x, y, through), slide=free)
     if (lost := np.flatnonzero(np.isnan(lines.slope))).size:
-        york = batch.lowest_chi2(x[lost], y[lost], *Errors(sx, sy, r).take(lost), through)
-        lines = lines.put(lost, descend(*points, lost, york, slide=free))
+        york = batch.through_each(points, lost, np.array([through or (np.nan, np.nan)]))
+        lines = lines.put(lost, descend(points, lost, york, slide=free))
     return lines
 
 
@@ -90,20 +90,11 @@ def pull_variance(z: Array, leverage: Array) -> Array:
 
 
 def descend(
-    x: Array,
-    y: Array,
-    sx: Array,
-    sy: Array,
-    r: Array,
-    sets: Index,
-    start: Line,
-    *,
-    slide: bool = True,
-    turn: bool = True,
+    points: Points, sets: Index, start: Line, *, slide: bool = True, turn: bool = True
 ) -> Line:
     """From each line of `start` to the nearest minimum for its set, sliding and turning it."""
     out, trials = Line.blank(len(sets)), np.array([start.pivot, start.height, start.slope])
-    _descend(x, y, sx, sy, r, sets, trials, slide, turn, np.empty((6, x.shape[1])), out.values)
+    _descend(points, sets, trials, slide, turn, np.empty((6, points[0].shape[1])), out.values)
     return out
 
 
@@ -132,22 +123,11 @@ def _regress(P: Array, a: float, b: float, slide: bool, core: bool) -> tuple[flo
 
 @kernel
 def _descend(
-    x: Array,
-    y: Array,
-    sx: Array,
-    sy: Array,
-    r: Array,
-    sets: Index,
-    starts: Array,
-    slide: bool,
-    turn: bool,
-    P: Array,
-    out: Array,
+    points: Points, sets: Index, starts: Array, slide: bool, turn: bool, P: Array, out: Array
 ) -> None:
     for j in range(sets.size):
         k, x0, y0, b = sets[j], starts[0, j], starts[1, j], starts[2, j]
-        load_points(P, x[k], y[k], x0, y0)
-        load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
+        load(P, points, k, x0, y0)
         a = da = db = reach = 0.0
         lowest = left = math.inf  # the loss, and the squared distance to its minimum in σ
         for _ in range(2000):

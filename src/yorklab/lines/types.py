@@ -12,6 +12,7 @@ Column: TypeAlias = ArrayLike | str  # a value per row, one number for all, or a
 Model: TypeAlias = Callable[[Array], ArrayLike]  # a 1σ uncertainty as a function of the value
 Sigma: TypeAlias = Column | Model
 Point: TypeAlias = tuple[float, float]
+Points: TypeAlias = tuple[Array, Array, Array, Array, Array]  # a batch's x, y, sx, sy and r
 Index: TypeAlias = NDArray[np.intp]
 Flags: TypeAlias = NDArray[np.bool_]
 

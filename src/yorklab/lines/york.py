@@ -10,6 +10,7 @@ import math
 
 from yorklab._base import Array
 from yorklab.lines.compiling import kernel, summing
+from yorklab.lines.types import Points
 
 VARIANCE, COV, WEIGHT = 2, 4, 5  # rows of P; σy² is row VARIANCE + 1
 
@@ -52,6 +53,14 @@ def load_errors(P: Array, sx: Array, sy: Array, r: Array) -> None:
             vx, vy = P[VARIANCE, i], P[VARIANCE + 1, i]
             P[VARIANCE, i] = vx if vx != 0 else to_x * vy
             P[VARIANCE + 1, i] = vy if vy != 0 else to_y * vx
+
+
+@kernel
+def load(P: Array, points: Points, k: int, x0: float, y0: float) -> None:
+    """Set k of a batch, whose sx, sy and r have a row per set or one for all."""
+    x, y, sx, sy, r = points
+    load_points(P, x[k], y[k], x0, y0)
+    load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
 
 
 @summing
