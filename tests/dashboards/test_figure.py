@@ -72,9 +72,10 @@ def test_the_key_never_hides_a_point():
 
 def test_a_straight_line_curves_on_logarithmic_axes():
     ax = axes()
-    ax.plot([-1, 1e-3, 1, 1e3], [1, 2, 7, 5e3], "o")
+    ax.plot([-1, -1, 1e-3, 1, 1e3], [1, 1, 2, 7, 5e3], "o")
+    ax.plot(-1, 1, "o", fillstyle="none")
     (line,) = ax.plot([0, 1e3], [2, 5002])
-    with pytest.warns(yl.DataWarning, match="logarithmic axis hides: 1"):
+    with pytest.warns(yl.DataWarning, match="logarithmic axis hides: 2"):
         yl.plots.paper(ax, xlog=True, ylog=True)
     x, y = np.log10(line.get_xydata()[1:]).T  # the screen joins these by straight pieces
     anywhere = np.linspace(-3, 3, 1000)
@@ -150,6 +151,15 @@ def test_labels_and_limits_do_not_outlive_their_column():
     board.update(x="x", figure_xlabel="Age again")
     board.wait()
     assert board.canvas.axes["points"].get_xlabel() == "Age again"
+
+
+def test_a_label_stays_on_an_axis_that_has_none_of_its_own():
+    board = yl.dashboards.anchors(n_trials=500)
+    for panel in board.wait().view().plots:
+        board.update(figure_panel=panel, figure_ylabel="Mine")
+        board.update(seed=board.state.seed + 1)
+        board.wait()
+        assert board.canvas.axes[panel].get_ylabel() == "Mine"
 
 
 def test_limits_go_with_their_panel():

@@ -31,10 +31,13 @@ def dress(
             label.set(text=text, parse_math=False)
     notes, dots = [], np.empty((0, 2))
     if xlog or ylog:
-        marked = (line for line in ax.lines if line.get_marker() != "None")
+        full = (
+            line for line in ax.lines if line.get_fillstyle() != "none"
+        )  # not rings round points
+        marked = (line for line in full if line.get_marker() != "None")
         dots = np.concatenate([dots, *(line.get_xydata() for line in marked)])
         hidden = (dots[:, [xlog, ylog]] <= 0).any(axis=1)
-        if count := len(np.unique(dots[hidden], axis=0)):
+        if count := hidden.sum():
             notes.append(f"Points at or below zero, which a logarithmic axis hides: {count:,}.")
         dots = dots[~hidden] if len(dots) else ax.viewLim.get_points()
     for k, limits, log, values in zip("xy", (xlim, ylim), (xlog, ylog), dots.T, strict=True):

@@ -115,6 +115,8 @@ class Canvas:
         for ax in self.axes.values():
             for artist in _data_artists(ax):
                 artist.remove()
+            for label in ax.title, ax.xaxis.label, ax.yaxis.label:
+                label.set_text("")
             ax.containers.clear()
             ax.dataLim.set_points(Bbox.null().get_points())
             ax.ignore_existing_data_limits = True

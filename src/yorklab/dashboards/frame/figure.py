@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -129,14 +129,16 @@ def code(view: View, s: Settings) -> str:
 def figures(view: View, s: Settings) -> Iterator[Figure]:
     """The figure, then its further pages: each under its own title, with its own limits."""
     first, arguments = _arguments(view, s)
-    others = _arguments(view, replace(s, **blank("xy", ("min", "max"))))[1]
-    pages = [(page, others | {"title": page.label}) for page in first.pages]
-    for plot, options in (first, arguments), *pages:
+
+    def figure_of(plot: Plot, **changes: Any) -> Figure:
         figure = Figure()
-        ax = figure.add_subplot()
-        plot.draw(ax)
-        paper(ax, equation=plot.fit if s.figure_equation else None, **options)
-        yield figure
+        plot.draw(ax := figure.add_subplot())
+        paper(ax, equation=plot.fit if s.figure_equation else None, **arguments | changes)
+        return figure
+
+    yield figure_of(first)
+    for page in first.pages:
+        yield figure_of(page, title=page.label, xlim=(None, None), ylim=(None, None))
 
 
 def export(view: View, s: Settings, kind: str) -> bytes:

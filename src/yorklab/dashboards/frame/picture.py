@@ -64,7 +64,7 @@ class Picture(anywidget.AnyWidget):
         """Returns those of the settings' axes, "x" and "y", that have changed their meaning."""
         with drawing():
             panel, look = figure.panel_of(view, settings), figure.look(view, settings)
-            changed = self._draw(view, [panel, *(look[k] for k in look if "lim" not in k), *look])
+            changed = self._draw(view, [panel, look.get("xlog"), look.get("ylog")])
             self._zooms = {k: v for k, v in self._zooms.items() if k in view.panels and k != panel}
             for name, limits in self._zooms.items():
                 dress(self.canvas.axes[name], **limits)
@@ -120,7 +120,7 @@ class Picture(anywidget.AnyWidget):
             self._zooms = {}
 
     def _draw(self, view: View, look: list[object]) -> set[tuple[str, str]]:
-        """Kept axes hold on to scales, units and labels, so a new meaning gets a new canvas."""
+        """Kept axes hold on to scales and units, so a new meaning gets a new canvas."""
         panels = self._screen.fit(view.panels)
         layout = panels, look
         kept, self._layout = layout == self._layout, None  # a failed drawing is not kept

@@ -1,6 +1,6 @@
 """What a page's result tells the frame: how it looks, and what can be done with its picture."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, Protocol
 
@@ -80,8 +80,8 @@ class Plot:
         That fit in the code.
     log : str
         The axes that may be logarithmic: "x", "y" or "xy".
-    pages : sequence of Plot
-        Further pages of a PDF.
+    pages : iterable of Plot
+        Further pages of a PDF. It is gone through once for each PDF, and for nothing else.
     """
 
     label: str
@@ -90,7 +90,7 @@ class Plot:
     fit: LineFit | MixingFit | None = None
     fit_code: str = "fit"
     log: str = ""
-    pages: Sequence["Plot"] = ()
+    pages: Iterable["Plot"] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from yorklab.dashboards.frame.worker import refine
 from yorklab.lines.errors import DetectionLimit
 from yorklab.lines.methods import LABELS
 from yorklab.studies import runner, wu_yu
-from yorklab.studies.designs import Design, Lognormal, make_design
+from yorklab.studies.designs import Design, Lognormal
 from yorklab.studies.study import Study
 
 FORMS = {"nonlinear": "±α√(LOD × value)", "linear": "±γ × value"}
@@ -222,7 +222,7 @@ class Weighted:
 
 
 def compute(state: State) -> Iterator[Weighted | None]:
-    design = make_design(**{name: value for name, (value, _) in _arguments(state).items()})
+    design = Design(**{name: value for name, (value, _) in _arguments(state).items()})
     run = partial(refine, seed=state.seed, generator=state.generator)
     # What follows a slider is a small study of its own, without the costly check of score limits.
     (sketch,), _ = next(filter(None, run([(replace(design, limits=False), SKETCH)])))
