@@ -192,9 +192,10 @@ class Dashboard(Pictured[S, R]):
             self.add_class(css)
 
     def _react(self, names: set[str]) -> None:
-        super()._react(names)
-        if self._cosmetic(names):
+        if self._redraw(names):
             self._show_code()
+        else:
+            self._restart()
 
     def _restart(self) -> None:
         self._worker.submit(self._job())

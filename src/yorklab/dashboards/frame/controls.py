@@ -83,6 +83,11 @@ def bounded(label: str, low: float, high: float, integer: bool) -> Callable[[obj
     return clean
 
 
+def _rounded(label: str, low: float, high: float, digits: int) -> Callable[[object], float]:
+    within = bounded(label, low, high, False)
+    return lambda value: within(float(f"{number(label, value):.{digits}g}"))
+
+
 def _of_type(label: str, kind: type = str, wording: str = "text") -> Callable[[object], object]:
     def clean(value: object) -> object:
         if not isinstance(value, kind):
@@ -111,17 +116,14 @@ def slider(
     **options: Unpack[Options],
 ) -> N:
     """Of whole numbers if `default` is an int; otherwise of the three digits that it shows."""
-    within = bounded(label, low, high, isinstance(default, int))
     if isinstance(default, int):
         make = partial(w.IntSlider, default, min=low, max=high, description=label)
-        return setting(default, label, within, make, **options)
+        return setting(default, label, bounded(label, low, high, True), make, **options)
 
     # No step: the browser would round a preset or a link's value to it and send that back.
     kind, ends = (LogSlider, (math.log10(low), math.log10(high))) if log else (Slider, (low, high))
     make = partial(kind, default, min=ends[0], max=ends[1], step=None, description=label)
-    return setting(
-        default, label, lambda v: within(float(f"{number(label, v):.3g}")), make, **options
-    )
+    return setting(default, label, _rounded(label, low, high, 3), make, **options)
 
 
 def count(default: int, label: str, steps: list[int], **options: Unpack[Options]) -> int:
@@ -240,13 +242,12 @@ def numbers(
     default: tuple[float, ...], label: str, low: float, high: float, least: int = 1, most: int = 100
 ) -> tuple[float, ...]:
     """`least` to `most` numbers of six digits, with no control: the page sets them."""
-    within = bounded(label, low, high, False)
 
     def clean(values: object) -> tuple[float, ...]:
         if not isinstance(values, list | tuple | np.ndarray) or not least <= len(values) <= most:
             size = f"{least} to {most}" if least < most else most
             raise ValueError(f"{label} must be a list of {size} numbers")
-        return tuple(within(float(f"{number(label, value):.6g}")) for value in values)
+        return tuple(map(_rounded(label, low, high, 6), values))
 
     return setting(clean(default), label, clean)
 

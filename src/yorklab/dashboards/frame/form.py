@@ -164,12 +164,9 @@ class Form(w.VBox, Generic[S]):
     def _changed(self, changes: Mapping[str, object]) -> S:
         if unknown := set(changes) - set(self._specs):
             raise ValueError(f"{unknown.pop()!r} is no setting; they are {', '.join(self._specs)}")
-        clean = {name: self._clean(name, value) for name, value in changes.items()}
+        clean = {name: self._specs[name].clean(value) for name, value in changes.items()}
         implied = {} if self._cosmetic(clean) else self.implied(clean)
         return self.State(**vars(self.state) | implied | clean)
-
-    def _clean(self, name: str, value: object) -> object:
-        return self._specs[name].clean(value)
 
     @contextmanager
     def _silently(self) -> Iterator[None]:

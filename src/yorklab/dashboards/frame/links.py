@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from urllib.parse import parse_qsl, quote, urlencode
 
 from yorklab.dashboards.frame.controls import Changes, controls_of
@@ -50,14 +51,11 @@ def parse(defaults: object, link: str) -> tuple[Changes, list[str]]:
         return parse(defaults, pairs["urlpath"])
     if (version := pairs.get("v", "1")) != str(VERSION):
         return {}, [f"This link has format {version[:20]!r}, which needs a newer yorklab."]
-    values: Changes = {}
-    for name in controls_of(defaults):
-        if name in pairs:
-            try:
-                plain = isinstance(getattr(defaults, name), str)
-                values[name] = pairs[name] if plain else json.loads(pairs[name])
-            except (ValueError, RecursionError):
-                values[name] = pairs[name]
+    values: Changes = dict(pairs)
+    for name in pairs:
+        if not isinstance(getattr(defaults, name, ""), str):
+            with suppress(ValueError, RecursionError):  # `accept` says what is wrong with the text
+                values[name] = json.loads(pairs[name])
     settings, problems = accept(defaults, values)
     if "upload" in pairs:
         problems.append("The sender's own data is not in the link: this is the example.")

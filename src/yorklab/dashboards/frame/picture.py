@@ -8,6 +8,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from yorklab._base import Array
 from yorklab.dashboards.frame import figure
 from yorklab.dashboards.frame.canvas import CLICK, LOCK, Canvas, drawing
 from yorklab.dashboards.frame.controls import Changes
-from yorklab.dashboards.frame.readout import Packer
+from yorklab.dashboards.frame.readout import pack
 from yorklab.dashboards.frame.screen import Screen
 from yorklab.dashboards.frame.view import View
 from yorklab.plots.dressing import dress, has_dates
@@ -48,7 +49,7 @@ class Picture(anywidget.AnyWidget):
         self._zooms: dict[str, dict[str, Any]] = {}  # of the panels that the settings leave alone
         self._serial, self._scale, self._moved = 0, 0.0, -math.inf
         self._timer: threading.Timer | None = None
-        self._known: frozenset[str] = frozenset()  # the columns that the browser has
+        self._known: set[str] = set()  # the columns that the browser has
         self.on_msg(lambda _, event, buffers: listener(event))
 
     def moving(self) -> None:
@@ -93,7 +94,7 @@ class Picture(anywidget.AnyWidget):
     def send_state(self, key: object = None) -> None:
         super().send_state(key)
         if key is None and getattr(self, "_watched", False):  # the browser may have missed anything
-            self._known = frozenset()
+            self._known = set()
             self._later(0)
 
     def zoom(self, panel: str, start: Array, end: Array) -> Changes:
@@ -109,15 +110,11 @@ class Picture(anywidget.AnyWidget):
                     rounded = _rounded(np.sort(ends), has_dates(axis))
                     limits[k] = rounded[::-1] if axis.get_inverted() else rounded
             if panel == figure.panel_of(*self._shown):
-                names = (name for k in limits for name in figure.blank(k, ("min", "max")))
-                return dict(zip(names, (v for two in limits.values() for v in two), strict=True))
+                names = figure.blank("".join(limits), ("min", "max"))
+                return dict(zip(names, chain(*limits.values()), strict=True))
             self._zooms.setdefault(panel, {}).update({f"{k}lim": v for k, v in limits.items()})
             self.show(*self._shown)
             return {}
-
-    def unzoom(self) -> None:
-        with LOCK:
-            self._zooms = {}
 
     def _draw(self, view: View, look: list[object]) -> set[tuple[str, str]]:
         """Kept axes hold on to scales and units, so a new meaning gets a new canvas."""
@@ -183,14 +180,15 @@ class Picture(anywidget.AnyWidget):
                 return
             if (wait := self._moved + REST - time.monotonic()) > 0:
                 return self._later(wait)
-            packer = Packer(self._known)
-            panels = {
-                name: packer.panel(self.canvas.scaled(name, p.x, p.y), dict(p.about))
-                for name, p in self._shown[0].points.items()
-            }
-            message = {"points": panels, "serial": self._serial, "new": list(packer.new)}
-            self.send(message, list(packer.new.values()))
-            self._known = frozenset(packer.keys)
+            columns: dict[str, bytes] = {}
+            panels = {}
+            for name, points in self._shown[0].points.items():
+                x, y = (pack(columns, v) for v in self.canvas.scaled(name, points.x, points.y).T)
+                about = [[label, pack(columns, v)] for label, v in points.about.items()]
+                panels[name] = {"x": x, "y": y, "about": about}
+            new, self._known = [key for key in columns if key not in self._known], set(columns)
+            message = {"points": panels, "serial": self._serial, "new": new}
+            self.send(message, [columns[key] for key in new])
             if self._scale != self._screen.scale(self.canvas.panels, True):
                 self._paint(sharp=True)
         self._rested()

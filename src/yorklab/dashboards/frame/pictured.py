@@ -125,10 +125,6 @@ class Pictured(Form[S], Generic[S, R]):
 
     # Wiring
 
-    def _restart(self) -> None:
-        """The numbers have to be computed again."""
-        raise NotImplementedError
-
     def _present(self, result: R, view: View) -> None:
         with LOCK:
             changed = self._paint(view)
@@ -153,16 +149,17 @@ class Pictured(Form[S], Generic[S, R]):
             changes = figure.blank("xy") | {"figure_title": ""} | dict(changes)
         return super()._changed(changes)
 
-    def _react(self, names: set[str]) -> None:
+    def _redraw(self, names: set[str]) -> bool:
+        """Show these settings' new values, if that takes no computing."""
         cosmetic = self._cosmetic(names)
         self._fresh = names if self._idle.is_set() and not cosmetic else self._fresh | names
         if cosmetic:
             with drawing(), suppress(Exception):  # the worker will meet it again, and show it
                 if self.view:
                     self._paint(self.view)
-                    return
+                    return True
         self._picture.moving()
-        self._restart()
+        return False
 
     def _paint(self, view: View) -> str:
         changed = self._picture.show(view, self.state)
@@ -187,7 +184,7 @@ class Pictured(Form[S], Generic[S, R]):
                 if limits := picture.zoom(panel, start, end):
                     self.update(**limits)
             case {"event": "unzoom"}:
-                picture.unzoom()
+                picture.forget()
                 self.update(**figure.blank("xy", ("min", "max")))
             case {"event": "grab", "name": name}:
                 self.grab(name)
