@@ -48,13 +48,14 @@ class Picture(anywidget.AnyWidget):
         self._labels: dict[tuple[str, str], str] = {}  # by panel and axis, as the page drew them
         self._zooms: dict[str, dict[str, Any]] = {}  # of the panels that the settings leave alone
         self._serial, self._scale, self._moved = 0, 0.0, -math.inf
+        self._awaited = False  # the first picture after a change is a draft, however late
         self._timer: threading.Timer | None = None
         self._known: set[str] = set()  # the columns that the browser has
         self.on_msg(lambda _, event, buffers: listener(event))
 
     def moving(self) -> None:
         """A new picture is on its way, and perhaps many."""
-        self._moved = time.monotonic()
+        self._moved, self._awaited = time.monotonic(), True
 
     def forget(self) -> None:
         """Let the next picture find its own limits."""
@@ -77,7 +78,8 @@ class Picture(anywidget.AnyWidget):
             wait = self._moved + REST - time.monotonic()
             with self.hold_sync():
                 self.chart = self._chart(view) | {"zoomed": zoomed}
-                self._paint(sharp=wait <= 0)
+                self._paint(sharp=wait <= 0 and not self._awaited)
+            self._awaited = False
             self._later(wait)
         return "".join(k for k in "xy" if (panel, k) in changed)
 

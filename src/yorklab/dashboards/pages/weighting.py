@@ -1,7 +1,7 @@
 """The weighting laboratory: Wu & Yu's cases, with every setting on a slider."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
@@ -222,12 +222,12 @@ class Weighted:
 
 
 def compute(state: State) -> Iterator[Weighted | None]:
-    design = Design(**{name: value for name, (value, _) in _arguments(state).items()})
+    design = partial(Design, **{name: value for name, (value, _) in _arguments(state).items()})
     run = partial(refine, seed=state.seed, generator=state.generator)
     # What follows a slider is a small study of its own, without the costly check of score limits.
-    (sketch,), _ = next(filter(None, run([(replace(design, limits=False), SKETCH)])))
+    (sketch,), _ = next(filter(None, run([(design(limits=False), SKETCH)])))
     yield Weighted(state, sketch, 0)
-    for k, look in enumerate(run([(design, state.n_trials)])):
+    for k, look in enumerate(run([(design(limits=True), state.n_trials)])):
         wanted = look and (k > 0 or look[1] == 1)  # the very first would add little to the sketch
         yield Weighted(state, look[0][0], look[1]) if look and wanted else None
 
