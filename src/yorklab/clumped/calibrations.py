@@ -70,6 +70,10 @@ class Calibration:
     def covers(self, x: Array) -> Mask:
         return (self.span[0] <= celsius(x)) & (celsius(x) <= self.span[1])
 
+    def cited(self) -> str:
+        error = "is not known, and is left out" if self.cov is None else "is included"
+        return f"the calibration of {self.source} ({self.name}), whose own error {error}"
+
     def remarks(self, names: pd.Index, x: Array) -> list[str]:
         """Notes on converting these samples."""
         none, outside = np.isnan(x), ~self.covers(x) & ~np.isnan(x)

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from yorklab._base import Array, Codes, listing
 from yorklab.clumped.geometry import require_constrained
-from yorklab.clumped.model import LEAST_SIGMA, Design, Solution, absolute, adder, propagate
+from yorklab.clumped.model import LEAST_SIGMA, Design, Solution, adder, propagate
 
 
 class Session:
@@ -33,7 +33,7 @@ class Session:
         """The parameters, and each analysis's a and Δ."""
         params = self.estimator @ raw[self.design.anchor]
         a = self.slope_terms @ params
-        return params, a, absolute(raw, self.offset_terms @ params, a)
+        return params, a, (raw - self.offset_terms @ params) / a  # Eq. 8
 
     def deviations(self, D: Array) -> Array:
         """Each analysis less its sample's mean (Eq. 5)."""

@@ -147,11 +147,6 @@ class Design:
         )
 
 
-def absolute(raw: Array, offset: Array, a: Array) -> Array:
-    """Eq. 3 solved for Δ (Eq. 8), `offset` being b δ + c."""
-    return (raw - offset) / a
-
-
 @dataclass(frozen=True, eq=False)
 class Solution:
     """What either method finds."""

@@ -12,7 +12,7 @@ from yorklab._base import Array, Codes, listing, one_of, warn, whole
 from yorklab.clumped import independent, pooled, prepare, reading, tabulate, timing
 from yorklab.clumped.checks import bulk, scatter, spelling
 from yorklab.clumped.isotopes import ANCHORS, ANCHORS_D48, STANDARDS
-from yorklab.clumped.model import Design, Solution, absolute, dot
+from yorklab.clumped.model import Design, Solution, dot
 from yorklab.clumped.reading import Analyses, Anchors
 from yorklab.clumped.result import Standardization
 from yorklab.clumped.selection import Exclusions, Renaming, select
@@ -218,7 +218,7 @@ def _absolute_values(design: Design, solution: Solution) -> Array:
             f"factor a from zero: it needs anchors further apart in Δ{design.mass}, more "
             "replicates, or its outliers excluded"
         )
-    return absolute(design.raw, dot(design.terms(0.0, design.delta), params), a)
+    return (design.raw - dot(design.terms(0.0, design.delta), params)) / a  # Eq. 8
 
 
 def _remarks(design: Design, solution: Solution, sessions: pd.DataFrame) -> list[str]:

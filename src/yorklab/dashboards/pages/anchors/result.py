@@ -32,7 +32,6 @@ PANELS = {
 class Planned:
     state: State
     study: PlanStudy
-    pair: list[str]
     gain: float  # over an even split; NaN if there is none
     progress: float
     answer: Answer | None
@@ -40,10 +39,6 @@ class Planned:
     @property
     def forecast(self) -> Forecast:
         return self.study.scenario.forecast
-
-    @property
-    def of_difference(self) -> bool:
-        return self.state.goal == "difference" and len(self.pair) == 2
 
     @property
     def calibration(self) -> Published | None:
@@ -65,12 +60,7 @@ class Planned:
     def methods(self) -> str:
         plan, text = self.forecast.plan, ""
         if self.calibration:
-            curve = CALIBRATIONS[self.calibration]
-            error = "is not known, and is left out" if curve.cov is None else "is included"
-            text = (
-                f" They were converted to °C by the calibration of {curve.source} ({curve.name}), "
-                f"whose own error {error}."
-            )
+            text = f" They were converted to °C by {CALIBRATIONS[self.calibration].cited()}."
         return (
             f"The errors of Δ47 in an analytical session of {plan.N.sum()} analyses, "
             f"{plan.N[plan.anchor].sum()} of them anchors, were predicted after Daëron (2021) for "
@@ -90,8 +80,8 @@ class Planned:
             f"study = yl.studies.clumped_plan(plan, {sigma}, n_trials={self.study.n_trials}, "
             f"seed={s.seed})\nprint(study)",
         ]
-        if len(self.pair) == 2:
-            lines.append(f"print(expected.difference_se{(*self.pair,)})")
+        if len(self.state.pair) == 2:
+            lines.append(f"print(expected.difference_se{(*self.state.pair,)})")
         if self.answer:
             lines.append(f"print(yl.clumped.predict(plan, {sigma}, calibration={s.calibration!r}))")
             lines += filter(None, [self.answer.code])
@@ -147,15 +137,15 @@ class Planned:
             versus = f", {abs(self.gain):.0%} {way} than with an even split"
         elif np.isfinite(self.gain):
             versus = ", as with an even split"
-        text += "." if self.of_difference else f"{versus}."
-        if len(self.pair) == 2:
-            se = 1000 * self.forecast.difference_se(*self.pair)
-            text += f" The difference {self.pair[0]} − {self.pair[1]} is known to ±{se:.1f} ppm"
-            text += f"{versus}." if self.of_difference else "."
+        text += "." if self.state.difference else f"{versus}."
+        if len(self.state.pair) == 2:
+            se = 1000 * self.forecast.difference_se(*self.state.pair)
+            text += f" The difference {' − '.join(self.state.pair)} is known to ±{se:.1f} ppm"
+            text += f"{versus}." if self.state.difference else "."
         return text
 
     def _plots(self) -> dict[str, Plot]:
-        expected, name, unit = self.forecast, self.pair[0], self.calibration
+        expected, name, unit = self.forecast, self.state.pair[0], self.calibration
         return {
             "field": Plot(
                 "Standardization error (ppm)",
@@ -175,7 +165,7 @@ class Planned:
         }
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        samples, name = self.forecast.samples, self.pair[0]
+        samples, name = self.forecast.samples, self.state.pair[0]
         plots.error_field(self.forecast, ax=axes["field"], legend=legend)
         # Round limits stay put while a slider moves, so that bars and curves are seen to change.
         budget = axes["budget"]
@@ -190,16 +180,15 @@ class Planned:
 
 
 def compute(state: State) -> Iterator[Planned | None]:
-    plan, chosen = state.plan, state.pair
-    if not chosen:
+    plan = state.plan
+    if not state.unknowns:
         raise Mistake("samples", "The plan needs an unknown with at least one replicate.")
     with blaming("samples", sentences.capital):
         scenario = PlanScenario(plan, state.repeatability / 1000)
     try:
-        of_pair = state.goal == "difference" and len(chosen) == 2
-        saving = gain(plan, difference=chosen if of_pair else None)
+        saving = gain(plan, difference=state.difference)
     except ValueError:  # too few analyses to give every sample one
         saving = np.nan
     fewest = answer(state)
     for look in refine([(scenario, state.n_trials)], state.seed, study=PlanStudy):
-        yield look and Planned(state, look[0][0], chosen, saving, look[1], fewest)
+        yield look and Planned(state, look[0][0], saving, look[1], fewest)

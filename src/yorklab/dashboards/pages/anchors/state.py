@@ -82,3 +82,8 @@ class State(Settings):
     @property
     def pair(self) -> list[str]:
         return c.pair(self.unknowns, self.first, self.second)
+
+    @property
+    def difference(self) -> list[str] | None:
+        """The pair, if their difference is the goal."""
+        return self.pair if self.goal == "difference" and len(self.pair) == 2 else None

@@ -40,12 +40,8 @@ def describe(result: "Standardized") -> str:
     )
     said.append(f"Standard errors include that of the standardization, and rest on {scatter}.")
     if result.temps is not None:
-        curve = result.temps.calibration
-        error = "is not known, and is left out" if curve.cov is None else "is included"
-        said.append(
-            f"Temperatures follow from the calibration of {curve.source} ({curve.name}), whose own "
-            f"error {error}; their 95% limits follow its curve."
-        )
+        curve = result.temps.calibration.cited()
+        said.append(f"Temperatures follow from {curve}; their 95% limits follow its curve.")
     return " ".join(said)
 
 
