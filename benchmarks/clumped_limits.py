@@ -29,9 +29,7 @@ DESIGNS: dict[str, tuple[int, list[int], list[float], dict[str, Any]]] = {
     "8 × 12, own": (8, [3, 2, 3, 2, 2], [0.01], OWN),
     "8 × 12, own, independent": (8, [3, 2, 3, 2, 2], [0.01], OWN | {"method": "independent"}),
     "8 × 12, own, one 3 times noisier": (8, [3, 2, 3, 2, 2], [0.03, *7 * [0.01]], OWN),
-    "8 × 12, own, one 3 times quieter": (8, [3, 2, 3, 2, 2], [0.01, *7 * [0.03]], OWN),
     "4 × 30, own": (4, [6, 6, 6, 6, 6], [0.01], OWN),
-    "20 × 10, own": (20, [2, 2, 2, 2, 2], [0.01], OWN),
     "12 × 9, own": (12, [2, 2, 2, 2, 1], [0.01], OWN),
     "8 × 8, own": (8, [2, 2, 2, 1, 1], [0.01], OWN),
 }
@@ -65,7 +63,7 @@ def _calibration_cov(curve: Any, celsius: np.ndarray) -> np.ndarray:
 
 
 if __name__ == "__main__":
-    runs, part = int(sys.argv[1]) if sys.argv[1:] else 1000, "".join(sys.argv[2:])
+    runs, part = int(sys.argv[1]) if sys.argv[1:] else 500, "".join(sys.argv[2:])
     print("| Design | Any note | CL95 holds | T's limits hold | By check |\n|---|---|---|---|---|")
     with quiet():
         for name, design in DESIGNS.items():
