@@ -216,8 +216,8 @@ def test_groups_of_any_type(labels, run_code):
     assert len(run_code(line, data=table)["groups"]) == table["kind"].nunique()
     board = yl.dashboards.keeling(**both, time="")
     board.update(chosen=board.wait().names[0])
-    assert list(run_code(board, data=table)["part"].index) == list(board.result.part.rows)
-    assert len(board.result.part.rows) + len(board.result.part.masked) == 66
+    assert list(run_code(board, data=table)["part"].index) == list(board.result.part.used.index)
+    assert len(board.result.part.used) + len(board.result.part.others) == 66
 
 
 def test_a_chosen_night_of_one_inlet(html, run_code):

@@ -4,7 +4,7 @@ Each step also gives the code that does the same to `table`.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,6 @@ from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.controls import Mistake, blaming, controls_of
 from yorklab.dashboards.frame.source import Source
-from yorklab.lines.result import LineFit
 
 Mask = NDArray[np.bool_]
 MAX_GROUPS = 200
@@ -88,8 +87,6 @@ class Selection:
     `shown` are those that pass the filter, and `used` those of them that go to the fit.
     """
 
-    OTHERS = "rest = shown.drop(table.index)"
-
     def __init__(self, state: Rows, source: Source) -> None:
         named = (getattr(state, k) for k, control in controls_of(state).items() if control.columns)
         self.source, self._state = source, state
@@ -105,7 +102,7 @@ class Selection:
             if not passing.any():
                 raise Mistake("operand", "No row passes this filter.")
             code = "table[yl.tables.filter_rows(table, {!r}, {!r}, {!r})]".format(*condition)
-            self._drop(passing, code, "filtered out")
+            self.narrow(passing, code, "filtered out")
         self.shown = self.used
         if spans := _ranges(state.masked, len(source.table)):
             listed = ", ".join(f"{a}" if a == b else f"*range({a}, {b + 1})" for a, b in spans)
@@ -113,15 +110,14 @@ class Selection:
             self.narrow(~masked, f'table.drop([{listed}], errors="ignore")  # masked', "masked")
 
     def narrow(self, passing: Mask, code: str, why: str) -> None:
-        """Use only the rows that pass, as the expression `code` does. The rest stay on view."""
-        self._drop(passing, code, why, "shown = table" * ("shown = table" not in self.code))
-
-    def _drop(self, passing: Mask, code: str, why: str, before: str = "") -> None:
-        self.code += [before] * bool(before) + [f"table = {code}"]
+        """Use only the rows that pass, as the expression `code` does."""
+        if why != "filtered out" and "shown = table" not in self.code:
+            self.code.append("shown = table")
+        self.code.append(f"table = {code}")
         self.left_out[why], self.used = self.used.index[~passing], self.used[passing]
 
     def others(self) -> pd.DataFrame:
-        """The rows on view that are not used. `OTHERS` is the code for them."""
+        """The rows on view that are not used."""
         return self.shown[~self.shown.index.isin(self.used.index)]
 
     def sigma(self, field: str, kind_field: str, of: str) -> str:
@@ -174,13 +170,3 @@ class Selection:
             verb = "rows were" if count > 1 else "row was"
             said += [f"{count:,} {verb} left out {why}."] * bool(count)
         return said
-
-    def status(self, fitted: pd.Index, lines: Iterable[LineFit]) -> pd.Series:
-        """For each row of the source, "fitted" or why not. `lines` are of the `fitted` rows."""
-        status = np.full(len(self.source.table), "missing value", object)
-        for why, rows in (self.left_out | {"fitted": fitted}).items():
-            status[rows - 1] = why
-        for line in lines:
-            if line.method == "spine":
-                status[fitted[line.outliers] - 1] = "fitted, weighed down"
-        return pd.Series(status, self.source.table.index)

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, ClassVar, Protocol, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import ipywidgets as w
 import numpy as np
@@ -11,23 +11,11 @@ from numpy.typing import NDArray
 
 from yorklab.dashboards.frame.data import DataDashboard
 from yorklab.dashboards.frame.loading import spelt
-from yorklab.dashboards.frame.rows import Mask, Rows, Selection, parse_rows, write_rows
+from yorklab.dashboards.frame.part import Part
+from yorklab.dashboards.frame.rows import Mask, Rows, parse_rows, write_rows
 from yorklab.dashboards.frame.sheet import Marks
 from yorklab.dashboards.frame.view import Result
-from yorklab.lines.result import LineFit
 from yorklab.tables import quote
-
-
-class Selected(Result, Protocol):
-    @property
-    def rows(self) -> Selection: ...
-
-    def on_view(self) -> tuple[pd.Index, LineFit, pd.Index]:
-        """The rows in the main panel, the line there, and the rows that it was fitted to."""
-
-    def status(self) -> pd.Series:
-        """What became of each row."""
-
 
 S = TypeVar("S", bound=Rows)
 R = TypeVar("R", bound=Result)
@@ -39,9 +27,10 @@ class SelectingDashboard(DataDashboard[S, R]):
     # By the role's name in `tables.guess_columns`: its setting, and its symbol in the table view.
     roles: ClassVar[Mapping[str, tuple[str, str]]]
 
-    def selected(self) -> Selected | None:
-        """The result on view, if it is a fit of the table."""
-        raise NotImplementedError
+    def part(self, result: object) -> Part[Any] | None:
+        """The points in the main plot of a result, if that is a fit of the table on view."""
+        part = getattr(result, "part", None)
+        return part if part and part.selection.source is self.source else None
 
     def select_sections(self) -> list[w.Widget]:
         unmask = self.button("Unmask all", lambda: self.update(masked=""))
@@ -61,9 +50,8 @@ class SelectingDashboard(DataDashboard[S, R]):
 
     def pick(self, result: Any, panel: str, hit: Mask) -> None:
         """Mask the points that were hit, or unmask them if all were masked."""
-        shown, _, fitted = result.on_view()
-        rows = (fitted if panel == "residuals" else shown)[hit].to_numpy()
-        if len(rows) and result.rows.source is self.source:
+        if part := self.part(result):
+            rows = (part.fitted if panel == "residuals" else part.shown.index)[hit].to_numpy()
             self.mask(rows, not self._masked()[rows - 1].all())
 
     def mask(self, rows: NDArray[np.intp], on: bool) -> None:
@@ -78,16 +66,14 @@ class SelectingDashboard(DataDashboard[S, R]):
             if column := self._column(field):
                 roles[column] = f"{roles[column]}, {role}" if column in roles else role
         try:
-            marks = Marks(roles, self._masked())
+            masked = self._masked()
         except ValueError:  # mistyped rows, which their own control points out
             return Marks(roles)
-        result = self.selected()
-        if result is None or result.rows.source is not self.source:
-            return marks
-        _, line, fitted = result.on_view()
-        added = {"Residual": line.residuals, "Residual / σ": line.weighted_residuals}
-        series = {name: pd.Series(values, fitted) for name, values in added.items()}
-        return dataclasses.replace(marks, status=result.status(), added=series)
+        if not (part := self.part(self.result)):
+            return Marks(roles, masked)
+        added = {"Residual": part.line.residuals, "Residual / σ": part.line.weighted_residuals}
+        series = {name: pd.Series(values, part.fitted) for name, values in added.items()}
+        return Marks(roles, masked, part.status(), series)
 
     def _column(self, field: str) -> str:
         """The column that a setting names, if that setting is in effect."""

@@ -1,7 +1,10 @@
 """How the Keeling dashboard shows a table: one plot, and the signature of each night or group."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,14 +14,14 @@ from yorklab import plots
 from yorklab.dashboards.frame import Plot, Points, View, fitted, markup
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.fitted import keywords
-from yorklab.dashboards.frame.rows import Selection
+from yorklab.dashboards.frame.part import Part
+from yorklab.dashboards.frame.rows import in_group
 from yorklab.dashboards.pages.keeling import wording
-from yorklab.dashboards.pages.keeling.parts import Part, name_of
 from yorklab.dashboards.pages.keeling.state import CONTROLS, State
+from yorklab.dashboards.pages.keeling.wording import ALL, name_of
 from yorklab.lines.methods import LABELS
-from yorklab.lines.result import LineFit
 from yorklab.lines.types import Method
-from yorklab.mixing import MixingFit
+from yorklab.mixing import MixingFit, nights
 from yorklab.plots.groups import places
 from yorklab.plots.overview import colours
 
@@ -30,15 +33,12 @@ BELOW = 430, 230, 480, 190  # the residuals, or the methods' gaps
 @dataclass(frozen=True, eq=False)
 class Measured:
     state: State
-    rows: Selection
-    columns: tuple[str, str, str | float, str | float]  # c, δ, ε and η
-    calls: fitted.Calls
-    by: pd.Series | None  # the group of each used row
-    whole: Part
-    part: Part  # the one on view
-    pages: list[Part]  # of a PDF of all the points
+    whole: Part[MixingFit]
+    part: Part[MixingFit]  # the one on view
+    keys: dict[str, pd.Series]  # each used row's group and night: `by` and `night` in the code
     nightly: dict[Method, pd.DataFrame]  # each method's `keeling_groups`, with York's among them
     notes: list[str]
+    chosen: dict[str, object] = field(default_factory=dict)  # the keys of `part`, unless it is all
 
     @property
     def fits(self) -> dict[Method, MixingFit]:
@@ -50,10 +50,35 @@ class Measured:
         """Of the nights or groups."""
         return [name_of(key) for key in self._groups.index] if self.nightly else []
 
+    @property
+    def name(self) -> str:
+        """Of the points on view."""
+        return name_of(tuple(self.chosen.values())) if self.chosen else ALL
+
+    @property
+    def words(self) -> str:
+        """The night or group on view, within a sentence."""
+        called = {"by": self.state.group, "night": "the night of"}
+        return " on ".join(f"{called[k]} {name_of(value)}" for k, value in self.chosen.items())
+
+    def of(self, row: int) -> "Measured":
+        """With this one of the nights or groups on view; ValueError if it has no fit."""
+        s, whole, key = self.state, self.whole, self._groups.index.tolist()[row]
+        chosen = dict(zip(self.keys, key if isinstance(key, tuple) else [key], strict=True))
+        used = whole.used[np.all([self.keys[k].isin([v]) for k, v in chosen.items()], axis=0)]
+        rest = whole.others
+        if s.time:
+            rest = rest[nights(rest[s.time], **s.window) == chosen["night"]]
+        if s.group:
+            rest = rest[in_group(rest[s.group], chosen["by"])]
+        elsewhere = {f"other {s.kind}": whole.fitted}
+        part = replace(whole, used=used, others=rest, variable="part", elsewhere=elsewhere)
+        return replace(self, part=part, chosen=chosen)
+
     def conditions(self) -> dict[str, float]:
         """ε, η, Δc and n of the points on view, as the simulation names them."""
-        fit, table = self.part.first, self.rows.used.loc[self.part.fitted]
-        eps, eta = (table[v].median() if isinstance(v, str) else v for v in self.columns[2:])
+        fit, table = self.part.first, self.part.used.loc[self.part.fitted]
+        eps, eta = (table[v].median() if isinstance(v, str) else v for v in self.part.columns[2:])
         return {"eps": eps, "eta": eta, "dc": fit.dc, "n_points": fit.line.n}
 
     def table(self) -> pd.DataFrame:
@@ -73,53 +98,60 @@ class Measured:
         return pd.DataFrame(rows).assign(**assumed)
 
     def code(self) -> str:
-        lines = [*self.rows.code, *(f"print({self._call(m, self.whole)})" for m in self.fits)]
+        lines = [*self.whole.selection.code, *(f"print({self.whole.call(m)})" for m in self.fits)]
         if self.nightly:
             by = "by=by, " * bool(self.state.group)
             lines.append(f"grouping = dict({by}{keywords(**self.state.grouping)})")
             lines.append("tables = {")
             for m in self.nightly:
-                how = keywords(**self.calls[m])
+                how = keywords(**self.whole.how(m))
                 lines.append(
                     f"    {m!r}: yl.keeling_groups(*columns, data=table, {how}, **grouping),"
                 )
             lines.append("}\nfor method in tables:\n    print(method, tables[method].to_string())")
-        if self.part is not self.whole:
-            lines.append(f"part = {self.part.code}")
-            lines += [f"print({self._call(method, self.part)})" for method in self.part.good]
+        if self.chosen:
+            tests = " & ".join(
+                f"{k}.isin([{value!r}])"
+                if type(value) in (str, int, float, bool)
+                else f"({k}.astype(str) == {name_of(value)!r})"
+                for k, value in self.chosen.items()
+            )
+            lines.append(f"part = table[{tests}]")
+            lines += [f"print({self.part.call(method)})" for method in self.part.good]
         return "\n".join(lines)
 
     def methods(self) -> str:
-        return wording.methods(self.state, self.rows, self.whole, self.calls, bool(self.nightly))
-
-    def on_view(self) -> tuple[pd.Index, LineFit, pd.Index]:
-        return self.part.rows.union(self.part.masked), self.part.first.line, self.part.fitted
-
-    def status(self) -> pd.Series:
-        status = self.rows.status(self.part.fitted, self._lines)
-        status[self.whole.fitted.difference(self.part.rows)] = f"other {self.state.kind}"
-        return status
+        return wording.methods(self.state, self.whole, bool(self.nightly))
 
     def view(self) -> View:
-        s, (shown, line, used) = self.state, self.on_view()
+        s, part = self.state, self.part
         about = s.time, s.group, s.c_column, s.delta_column
-        read = fitted.read_out(self.rows, shown, *about)
-        points = {"all": Points(*self._xy(self.rows.shown.loc[shown]), read, "mask")}
-        figures = {"all": self._figure()}
+        read = part.read_out(part.shown.index, about)
+        main, figure = self._overview()
+        points, figures = {"all": Points(*self._xy(part.shown), read, "mask")}, {"all": figure}
         if self.nightly:
             points["nights"], figures["nights"] = self._nights_panel()
-        if len(self.nightly) > 1 and self.part is self.whole:
-            draw = self._gaps
-            figures["gaps"] = Plot("Methods less York", draw, "yl.plots.differences(tables, ax)")
+        if len(self.nightly) > 1 and not self.chosen:
+            code = "yl.plots.differences(tables, ax)"
+            figures["gaps"] = Plot("Methods less York", self._gaps, code)
         else:
-            code = f"{self._call(line.method, self.part)}.line"
-            read = fitted.read_out(self.rows, used, *about)
-            points["residuals"], figures["residuals"] = fitted.residual_panel(
-                line, code, line.names[0], read
-            )
+            points["residuals"], figures["residuals"] = part.residuals(part.line.names[0], about)
+
+        def draw(axes: dict[str, Axes], legend: bool) -> None:
+            title(fitted.long_ticks(main(axes["all"], legend=legend)), self.name[:40])
+            if ax := axes.get("residuals"):
+                figures["residuals"].draw(ax)
+                words = "Residuals, by assumed errors" if s.assumed else fitted.RESIDUALS
+                title(fitted.long_ticks(ax), words)
+            else:
+                self._gaps(axes["gaps"], legend=False).set_ylabel("less York (‰)")
+                title(axes["gaps"], f"Other methods, {s.kind} by {s.kind}; grey is ±0.1 ‰")
+            if self.nightly:
+                self._draw_nights(axes["nights"])
+
         panels = NIGHTLY | {list(figures)[-1]: BELOW} if self.nightly else WHOLE
-        sentence = wording.sentence(s, self.part)
-        return View(sentence, panels, self._draw, self._html(), points=points, plots=figures)
+        sentence = wording.sentence(s, part.first, self.words)
+        return View(sentence, panels, draw, self._html(), points=points, plots=figures)
 
     @property
     def _groups(self) -> pd.DataFrame:
@@ -127,21 +159,8 @@ class Measured:
         return next(iter(self.nightly.values()))
 
     @property
-    def _lines(self) -> list[LineFit]:
-        return [fit.line for fit in self.part.good.values()]
-
-    @property
     def _colour_by(self) -> pd.Series | None:
-        return self.by if self.part is self.whole else None
-
-    @cached_property
-    def _others(self) -> pd.DataFrame:
-        """The masked rows that belong in this plot."""
-        return self.rows.shown.loc[self.part.masked]
-
-    def _call(self, method: str, part: Part) -> str:
-        data = "table" if part is self.whole else "part"
-        return f"yl.keeling(*columns, data={data}, {keywords(**self.calls[method])})"
+        return None if self.chosen else self.keys.get("by")
 
     def _xy(self, table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
         c, delta = table[self.state.c_column], table[self.state.delta_column]
@@ -151,44 +170,36 @@ class Measured:
         s, part, by = self.state, self.part, self._colour_by
         key = {} if by is None else {k: v[0] for k, v in colours(by, True).items()}
         html = markup.key(key, s.group) if 0 < len(key) <= 9 else ""
-        facts = [self.rows.account(self.whole.first.line.n)] * bool(self.rows.left_out)
-        facts += fitted.spine_facts(
-            self._lines, part.rows, self._lines if s.assumed else self._lines[:1]
-        )
+        rows = part.selection
+        facts = [rows.account(self.whole.line.n)] * bool(rows.left_out)
+        facts += part.spine_facts(judged=not s.assumed)
         if self.nightly and s.thresholds:
             poor = self._groups["poor"][self._groups["n"] > 0]
-            facts.append(
-                f"Poor, and grey: {poor.sum():,} of the {len(poor):,} {s.kind}s with a fit."
-            )
+            count = f"{poor.sum():,} of the {len(poor):,} {s.kind}s"
+            facts.append(f"Poor, and grey: {count} with a fit.")
         facts += ["MSWD is measured against the assumed errors."] * bool(s.assumed)
-        lines = {m: fit.line if isinstance(fit, MixingFit) else fit for m, fit in part.fits.items()}
-        html += wording.methods_table(part) + markup.notes(facts)
-        html += markup.notes(fitted.warnings(lines, CONTROLS) + self.notes, "warning")
+        html += wording.methods_table(part, self.name) + markup.notes(facts)
+        html += markup.notes(part.warnings(CONTROLS) + self.notes, "warning")
         return html + (wording.groups_table(s, self.nightly) if self.nightly else "")
 
-    def _overview(self, ax: Axes, legend: bool = True) -> Axes:
-        by, others = self._colour_by, self._xy(self._others)
-        groups: dict[str, LineFit] | None = None if by is None else {}
-        return plots.overview(self._lines, ax, by=by, groups=groups, others=others, legend=legend)
-
-    def _figure(self) -> Plot:
-        """`_overview` with its code."""
+    def _overview(self) -> tuple[Callable[..., Axes], Plot]:
         s, part = self.state, self.part
-        code = ["fits = [", *(f"    {self._call(method, part)}," for method in part.good), "]"]
-        options = ", by=by, groups={}" * (self._colour_by is not None)
-        if len(self._others):
-            rows = (
-                "shown.drop(table.index)"
-                if part is self.whole
-                else f"shown.loc[{part.masked.tolist()}]"
-            )
+        code, options = [], dict[str, tuple[Any, str]]()
+        if self._colour_by is not None:
+            options = {"by": (self._colour_by, "by"), "groups": ({}, "{}")}
+        if masked := part.others.index.tolist():
+            rows = f"shown.loc[{masked}]" if self.chosen else "shown.drop(table.index)"
             code += [f"rest = {rows}", f"c, delta = rest[{s.c_column!r}], rest[{s.delta_column!r}]"]
-            xy = "1 / c.where(c > 0), delta" if s.form == "keeling" else "c, delta * c"
-            options += f", others=({xy})"
-        code.append(f"yl.plots.overview([fit.line for fit in fits], ax{options})")
-        pages = [replace(self, part=p)._figure() for p in self.pages if part is self.whole]
-        label = part.name if part is self.whole else part.words.removeprefix("the ")
-        return Plot(label, self._overview, "\n".join(code), part.first, "fits[0]", pages=pages)
+            xy = "(1 / c.where(c > 0), delta)" if s.form == "keeling" else "(c, delta * c)"
+            options["others"] = self._xy(part.others), xy
+        label = self.words.removeprefix("the ") or ALL
+        draw, figure = part.overview(label, part.line.names, code, **options)
+        return draw, replace(figure, pages=[] if self.chosen or s.time else list(self._pages()))
+
+    def _pages(self) -> Iterator[Plot]:
+        for row in range(len(self.names)):
+            with suppress(ValueError):
+                yield self.of(row)._overview()[1]
 
     def _gaps(self, ax: Axes, legend: bool = True) -> Axes:
         return plots.differences({str(k): v for k, v in self.nightly.items()}, ax, legend=legend)
@@ -202,27 +213,10 @@ class Measured:
         points = Points(places(table), table["source"], read, "choose")
         return points, Plot(f"Each {self.state.kind}", draw, code)
 
-    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        line, kind = self.part.first.line, self.state.kind
-        title(fitted.long_ticks(self._overview(axes["all"], legend)), self.part.name[:40])
-        if "residuals" in axes:
-            residuals = fitted.residuals(line, line.names[0], axes["residuals"])
-            expected = "Residuals, by assumed errors" if self.state.assumed else fitted.RESIDUALS
-            title(fitted.long_ticks(residuals), expected)
-        else:
-            gaps = self._gaps(axes["gaps"], legend=False)
-            title(gaps, f"Other methods, {kind} by {kind}; grey is ±0.1 ‰")
-            gaps.set_ylabel("less York (‰)")
-        if self.nightly:
-            method, table = next(iter(self.nightly.items()))
-            ax = plots.signatures(table, axes["nights"], method=method, legend=False)
-            title(ax, f"Each {kind} by {LABELS[method]}, ± 1σ and 95%")
-            ax.set_ylabel("source (‰)")
-            chosen = np.array(self.names) == self.part.name
-            ax.plot(
-                places(table)[chosen],
-                table["source"][chosen],
-                "ko",
-                markersize=11,
-                fillstyle="none",
-            )
+    def _draw_nights(self, ax: Axes) -> None:
+        method, table = next(iter(self.nightly.items()))
+        plots.signatures(table, ax, method=method, legend=False).set_ylabel("source (‰)")
+        title(ax, f"Each {self.state.kind} by {LABELS[method]}, ± 1σ and 95%")
+        chosen = np.array(self.names) == self.name
+        x, y = places(table)[chosen], table["source"][chosen]
+        ax.plot(x, y, "ko", markersize=11, fillstyle="none")

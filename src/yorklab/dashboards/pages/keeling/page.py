@@ -15,9 +15,9 @@ from yorklab.dashboards.frame.worker import MAX_WORK
 from yorklab.dashboards.pages.keeling import fitting, simulated
 from yorklab.dashboards.pages.keeling import state as settings
 from yorklab.dashboards.pages.keeling.measured import Measured
-from yorklab.dashboards.pages.keeling.parts import ALL
 from yorklab.dashboards.pages.keeling.simulated import Simulated
 from yorklab.dashboards.pages.keeling.state import ERRORS, USUAL, VALID
+from yorklab.dashboards.pages.keeling.wording import ALL
 
 ROLES = "c", "delta", "eps", "eta"
 INSTRUMENTS: dict[str, Changes] = {  # Wehr & Saleska, Section 3.2
@@ -87,32 +87,28 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
             implied["chosen"] = ""
         return implied
 
-    def selected(self) -> Measured | None:
-        return self.result if isinstance(self.result, Measured) else None
-
     def shown(self, result: Simulated | Measured) -> None:
         if isinstance(result, Measured):
-            self.offer("chosen", [ALL, *result.names], result.part.name)
+            self.offer("chosen", [ALL, *result.names], result.name)
 
     def pick(self, result: Simulated | Measured, panel: str, hit: Mask) -> None:
         """A night is chosen by a click, and let go by another."""
-        if panel not in ("nights", "gaps"):
+        if panel != "nights":
             super().pick(result, panel, hit)
         elif isinstance(result, Measured):
             name = result.names[hit.argmax()]
-            self.update(chosen="" if name == result.part.name else name)
+            self.update(chosen="" if name == result.name else name)
 
     def simulate_these(self) -> None:
         """Carry the ε, η, Δc and n of the points on view to the simulation."""
-        if not (result := self.selected()):
+        if not isinstance(result := self.result, Measured):
             raise ValueError("There is no fit to simulate yet.")
         found = result.conditions()
         kept = {k: min(max(value, VALID[k][0]), VALID[k][1]) for k, value in found.items()}
         n_trials = min(self.state.n_trials, MAX_WORK // int(kept["n_points"]))
         self.update(mode="simulate", n_trials=n_trials, **kept)
-        said = (
-            f"ε, η, Δc and n are those of {result.part.words}; the points are evenly spread here."
-        )
+        words = result.words or "all the points"
+        said = f"ε, η, Δc and n are those of {words}; the points are evenly spread here."
         beyond = [
             f"{self._specs[k].label}: your {value:g} is out of range, so this uses {kept[k]:g}."
             for k, value in found.items()

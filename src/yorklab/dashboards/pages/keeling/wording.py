@@ -4,39 +4,48 @@ import pandas as pd
 
 from yorklab._display import between, plus_minus
 from yorklab.dashboards.frame import fitted, markup
-from yorklab.dashboards.frame.rows import Selection
-from yorklab.dashboards.pages.keeling.parts import ALL, Part, name_of
+from yorklab.dashboards.frame.part import Part
 from yorklab.dashboards.pages.keeling.state import CONTROLS, ERRORS, State
 from yorklab.lines.methods import LABELS
 from yorklab.lines.types import Method
+from yorklab.mixing import SOURCE_AT, MixingFit
+
+ALL = "All points"
 
 
-def sentence(state: State, part: Part) -> str:
-    fit = part.first
+def name_of(key: object) -> str:
+    """What to call a row of `yl.keeling_groups`."""
+    if isinstance(key, tuple):
+        return ", ".join(map(name_of, key))
+    return f"{key:%Y-%m-%d}" if isinstance(key, pd.Timestamp) else str(key)
+
+
+def sentence(state: State, fit: MixingFit, which: str) -> str:
+    """`which` is the night or group in words, or "" for all points."""
     n, source = fit.line.n, plus_minus(fit.source, fit.source_se)
-    points = f"all {n:,} points" if part.name == ALL else f"the {n:,} points of {part.words}"
+    points = f"the {n:,} points of {which}" if which else f"all {n:,} points"
     verdict = f"This rests on an assumed {' and '.join(state.assumed.values())}."
     return (
         f"From {points}, {LABELS[fit.line.method]} gives a source of {source} ‰. "
-        f"{fitted.limits_sentence(fit.interval(), 'source', fit.source_se)} "
+        f"{fitted.limits_sentence('source', fitted.limits(fit.line, SOURCE_AT[fit.form]))} "
         f"{verdict if state.assumed else fit.line.verdict}"
     )
 
 
-def methods_table(part: Part) -> str:
+def methods_table(part: Part[MixingFit], name: str) -> str:
     first = part.first
     rows = [
         [
             markup.method(method),
             plus_minus(fit.source, fit.source_se),
-            fitted.limits(fit.interval(), "source", fit.source_se),
+            fitted.limits(fit.line, SOURCE_AT[fit.form]),
             f"{fit.source - first.source:+z.3f}",
             markup.number(fit.line.mswd, ".3f"),
         ]
         for method, fit in part.good.items()
     ]
     less = f"Less {LABELS[first.line.method]} (‰)"
-    return markup.table([part.name, "Source (‰)", "95% limits", less, "MSWD"], rows)
+    return markup.table([name, "Source (‰)", "95% limits", less, "MSWD"], rows)
 
 
 def groups_table(state: State, nightly: dict[Method, pd.DataFrame]) -> str:
@@ -67,9 +76,9 @@ def _error(state: State, name: str) -> str:
     return f"{how} {value:g} {ERRORS[name][2]} (1σ)"
 
 
-def methods(state: State, rows: Selection, whole: Part, calls: fitted.Calls, grouped: bool) -> str:
+def methods(state: State, whole: Part[MixingFit], grouped: bool) -> str:
     """What was done, for a paper's methods section."""
-    c, delta, first = state.c_column, state.delta_column, whole.first.line
+    c, delta, first = state.c_column, state.delta_column, whole.line
     plot = {
         "keeling": f"intercept of a Keeling plot of {delta} against 1/{c}",
         "miller-tans": f"slope of a plot of {delta}·{c} against {c}",
@@ -80,7 +89,7 @@ def methods(state: State, rows: Selection, whole: Part, calls: fitted.Calls, gro
         f"The line was fitted {fitted.by_methods(whole.good)}",
         f"The errors in {c} were {_error(state, 'eps')}; those in {delta} were "
         f"{_error(state, 'eta')}.",
-        *rows.described(first.n),
+        *whole.selection.described(first.n),
     ]
     if grouped:
         night = f"night ({state.dusk}:00 to {state.dawn}:00 by the table's clock"
@@ -94,4 +103,4 @@ def methods(state: State, rows: Selection, whole: Part, calls: fitted.Calls, gro
         }
         if tests := [poor[name].format(limit) for name, limit in state.thresholds.items()]:
             said.append(f"Those with {' or '.join(tests)} were marked as poor.")
-    return " ".join([*said, fitted.errors_described(first.method, calls[first.method])])
+    return " ".join([*said, fitted.errors_described(first.method, whole.how(first.method))])

@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from yorklab.dashboards.frame.controls import Mistake
-from yorklab.dashboards.frame.fitted import keywords, unheeded
+from yorklab.dashboards.frame.part import Part
 from yorklab.dashboards.frame.rows import Selection
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.worker import MAX_WORK, refine
@@ -18,7 +17,7 @@ from yorklab.dashboards.pages.line.state import State
 from yorklab.lines import errors
 from yorklab.lines.fitting import fit
 from yorklab.lines.methods import METHODS
-from yorklab.lines.tabulate import attempt, available, options_for
+from yorklab.lines.tabulate import available
 from yorklab.lines.types import Sigma
 from yorklab.studies.resampling import Remeasure
 from yorklab.tracer import ec_tracer, lowest_ratios
@@ -74,49 +73,25 @@ def compute(state: State, source: Source) -> Iterator[Fitted | None]:
         methods = methods or ["ols"]
         notes.append(f"For {', '.join(skipped)}, say under Data what the errors in x and y are.")
     options = _options(state, callable(sx) or callable(sy))
-    calls = {m: {"method": m, **options_for(m, options, sx, sy)} for m in methods}
-    notes += unheeded(methods, options)
     columns = state.x, state.y, sx, sy, state.r or 0
-
-    def fits_of(part: pd.DataFrame) -> Fits:
-        return attempt((m, partial(fit, *columns, data=part, **calls[m])) for m in methods)
-
-    listed = ", ".join(f"yl.errors.{v}" if callable(v) else repr(v) for v in columns)
-    compare = f"yl.compare(*columns, data={{}}, {keywords(methods=methods, **options)})"
-    fits, by, groups, loop = fits_of(rows.used), None, {}, []
-    if state.group:
-        by = rows.groups()
-        for label, part in rows.used.groupby(by, observed=True):
+    part = Part(fit, columns, methods, options, rows, rows.used, rows.others())
+    by, groups = rows.groups() if state.group else None, dict[str, Fits]()
+    if by is not None:
+        for label, used in rows.used.groupby(by, observed=True):
             try:
-                groups[str(label)] = fits_of(part)
+                groups[str(label)] = replace(part, used=used).fits
             except ValueError as error:
                 groups[str(label)] = dict.fromkeys(methods, error)
             yield None
         if ungrouped := int(by.isna().sum()):
             notes.append(f"{ungrouped:,} rows have no {state.group} and are in no group.")
-        loop = [
-            "for label, part in table.groupby(by, observed=True):",
-            f"    try:\n        print(label, {compare.format('part')})",
-            "    except ValueError as error:\n        print(label, error)",
-        ]
-    code = [*rows.code, f"columns = {listed}", f"result = {compare.format('table')}"]
-    code += ["print(result)", *loop]
-    result = Fitted(state, rows, fits, calls, by, groups, notes, "\n".join(code))
+    result = Fitted(state, part, by, groups, notes)
     if samples is not None:
-        how = {"percentile": state.percentile, "r": columns[4], **calls[result.first.method]}
         with suppress(ValueError):  # too few samples for it, or a fault in one that is not fitted
-            tracer = ec_tracer(*columns[:4], data=samples, **how)
-            code.append(f"print(yl.ec_tracer(*columns[:4], data=samples, {keywords(**how)}))")
-            result = replace(result, tracer=tracer, script="\n".join(code))
+            result = replace(result, tracer=ec_tracer(*columns[:4], data=samples, **result.tracing))
     if not state.check:
         yield result
         return
-    scenario = Remeasure(result.first)
-    code.append(f"fit = {result.call(result.first.method)}")
+    scenario = Remeasure(part.line)
     for look in refine([(scenario, min(CHECK_TRIALS, MAX_WORK // scenario.n_points))], 0):
-        if look:
-            (study,), progress = look
-            run = f"check = yl.studies.monte_carlo(fit, {study.n_trials})\nprint(check.summary())"
-            yield replace(result, check=study, progress=progress, script="\n".join([*code, run]))
-        else:
-            yield None
+        yield look and replace(result, check=look[0][0], progress=look[1])

@@ -100,9 +100,6 @@ class Line(SelectingDashboard[settings.State, Fitted]):
                     implied[f"{sigma}_from"] = "column"
         return implied
 
-    def selected(self) -> Fitted | None:
-        return self.result
-
     def arrange(self) -> list[w.Widget]:
         def errors(axis: str) -> w.Widget:
             return self.section("", *(k for k in self.controls if k.startswith(f"s{axis}")))

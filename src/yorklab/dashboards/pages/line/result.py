@@ -1,9 +1,10 @@
 """How the workbench shows its fits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -11,52 +12,60 @@ from yorklab import plots
 from yorklab._display import plus_minus
 from yorklab.dashboards.frame import Plot, Points, View, fitted, markup
 from yorklab.dashboards.frame.canvas import title
-from yorklab.dashboards.frame.rows import Selection
+from yorklab.dashboards.frame.fitted import keywords
+from yorklab.dashboards.frame.part import Part
 from yorklab.dashboards.pages.line import wording
 from yorklab.dashboards.pages.line.state import CONTROLS, State
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import tabulate
+from yorklab.lines.types import Method
 from yorklab.plots import style
 from yorklab.plots.overview import colours, overview
 from yorklab.studies.study import Study
 from yorklab.tracer import TracerFit
 
-Fits = dict[str, LineFit | ValueError]  # by method
+Fits = dict[Method, LineFit | ValueError]
 HEADER = ["Slope ± 1σ", "95% limits", "Intercept ± 1σ", "95% limits", "MSWD", "p", "Points"]
 
 
-def _good(fits: Fits) -> list[LineFit]:
-    return [fit for fit in fits.values() if isinstance(fit, LineFit)]
+def _limits(fit: LineFit) -> list[str]:
+    return [fitted.limits(fit, at) for at in (None, 0.0)]
 
 
-def _cells(fit: LineFit | ValueError, interval: pd.DataFrame | None = None) -> list[str]:
+def _cells(fit: LineFit | ValueError, limits: list[str] | None = None) -> list[str]:
     if isinstance(fit, ValueError):
         return ["–"] * len(HEADER)
-    interval, cells = fit.interval() if interval is None else interval, []
-    for name in "slope", "intercept":
-        value, se = getattr(fit, name), getattr(fit, f"{name}_se")
-        cells += [plus_minus(value, se), fitted.limits(interval, name, se)]
+    of_slope, of_intercept = limits or _limits(fit)
+    cells = [plus_minus(fit.slope, fit.slope_se), of_slope]
+    cells += [plus_minus(fit.intercept, fit.intercept_se), of_intercept]
     return [*cells, markup.number(fit.mswd, ".3g"), markup.chance(fit.p_value), f"{fit.n:,}"]
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
     state: State
-    rows: Selection
-    fits: Fits
-    calls: fitted.Calls
+    part: Part[LineFit]
     by: pd.Series | None  # the group of each used row
     groups: dict[str, Fits]
     notes: list[str]
-    script: str
     tracer: TracerFit | None = None  # if only the lowest ratios are fitted
     check: Study | None = None
     progress: float = 1.0
 
     @property
+    def fits(self) -> Fits:
+        return self.part.fits
+
+    @property
     def first(self) -> LineFit:
-        return _good(self.fits)[0]
+        return self.part.line
+
+    @property
+    def tracing(self) -> dict[str, Any]:
+        """The keywords of `yl.ec_tracer`."""
+        how = self.part.how(self.first.method)
+        return {"percentile": self.state.percentile, "r": self.part.columns[4], **how}
 
     def table(self) -> pd.DataFrame:
         everything = [("(all)", self.fits), *self.groups.items()]
@@ -65,53 +74,66 @@ class Fitted:
 
     def points(self) -> pd.DataFrame:
         """The table with what the first method made of each row."""
-        table, (_, fit, rows) = self.rows.source.table, self.on_view()
+        table, fit, rows = self.part.selection.source.table, self.first, self.part.fitted
         names = "x_adjusted", "y_adjusted", "residuals", "weighted_residuals"
         added = pd.DataFrame({name: getattr(fit, name) for name in names}, rows)
         added = added.reindex(table.index).assign(fitted=table.index.isin(rows).astype(int))
         return table.join(added.add_prefix(f"{fit.method}_"), rsuffix="_new")
 
-    def on_view(self) -> tuple[pd.Index, LineFit, pd.Index]:
-        return self.rows.shown.index, self.first, self.rows.used.index[self.first.rows]
-
-    def status(self) -> pd.Series:
-        return self.rows.status(self.on_view()[2], _good(self.fits))
-
     def code(self) -> str:
-        return self.script
-
-    def call(self, method: str, data: str = "table") -> str:
-        """The code of one method's fit."""
-        return f"yl.fit(*columns, data={data}, {fitted.keywords(**self.calls[method])})"
+        part = self.part
+        listed = ", ".join(f"yl.errors.{v}" if callable(v) else repr(v) for v in part.columns)
+        how = keywords(methods=part.methods, **part.options)
+        code = [*part.selection.code, f"columns = {listed}"]
+        code.append(f"result = yl.compare(*columns, data=table, {how})\nprint(result)")
+        if self.state.group:
+            code += [
+                "for label, part in table.groupby(by, observed=True):",
+                f"    try:\n        print(label, yl.compare(*columns, data=part, {how}))",
+                "    except ValueError as error:\n        print(label, error)",
+            ]
+        if self.tracer:
+            how = keywords(**self.tracing)
+            code.append(f"print(yl.ec_tracer(*columns[:4], data=samples, {how}))")
+        if self.check:
+            code.append(f"fit = {part.call(self.first.method)}")
+            code.append(f"check = yl.studies.monte_carlo(fit, {self.check.n_trials})")
+            code.append("print(check.summary())")
+        return "\n".join(code)
 
     def methods(self) -> str:
-        return wording.methods(self.state, self.rows, _good(self.fits), self.calls, self.check)
+        return wording.methods(self.state, self.part, self.check)
 
     def view(self) -> View:
-        s, (shown, first, used) = self.state, self.on_view()
-        table, about = self.rows.shown, (s.group or s.colour, s.x, s.y)
-        read = fitted.read_out(self.rows, shown, *about)
+        s, part, table = self.state, self.part, self.part.selection.shown
+        about = s.group or s.colour, s.x, s.y
+        read = part.read_out(table.index, about)
         points = {"points": Points(table[s.x], table[s.y], read, "mask")}
-        figures = {"points": self._figure()}
+        main, figure = self._overview()
         if self.check:
-            draw = partial(plots.distributions, self.check, "slope")
+            slopes = partial(plots.distributions, self.check, "slope")
             code = 'yl.plots.distributions(check, "slope", ax)'
-            figures["check"] = Plot("Slopes of the simulated repeats", draw, code)
+            side, second = "check", Plot("Slopes of the simulated repeats", slopes, code)
+            sentence = wording.checked(part, self.check)
         else:
-            points["residuals"], figures["residuals"] = fitted.residual_panel(
-                first,
-                self.call(first.method),
-                self._labels[0],
-                fitted.read_out(self.rows, used, *about),
-            )
-        panels = dict(zip(figures, [(0, 0, 580, 400), (580, 0, 330, 400)], strict=True))
-        sentence = (
-            wording.checked(first, self.check, "errors" in self.calls[first.method])
-            if self.check
-            else wording.sentence(first, self._limits)
+            side, sentence = "residuals", wording.sentence(self.first, self._limits[0])
+            points[side], second = part.residuals(self._labels[0], about)
+
+        def draw(axes: dict[str, Axes], legend: bool) -> None:
+            band = "No 95% limits" if fitted.NO_LIMITS in self._limits else "95% band"
+            lines = "Each group's line" if figure.pages else band
+            title(main(axes["points"], legend=legend), f"{lines} by {LABELS[self.first.method]}")
+            if self.check:
+                title(slopes(axes[side], legend=False), second.label)
+            else:
+                second.draw(axes[side])
+                title(axes[side], fitted.RESIDUALS)
+
+        panels = {"points": (0, 0, 580, 400), side: (580, 0, 330, 400)}
+        figures = {"points": figure, side: second}
+        return View(
+            sentence, panels, draw, self._html(), self.progress, points=points, plots=figures
         )
-        html = self._html()
-        return View(sentence, panels, self._draw, html, self.progress, points=points, plots=figures)
 
     def _html(self) -> str:
         s, by = self.state, self._colour_by
@@ -130,9 +152,9 @@ class Fitted:
         ]
         if rows:
             html += markup.table([s.group, "Method", *HEADER, "Note"], rows, len(groups))
-        facts = [self.rows.account(self.first.n), *wording.against_one_to_one(s, self.first)]
-        facts += fitted.spine_facts(_good(self.fits), self.rows.used.index, [self.first])
-        warnings = self.notes + fitted.warnings(self.fits, CONTROLS)
+        facts = [self.part.selection.account(self.first.n)]
+        facts += wording.against_one_to_one(s, self.first) + self.part.spine_facts()
+        warnings = self.notes + self.part.warnings(CONTROLS)
         warnings += self.check.notes if self.check else ()
         if self.tracer:
             excess, doubtful = wording.selection(self.tracer)
@@ -142,73 +164,44 @@ class Fitted:
     @property
     def _colour_by(self) -> pd.Series | None:
         s = self.state
-        return self.rows.used[s.colour] if s.colour and not s.group else self.by
+        return self.part.used[s.colour] if s.colour and not s.group else self.by
 
     @cached_property
-    def _limits(self) -> pd.DataFrame:
-        return self.first.interval()
+    def _limits(self) -> list[str]:
+        return _limits(self.first)
 
     @cached_property
     def _labels(self) -> tuple[str, str]:
-        return self.rows.source.unit(self.state.x), self.rows.source.unit(self.state.y)
+        unit = self.part.selection.source.unit
+        return unit(self.state.x), unit(self.state.y)
 
-    @cached_property
-    def _lines(self) -> dict[str, LineFit]:
-        """Each group's line by the first method, where it has one."""
-        fits = {label: fits[self.first.method] for label, fits in self.groups.items()}
-        return {label: fit for label, fit in fits.items() if isinstance(fit, LineFit)}
-
-    def _overview(self, ax: Axes, legend: bool = True) -> Axes:
-        s, rest = self.state, self.rows.others()
-        overview(
-            _good(self.fits),
-            ax,
-            by=self._colour_by,
-            groups=self._lines if s.group else None,
-            others=(rest[s.x], rest[s.y]),
-            one_to_one=s.one_to_one,
-            legend=legend,
-        )
-        return style.axes(ax, *self._labels)
-
-    def _figure(self) -> Plot:
-        """`_overview` with its code, and a page for each group."""
-        s, method = self.state, self.first.method
-        code = ["fits = [", *(f"    {self.call(fit.method)}," for fit in _good(self.fits)), "]"]
-        options = [f"by=table[{s.colour!r}]"] * bool(s.colour and not s.group)
+    def _overview(self) -> tuple[Callable[..., Axes], Plot]:
+        """With groups it has each one's line by the first method, and a page for each."""
+        s, part, method = self.state, self.part, self.part.method
+        lines = {k: v for k, fits in self.groups.items() if isinstance(v := fits[method], LineFit)}
+        code, options = [], dict[str, tuple[Any, str]]()
         if s.group:
-            failed = [label for label in self.groups if label not in self._lines]
-            code += ["groups = {", f"    label: {self.call(method, 'part')}"]
+            failed = [label for label in self.groups if label not in lines]
+            code += ["groups = {", f"    label: {part.call(method, 'part')}"]
             code += ["    for label, part in table.groupby(by, observed=True)"]
             code += [f"    if str(label) not in {failed}"] * bool(failed) + ["}"]
-            options.append("by=by, groups=groups")
-        if len(self.rows.others()):
-            code.append(self.rows.OTHERS)
-            options.append(f"others=(rest[{s.x!r}], rest[{s.y!r}])")
-        options += ["one_to_one=True"] * s.one_to_one
-        code += [f"yl.plots.overview({', '.join(['fits', 'ax', *options])})"]
-        code += fitted.labelling(self._labels, self.first)
-        figure = Plot("Points and lines", self._overview, "\n".join(code), log="xy")
+            options = {"by": (self.by, "by"), "groups": (lines, "groups")}
+        elif s.colour:
+            options["by"] = self._colour_by, f"table[{s.colour!r}]"
+        if len(rest := part.others):
+            code.append("rest = shown.drop(table.index)")
+            options["others"] = (rest[s.x], rest[s.y]), f"(rest[{s.x!r}], rest[{s.y!r}])"
+        if s.one_to_one:
+            options["one_to_one"] = True, "True"
+        draw, figure = part.overview("Points and lines", self._labels, code, **options)
+        figure = replace(figure, log="xy")
         pages = [
-            replace(
-                figure, label=f"{s.group}: {label}", draw=partial(self._draw_group, label), fit=fit
-            )
-            for label, fit in self._lines.items()
+            replace(figure, label=f"{s.group}: {k}", draw=partial(self._draw_group, k), fit=fit)
+            for k, fit in lines.items()
         ]
         # One equation would be taken for that of a group's line.
-        return replace(figure, fit=None if pages else self.first, fit_code="fits[0]", pages=pages)
+        return draw, replace(figure, fit=None if pages else self.first, pages=pages)
 
     def _draw_group(self, label: str, ax: Axes) -> None:
-        overview(_good(self.groups[label]), ax, one_to_one=self.state.one_to_one)
-        style.axes(ax, *self._labels)
-
-    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        first = self.first
-        band = "95% band" if np.isfinite(self._limits).all(axis=None) else "No 95% limits"
-        lines = "Each group's line" if self._lines else band
-        title(self._overview(axes["points"], legend), f"{lines} by {LABELS[first.method]}")
-        if self.check:
-            slopes = plots.distributions(self.check, "slope", axes["check"], legend=False)
-            title(slopes, "Slopes of the simulated repeats")
-        else:
-            title(fitted.residuals(first, self._labels[0], axes["residuals"]), fitted.RESIDUALS)
+        fits = (fit for fit in self.groups[label].values() if isinstance(fit, LineFit))
+        style.axes(overview(fits, ax, one_to_one=self.state.one_to_one), *self._labels)

@@ -7,6 +7,7 @@ from yorklab._base import one_of
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.rows import Rows, sigma_kind
 from yorklab.lines.methods import METHODS
+from yorklab.lines.types import Method
 
 # By name: the label, the function of `yl.examples`, and the settings that its columns do not tell.
 EXAMPLES: dict[str, tuple[str, str, c.Changes]] = {
@@ -96,7 +97,7 @@ class State(Rows):
         when=_modelled,
     )
 
-    methods: tuple[str, ...] = c.several(
+    methods: tuple[Method, ...] = c.several(
         ("york", "ols"), "Methods", {k: m.label for k, m in METHODS.items()}
     )
     excess: str = c.choice(

@@ -2,11 +2,9 @@
 
 import math
 
-import pandas as pd
-
 from yorklab._display import plus_minus
 from yorklab.dashboards.frame import fitted, markup
-from yorklab.dashboards.frame.rows import Selection
+from yorklab.dashboards.frame.part import Part
 from yorklab.dashboards.pages.line.state import State
 from yorklab.lines.methods import LABELS, METHODS
 from yorklab.lines.result import LineFit
@@ -14,16 +12,17 @@ from yorklab.studies.study import Study
 from yorklab.tracer import TracerFit
 
 
-def sentence(fit: LineFit, limits: pd.DataFrame) -> str:
+def sentence(fit: LineFit, limits: str) -> str:
     return (
         f"{LABELS[fit.method]} gives a slope of {plus_minus(fit.slope, fit.slope_se)} and an "
         f"intercept of {plus_minus(fit.intercept, fit.intercept_se)}. "
-        f"{fitted.limits_sentence(limits, 'slope', fit.slope_se)} {fit.verdict}"
+        f"{fitted.limits_sentence('slope', limits)} {fit.verdict}"
     )
 
 
-def checked(fit: LineFit, check: Study, robust: bool) -> str:
-    rows, how = check.statistics(), "the jackknife" if robust else "formula"
+def checked(part: Part[LineFit], check: Study) -> str:
+    rows, fit = check.statistics(), part.line
+    how = "the jackknife" if "errors" in part.how(fit.method) else "formula"
     errors = "; ".join(
         f"{k} ±{rows[k]['simulated_se']:.3g}, against ±{rows[k]['analytic_se']:.3g} by {how}"
         for k in ("slope", "intercept")
@@ -70,19 +69,13 @@ def _errors(state: State, axis: str) -> str:
     return f"taken as {size} ({state.model_sigma})"
 
 
-def methods(
-    state: State,
-    rows: Selection,
-    fits: list[LineFit],
-    calls: fitted.Calls,
-    check: Study | None,
-) -> str:
+def methods(state: State, part: Part[LineFit], check: Study | None) -> str:
     """What was done, for a paper's methods section."""
-    first, options = fits[0], calls[fits[0].method]
+    first, options = part.line, part.how(part.line.method)
     forced = " through the origin" * state.origin
     said = [
         f"A straight line{forced} was fitted to {state.y} against {state.x} "
-        f"({first.n:,} points) {fitted.by_methods(fit.method for fit in fits)}"
+        f"({first.n:,} points) {fitted.by_methods(part.good)}"
     ]
     for axis in "xy":
         if getattr(state, f"s{axis}_from") != "none":
@@ -91,7 +84,7 @@ def methods(
         said.append(f"The correlation of each point's errors came from the column {state.r}.")
     if options.get("weights_at"):
         said.append("The error models were evaluated at the fitted values, not the measured ones.")
-    said += rows.described(first.n)
+    said += part.selection.described(first.n)
     if state.percentile < 100:
         said.append(
             f"Only the {state.percentile:g}% with the lowest {state.y}/{state.x} were kept."
