@@ -301,3 +301,12 @@ def test_imports_run_one_way():
         " if m in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_default_uids_keep_counting_an_incomplete_row(deltas):
+    table = deltas.drop(columns="UID")
+    table.loc[2, "d47"] = np.nan
+    with pytest.warns(UserWarning) as said:
+        raw = crunch(table)
+    assert any("counting the rows left out" in str(note.message) for note in said)
+    assert standardize(raw, exclude=[5]).analyses["UID"].tolist()[:4] == [1, 2, 4, 6]

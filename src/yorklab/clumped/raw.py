@@ -103,7 +103,10 @@ def crunch(
     invented = "Session" in keys and "Session" not in table and not by_session
     table = reading.ensure_session(table, keys, said)
     labels = ["Sample", *(keys if by_session else [])]
+    selected = len(table)
     table = complete(table, labels, [*deltas, *acid, *(GAS if gas_known else [])], notes)
+    if len(table) < selected and not numbered:
+        notes.append("The UIDs that exclude takes are row numbers, counting the rows left out.")
     notes += reading.repeated_uids(table)
     measured = {mass: _delta(table, f"d{mass}") for mass in range(45, 50) if f"d{mass}" in table}
     D17O = np.nan_to_num(_delta(table, "D17O")) if "D17O" in table else np.zeros(len(table))
