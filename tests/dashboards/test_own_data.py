@@ -318,3 +318,12 @@ def test_the_code_draws_each_figure(name, settings, run_code):
         plot.draw(ours)
         exec(plot.code, names | {"ax": theirs})
         assert drawn(ours) == drawn(theirs), plot.label
+
+
+def test_a_large_table_is_drawn_before_its_limits_are_found():
+    table = yl.examples.aerosol(21_000)
+    board = yl.dashboards.line(data=table, methods=["york"])
+    final, draft = board.wait(), next(board._job()())
+    assert draft.progress < 1 == final.progress and draft.first.slope == final.first.slope
+    assert "…" in draft.view().html and "…" not in board.view.html
+    assert len(board.canvas.axes["points"].collections) == 1  # the band

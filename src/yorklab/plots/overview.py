@@ -50,6 +50,7 @@ def overview(
     groups: Mapping[Any, LineFit] | None = None,
     others: tuple[ArrayLike, ArrayLike] | None = None,
     one_to_one: bool = False,
+    band: bool = True,
     legend: bool = True,
 ) -> Axes:
     """Draw a table's points with several methods' lines, or with a line for each group.
@@ -68,6 +69,8 @@ def overview(
         Points that were left out, drawn as grey crosses.
     one_to_one : bool
         Draw the line y = x.
+    band : bool
+        Draw the band, which for many points takes longer than all the rest.
     legend : bool
         Add a legend.
 
@@ -93,7 +96,7 @@ def overview(
     for key, fit in (groups or {}).items():
         trace(fit, ax, color=parts[str(key)][0], label="")
     for fit in () if groups else (first, *rest):
-        trace(fit, ax, band=fit is first)
+        trace(fit, ax, band=band and fit is first)
     if one_to_one:
         ends = [first.x.min(), first.x.max()]
         ax.plot(ends, ends, color="black", linewidth=0.8, label="1:1")

@@ -98,16 +98,16 @@ class Part(Generic[F]):
             for note in [f"{fit}."] if isinstance(fit, ValueError) else fit.notes:
                 if not any(own[:24] == note[:24] for own in self.line.notes):  # but for numbers
                     said.setdefault(note, []).append(LABELS[method])
-        rest = [f"{', '.join(methods)}: {note}" for note, methods in said.items()]
+        rest: list[str] = [f"{', '.join(methods)}: {note}" for note, methods in said.items()]
         if "spine" in self.methods and {"scale", "scatter", "errors"} & set(self.options):
             rest += ["The spine fit takes the errors as stated: it is neither scaled nor widened."]
         return [fitted.spelt(note, controls) for note in (*self.line.notes, *rest)]
 
     def read_out(self, rows: pd.Index, columns: Sequence[str]) -> dict[str, ArrayLike]:
         """What the pointer says of these rows: their number, their label and the columns."""
-        source = self.selection.source
+        source, at = self.selection.source, rows.to_numpy() - 1
         named = dict.fromkeys(filter(None, (source.label_column, *columns)))
-        return {"Row": rows} | {name: source.table[name].take(rows - 1) for name in named}
+        return {"Row": rows} | {name: source.table[name].array.take(at) for name in named}
 
     def overview(
         self, label: str, labels: tuple[str, str], setup: list[str], **options: tuple[Any, str]

@@ -23,6 +23,7 @@ from yorklab.studies.resampling import Remeasure
 from yorklab.tracer import ec_tracer, lowest_ratios
 
 CHECK_TRIALS = 20_000
+DRAFT_ROWS = 20_000  # with more, the limits take longer than a second picture
 
 
 def _keep_lowest(state: State, rows: Selection) -> pd.DataFrame:
@@ -86,6 +87,8 @@ def compute(state: State, source: Source) -> Iterator[Fitted | None]:
         if ungrouped := int(by.isna().sum()):
             notes.append(f"{ungrouped:,} rows have no {state.group} and are in no group.")
     result = Fitted(state, part, by, groups, notes)
+    if part.line.n > DRAFT_ROWS:
+        yield replace(result, draft=True, progress=0.5)
     if samples is not None:
         with suppress(ValueError):  # too few samples for it, or a fault in one that is not fitted
             result = replace(result, tracer=ec_tracer(*columns[:4], data=samples, **result.tracing))

@@ -148,8 +148,9 @@ class Line(SelectingDashboard[settings.State, Fitted]):
 
     def _scale_sliders(self, state: settings.State) -> None:
         for axis in "xy":
-            name = getattr(state, axis)
-            size = self.source.table[name].abs().median() if name else np.nan
+            name, model = getattr(state, axis), getattr(state, f"s{axis}_from")
+            hidden = model in ("column", "none")
+            size = self.source.table[name].abs().median() if name and not hidden else np.nan
             for field in f"s{axis}_absolute", f"s{axis}_lod":
                 largest = max(size if 0 < size < np.inf else 1, getattr(state, field))
                 self.controls[field].max = 10.0 ** np.ceil(np.log10(largest))

@@ -1,7 +1,7 @@
 """How the workbench shows its fits."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -29,14 +29,10 @@ Fits = dict[Method, LineFit | ValueError]
 HEADER = ["Slope ± 1σ", "95% limits", "Intercept ± 1σ", "95% limits", "MSWD", "p", "Points"]
 
 
-def _limits(fit: LineFit) -> list[str]:
-    return [fitted.limits(fit, at) for at in (None, 0.0)]
-
-
-def _cells(fit: LineFit | ValueError, limits: list[str] | None = None) -> list[str]:
+def _cells(fit: LineFit | ValueError, limits: Callable[[LineFit], list[str]]) -> list[str]:
     if isinstance(fit, ValueError):
         return ["–"] * len(HEADER)
-    of_slope, of_intercept = limits or _limits(fit)
+    of_slope, of_intercept = limits(fit)
     cells = [plus_minus(fit.slope, fit.slope_se), of_slope]
     cells += [plus_minus(fit.intercept, fit.intercept_se), of_intercept]
     return [*cells, markup.number(fit.mswd, ".3g"), markup.chance(fit.p_value), f"{fit.n:,}"]
@@ -52,6 +48,8 @@ class Fitted:
     tracer: TracerFit | None = None  # if only the lowest ratios are fitted
     check: Study | None = None
     progress: float = 1.0
+    draft: bool = False  # shown before its limits are found
+    _found: dict[int, list[str]] = field(default_factory=dict)  # limits, by the fit's id
 
     @property
     def fits(self) -> Fits:
@@ -116,13 +114,14 @@ class Fitted:
             side, second = "check", Plot("Slopes of the simulated repeats", slopes, code)
             sentence = wording.checked(part, self.check)
         else:
-            side, sentence = "residuals", wording.sentence(self.first, self._limits[0])
+            side, sentence = "residuals", wording.sentence(self.first, self._limits(self.first)[0])
             points[side], second = part.residuals(self._labels[0], about)
 
         def draw(axes: dict[str, Axes], legend: bool) -> None:
-            band = "No 95% limits" if fitted.NO_LIMITS in self._limits else "95% band"
+            band = "No 95% limits" if fitted.NO_LIMITS in self._limits(self.first) else "95% band"
             lines = "Each group's line" if figure.pages else band
-            title(main(axes["points"], legend=legend), f"{lines} by {LABELS[self.first.method]}")
+            ax = main(axes["points"], legend=legend, band=not self.draft)
+            title(ax, f"{lines} by {LABELS[part.method]}")
             if self.check:
                 title(slopes(axes[side], legend=False), second.label)
             else:
@@ -140,13 +139,12 @@ class Fitted:
         key = {} if by is None else {k: v[0] for k, v in colours(by, bool(s.group)).items()}
         html = markup.key(key, s.colour) if key and not s.group else ""
         rows = [
-            [markup.method(method), *_cells(fit, self._limits if fit is self.first else None)]
-            for method, fit in self.fits.items()
+            [markup.method(method), *_cells(fit, self._limits)] for method, fit in self.fits.items()
         ]
         html += markup.table(["Method", *HEADER], rows)
         groups = [(k, m, fit) for k, fits in self.groups.items() for m, fit in fits.items()]
         rows = [
-            [markup.Swatch(label, key[label]), LABELS[method], *_cells(fit)]
+            [markup.Swatch(label, key[label]), LABELS[method], *_cells(fit, self._limits)]
             + [fitted.note_cell(" ".join(getattr(fit, "notes", [str(fit)])), CONTROLS)]
             for label, method, fit in groups[: markup.MAX_ROWS]
         ]
@@ -166,9 +164,11 @@ class Fitted:
         s = self.state
         return self.part.used[s.colour] if s.colour and not s.group else self.by
 
-    @cached_property
-    def _limits(self) -> list[str]:
-        return _limits(self.first)
+    def _limits(self, fit: LineFit) -> list[str]:
+        """Of its slope and its intercept."""
+        if id(fit) not in self._found and not self.draft:
+            self._found[id(fit)] = [fitted.limits(fit, at) for at in (None, 0.0)]
+        return self._found.get(id(fit), ["…", "…"])
 
     @cached_property
     def _labels(self) -> tuple[str, str]:
