@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import threading
 from pathlib import Path
 
@@ -231,6 +232,14 @@ def test_a_chosen_night_of_one_inlet(html, run_code):
     assert board.view.points["residuals"].y == pytest.approx(expected.line.weighted_residuals)
     assert run_code(board, data=AIR)["part"]["CO2"].tolist() == mine["CO2"].tolist()
     assert sheet(board)[0]["Status"][:2] == ["masked", "other night"]
+
+
+def test_a_pdf_has_a_page_for_each_night_with_a_fit():
+    board = yl.dashboards.keeling(data=AIR[:99], masked="2, 34-65", methods=["york"])
+    board.wait()
+    pages = {page.label: page.fit.line.n for page in board.view.plots["all"].pages}
+    assert pages == {"night of 2024-06-01": 32, "night of 2024-06-03": 33}
+    assert len(re.findall(rb"/Type /Page\b", board.figure("pdf"))) == 3
 
 
 def test_thresholds_and_a_filter(html, press):

@@ -15,7 +15,7 @@ from yorklab.dashboards.frame import Plot, Points, View, fitted, markup
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.fitted import keywords
 from yorklab.dashboards.frame.part import Part
-from yorklab.dashboards.frame.rows import in_group
+from yorklab.dashboards.frame.rows import MAX_GROUPS, in_group
 from yorklab.dashboards.pages.keeling import wording
 from yorklab.dashboards.pages.keeling.state import CONTROLS, State
 from yorklab.dashboards.pages.keeling.wording import ALL, name_of
@@ -194,12 +194,7 @@ class Measured:
             options["others"] = self._xy(part.others), xy
         label = self.words.removeprefix("the ") or ALL
         draw, figure = part.overview(label, part.line.names, code, **options)
-        return draw, replace(figure, pages=[] if self.chosen or s.time else list(self._pages()))
-
-    def _pages(self) -> Iterator[Plot]:
-        for row in range(len(self.names)):
-            with suppress(ValueError):
-                yield self.of(row)._overview()[1]
+        return draw, replace(figure, pages=() if self.chosen else _Pages(self))
 
     def _gaps(self, ax: Axes, legend: bool = True) -> Axes:
         return plots.differences({str(k): v for k, v in self.nightly.items()}, ax, legend=legend)
@@ -220,3 +215,16 @@ class Measured:
         chosen = np.array(self.names) == self.name
         x, y = places(table)[chosen], table["source"][chosen]
         ax.plot(x, y, "ko", markersize=11, fillstyle="none")
+
+
+@dataclass(frozen=True)
+class _Pages:
+    """A plot of each night or group, which is fitted only when a PDF is made."""
+
+    result: Measured
+
+    def __iter__(self) -> Iterator[Plot]:
+        count = len(self.result.names)
+        for row in range(count) if count <= MAX_GROUPS else ():
+            with suppress(ValueError):
+                yield self.result.of(row)._overview()[1]
