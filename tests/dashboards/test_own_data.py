@@ -227,6 +227,8 @@ def test_a_chosen_night_of_one_inlet(html, run_code):
     mine = AIR[33:66].query("inlet == 'low'").drop(33)
     expected = yl.keeling("CO2", "d13C", 0.1, 0.1, data=mine, scale=True)
     assert "the 10 points of inlet low on the night of 2024-06-02" in html(board)
+    assert "In all: Fitted 130 of 132 rows" in html(board)
+    assert "that of the 10 points of inlet low on the night" in board.result.methods()
     assert board.result.part.first.to_dict() == expected.to_dict()
     assert list(board.view.points["all"].about["Row"]) == list(range(34, 67, 3))
     assert board.view.points["residuals"].y == pytest.approx(expected.line.weighted_residuals)
@@ -296,6 +298,24 @@ def test_the_methods_text_says_what_was_done():
     for words in "through the origin", "597 points", "York et al. (2004)", "OC_err, read as 2σ":
         assert words in text
     assert "3 rows were left out by hand" in text and "were multiplied by √MSWD" in text
+
+
+def test_rows_without_a_ratio_are_not_called_high(html):
+    table = yl.examples.aerosol(105)
+    table.loc[:2, "OC"], table.loc[3:4, "EC"] = np.nan, -0.1
+    board = yl.dashboards.line(data=table, percentile=20.0, group="true_SOC")
+    left_out = "80 not among the lowest 20% of y/x, 2 without a ratio (x ≤ 0), 3 with a missing"
+    assert f"Fitted 20 of 105 rows; left out: {left_out}" in html(board)
+    assert sheet(board)[0]["Status"][2:4] == ["missing value", "without a ratio (x ≤ 0)"]
+    assert "3 rows were left out for a missing value" in board.result.methods()
+    assert "MSWD is no test" in html(board) and "not within each group" in html(board)
+
+
+def test_secondary_carbon_is_given_only_above_the_line_shown(html):
+    table = yl.examples.aerosol(100)
+    assert "above this line" in html(yl.dashboards.line(data=table, percentile=20.0))
+    table.loc[(table["OC"] / table["EC"]).nsmallest(5).index, "OC_err"] = np.nan
+    assert "above this line" not in html(yl.dashboards.line(data=table, percentile=20.0))
 
 
 def drawn(ax):

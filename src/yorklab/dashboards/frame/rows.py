@@ -93,6 +93,7 @@ class Selection:
         self.used = source.table[list(dict.fromkeys(filter(None, named)))]
         self.used.attrs = {}  # pandas would copy them at each step
         self.left_out: dict[str, pd.Index] = {}  # why → row numbers
+        self.each = f"group of {state.group}"  # in a methods section
         self.code = [f"table = {source.code}"]
         self.code.append("table = table.set_axis(range(1, len(table) + 1))  # rows count from 1")
         if state.filter and state.operand:
@@ -142,11 +143,13 @@ class Selection:
         column, code = self.used[name], f"table[{name!r}]"
         if column.dtype.kind == "M":
             column, code = column.dt.strftime("%Y-%m"), f'{code}.dt.strftime("%Y-%m")'
+            self.each = f"calendar month of {name}"
         elif column.dtype.kind in "fiu" and column.nunique() > (
             50 if (column % 1 > 0).any() else MAX_GROUPS
         ):
             column = pd.qcut(column, 5, duplicates="drop")
             code = f'pd.qcut({code}, 5, duplicates="drop")'
+            self.each = f"quintile of {name}"
             self.code.insert(0, "import pandas as pd")
         if (count := column.nunique()) > MAX_GROUPS:
             raise Mistake("group", f"{name} has {count:,} values; the most is {MAX_GROUPS}.")
@@ -156,7 +159,7 @@ class Selection:
     def account(self, n_fitted: int) -> str:
         """How many rows were fitted, and why the others were not."""
         counts = {why: len(rows) for why, rows in self.left_out.items()}
-        counts["with a missing value"] = len(self.used) - n_fitted
+        counts["with a missing value"] = self._missing(n_fitted)
         causes = ", ".join(f"{count:,} {why}" for why, count in counts.items() if count)
         left_out = f"; left out: {causes}" if causes else ""
         return f"Fitted {n_fitted:,} of {len(self.source.table):,} rows{left_out}."
@@ -166,7 +169,10 @@ class Selection:
         s, masked = self._state, len(self.left_out.get("masked", ()))
         said = [f"Only rows where {s.filter} {s.operator} {s.operand} were used."]
         said *= "filtered out" in self.left_out
-        for count, why in (masked, "by hand"), (len(self.used) - n_fitted, "for a missing value"):
+        for count, why in (masked, "by hand"), (self._missing(n_fitted), "for a missing value"):
             verb = "rows were" if count > 1 else "row was"
             said += [f"{count:,} {verb} left out {why}."] * bool(count)
         return said
+
+    def _missing(self, n_fitted: int) -> int:
+        return len(self.source.table) - n_fitted - sum(map(len, self.left_out.values()))

@@ -121,7 +121,9 @@ class Measured:
         return "\n".join(lines)
 
     def methods(self) -> str:
-        return wording.methods(self.state, self.whole, bool(self.nightly))
+        done = wording.methods(self.state, self.whole, bool(self.nightly))
+        shown = f" The source quoted is that of the {self.part.line.n:,} points of {self.words}."
+        return done + shown * bool(self.chosen)
 
     def view(self) -> View:
         s, part = self.state, self.part
@@ -171,7 +173,8 @@ class Measured:
         key = {} if by is None else {k: v[0] for k, v in colours(by, True).items()}
         html = markup.key(key, s.group) if 0 < len(key) <= 9 else ""
         rows = part.selection
-        facts = [rows.account(self.whole.line.n)] * bool(rows.left_out)
+        account = "In all: " * bool(self.chosen) + rows.account(self.whole.line.n)
+        facts = [account] * bool(rows.left_out)
         facts += part.spine_facts(judged=not s.assumed)
         if self.nightly and s.thresholds:
             poor = self._groups["poor"][self._groups["n"] > 0]

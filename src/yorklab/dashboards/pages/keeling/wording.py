@@ -94,7 +94,7 @@ def methods(state: State, whole: Part[MixingFit], grouped: bool) -> str:
     if grouped:
         night = f"night ({state.dusk}:00 to {state.dawn}:00 by the table's clock"
         night += f" {state.utc_offset:+} h)" if state.utc_offset else ")"
-        each = [f"group of {state.group}"] * bool(state.group) + [night] * bool(state.time)
+        each = [whole.selection.each] * bool(state.group) + [night] * bool(state.time)
         said.append(f"Each {' and '.join(each)} was also fitted on its own.")
         poor = {
             "min_dc": "a range of c below {:g} ppm",

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from yorklab.dashboards.frame.controls import Mistake
@@ -33,6 +34,11 @@ def _keep_lowest(state: State, rows: Selection) -> pd.DataFrame:
     code = f"table[yl.lowest_ratios(table[{x!r}], table[{y!r}], {state.percentile})]"
     why = f"not among the lowest {state.percentile:g}% of y/x"
     rows.narrow(lowest_ratios(samples[x], samples[y], state.percentile), code, why)
+    rest = rows.left_out[why]
+    across, up = (samples[name][rest].to_numpy(float, na_value=np.nan) for name in (x, y))
+    known = ~np.isnan(across + up)  # the others count as missing
+    rows.left_out[why] = rest[known & (across > 0)]
+    rows.left_out["without a ratio (x ≤ 0)"] = rest[known & (across <= 0)]
     return samples
 
 
@@ -86,12 +92,20 @@ def compute(state: State, source: Source) -> Iterator[Fitted | None]:
             yield None
         if ungrouped := int(by.isna().sum()):
             notes.append(f"{ungrouped:,} rows have no {state.group} and are in no group.")
+        if samples is not None:
+            notes.append(
+                "The lowest ratios were chosen among all rows, not within each group. "
+                "For a group's own, filter on it."
+            )
     result = Fitted(state, part, by, groups, notes)
     if part.line.n > DRAFT_ROWS:
         yield replace(result, draft=True, progress=0.5)
     if samples is not None:
         with suppress(ValueError):  # too few samples for it, or a fault in one that is not fitted
-            result = replace(result, tracer=ec_tracer(*columns[:4], data=samples, **result.tracing))
+            tracer = ec_tracer(*columns[:4], data=samples, **result.tracing)
+            # It chooses only among samples that have their errors, and may so find another line.
+            if tracer.line.n == part.line.n and np.isclose(tracer.ratio, part.line.slope, 1e-9, 0):
+                result = replace(result, tracer=tracer)
     if not state.check:
         yield result
         return

@@ -114,7 +114,10 @@ class Fitted:
             side, second = "check", Plot("Slopes of the simulated repeats", slopes, code)
             sentence = wording.checked(part, self.check)
         else:
-            side, sentence = "residuals", wording.sentence(self.first, self._limits(self.first)[0])
+            side, sentence = (
+                "residuals",
+                wording.sentence(s, self.first, self._limits(self.first)[0]),
+            )
             points[side], second = part.residuals(self._labels[0], about)
 
         def draw(axes: dict[str, Axes], legend: bool) -> None:

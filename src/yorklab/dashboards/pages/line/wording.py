@@ -12,11 +12,13 @@ from yorklab.studies.study import Study
 from yorklab.tracer import TracerFit
 
 
-def sentence(fit: LineFit, limits: str) -> str:
+def sentence(state: State, fit: LineFit, limits: str) -> str:
+    narrowed = "Keeping the lowest ratios narrows the scatter, so MSWD is no test of the errors."
+    verdict = narrowed if state.percentile < 100 and fit.verdict else fit.verdict
     return (
         f"{LABELS[fit.method]} gives a slope of {plus_minus(fit.slope, fit.slope_se)} and an "
         f"intercept of {plus_minus(fit.intercept, fit.intercept_se)}. "
-        f"{fitted.limits_sentence('slope', limits)} {fit.verdict}"
+        f"{fitted.limits_sentence('slope', limits)} {verdict}"
     )
 
 
@@ -87,10 +89,11 @@ def methods(state: State, part: Part[LineFit], check: Study | None) -> str:
     said += part.selection.described(first.n)
     if state.percentile < 100:
         said.append(
-            f"Only the {state.percentile:g}% with the lowest {state.y}/{state.x} were kept."
+            f"Of all remaining rows with {state.x} > 0, only the {state.percentile:g}% with the "
+            f"lowest {state.y}/{state.x} were kept; the standard errors leave out this choice."
         )
     if state.group:
-        said.append(f"Each group of {state.group} was also fitted on its own.")
+        said.append(f"Each {part.selection.each} was also fitted on its own.")
     said.append(fitted.errors_described(first.method, options))
     if check:
         said.append(
