@@ -153,7 +153,8 @@ def test_a_choice_is_sound_or_doubted(names, expected, doubt):
 )
 def test_labels_are_no_candidates(name):
     guess = guess_columns(table(f"{name}|old|new", **{name: [3, 8, 9, 14, 20, 21]}), LINE)
-    assert (roles(guess), guess.candidates, guess.by_position) == ("old||new||", (), True)
+    assert (roles(guess), guess.candidates) == ("old||new||", ())
+    assert "from the order of the columns" in guess.doubts[0]
 
 
 def test_several_candidates_are_listed_until_the_user_chooses():

@@ -35,7 +35,9 @@ def to_csv(table: pd.DataFrame, *, index: bool = False) -> bytes:
         for name in table.columns
     ]
     columns = [_cells(name, table.iloc[:, j]) for j, name in enumerate(names)]
-    rows = [row if any(row) else _empty(table, row) for row in zip(*columns, strict=True)]
+    # A row of missing values must not be taken for an empty line.
+    empty = ["NaN" if dtype.kind in "fiuM" else "" for dtype in table.dtypes]
+    rows = [row if any(row) else empty for row in zip(*columns, strict=True)]
     plain = all(kind(name) in ("word", "empty") for name in names)
     file = io.StringIO()
     # Quotes keep a name from starting a comment, and show which separator is meant.
@@ -53,25 +55,14 @@ def _has_separators(cells: list[str]) -> bool:
     return any(char in text for char in ";\t|#")
 
 
-def _empty(table: pd.DataFrame, row: tuple[str, ...]) -> list[str]:
-    """A row of missing values, written so that it is not taken for an empty line."""
-    return ["NaN" if dtype.kind in "fiuM" else "" for dtype in table.dtypes]
-
-
 def _cells(name: str, column: pd.Series) -> list[str]:
-    absent = column.isna().to_numpy()
-    if column.dtype.kind == "M":
-        cells = column.astype(str).tolist()
-    else:
-        cells = list(map(str, column.tolist()))
-    for row in np.flatnonzero(absent):
-        cells[row] = ""
+    values = (column.astype(str) if column.dtype.kind == "M" else column).tolist()
+    cells = ["" if gap else str(value) for value, gap in zip(values, column.isna(), strict=True)]
     if column.dtype.kind in "biufM":
         return cells
-    texts = {value for value in column.tolist() if isinstance(value, str)}
-    mixed = bool(set(cells) - texts - {""})
-    if mixed:  # numbers among the text stay numbers
-        numeric = [isinstance(value, int | float | np.number) for value in column.tolist()]
+    texts = {value for value in values if isinstance(value, str)}
+    if set(cells) - texts - {""}:  # numbers among the text stay numbers
+        numeric = [isinstance(value, int | float | np.number) for value in values]
         marked = _mark(cells, every=False)
         return [c if number else m for c, m, number in zip(cells, marked, numeric, strict=True)]
     misread = not is_label(name) and (

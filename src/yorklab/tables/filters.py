@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yorklab._base import one_of
-from yorklab.tables.text.cells import number
+from yorklab.tables.text.cells import any_number, number
 
 _COMPARE = {
     "=": operator.eq,
@@ -61,10 +61,9 @@ def filter_rows(table: pd.DataFrame, column: str, op: str, text: str) -> NDArray
 def _number(text: str, column: str) -> float:
     if re.fullmatch(r"[+-]?\d{1,18}", text):
         return int(text)  # exact, for long identifiers
-    point, comma = number(text, "."), number(text, ",")
-    if "," in text and None not in (point, comma):
+    if "," in text and None not in (number(text, "."), number(text, ",")):
         raise ValueError(f"{text!r} could be two numbers: use a decimal point and no separators")
-    if (value := comma if point is None else point) is None:
+    if (value := any_number(text)) is None:
         raise ValueError(f"{column!r} holds numbers, and {text!r} is not one")
     return value
 

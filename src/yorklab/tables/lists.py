@@ -13,7 +13,7 @@ from yorklab.tables.columns.quantities import LABELS
 from yorklab.tables.formats.workbooks import is_workbook
 from yorklab.tables.formats.workbooks.opening import open_book
 from yorklab.tables.source import TableSource, load
-from yorklab.tables.text.cells import MISSING, number, unmark
+from yorklab.tables.text.cells import MISSING, any_number, unmark
 from yorklab.tables.text.decoding import text_lines
 from yorklab.tables.text.splitting import Row, split
 
@@ -29,20 +29,19 @@ def read_list(source: TableSource, labels: tuple[str, ...]) -> pd.DataFrame:
     """
     heading = re.compile("|".join(LABELS[role] for role in labels))
     readings = _readings(load(source))
-    headed = [
-        (rows, top)
-        for rows in readings
-        for top in [k for k, row in rows.items() if any(heading.fullmatch(stem(c)) for c in row)][
-            :1
-        ]
-    ]
+
+    def is_heading(cell: str) -> bool:
+        return bool(heading.fullmatch(stem(cell)))
+
+    tops = (next((k for k in rows if any(map(is_heading, rows[k]))), 0) for rows in readings)
+    headed = [(rows, top) for rows, top in zip(readings, tops, strict=True) if top]
     if headed:
         rows, top = max(headed, key=lambda found: sum(map(bool, found[0][found[1]])))
         names: list[str] | list[int] = rows[top]
         rows = {k: row for k, row in rows.items() if k > top}
         if long := [k for k, row in rows.items() if any(row[len(names) :])]:
             raise ValueError(f"Line {long[0]} has more cells than the header")
-        plain = [bool(heading.fullmatch(stem(str(name)))) for name in names]
+        plain = [is_heading(str(name)) for name in names]
     else:
         tables = [{k: row for k, row in rows.items() if len(row) > 1} for rows in readings]
         rows = max(tables, key=len, default={}) or next(iter(readings), {})
@@ -70,5 +69,5 @@ def _readings(data: bytes | str) -> list[dict[int, Row]]:
 def _value(cell: str, plain: bool) -> str | float | None:
     if not cell or (cell in MISSING and not plain and not _ERROR.fullmatch(cell)):
         return None
-    numbers = () if plain else (number(cell, decimal) for decimal in ".,")
-    return next((value for value in numbers if value is not None), unmark(cell))
+    value = None if plain else any_number(cell)
+    return unmark(cell) if value is None else value

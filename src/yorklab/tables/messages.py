@@ -6,7 +6,7 @@ A front end puts it through `respell`.
 
 import ast
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _LITERAL = rf"True|False|-?\d+(?:\.\d+)?(?:e[-+]\d+)?|{_QUOTED}|[(\[{{][^()\[\]{{}}]*[)\]}}]"
@@ -47,9 +47,8 @@ def respell(message: str, spell: Callable[[str, object], str | None], verb: str 
             return match[0]
         if not (words := match["name"] and spell(match["name"], value)):
             return match[0]
-        return {"pass ": f"{verb} ", "Pass ": f"{verb.capitalize()} ", None: ""}[
-            match["verb"]
-        ] + words
+        said = verb.capitalize() if match["verb"] == "Pass " else verb
+        return f"{said} {words}" if match["verb"] else words
 
     return _MENTION.sub(rewrite, message)
 
@@ -63,6 +62,11 @@ def some(items: Sequence[object], total: int | None = None) -> str:
     """The first few of `items`, and how many more there are."""
     more = (len(items) if total is None else total) - len(items[:3])
     return ", ".join(map(str, items[:3])) + (f" and {more:,} more" if more else "")
+
+
+def quoted(names: Iterable[object]) -> str:
+    """The first few names, each in quotes."""
+    return some([quote(str(name)) for name in names])
 
 
 def count(number: int, noun: str) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from yorklab.tables.columns.names import is_time, words
 from yorklab.tables.columns.roles import guess_columns
-from yorklab.tables.messages import count, quote, some
+from yorklab.tables.messages import count, quote, quoted, some
 from yorklab.tables.text.rows import is_total
 
 _NINES = [float("9" * n + "." + "9" * k) for n in range(3, 10) for k in range(5)]
@@ -72,17 +72,12 @@ def handle_repeats(table: pd.DataFrame, drop: bool, notes: list[str]) -> pd.Data
     if not (picarro or drop):
         return table
     roles = guess_columns(table, ["delta", "c"]).columns if picarro else {}
-    watched = list(roles.values())[:1] or [
-        str(name)
-        for name, column in table.items()
-        if column.dtype.kind in "if" and not is_time(str(name))
-    ]
-    if not watched:
-        return table
+    numeric = [name for name, column in table.items() if column.dtype.kind in "if"]
+    watched = list(roles.values())[:1] or [name for name in numeric if not is_time(str(name))]
     now, before = table[watched], table[watched].shift()
     same = ((now == before) | (now.isna() & before.isna())).all(axis=1) & now.notna().any(axis=1)
     repeats = int(same.sum())
-    reading = f"the previous reading of {some(list(map(quote, watched)))}"
+    reading = f"the previous reading of {quoted(watched)}"
     if drop and repeats:
         notes.append(f"Left out {count(repeats, 'row')} of {len(table):,} that repeat {reading}.")
         return table[~same].reset_index(drop=True)

@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.columns.names import core, is_time, words
+from yorklab.tables.columns.names import core, has_word, is_time, words
 from yorklab.tables.messages import quote
-from yorklab.tables.text.dates import has_clock, is_clock, read_clocks
+from yorklab.tables.text.cells import CLOCK
+from yorklab.tables.text.dates import has_clock, read_clocks
 from yorklab.tables.text.parsing import unique_names
 
 # Each part is sought after the one before it, which tells a minute's "mm" from a month's.
@@ -21,14 +22,6 @@ _PARTS = {
     "second": r"seconds?|sec|sc|ss|sekunde",
 }
 _WHICH = re.compile(r"sample|sampling|start|begin|obs|utc|gmt|local|lst|lt")
-#: The widths of year, month, day, hour, minute and second, by the number of digits.
-_PACKED = {
-    14: (4, 2, 2, 2, 2, 2),
-    12: (4, 2, 2, 2, 2),
-    10: (4, 2, 2, 2),
-    8: (4, 2, 2),
-    6: (2, 2, 2),
-}
 
 
 def add_times(table: pd.DataFrame, notes: list[str]) -> None:
@@ -52,7 +45,7 @@ def add_times(table: pd.DataFrame, notes: list[str]) -> None:
                 "of times that was added holds only days."
             )
         names = [name for name in table if is_time(name) or name in parts.values()]
-        utc = any({"utc", "gmt", "epoch", "unix"} & set(words(name)) for name in names)
+        utc = any(has_word(name, "utc", "gmt", "epoch", "unix") for name in names)
         add_column(table, days, "UTC" if utc else "")
 
 
@@ -120,7 +113,7 @@ def _days(table: pd.DataFrame, parts: dict[str, str]) -> pd.Series | None:
 def _clock(table: pd.DataFrame, parts: dict[str, str]) -> pd.Series | None:
     """The time of day: from 18:30, from hours and minutes, or packed as 1830 or 183000."""
     column = table[parts["hour"]]
-    if column.dtype.kind == "O" and any(map(is_clock, column.dropna()[:20])):
+    if column.dtype.kind == "O" and any(map(CLOCK.fullmatch, column.dropna()[:20])):
         return pd.Series(read_clocks(column.fillna("").tolist()), index=table.index)
     hour, name = _numbers(column), "".join(words(parts["hour"]))
     fields = [hour, *(_numbers(table[parts[p]]) for p in ("minute", "second") if p in parts)]
@@ -132,9 +125,8 @@ def _clock(table: pd.DataFrame, parts: dict[str, str]) -> pd.Series | None:
     elif "time" in name and len(fields) == 1:
         return None  # a bare number of unknown unit
     seconds = _seconds(fields)
-    return (
-        _span(seconds) if seconds.count() > (0.99 if packed else 0.9) * (hour >= 0).sum() else None
-    )
+    enough = (0.99 if packed else 0.9) * (hour >= 0).sum()
+    return _span(seconds) if seconds.count() > enough else None
 
 
 def _seconds(fields: list[pd.Series]) -> pd.Series:
@@ -155,15 +147,12 @@ def _packed(table: pd.DataFrame, notes: list[str]) -> pd.Series | None:
             continue
         numbers = _numbers(column).where(lambda values: values > 0)
         digits = len(f"{numbers.max():.0f}")
-        if {"epoch", "unix"} & set(words(str(name))) and digits == 10:
+        if has_word(str(name), "epoch", "unix") and digits == 10:
             return after("1970-01-01", numbers)
-        if (
-            digits not in _PACKED
-            or (numbers % 1 > 0).any()
-            or (digits == 6 and "date" not in words(str(name)))
-        ):
+        sizes = (6, 8, 10, 12, 14) if "date" in words(str(name)) else (8, 10, 12, 14)
+        if digits not in sizes or (numbers % 1 > 0).any():
             continue
-        fields = _unpack(numbers, _PACKED[digits])
+        fields = _unpack(numbers, (2, 2, 2) if digits == 6 else (4, *[2] * (digits // 2 - 2)))
         readings = [_date(*fields[:3])] + [_date(*fields[2::-1])] * (digits == 6)
         if digits > 8:
             readings[0] += _span(_seconds(fields[3:]))

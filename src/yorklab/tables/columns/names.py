@@ -93,6 +93,10 @@ def subject(name: str) -> tuple[str, ...]:
     return tuple(word for word in core(name) if not _OF_SPREAD.fullmatch(word))
 
 
+def has_word(name: str, *wanted: str) -> bool:
+    return any(word in wanted for word in words(name))
+
+
 def is_label(name: str) -> bool:
     """Whether a column holds names, which stay as typed however much they look like numbers."""
     parts = words(name)

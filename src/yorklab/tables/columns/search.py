@@ -8,11 +8,11 @@ import pandas as pd
 
 from yorklab._base import one_of
 from yorklab.tables.columns.correlation import names_pair, pair_words
-from yorklab.tables.columns.names import affix, stem, words
+from yorklab.tables.columns.names import affix, has_word, stem, words
 from yorklab.tables.columns.quantities import ISOTOPES, LABELS, QUANTITIES, by_name, by_word
 from yorklab.tables.columns.survey import Survey
 from yorklab.tables.columns.uncertainty import SigmaKind, is_limit, sigma_kind
-from yorklab.tables.messages import quote, some
+from yorklab.tables.messages import quote, quoted
 from yorklab.tables.text.dates import has_clock
 
 _ERRORS = {"sx": "x", "sy": "y", "wx": "x", "wy": "y", "eps": "c", "eta": "delta"}
@@ -36,15 +36,12 @@ class Guess:
         Sentences to show beside the result.
     candidates : tuple of str
         The columns among which x or y was picked with no evidence; empty if there was no choice.
-    by_position : bool
-        Whether x or y was taken only for its place in the table, even with no other to choose.
     """
 
     columns: dict[str, str]
     kinds: dict[str, SigmaKind]
     doubts: tuple[str, ...]
     candidates: tuple[str, ...]
-    by_position: bool
 
 
 class Search(Survey):
@@ -59,13 +56,10 @@ class Search(Survey):
     ) -> None:
         super().__init__(table)
         self.asked = [roles] if isinstance(roles, str) else list(roles)
-        self.empty = [
-            role for role, name in (given or {}).items() if name == "" and "" not in table
-        ]
-        self.given = {
-            r: n for r, n in (given or {}).items() if n is not None and r not in self.empty
-        }
-        for role in [*self.asked, *self.given, *self.empty]:
+        said = {role: name for role, name in (given or {}).items() if name is not None}
+        self.given = {role: name for role, name in said.items() if name != "" or name in table}
+        self.empty = said.keys() - self.given.keys()
+        for role in [*self.asked, *said]:
             one_of("role", role, ROLES)
         for role, name in self.given.items():
             if name not in table.columns:
@@ -75,7 +69,6 @@ class Search(Survey):
         self.kinds: dict[str, SigmaKind] = {}
         self.doubts: list[str] = []
         self.candidates: list[str] = []
-        self.placed = False
         self.refused: set[str] = set()  # columns that a doubt already explains
 
     def run(self) -> Guess:
@@ -100,7 +93,7 @@ class Search(Survey):
                 del columns[role]
         kinds = {role: kind for role, kind in self.kinds.items() if role in columns}
         doubts = tuple(dict.fromkeys(self.doubts))
-        return Guess(columns, kinds, doubts, tuple(self.candidates), self.placed)
+        return Guess(columns, kinds, doubts, tuple(self.candidates))
 
     def free(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name not in self.found.values()]
@@ -132,7 +125,7 @@ class Search(Survey):
     def take_named(self, role: str, quantity: str) -> None:
         names, loosely = self.named(quantity)
         if self.take(role, names) and quantity in QUANTITIES and (loosely or names[1:]):
-            rivals = f"; it could also be {_listed(names[1:])}" if names[1:] else ""
+            rivals = f"; it could also be {quoted(names[1:])}" if names[1:] else ""
             self.doubts.append(f"{role} = {quote(names[0])} is a guess from its name{rivals}.")
 
     def axes(self) -> None:
@@ -166,9 +159,8 @@ class Search(Survey):
         doubt = f"{said}: this is only a guess, from the order of the columns."
         if rivals := [name for name in usable[len(roles) :] if ranks[name] == ranks[best[-1]]]:
             self.candidates = [name for name in free if name in best or name in rivals]
-            doubt += f" Other candidates: {_listed(rivals)}."
+            doubt += f" Other candidates: {quoted(rivals)}."
         self.doubts.append(doubt)
-        self.placed = True
 
     def without_names(self) -> None:
         """Four or five columns are X, sX, Y, sY and rXY, as in IsoplotR, if their sizes agree."""
@@ -185,7 +177,6 @@ class Search(Survey):
             del order["r"]
         taken = [role for role, name in order.items() if self.take(role, [name])]
         if said := [f"{role} = {order[role]}" for role in taken if role in self.asked]:
-            self.placed = "x" in taken or "y" in taken
             self.doubts.append(
                 f"The columns have no names, so {', '.join(said)}, with errors of 1σ, is only a "
                 "guess from their order."
@@ -193,14 +184,12 @@ class Search(Survey):
 
     def uncertainty(self, role: str, measured: str) -> None:
         """Take the uncertainty of `measured`, if its name is understood and suits the role."""
-        names = [name for name, owner in self.owners.items() if owner == measured]
+        names = self.owned_by(measured)
         if role in _SYMBOLS:
             names += [name for name in self.numeric if re.fullmatch(_SYMBOLS[role], stem(name))]
         else:
-            names += [
-                name for name, owner in self.owners.items() if not owner and affix(name, role[1])
-            ]
-        names.sort(key=lambda n: (not {"se", "sem", "stderr"} & set(words(n)), self.order.index(n)))
+            names += [name for name in self.owned_by("") if affix(name, role[1])]
+        names.sort(key=lambda n: (not has_word(n, "se", "sem", "stderr"), self.order.index(n)))
         counted = any(stem(n) == stem(str(measured)) + "numsamp" for n in self.order)
         settled = role in self.found
         for name in [self.found[role]] if settled else self.free(names):
@@ -261,17 +250,14 @@ class Search(Survey):
         """Times with a clock before bare days, and starts before ends."""
         dates = [name for name, column in self.columns.items() if column.dtype.kind == "M"]
         unread = [name for name in self.unread if name not in self.numeric]
-        dates.sort(
-            key=lambda n: (not has_clock(self.columns[n]), bool({"end", "stop"} & {*words(n)}))
-        )
+        dates.sort(key=lambda n: (not has_clock(self.columns[n]), has_word(n, "end", "stop")))
         self.take("time", dates + unread)
 
     def review_errors(self) -> None:
         """Mention unused uncertainties: others' only if one is lacking. And unlike multiples."""
         roles = [role for role in self.asked if role in _ERRORS and role not in self.given]
         axes = {_ERRORS[role] for role in roles} & self.found.keys()
-        mine = {"", *(self.found[axis] for axis in axes)} if axes else set()
-        names = [name for name, owner in self.owners.items() if owner in mine] if axes else []
+        names = self.owned_by("", *(self.found[axis] for axis in axes)) if axes else []
         if axes - {_ERRORS.get(role) for role in self.found}:
             names += [name for name, owner in self.owners.items() if self.free([owner])]
             short = [re.escape(stem(str(self.found[axis]))) for axis in axes]
@@ -298,8 +284,4 @@ class Search(Survey):
     def mention(self, names: list[str], what: str) -> None:
         if names := [name for name in self.free(dict.fromkeys(names)) if name not in self.refused]:
             verbs = ("looks", "was") if len(names) == 1 else ("each look", "were")
-            self.doubts.append(f"{_listed(names)} {verbs[0]} like {what}, but {verbs[1]} not used.")
-
-
-def _listed(names: list[str]) -> str:
-    return some([quote(name) for name in names])
+            self.doubts.append(f"{quoted(names)} {verbs[0]} like {what}, but {verbs[1]} not used.")

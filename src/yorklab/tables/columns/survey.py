@@ -63,6 +63,9 @@ class Survey:
                 owners[name] = self._described(name) if names.subject(name) else self._beside(name)
         return owners
 
+    def owned_by(self, *owners: str) -> list[str]:
+        return [name for name, owner in self.owners.items() if owner in owners]
+
     def _before(self, name: str) -> list[str]:
         """The values among the twenty columns before this one."""
         at = self.order.index(name)

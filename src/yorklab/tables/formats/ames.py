@@ -1,7 +1,6 @@
 """NASA Ames and ICARTT files of format index 1001: one independent variable, one row a record."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from yorklab.tables.columns.names import is_time, is_uncertainty, words
-from yorklab.tables.messages import count, quote, some
+from yorklab.tables.messages import count, quote, quoted
 from yorklab.tables.options import Options
 from yorklab.tables.text.header import is_units
 from yorklab.tables.text.parsing import read_lines, unique_names
@@ -21,6 +20,7 @@ from yorklab.tables.times import add_column, after
 _FIRST = re.compile(r"\s*(\d{1,6})[\s,]+([1-4][0-3][0-6]0|1001)\b(?![\s,]*[-+.]?\d).*")
 _DATES = re.compile(r"\s*(\d{4})[\s,]+(\d\d?)[\s,]+(\d\d?)[\s,]+\d{4}\b")
 _SECONDS = {r"s|secs?|seconds?": 1, r"min|minutes?": 60, r"h|hrs?|hours?": 3600, r"d|days?": 86400}
+_SIZE = re.compile(r"(?i)\b(\d|two|three)[- ]?(sigma|σ|s\.?[de]\b)|k ?= ?\d|9\d ?%( c\w+)?")
 _LIMITS = {"LLOD_FLAG": "below the lower", "ULOD_FLAG": "above the upper"}
 
 
@@ -48,41 +48,30 @@ def read_ames(lines: list[str], options: Options) -> pd.DataFrame:
     names = _names(header)
     start = _DATES.match(lines[6])
     table = _records(lines, header.length, names, options)
-    flags = {key: _flags(header, key) for key in _LIMITS}
-    flagged: dict[str, dict[str, int]] = {key: {} for key in _LIMITS}
-    columns = {names[0]: table[names[0]].to_numpy()}
-    for j, name in enumerate(names[1:]):
-        values = table[name].to_numpy(dtype=float, copy=True)
-        values[values == header.missing[j]] = np.nan  # the codes are not scaled
-        for key, codes in flags.items():
-            if (beyond := values == codes[j]).any():
-                flagged[key][name] = int(beyond.sum())
-                values[beyond] = np.nan
-        scale = Fraction(repr(header.scales[j]))  # dividing by 10 rounds better than × 0.1
-        exact = max(abs(scale.numerator), scale.denominator) < 2**53
-        columns[name] = (
-            values * scale.numerator / scale.denominator if exact else values * float(scale)
-        )
-    for key, found in flagged.items():
-        if found:
+    raw = table[names[1:]].astype(float)
+    absent = raw == header.missing  # the codes are not scaled
+    for key, side in _LIMITS.items():
+        beyond = (raw == _flags(header, key)) & ~absent
+        absent |= beyond
+        if total := int(beyond.sum().sum()):
             options.notes.append(
-                f"Read {count(sum(found.values()), 'value')} {_LIMITS[key]} detection limit as "
-                f"missing, in {some(list(map(quote, found)))}."
+                f"Read {count(total, 'value')} {side} detection limit as missing, in "
+                f"{quoted(raw.columns[beyond.any()])}."
             )
+    columns = {names[0]: table[names[0]].to_numpy()}
+    for name, factor in zip(names[1:], header.scales, strict=True):
+        values = np.where(absent[name], np.nan, raw[name])
+        scale = Fraction(repr(factor))  # dividing by 10 rounds better than × 0.1
+        exact = max(abs(scale.numerator), scale.denominator) < 2**53
+        columns[name] = values * scale.numerator / scale.denominator if exact else values * factor
     table = pd.DataFrame(columns, copy=False)
     _note_flags(table, header, options.notes)
-    units = {name: _unit(text) for name, text in zip(names, header.variables, strict=True)}
-    for name, text in zip(names, header.variables, strict=True):
-        size = re.search(
-            r"(?i)\b(\d|two|three)[- ]?(sigma|σ|s\.?[de]\b)|k ?= ?\d|9\d ?%( c\w+)?", text
-        )
-        if size and is_uncertainty(name) and size[0] not in name + units[name]:
-            units[name] = f"{units[name]}, {size[0]}".lstrip(", ")
-    if start:
-        origin = f"{start[1]}-{int(start[2]):02}-{int(start[3]):02}"
-        units[names[0]] = f"{units[names[0]] or header.variables[0].strip()} (day 0 is {origin})"
+    units = dict(zip(names, map(_unit, names, header.variables), strict=True))
     table.attrs["units"] = {name: unit for name, unit in units.items() if unit}
     if start:
+        origin = f"{start[1]}-{int(start[2]):02}-{int(start[3]):02}"
+        unit = units[names[0]] or header.variables[0].strip()
+        table.attrs["units"][names[0]] = f"{unit} (day 0 is {origin})"
         _add_times(table, header.variables[0], origin, icartt="," in lines[0])
     return table
 
@@ -159,22 +148,24 @@ def _names(header: _Header) -> list[str]:
     plausible = (alike or "," in last or len(names) > 8) and not is_units(names[1:])
     if len(names) != len(described) or not plausible:
         names = described
-    seen: Counter[str] = Counter()
-    for j, name in enumerate(list(names)):  # EBAS repeats a name for each statistic
+    for j, name in enumerate(short := list(names)):  # EBAS repeats a name for each statistic
         statistic = re.search(r"Statistics=([^,]+)", header.variables[j])
         unsaid = statistic and is_uncertainty(statistic[1]) and not is_uncertainty(name)
-        if statistic and (seen[name] or unsaid):
+        if statistic and (name in short[:j] or unsaid):
             names[j] = f"{name} {statistic[1].strip()}"
-        seen[name] += 1
     return unique_names(names)
 
 
-def _unit(description: str) -> str:
+def _unit(name: str, description: str) -> str:
+    """The unit in a variable's description and, for an uncertainty, any size that it states."""
     if "," in description:
         unit = description.split(",")[1].strip()
     else:
         unit = "".join(re.findall(r"[(\[]([^()\[\]]*)[)\]]", description)[-1:])
-    return "" if unit.lower() in ("none", "no unit", "n/a", "unitless") else unit
+    unit = "" if unit.lower() in ("none", "no unit", "n/a", "unitless") else unit
+    if is_uncertainty(name) and (size := _SIZE.search(description)) and size[0] not in name + unit:
+        return f"{unit}, {size[0]}".lstrip(", ")
+    return unit
 
 
 def _flags(header: _Header, key: str) -> list[float]:
@@ -203,14 +194,12 @@ def _records(lines: list[str], length: int, names: list[str], options: Options) 
     # Stand-in names: nothing about a real one should keep its column from being numbers.
     stand_ins = [f"variable_{j + 1}" for j in range(len(names))]
     lines[:length] = [""] * (length - 1) + [sep.join(stand_ins)]
-    notes: list[str] = []
-    table = read_lines(
-        lines, replace(options, sep=sep, decimal=".", header=length, notes=notes, sheet=None)
-    )
+    plain = replace(options, sep=sep, decimal=".", header=length, notes=[], sheet=None)
+    table = read_lines(lines, plain)
     if list(table.columns) != stand_ins:
         raise ValueError(f"The records do not hold the {len(names)} numbers that the header lists")
     renamed = dict(zip(stand_ins, names, strict=True))
-    for note in notes:
+    for note in plain.notes:
         options.notes.append(re.sub(r"variable_\d+", lambda m: renamed.get(m[0], m[0]), note))
     table = table.rename(columns=renamed)
     for name in names:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 _MISSING = (
@@ -14,15 +15,14 @@ MISSING = frozenset(["", *(f(word) for word in _MISSING for f in (str, str.lower
 CENSORED = re.compile(r"[<>≤≥][^<>]{1,20}|b\.?d\.?l?\.?|n\.?d\.?|l\.?o\.?[dq]\.?", re.IGNORECASE)
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
-CLOCK = r"(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)\s?(?P<half>[ap]m)?"
+CLOCK = re.compile(r"(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)\s?(?P<half>[ap]m)?", re.I)
 DATE = re.compile(
     r"(?:(?P<ymd>\d{4}(?P<a>[-/.])\d\d?(?P=a)\d\d?)"
     r"|(?P<either>\d\d?(?P<b>[-/])\d\d?(?P=b)(?:\d{4}|\d\d)|\d\d?\.\d\d?\.\d{4}|\d\d\.\d\d\.\d\d)"
     rf"|(?P<named>\d\d?\.?[- /]?{_MONTH}\.?[- /]?(?:\d{{4}}|\d\d)|{_MONTH}\.? \d\d?,? \d{{4}}))"
-    rf"(?:(?:T|,? +|_){CLOCK} ?(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?",
+    rf"(?:(?:T|,? +|_){CLOCK.pattern} ?(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?",
     re.IGNORECASE | re.ASCII,
 )
-_CLOCK = re.compile(CLOCK, re.IGNORECASE)
 DURATION = re.compile(r"-?\d{1,5} days?,? \+?\d\d?:\d\d:\d\d(\.\d+)?")
 
 _DIGITS, _POWER = r"[\d.,]*\d\.?", r"[eE][-+−]?\d{1,3}"
@@ -63,6 +63,11 @@ def number(text: str, decimal: str) -> float | None:
     return float(text.translate(_TO_PYTHON[decimal]))
 
 
+def any_number(text: str, marks: Iterable[str] = ".,") -> float | None:
+    """The value of `text` by the first of the decimal `marks` with which it is a number."""
+    return next((value for mark in marks if (value := number(text, mark)) is not None), None)
+
+
 def decimal_mark(text: str) -> str:
     """The only decimal mark with which `text` is a number, or "" if both or neither will do."""
     point, comma = number(text, ".") is not None, number(text, ",") is not None
@@ -71,7 +76,7 @@ def decimal_mark(text: str) -> str:
 
 def is_moment(text: str) -> bool:
     """Whether `text` is a date, a time of day or a duration."""
-    return any(pattern.fullmatch(text) for pattern in (DATE, _CLOCK, DURATION))
+    return any(pattern.fullmatch(text) for pattern in (DATE, CLOCK, DURATION))
 
 
 def kind(text: str) -> str:
@@ -85,10 +90,12 @@ def _kind(text: str) -> str:
         return "empty"
     if text in MISSING or CENSORED.fullmatch(text):
         return "missing"
-    bare = text.removesuffix("%").rstrip()
-    if number(bare, ".") is not None or number(bare, ",") is not None:
-        return "value"
-    return "value" if is_moment(text) or PAIR.fullmatch(text) else "word"
+    numeric = any_number(text.removesuffix("%").rstrip()) is not None
+    return "value" if numeric or is_moment(text) or PAIR.fullmatch(text) else "word"
+
+
+def has_value(row: Iterable[str]) -> bool:
+    return "value" in map(kind, row)
 
 
 #: Text that a spreadsheet would run as a formula, unless an apostrophe comes first.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.text.cells import CLOCK, DATE
+from yorklab.tables.text.cells import DATE
 
 _ZEROS = str.maketrans("123456789\n", "000000000 ")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
@@ -77,10 +77,6 @@ def has_clock(times: pd.Series | np.ndarray) -> bool:
     """Whether any of `times` is not a midnight."""
     known = pd.DatetimeIndex(times)
     return not (known[:100].dropna().is_normalized and known.dropna().is_normalized)
-
-
-def is_clock(text: str) -> bool:
-    return bool(re.fullmatch(CLOCK, text, re.IGNORECASE))
 
 
 def _day(text: str, dayfirst: bool, fine: bool) -> np.datetime64:

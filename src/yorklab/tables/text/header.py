@@ -8,8 +8,16 @@ from itertools import combinations, pairwise
 
 from yorklab.tables.messages import lines_at, quote
 from yorklab.tables.options import Options
-from yorklab.tables.text.cells import DATE, all_marked, is_moment, kind, number, unmark
-from yorklab.tables.text.splitting import Row, head, is_blank, is_comment, split, usual
+from yorklab.tables.text.cells import (
+    DATE,
+    all_marked,
+    any_number,
+    has_value,
+    is_moment,
+    kind,
+    unmark,
+)
+from yorklab.tables.text.splitting import Row, Text, head, is_blank, is_comment, split, usual
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.{0,8}[%‰°].{0,8}|(per[- ]?mill?e?|pp[mbt]v?|v-?(pdb|smow)|i-cdes)\b.*|percent|"
@@ -49,10 +57,9 @@ class Layout:
         return self.tally(row)["word"] > len(self.valued) / 2
 
 
-def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
-    given = options.header
-    top = 0 if given is None or isinstance(given, bool) else given - 1
-    rows = {i: split(lines[i], sep) for i in head(lines, top + (type(given) is int), sep)}
+def find_layout(text: Text, options: Options) -> Layout:
+    lines, sep, top, given = text.lines, text.sep, text.top, options.header
+    rows = {i: text.row(i) for i in head(lines, top + (type(given) is int), sep)}
     if not rows:
         where = f" below line {top + 1}" if type(given) is int else ""
         raise ValueError(f"The file holds no data{where}")
@@ -64,21 +71,18 @@ def find_layout(lines: list[str], sep: str, options: Options) -> Layout:
             break
         wild.append(data.pop(0))
         del rows[i]
-    first = next(iter(data), None)
-    if first is None:
-        first = next((i for i, row in rows.items() if layout.tally(row)["value"]), len(lines))
+    first = min(data or [i for i in rows if layout.tally(rows[i])["value"]], default=len(lines))
     above = [i for i in rows if i < first]
     if given is None:
-        layout.header = _find_header(layout, lines, rows, above, sep)
+        layout.header = _find_header(layout, text, rows, above)
     elif given is not False:
         layout.header = min(rows) if given is True else top
     if layout.header is None:
         layout.start = first if layout.valued else min(rows)
         for i in reversed(above):  # rows with gaps or a stray word are data too
             tally = layout.tally(rows[i])
-            if len(rows[i]) != layout.width or tally["word"] > tally["value"]:
-                break
-            if not tally["value"] and not tally["missing"]:
+            valued = tally["value"] or tally["missing"]
+            if len(rows[i]) != layout.width or tally["word"] > tally["value"] or not valued:
                 break
             layout.start = i
         if given is None:
@@ -115,20 +119,14 @@ def _is_wild(row: Row, others: list[Row], layout: Layout) -> bool:
 
     A far point on their line, as an isochron may have, is not wild.
     """
-
-    def value(cells: Row, j: int) -> float:
-        readings = (number(cells[j], mark) for mark in ".," if j < len(cells))
-        return next((found for found in readings if found is not None), math.nan)
-
     unlike, far = 0, []
     for j in layout.valued[:50]:
-        cell, usual_cell = ([*cells, ""][min(j, len(cells))] for cells in (row, others[0]))
+        cell, *rest = (cells[j] if j < len(cells) else "" for cells in (row, *others))
         if kind(cell) in ("empty", "missing") or re.match(r"-?99[9.,]|-[78]{4}", cell):
             continue  # a gap, or a code for one
-        unlike += kind(cell) == "word" or (
-            kind(usual_cell) == "value" and is_moment(cell) != is_moment(usual_cell)
-        )
-        first, below = value(row, j), [value(cells, j) for cells in others]
+        retyped = kind(rest[0]) == "value" and is_moment(cell) != is_moment(rest[0])
+        unlike += kind(cell) == "word" or retyped
+        first, *below = (math.nan if v is None else v for v in map(any_number, (cell, *rest)))
         known = sorted(filter(math.isfinite, below))
         if len(known) < 4 or not math.isfinite(first):
             continue
@@ -147,24 +145,16 @@ def _is_wild(row: Row, others: list[Row], layout: Layout) -> bool:
 
 
 def _profile(rows: list[Row]) -> Layout:
-    with_values = [row for row in rows if "value" in map(kind, row)]
+    places = [(len(row), j) for row in rows for j, cell in enumerate(row) if kind(cell) == "value"]
     # Titles with a number in them can outnumber the rows of a short table, but seldom its values.
-    weights = (len(row) for row in with_values for cell in row if kind(cell) == "value")
-    width = usual(weights) or usual(map(len, rows))
-    values = Counter(
-        j
-        for row in with_values
-        if len(row) == width
-        for j, c in enumerate(row)
-        if kind(c) == "value"
-    )
+    width = usual(cells for cells, _ in places) or usual(map(len, rows))
+    values = Counter(j for cells, j in places if cells == width)
     most = max(values.values(), default=0)
     return Layout(width, sorted(j for j, number in values.items() if number > most / 2))
 
 
-def _find_header(
-    layout: Layout, lines: list[str], rows: dict[int, Row], above: list[int], sep: str
-) -> int | None:
+def _find_header(layout: Layout, text: Text, rows: dict[int, Row], above: list[int]) -> int | None:
+    lines, sep = text.lines, text.sep
     if not layout.valued:
         return next(i for i, row in rows.items() if len(row) >= layout.width)
     candidates = [i for i in above if layout.is_names(rows[i])]
@@ -186,7 +176,7 @@ def _find_header(
     # Fewer names than columns, or names that are numbers, such as wavelengths.
     for i in reversed(above):
         named = [cell for cell in rows[i] if cell]
-        if sep != " " and len(named) > 1 and "value" not in map(kind, named):
+        if sep != " " and len(named) > 1 and not has_value(named):
             return i if layout.tally(rows[i])["word"] else None
     i, row = next(iter(rows.items()))
     whole = all(cell.isdigit() for cell in row if kind(cell) == "value")
@@ -197,7 +187,7 @@ def _merit(layout: Layout, row: Row) -> tuple[int, bool, bool]:
     """Names cover the columns, are no numbers and, unlike words for "no result", do not repeat."""
     filled = [cell for cell in row if cell]
     names = layout.tally(row)["word"]
-    return names, "value" not in map(kind, row), len(set(filled)) == len(filled)
+    return names, not has_value(row), len(set(filled)) == len(filled)
 
 
 def _join_units(row: Row) -> Row:
@@ -273,7 +263,6 @@ def _add_groups(layout: Layout, groups: Row) -> bool:
 
 def _commented_header(layout: Layout, lines: list[str], sep: str) -> None:
     """Take the names from a comment just above the data, where NumPy writes them."""
-    found = None
     for i in range(layout.start - 1, max(layout.start - 4, -1), -1):
         text = lines[i].lstrip("# ")
         if is_blank(text, sep):
@@ -282,8 +271,6 @@ def _commented_header(layout: Layout, lines: list[str], sep: str) -> None:
         row = _join_units(row) if sep == " " and len(row) > layout.width else row
         if not (is_comment(lines[i]) and len(row) == layout.width and layout.is_names(row)):
             break
-        if found is not None:
-            layout.units = layout.names
-        layout.header, layout.names, found = i, [row[0] or "#", *row[1:]], i
+        layout.header, layout.names, layout.units = i, [row[0] or "#", *row[1:]], layout.names
         if not is_units(row):
             break

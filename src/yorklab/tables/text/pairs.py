@@ -4,7 +4,7 @@ import math
 import re
 
 from yorklab.tables.columns.names import is_uncertainty
-from yorklab.tables.text.cells import number
+from yorklab.tables.text.cells import any_number, number
 
 
 def sigma_of(pair: re.Match[str], value: float, decimal: str) -> float:
@@ -22,8 +22,8 @@ def sigma_of(pair: re.Match[str], value: float, decimal: str) -> float:
         decimals = len("".join(re.findall(r"[.,](\d+)$", written)))
         return float(f"{pair['short']}e-{decimals}") * (number("1" + power, ".") or 0)
     marks = sorted(".,", key=lambda m: (number(pair["value"] + power, m) != value, m != decimal))
-    readings = (number((pair["short"] or pair["sigma"]) + power, mark) for mark in marks)
-    sigma = next((found for found in readings if found is not None), math.nan)
+    if (sigma := any_number((pair["short"] or pair["sigma"]) + power, marks)) is None:
+        return math.nan
     return sigma * abs(value) / 100 if pair["percent"] else sigma
 
 

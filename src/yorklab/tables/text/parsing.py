@@ -13,22 +13,21 @@ import pandas as pd
 from yorklab.tables.columns.names import is_label, is_uncertainty
 from yorklab.tables.messages import quote, some
 from yorklab.tables.options import Options
-from yorklab.tables.text.cells import MISSING, decimal_mark, kind
+from yorklab.tables.text.cells import MISSING, decimal_mark, has_value, kind
 from yorklab.tables.text.header import Layout, find_layout, fit_spaced_names
 from yorklab.tables.text.pairs import pair_names
 from yorklab.tables.text.rows import find_rows
 from yorklab.tables.text.sections import keep_one_table
 from yorklab.tables.text.splitting import (
     Row,
+    Text,
     align,
-    count_cells,
     find_separator,
-    is_blank,
+    is_aside,
     is_comment,
     join,
     split,
     unquote_top,
-    wordy_lines,
 )
 from yorklab.tables.text.values import Converter
 
@@ -58,45 +57,36 @@ def read_lines(lines: list[str], options: Options, prefix: str = "") -> pd.DataF
     _keep_numbered_samples(lines, sep)
     if sep == " ":
         lines[:] = [line.replace("\t", " ") for line in lines]
-        if (
-            all(map(_SPACED_PAIR.search, paired := [x for x in lines[:200] if " ± " in x]))
-            and paired
-        ):
+        if {bool(_SPACED_PAIR.search(line)) for line in lines[:200] if " ± " in line} == {True}:
             lines[:] = [_SPACED_PAIR.sub("±", line) for line in lines]
     else:
         unquote_top(lines, sep)
-    counts = count_cells(lines, sep, top)
-    wordy = wordy_lines(lines, sep)
-    name = keep_one_table(lines, wordy, sep, options, prefix)
-    table = _read_table(lines, counts[: len(lines)], wordy, sep, options)
+    text = Text(lines, sep, top)
+    name = keep_one_table(text, options, prefix)
+    layout = find_layout(text, options)
+    if sep == " " and (lined_up := _line_up(text, layout, options)):
+        table = read_lines(lines, lined_up)
+    else:
+        rows = find_rows(text, layout, options.notes)
+        _note_caption(text, layout, options.notes)
+        if layout.header is None and options.header is None:
+            options.notes.append(
+                "No line of column names was found, so the columns are numbered. "
+                "If there is one, give its line number, as in header=1."
+            )
+        table = _parse([lines[i] for i in rows.tolist()], rows, sep, layout, options)
     table.attrs |= {"sheet": name} if name else {}
     return table
 
 
-def _read_table(
-    lines: list[str], counts: np.ndarray, wordy: list[int], sep: str, options: Options
-) -> pd.DataFrame:
-    layout = find_layout(lines, sep, options)
-    if sep == " " and (lined_up := _line_up(lines, counts, layout, options)):
-        return read_lines(lines, replace(lined_up, sheet=None))
-    rows = find_rows(lines, counts, wordy, sep, layout, options.notes)
-    _note_caption(lines, wordy, layout, options.notes)
-    if layout.header is None and options.header is None:
-        options.notes.append(
-            "No line of column names was found, so the columns are numbered. "
-            "If there is one, give its line number, as in header=1."
-        )
-    return _parse([lines[i] for i in rows.tolist()], rows, sep, layout, options)
-
-
-def _note_caption(lines: list[str], wordy: list[int], layout: Layout, notes: list[str]) -> None:
+def _note_caption(text: Text, layout: Layout, notes: list[str]) -> None:
     """Point to a title or footnote that speaks of 2σ, if an uncertainty's own name does not."""
     described = map(" ".join, zip_longest(layout.names, layout.units, fillvalue=""))
     plain = [name.strip() for name in described if is_uncertainty(name)]
     plain = [name for name in plain if not (_SIZE.search(name) or re.search("1 ?[σsS]|err2", name))]
-    around = [*range(min(layout.header or 0, 300)), *(i for i in wordy[-100:] if i >= layout.start)]
-    for i in around if plain else ():
-        if i < len(lines) and (said := _SIZE.search(lines[i][:2000])):
+    below = [i for i in text.wordy[-100:] if layout.start <= i < len(text.lines)]
+    for i in [*range(min(layout.header or 0, 300)), *below] if plain else ():
+        if said := _SIZE.search(text.lines[i][:2000]):
             notes.append(
                 f"Line {i + 1} speaks of {quote(said[0])}, but the name {quote(plain[0])} does "
                 "not: it counts as 1σ unless you say otherwise."
@@ -112,32 +102,30 @@ def _keep_numbered_samples(lines: list[str], sep: str) -> None:
         lines[:] = [numbered.sub(r'"\g<0>"', line) if line[:1] == "#" else line for line in lines]
 
 
-def _line_up(
-    lines: list[str], counts: np.ndarray, layout: Layout, options: Options
-) -> Options | None:
+def _line_up(text: Text, layout: Layout, options: Options) -> Options | None:
     """Put tabs between aligned columns whose cells are empty or have spaces in them.
 
     Returns the options for reading the changed lines, if there was a need and a way.
     """
+    lines, counts = text.lines, text.counts[layout.start : len(text.lines)]
     fit_spaced_names(layout, split("".join(lines[layout.start : layout.start + 1]), " "))
-    odd = (np.flatnonzero(counts[layout.start :] != layout.width) + layout.start).tolist()
-    odd = [i for i in odd if not (is_comment(lines[i]) or is_blank(lines[i], " "))]
-    remarks = {i for i in odd if "value" not in map(kind, split(lines[i], " "))}
+    odd = (np.flatnonzero(counts != layout.width) + layout.start).tolist()
+    odd = [i for i in odd if not is_aside(lines[i], " ")]
+    remarks = {i for i in odd if not has_value(text.row(i))}
     if len(odd) == len(remarks) and len(layout.names) in (0, layout.width):
         return None
     header = [] if layout.header is None or is_comment(lines[layout.header]) else [layout.header]
-    indices = header + [
-        i
-        for i in range(header[0] + 1 if header else layout.start, len(lines))
-        if not (i in remarks or is_comment(lines[i]) or is_blank(lines[i], " "))
-    ]
+    below = range(header[0] + 1 if header else layout.start, len(lines))
+    indices = header + [i for i in below if not (i in remarks or is_aside(lines[i], " "))]
     if indices and not any('"' in lines[i] for i in indices) and (rows := align(lines, indices)):
         for i, row in zip(indices, rows, strict=True):
             lines[i] = join(row, "\t")
-        return replace(options, sep="\t", header=header[0] + 1 if header else options.header)
+        return replace(
+            options, sep="\t", header=below.start if header else options.header, sheet=None
+        )
     if len(layout.names) > layout.width:
         raise ValueError(
-            f"Line {header[0] + 1 if header else layout.start} has {len(layout.names)} words, but "
+            f"Line {below.start} has {len(layout.names)} words, but "
             f"the rows below have {layout.width} cells. Put quotes round names with spaces in "
             "them, or pass header=False if that line is a title"
         )

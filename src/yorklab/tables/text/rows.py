@@ -9,7 +9,7 @@ from yorklab.tables.messages import count, lines_at, quote
 from yorklab.tables.source import check_shape
 from yorklab.tables.text.cells import kind
 from yorklab.tables.text.header import Layout
-from yorklab.tables.text.splitting import Row, is_blank, is_comment, join, split
+from yorklab.tables.text.splitting import Row, Text, is_aside, is_comment, join, split
 
 _TOTAL = r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|moyenne"
 _SUMMARY = re.compile(rf"({_TOTAL})\W*", re.IGNORECASE)
@@ -29,28 +29,22 @@ _NOTES = {
 }
 
 
-def find_rows(
-    lines: list[str],
-    counts: np.ndarray,
-    wordy: list[int],
-    sep: str,
-    layout: Layout,
-    notes: list[str],
-) -> np.ndarray:
+def find_rows(text: Text, layout: Layout, notes: list[str]) -> np.ndarray:
     """The indices of the table's rows. Those lines and `layout.width` are made to agree."""
     seen: dict[str, list[int]] = defaultdict(list)
-    keep = _filled(lines, counts, wordy, sep, layout, seen)
+    lines, sep = text.lines, text.sep
+    keep = _filled(text, layout, seen)
     rows = np.flatnonzero(keep)
     if not rows.size:
         raise ValueError("The file has column names but no rows of data")
     tail = rows[-200:].tolist()
-    if below := tail[_find_end(lines, tail, sep, layout) :]:
+    if below := tail[_find_end(text, tail, layout) :]:
         seen["below"], keep[below] = below, False
         rows = rows[: -len(below)]
     gaps = np.flatnonzero(np.diff(rows) > 1) + 1
     if len(gaps) == 1 and len(rows) - gaps[0] <= min(3, gaps[0] / 2):
         last = rows[gaps[0] :].tolist()
-        seen |= {"apart": last} if is_blank(lines[last[0] - 1], sep) else {}
+        seen |= {"apart": last} if text.is_blank(last[0] - 1) else {}
 
     usual = layout.width
     if layout.names:
@@ -58,8 +52,8 @@ def find_rows(
         layout.width = len(layout.names)
     check_shape(len(rows), layout.width)
     originals: dict[int, str] = {}
-    for i in rows[counts[rows] != layout.width].tolist():
-        row = split(lines[i], sep)
+    for i in rows[text.counts[rows] != layout.width].tolist():
+        row = text.row(i)
         if what := _judge(row, i, usual, sep, layout):
             seen[what].append(i)
             originals.setdefault(seen[what][0], lines[i])
@@ -67,32 +61,24 @@ def find_rows(
         keep[i] = what != "remark" and any(row)
         lines[i] = join(row, sep)
     for what, where in seen.items():
-        text = quote(originals.get(where[0], lines[where[0]]).strip(sep + " "))
-        notes.append(_NOTES[what].format(lines=lines_at(where), text=text))
+        said = quote(originals.get(where[0], lines[where[0]]).strip(sep + " "))
+        notes.append(_NOTES[what].format(lines=lines_at(where), text=said))
     if not keep.any():
         raise ValueError("The file has column names but no rows of data")
     return np.flatnonzero(keep)
 
 
-def _filled(
-    lines: list[str],
-    counts: np.ndarray,
-    wordy: list[int],
-    sep: str,
-    layout: Layout,
-    seen: dict[str, list[int]],
-) -> np.ndarray:
+def _filled(text: Text, layout: Layout, seen: dict[str, list[int]]) -> np.ndarray:
     """Which lines are below the header, and not blank, comments or the header again."""
-    keep = np.arange(len(lines)) >= layout.start
-    top = [] if layout.header is None else lines[layout.header : layout.start]
-    heading = [[cell for cell in split(line, sep) if cell] for line in top]
-    for i in [i for i in wordy if layout.start <= i < len(lines)]:
-        line = lines[i]
-        if is_blank(line, sep) or is_comment(line):
+    keep = np.arange(len(text.lines)) >= layout.start
+    top = () if layout.header is None else range(layout.header, layout.start)
+    heading = [list(filter(None, text.row(i))) for i in top]
+    for i in [i for i in text.wordy if layout.start <= i < len(keep)]:
+        if is_aside(line := text.lines[i], text.sep):
             keep[i] = False
-            if counts[i] == layout.width > 1 and is_comment(line) and line[-1].isdigit():
+            if text.counts[i] == layout.width > 1 and is_comment(line) and line[-1].isdigit():
                 seen["comment"].append(i)
-        elif layout.valued and [cell for cell in split(line, sep) if cell] in heading:
+        elif layout.valued and list(filter(None, text.row(i))) in heading:
             keep[i] = False
             seen["names"].append(i)
     return keep
@@ -140,33 +126,30 @@ def _judge(row: Row, index: int, usual: int, sep: str, layout: Layout) -> str:
     )
 
 
-def _is_sentence(text: str) -> bool:
-    return len(text.split()) > 3 or ": " in text
-
-
 def is_total(text: str) -> bool:
     """Whether a last row with this label would be left out as a total."""
     return bool(_SUMMARY.fullmatch(text))
 
 
-def _find_end(lines: list[str], rows: list[int], sep: str, layout: Layout) -> int:
+def _find_end(text: Text, rows: list[int], layout: Layout) -> int:
     """How many of `rows`, the last of the table's lines, come before its totals and remarks."""
-    cells = [split(lines[i], sep) for i in rows]
+    cells = list(map(text.row, rows))
     labels = [next((c for c in row if kind(c) == "word"), "") for row in cells]
     end = len(rows)
     for n in range(len(rows) - 1, 0, -1):
-        row, apart = cells[n], is_blank(lines[rows[n] - 1], sep)
+        row, apart = cells[n], text.is_blank(rows[n] - 1)
         tally, filled = layout.tally(row), [cell for cell in row if cell]
         if not (labels[n] and layout.valued) or labels[n].startswith("'"):
             break
         if _STATISTIC.fullmatch(labels[n]) and labels.count(labels[n]) == 1:
             # "SD" or "Max" alone may be a sample's name.
             sure = apart or tally["word"] or (is_total(labels[n]) and n > 1)
-        elif layout.is_data(row) and not (sep == " " and len(row) != layout.width and apart):
+        elif layout.is_data(row) and not (text.sep == " " and len(row) != layout.width and apart):
             break
         else:
-            alone = len(filled) == 1 and (tally["word"] or _is_sentence(labels[n]))
-            prose = sep == " " and tally["word"] > tally["value"]
+            sentence = len(labels[n].split()) > 3 or ": " in labels[n]
+            alone = len(filled) == 1 and (tally["word"] or sentence)
+            prose = text.sep == " " and tally["word"] > tally["value"]
             sure = (apart and (tally["word"] or len(filled) < 3)) or alone or prose
             sure = sure or (len(row) < layout.width and not tally["value"])
         if sure:

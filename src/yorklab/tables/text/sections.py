@@ -1,14 +1,15 @@
 """The tables of a file that holds several, and the choice among them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from yorklab.tables.columns.names import is_bookkeeping
 from yorklab.tables.messages import lines_at, quote, some
 from yorklab.tables.options import Options
-from yorklab.tables.text.cells import is_moment, kind
-from yorklab.tables.text.splitting import Row, is_blank, is_comment, split
+from yorklab.tables.text.cells import has_value, is_moment, kind
+from yorklab.tables.text.splitting import Row, Text, is_comment, split
 
 
 @dataclass
@@ -17,19 +18,18 @@ class _Section:
     header: int | None = None
     name: str = ""
     end: int = 0
+    body: Sequence[int] = ()  # its lines with numbers
     width: int = 0  # the number of its column names
     worth: tuple[bool, float] = (False, 0)  # several numbers a row; how many in all
 
 
-def keep_one_table(
-    lines: list[str], wordy: list[int], sep: str, options: Options, prefix: str
-) -> str:
+def keep_one_table(text: Text, options: Options, prefix: str) -> str:
     """Blank all but the table asked for, or else the one with the most measurements.
 
-    `wordy` are the lines without numbers. Returns the table's name, if there was a choice.
+    Returns the table's name, if there was a choice.
     """
-    top = options.header - 1 if type(options.header) is int else 0
-    sections = _sections(lines, [i for i in wordy if i >= top], sep, top)
+    lines, top = text.lines, text.top
+    sections = _sections(text)
     best = sections[0] if top or options.header is True else max(sections, key=lambda s: s.worth)
     tables = [s for s in sections if s is best or (s.width > 2 or s.width and s.worth[0])]
     names: list[str] = []
@@ -51,12 +51,9 @@ def keep_one_table(
             f"Read the table that starts on line {(best.header or best.start) + 1}, and left out "
             f"{where}. To read another, pass {' or '.join(ways)}."
         )
-    skipped = set(wordy)
     for section in sections:
-        prose = sep == " " and not section.worth[0]
-        if not (section in tables or prose) and (
-            rows := [i for i in range(section.start, section.end) if i not in skipped]
-        ):
+        prose = text.sep == " " and not section.worth[0]
+        if (rows := section.body) and not (section in tables or prose):
             side = "above" if section.start < best.start else "below"
             options.notes.append(
                 f"Left out {lines_at(rows)}, {side} the table: {quote(lines[rows[0]])}."
@@ -66,16 +63,17 @@ def keep_one_table(
     return best.name if names and not top else ""
 
 
-def _sections(lines: list[str], wordy: list[int], sep: str, top: int) -> list[_Section]:
+def _sections(text: Text) -> list[_Section]:
     """A table starts where a run of lines without numbers holds new names, with values below."""
-    sections = [_Section(top)]
+    lines, sep, top = text.lines, text.sep, text.top
+    wordy, sections = [i for i in text.wordy if i >= top], [_Section(top)]
     known: list[Row] = []  # the last table's lines of names
     for _, run in groupby(enumerate(wordy), key=lambda item: item[1] - item[0]):
         gap = [i for _, i in run]
-        filled = [i for i in gap[-200:] if not is_blank(lines[i], sep)]
+        filled = [i for i in gap[-200:] if not text.is_blank(i)]
         if not filled or gap[-1] + 1 == len(lines):
             continue
-        below = split(lines[gap[-1] + 1], sep)
+        below = text.row(gap[-1] + 1)
         rows = {i: split(lines[i].lstrip("# "), sep) for i in filled}
         heads = [i for i in filled if _heads(rows[i], below, sep, is_comment(lines[i]))]
         if not heads or any(rows[i] in known for i in heads):
@@ -85,7 +83,7 @@ def _sections(lines: list[str], wordy: list[int], sep: str, top: int) -> list[_S
             header -= 1
         last = sections[-1]
         opening = last.header is None and header - top < 30
-        apart = header > gap[0] or len(below) != len(split(lines[gap[0] - 1], sep))
+        apart = header > gap[0] or len(below) != len(text.row(gap[0] - 1))
         if gap[0] == top:
             last.header = header
         elif (
@@ -103,10 +101,10 @@ def _sections(lines: list[str], wordy: list[int], sep: str, top: int) -> list[_S
     for section, end in zip(sections, [*(s.start for s in sections[1:]), len(lines)], strict=True):
         section.end = end
         if sections[1:]:
-            body = [i for i in range(section.start, end) if i not in skipped]
-            names = [] if section.header is None else split(lines[section.header], sep)
+            section.body = body = [i for i in range(section.start, end) if i not in skipped]
+            names = [] if section.header is None else text.row(section.header)
             section.width = sum(map(bool, names))
-            section.worth = worth(names, [split(lines[i], sep) for i in body[:20]], len(body))
+            section.worth = worth(names, list(map(text.row, body[:20])), len(body))
     return sections
 
 
@@ -114,7 +112,7 @@ def _heads(row: Row, below: Row, sep: str, commented: bool) -> bool:
     """Whether `row` gives different names to most of the values in the row below."""
     named = [cell for cell in row if cell]
     values = [j for j, cell in enumerate(below) if kind(cell) == "value"]
-    if len(set(named)) < max(2, len(named) / 2 + 1) or "value" in map(kind, named):
+    if len(set(named)) < max(2, len(named) / 2 + 1) or has_value(named):
         return False
     if below[0].endswith((":", "=")):  # a setting and its value
         return False

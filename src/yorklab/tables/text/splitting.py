@@ -10,12 +10,30 @@ import numpy as np
 
 from yorklab.tables.messages import quote
 from yorklab.tables.source import check_shape
-from yorklab.tables.text.cells import kind
+from yorklab.tables.text.cells import has_value, kind
 
 Row = list[str]
 _RULE = re.compile(r"```.*|[-=_+|: \t]*(---|===|___)[-=_+|: \t]*")
 _COMMENT = re.compile(r" *#(?!N/?A\b|NV\b|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)")
 _SAMPLE_CHARACTERS = 300_000
+
+
+class Text:
+    """A file's lines, with what is worked out once for all of them. Steps change `lines` in place.
+
+    `top` is the first line that may belong to the table.
+    """
+
+    def __init__(self, lines: list[str], sep: str, top: int) -> None:
+        self.lines, self.sep, self.top = lines, sep, top
+        self.counts = count_cells(lines, sep, top)
+        self.wordy = wordy_lines(lines, sep)
+
+    def row(self, i: int) -> Row:
+        return split(self.lines[i], self.sep)
+
+    def is_blank(self, i: int) -> bool:
+        return is_blank(self.lines[i], self.sep)
 
 
 def split(line: str, sep: str) -> Row:
@@ -54,11 +72,15 @@ def is_blank(line: str, sep: str) -> bool:
     return not line.strip(sep + ' \t"\xa0') or (len(line) < 2000 and bool(_RULE.fullmatch(line)))
 
 
+def is_aside(line: str, sep: str) -> bool:
+    return is_blank(line, sep) or is_comment(line)
+
+
 def head(lines: list[str], start: int, sep: str) -> list[int]:
     """The indices of the first lines that are neither blank nor comments."""
     found, size = [], 0
     for i in range(start, len(lines)):
-        if not (is_blank(lines[i], sep) or is_comment(lines[i])):
+        if not is_aside(lines[i], sep):
             found.append(i)
             size += len(lines[i])
             if len(found) >= 1000 or (size > _SAMPLE_CHARACTERS and len(found) >= 20):
@@ -101,7 +123,7 @@ def _digits(rows: list[Row]) -> int:
 
 
 def _valued(rows: list[Row]) -> list[int]:
-    return [i for i, row in enumerate(rows) if "value" in map(kind, row)]
+    return [i for i, row in enumerate(rows) if has_value(row)]
 
 
 def _shape(rows: list[Row]) -> tuple[int, set[int], int]:

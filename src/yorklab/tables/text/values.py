@@ -12,6 +12,7 @@ from yorklab.tables.messages import count, quote, some
 from yorklab.tables.options import Options
 from yorklab.tables.text.cells import (
     CENSORED,
+    CLOCK,
     DATE,
     DURATION,
     MISSING,
@@ -21,7 +22,7 @@ from yorklab.tables.text.cells import (
     number,
     unmark,
 )
-from yorklab.tables.text.dates import Dates, has_clock, is_clock, read_clocks, read_dates
+from yorklab.tables.text.dates import Dates, has_clock, read_clocks, read_dates
 from yorklab.tables.text.pairs import sigma_of
 
 # Numbers with something added, as in (1.5), <0.1 and 4.2 ppm.
@@ -63,12 +64,12 @@ class Converter:
                 continue
             sample = [c for c in cells[:: 1 + len(cells) // 200] if c not in self.absent]
             sample = sample or [c for c in cells if c not in self.absent][:200]
-            if sum(bool(DATE.fullmatch(cell)) for cell in sample) > len(sample) / 2:
+            if _mostly(DATE, sample):
                 dated[j] = read_dates(cells)
-            elif sum(bool(PAIR.fullmatch(cell[:60])) for cell in sample) > len(sample) / 2:
+            elif _mostly(PAIR, [cell[:60] for cell in sample]):
                 with self.attempt(j):
                     done[j] = self.pairs(j, names[j], cells)
-            elif sum(bool(DURATION.fullmatch(cell)) for cell in sample) > len(sample) / 2:
+            elif _mostly(DURATION, sample):
                 spans = [cell if DURATION.fullmatch(cell) else "" for cell in cells]
                 done[j] = pd.to_timedelta(spans, errors="coerce").to_numpy()
                 self.report(names[j], cells, np.isnat(done[j]), "a duration")
@@ -118,10 +119,9 @@ class Converter:
             )
 
     def masked(self, values: np.ndarray) -> np.ndarray:
-        if values.dtype.kind in "if" and self.options.missing_numbers:
-            coded = np.isin(values, self.options.missing_numbers)
-            if coded.any():
-                return np.where(coded, np.nan, values)
+        codes = self.options.missing_numbers
+        if values.dtype.kind in "if" and codes and (coded := np.isin(values, codes)).any():
+            return np.where(coded, np.nan, values)
         return values
 
     def text(self, cells: list[str]) -> pd.Series:
@@ -146,9 +146,8 @@ class Converter:
         values = self.decide(name, bare)
         lost = np.isnan(values)
         strays = [cells[row] for row in np.flatnonzero(lost) if cells[row] not in self.absent]
-        if sum(not CENSORED.fullmatch(cell) for cell in strays) > (~lost).sum():
-            return None
-        if strays and lost.all():
+        words = sum(not CENSORED.fullmatch(cell) for cell in strays)
+        if words > (~lost).sum() or (strays and lost.all()):
             return None
         if percent:
             self.units[j] = "%"
@@ -197,14 +196,11 @@ class Converter:
             return values
         written = {"," if "," in cells[row] else "." for row in unsure}
         marks = shown or self.marks
-        if len(shown) == 2 and len(written) == 1:
-            marks = (
-                written
-                if proof[min(written)].sum() >= proof[max({*".,"} - written)].sum()
-                else shown
-            )
-        if not marks and (written == {"."} or (written == {","} and self.sep == ";")):
-            marks = written
+        if len(written) == 1:
+            (mark,) = written
+            commoner = len(shown) == 2 and proof[mark].sum() == max(map(np.sum, proof.values()))
+            if commoner or (not marks and (mark == "." or self.sep == ";")):
+                marks = written
         if len(marks) != 1:
             row = unsure[0]
             raise _Ambiguous(
@@ -264,12 +260,15 @@ class Converter:
     ) -> None:
         """Make full times of a column of clock times that follows a column of days."""
         sample = [cell for cell in cells[:200] if cell not in self.absent]
-        clocks = sum(map(is_clock, sample)) > len(sample) / 2
         timed = re.search("(?i)time|zeit|heure|hora|hour|utc|^column", name)
-        if clocks and timed and not has_clock(days):
+        if _mostly(CLOCK, sample) and timed and not has_clock(days):
             elapsed = read_clocks(cells)
             done[j] = days + elapsed
             self.report(name, cells, np.isnat(elapsed), "a time")
+
+
+def _mostly(pattern: re.Pattern[str], cells: list[str]) -> bool:
+    return sum(bool(pattern.fullmatch(cell)) for cell in cells) > len(cells) / 2
 
 
 def _floats(cells: Sequence[str], decimal: str) -> np.ndarray:

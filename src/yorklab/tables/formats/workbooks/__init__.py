@@ -12,11 +12,11 @@ from decimal import Decimal
 
 import pandas as pd
 
-from yorklab.tables.columns.names import affix, is_uncertainty, words
+from yorklab.tables.columns.names import affix, has_word, is_uncertainty
 from yorklab.tables.formats.workbooks.opening import OLE, ZIP, Book, Cells, Percentage, open_book
-from yorklab.tables.messages import quote, some
+from yorklab.tables.messages import quote, quoted
 from yorklab.tables.options import Options
-from yorklab.tables.text.cells import decimal_mark, kind
+from yorklab.tables.text.cells import decimal_mark, has_value, kind
 from yorklab.tables.text.parsing import read_lines
 from yorklab.tables.text.sections import worth
 from yorklab.tables.text.splitting import join
@@ -53,8 +53,8 @@ def read_workbook(data: bytes, options: Options) -> pd.DataFrame:
         as_text = replace(options, sep="\t", decimal=decimal, sheet=choice)
         table = read_lines(lines or [""], as_text, name + _WITHIN)
     except ValueError as error:
-        others = [quote(other) for other in names if other != name]
-        hint = f". Other sheets, to choose with sheet=: {some(others)}" if others else ""
+        others = [other for other in names if other != name]
+        hint = f". Other sheets, to choose with sheet=: {quoted(others)}" if others else ""
         raise ValueError(f"Sheet {quote(name)}: {error}{hint}") from None
     table.attrs["sheet"] = choice or name
     return table
@@ -68,7 +68,7 @@ def _first_table(book: Book, notes: list[str]) -> tuple[str, Cells]:
         cells = book.read(name)
         rows = [[_text(cell, None) for cell in row] for row in cells[:100]]
         heading = next((row for row in rows if sum(map(bool, row)) > 1), [])
-        rows = [row for row in rows if "value" in map(kind, row)]
+        rows = [row for row in rows if has_value(row)]
         several, weight = worth(heading, rows, len(rows))
         weight = (weight + len(rows) / 10) * (1 if several else 0.05) + bool(cells) / 1000
         if weight > 10 * best[0]:
@@ -78,9 +78,9 @@ def _first_table(book: Book, notes: list[str]) -> tuple[str, Cells]:
     _, name, cells = best
     if not name:
         raise ValueError("The workbook has no sheet of cells")
-    if others := [quote(other) for other in shown if other != name]:
+    if others := [other for other in shown if other != name]:
         notes.append(
-            f"Read the sheet {quote(name)}. The workbook also has {some(others)}; "
+            f"Read the sheet {quote(name)}. The workbook also has {quoted(others)}; "
             "choose one with sheet=."
         )
     return name, cells
@@ -100,7 +100,7 @@ def _show_percentages(cells: Cells, notes: list[str]) -> None:
         above = [row[j] for row in cells[:first] if j < len(row)]
         headings[j] = " ".join([c for c in above if isinstance(c, str) and kind(c) == "word"][-2:])
     for j, heading in sorted(headings.items(), key=lambda item: is_uncertainty(item[1])):
-        stated = "%" in heading or bool({"pct", "percent"} & set(words(heading)))
+        stated = "%" in heading or has_word(heading, "pct", "percent")
         absolute = j - 1 in fractions or any(affix(heading, other) for other in fractions.values())
         if not stated and (absolute or not is_uncertainty(heading)):
             fractions[j] = heading
@@ -110,7 +110,7 @@ def _show_percentages(cells: Cells, notes: list[str]) -> None:
                 shown = Decimal(repr(row[j])) * 100
                 row[j] = float(shown) if stated else _Shown(shown)
     if fractions:
-        named = some([quote(heading) for heading in fractions.values()])
+        named = quoted(fractions.values())
         notes.append(
             f"Cells formatted as percentages are read as fractions, 5% as 0.05, in {named}."
         )

@@ -4,7 +4,7 @@ import posixpath
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import product
 from typing import IO, Literal
 from xml.etree import ElementTree
@@ -15,7 +15,7 @@ from yorklab.tables.source import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_LINES
 MAX_UNPACKED = 5 * MAX_BYTES
 Shown = Literal["percentage", "duration", "date"]
 #: For a sheet's name, the row, column and format of the cells whose format matters.
-Formats = Callable[[str], Iterator[tuple[int, int, Shown]]]
+Formats = Callable[[str], Iterable[tuple[int, int, Shown]]]
 
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Za-z]+)(\d+)[^>]*(?<!/)>")
 _SHARED_TEXT = re.compile(rb"t=[\"']s[\"'][^>]*>\s*<(?:\w+:)?v>\s*(\d+)")
@@ -82,9 +82,9 @@ def _xlsx_formats(archive: zipfile.ZipFile, paths: dict[str, str]) -> tuple[Form
         for sheet in find("xl/workbook.xml", "sheet")
     }
 
-    def formats(name: str) -> Iterator[tuple[int, int, Shown]]:
+    def formats(name: str) -> Iterable[tuple[int, int, Shown]]:
         if not styles:
-            return iter(())
+            return []
         found, row, column = [], 0, 0
 
         def start(tag: str, attributes: dict[str, str]) -> None:
@@ -101,7 +101,7 @@ def _xlsx_formats(archive: zipfile.ZipFile, paths: dict[str, str]) -> tuple[Form
         parser.StartElementHandler = start
         path = posixpath.normpath(posixpath.join("/xl", sheets[name]))[1:]
         parser.ParseFile(archive.open(paths[path.lower()]))
-        return iter(found)
+        return found
 
     settings = find("xl/workbook.xml", "workbookPr")
     return formats, any(setting.get("date1904") in ("1", "true") for setting in settings)
