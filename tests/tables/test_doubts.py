@@ -196,3 +196,48 @@ def test_easotope_headings():
 def test_deltas_in_capitals():
     wanted = ["d45", "d46", "d47", "D47"]
     assert roles(guess_columns(table("D45|D46|D47"), wanted), wanted) == "D45|D46|D47|"
+
+
+@pytest.mark.parametrize(
+    ("names", "expected", "doubt"),
+    [
+        ("x|y|y_err_permil", "x||y|y_err_permil|", "'y_err_permil' is in ‰, but 'y' names no"),
+        ("x|2SE (ppm)|y", "x|2SE (ppm)|y||", "is in ppm"),
+        ("x (ppm)|sx (ppm)|y", "x (ppm)|sx (ppm)|y||", None),
+        ("x (Ma)|sx (ka)|y", "x (Ma)||y||", "The part 'ka'"),
+        ("x_mg|x_err_µg|y", "x_mg||y||", "The part 'ug'"),
+        ("x (µg)|sx (ug)|y", "x (µg)|sx (ug)|y||", None),
+        ("x|column 2|y", "x||y||", "'column 2' looks like an uncertainty"),
+        ("x|y|y_FWHM", "x||y||", "'y_FWHM' looks like an uncertainty"),
+        ("x|y|y_2SDM", "x||y|y_2SDM|", None),
+        ("X|Y|EC|OC", "X||Y||", "went before 'EC', 'OC'"),
+        ("x|x SD (n=3)|y|y err (K)", "x|x SD (n=3)|y|y err (K)|", None),
+        ("x|sx|y|sy|rho (Wetherill)", "x|sx|y|sy|rho (Wetherill)", "only for where it stands"),
+        ("x|sx|y|sy|rho[C,D]", "x|sx|y|sy|", "looks like a correlation"),
+    ],
+)
+def test_units_and_remarks_in_names(names, expected, doubt):
+    guess = guess_columns(table(names), LINE)
+    assert roles(guess) == expected
+    assert doubt in " ".join(guess.doubts) if doubt else not guess.doubts
+
+
+def test_the_usual_unit_of_a_quantity_raises_no_doubt():
+    data = table("CO2|CO2_sd_ppm|d13C|d13C_sd_permil")
+    guess = guess_columns(data, ["c", "eps", "delta", "eta"])
+    assert guess.kinds == {"eps": "1σ", "eta": "1σ"} and not guess.doubts
+
+
+@pytest.mark.parametrize("name", ["column 4", "Unnamed: 3", "PM2.5_sd", "K_err", "SD (n = 10)"])
+def test_digits_and_letters_that_say_nothing_of_the_size(name):
+    assert sigma_kind(name) == sigma_kind(name, "column 1") == "1σ"
+
+
+def test_a_chosen_name_that_is_not_understood_is_given_by_role():
+    guess = guess_columns(table("x|x_3sd|y|y_3sd"), LINE, given={"sy": "y_3sd"})
+    assert guess.unclear == {"sy": guess.doubts[1]} and "'y_3sd'" in guess.doubts[1]
+
+
+def test_row_numbers_called_x_are_a_guess():
+    guess = guess_columns(table("X|old|new", X=range(1, 7)), LINE, given={"y": "new"})
+    assert guess.doubts == ("x = 'X' is a guess from its name.",)

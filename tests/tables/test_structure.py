@@ -194,3 +194,34 @@ def test_times_in_parts_or_packed(names, first, second):
 )
 def test_no_times_are_made_of_other_numbers(text):
     assert "datetime" not in read(text)
+
+
+@pytest.mark.parametrize("sign", ["±", "+/-"])
+@pytest.mark.parametrize("names", ["A,,,B,,", "A,±,,B,±,", "A,,sd,B,,sd", ""])
+def test_a_sign_in_a_column_of_its_own(names, sign):
+    rows = "".join(f"{n}.5,{sign},0.1{n},{n * n}.2,{sign},0.2{n}\n" for n in range(6))
+    table = read(f"{names}\n{rows}")
+    guess = guess_columns(table, ["x", "sx", "y", "sy"])
+    assert list(guess.columns.values()) == list(table.columns[[0, 2, 3, 5]])
+    assert guess.kinds == {"sx": "1σ", "sy": "1σ"}
+
+
+@pytest.mark.parametrize(
+    ("line", "sep", "name", "note"),
+    [
+        ("LI-7000 2019 07 5581", " ", "column 1", "Left out line 1"),
+        ("Calibration run no 7", " ", "Calibration", "although it holds numbers"),
+        ("nm,400,500,600", ",", "nm", None),
+    ],
+)
+def test_a_first_line_of_words_and_whole_numbers(line, sep, name, note):
+    rows = "".join(f"{n}.5 0.1{n} {n * n}.2 0.2{n}\n" for n in range(8))
+    table = read(f"{line}\n{rows.replace(' ', sep)}")
+    assert (table.columns[0], len(table)) == (name, 8)
+    assert note in notes(table) if note else not notes(table)
+
+
+@pytest.mark.parametrize("text", ["Errors are given in percent", "# relative errors", ",%"])
+def test_a_caption_on_percent_is_noted(text):
+    assert "counts as absolute" in notes(read(f"{text}\ny,y_err\n{ROWS}"))
+    assert "absolute" not in notes(read(f"{text}\ny,y_err %\n{ROWS}"))

@@ -67,14 +67,11 @@ def settle(
         if role not in found:
             continue
         column = found[role]
-        unclear = [
-            d for d in doubts if "not understood" in d and repr(column)[:40].rstrip("'") in d
-        ]
         if kind := getattr(a, f"{role}_kind"):
-            kind = re.sub(r"^([\d.]+)[sσ] ?(%?)$", r"\1σ \2", kind).strip()
-            doubts = [d for d in doubts if d not in unclear and "they differ" not in d]
-        elif role in named and role not in guess.kinds:
-            raise ValueError(f"{unclear[0]} Say what it holds, as in --{role}-kind 2s")
+            kind = re.sub(r"(?i)^([\d.]+)[a-zσ]* ?(%?)$", r"\1σ \2", kind).strip()
+            doubts = [d for d in doubts if d != guess.unclear.get(role) and "they differ" not in d]
+        elif role in guess.unclear:
+            raise ValueError(f"{guess.unclear[role]} Say what it holds, as in --{role}-kind 2s")
         kind = kind or guess.kinds.get(role, "1σ")
         said[role] += f" ({kind})"
         if kind != "1σ":

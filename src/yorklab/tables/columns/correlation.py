@@ -31,6 +31,12 @@ def pair_words(name: str) -> list[str]:
     return [word for word in parts if word and not _LINK.fullmatch(word)]
 
 
+def has_remark(name: str) -> bool:
+    """Whether a rho's one other word cannot name a pair, as in "rho (Wetherill)"."""
+    parts = pair_words(name)
+    return name.lower().startswith("rho") and len(parts) == 1 and not _AXES.fullmatch(parts[0])
+
+
 def names_pair(name: str, x: str, y: str, measured: list[str]) -> bool:
     """Whether `name` names x and y: in full, by their masses, or by their places in `measured`."""
     parts = pair_words(name)

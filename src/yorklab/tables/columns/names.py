@@ -6,7 +6,7 @@ from functools import lru_cache
 
 # The words of an uncertainty's name.
 SPREAD = (
-    r"sigma|sig|stdev|stddev|stderr|sterr|std|sdev|sd|sem|se|rsd|rse|erreur|errors?|err|"
+    r"sigma|sig|stdev|stddev|stderr|sterr|std|sdev|sdm|sd|sem|se|rsd|rse|erreur|errors?|err|"
     r"uncertaint(?:y|ies)|uncert|unc|precision|fehler|unsicherheit|incert[a-z]+"
 )
 VARIANCE = r"variance|vari|var"

@@ -23,7 +23,7 @@ _BULK = {
 _DELTAS = ("d45", "d46", "d47", "d48", "d49", "D17O", "D47", "D48", "D49")
 ISOTOPES = (*_BULK, *_DELTAS, "D47raw", "D48raw", "D49raw")
 
-_METHOD = r"(?:thermal(?:optical)?|pm25|pm10|fine|conc[a-z]*|to[rt]|lc|f)*"
+_METHOD = r"(?:thermal(?:optical)?|pm\d*|fine|conc[a-z]*|to[rt]|lc|f)*"
 #: Patterns for a name's stem, best first.
 QUANTITIES = {
     "c": (

@@ -7,16 +7,17 @@ from dataclasses import dataclass
 import pandas as pd
 
 from yorklab._base import one_of
-from yorklab.tables.columns.correlation import names_pair, pair_words
+from yorklab.tables.columns.correlation import has_remark, names_pair, pair_words
 from yorklab.tables.columns.names import affix, has_word, stem, words
 from yorklab.tables.columns.quantities import ISOTOPES, LABELS, QUANTITIES, by_name, by_word
 from yorklab.tables.columns.survey import Survey
-from yorklab.tables.columns.uncertainty import SigmaKind, is_limit, sigma_kind
+from yorklab.tables.columns.uncertainty import SigmaKind, is_limit, lone_scale, sigma_kind
 from yorklab.tables.messages import quote, quoted
 from yorklab.tables.text.dates import has_clock
 
 _ERRORS = {"sx": "x", "sy": "y", "wx": "x", "wy": "y", "eps": "c", "eta": "delta"}
 _SYMBOLS = {"eps": "eps|epsilon|ε", "eta": "eta|η"}
+_LIKE_SPREAD = r"[usd]|moe|mad|hw|halfwidth|iqr|fwhm|err\w+"
 _LIKE_CORRELATION = re.compile(r"(rho|cov(ar\w*)?)([xyz]{2})?\b")
 ROLES = (*QUANTITIES, "r", *_ERRORS, "time", *LABELS, *ISOTOPES)
 
@@ -36,12 +37,15 @@ class Guess:
         Sentences to show beside the result.
     candidates : tuple of str
         The columns among which x or y was picked with no evidence; empty if there was no choice.
+    unclear : dict
+        For each role that so lacks a kind, the one of the `doubts` that says why.
     """
 
     columns: dict[str, str]
     kinds: dict[str, SigmaKind]
     doubts: tuple[str, ...]
     candidates: tuple[str, ...]
+    unclear: dict[str, str]
 
 
 class Search(Survey):
@@ -69,6 +73,7 @@ class Search(Survey):
         self.kinds: dict[str, SigmaKind] = {}
         self.doubts: list[str] = []
         self.candidates: list[str] = []
+        self.unclear: dict[str, str] = {}
         self.refused: set[str] = set()  # columns that a doubt already explains
 
     def run(self) -> Guess:
@@ -93,7 +98,7 @@ class Search(Survey):
                 del columns[role]
         kinds = {role: kind for role, kind in self.kinds.items() if role in columns}
         doubts = tuple(dict.fromkeys(self.doubts))
-        return Guess(columns, kinds, doubts, tuple(self.candidates))
+        return Guess(columns, kinds, doubts, tuple(self.candidates), self.unclear)
 
     def free(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name not in self.found.values()]
@@ -119,7 +124,8 @@ class Search(Survey):
         if quantity == "c" and "ch4" in stem(str(self.found.get("delta", self.found.get("y")))):
             pool = [name for name in pool if "co2" not in stem(name)]
         if best := next(filter(None, map(self.free, by_name(quantity, pool))), []):
-            return best, best[0] == "C" or stem(best[0]) == "d"
+            rows = best[0] == "X" and self.rank("X") > 0 and "Y" not in pool  # as R names them
+            return best, rows or best[0] == "C" or stem(best[0]) == "d"
         return [name for name in by_word(quantity, self.free(pool)) if self.rank(name) < 2], True
 
     def take_named(self, role: str, quantity: str) -> None:
@@ -130,13 +136,20 @@ class Search(Survey):
 
     def axes(self) -> None:
         """Fill in x and y where no column is called that: by a known pair, or else by position."""
-        if self.order == self.numeric and all(re.fullmatch(r"column \d+", n) for n in self.order):
+        if self.order == self.numeric and all(map(_nameless, self.order)):
             self.without_names()
         for pair in ("ec", "oc"), ("c", "delta"):
             xs, ys = (self.named(quantity)[0] for quantity in pair)
-            if xs and ys and stem(ys[0]) != "d" and not {"x", "y"} & self.found.keys():
+            if not (xs and ys) or stem(ys[0]) == "d" or {"x", "y"} & self.given.keys():
+                continue
+            if not {"x", "y"} & self.found.keys():
                 self.take_named("y", pair[1])
                 self.take_named("x", pair[0])
+            elif axes := [name for name in self.found.values() if stem(name) in ("x", "y")]:
+                self.doubts.append(  # they may be places on a map
+                    f"By their names, {quoted(axes)} went before {quoted([xs[0], ys[0]])}: "
+                    "check which are to be fitted."
+                )
         if roles := [role for role in "xy" if role not in self.found]:
             self.by_position(roles)
         x, y = (str(self.found.get(axis, "")) for axis in "xy")
@@ -198,6 +211,7 @@ class Search(Survey):
                 kind = sigma_kind(*described)
             except ValueError as error:
                 self.refuse(name, f"{error}" + ("." if settled else ". It was not used."))
+                self.unclear |= {role: self.doubts[-1]} if settled else {}
                 continue
             if is_limit(*described):
                 use = "taken as 2σ" if settled else "not used"
@@ -215,6 +229,11 @@ class Search(Survey):
                     self.doubts.append(
                         f"{quote(name)} is far larger than {quote(measured)} itself. Is it in "
                         "percent, in ppm, or in units of the last digit?"
+                    )
+                elif unit := lone_scale(*described):
+                    self.doubts.append(
+                        f"{quote(name)} is in {unit}, but {quote(measured)} names no such unit. "
+                        f"If that means {unit} of the value, convert the column to percent."
                     )
                 return
 
@@ -235,7 +254,10 @@ class Search(Survey):
 
         names = list(filter(belongs, self.correlations))
         several = len(self.measured) > 2 * len(self.correlations) and not plain
-        if self.take("r", names) and several and not pair_words(self.found["r"]):
+        unsure = several and not any(map(pair_words, names[:1]))
+        if not names and self.measured in ([x, y], [y, x]) and len(self.correlations) == 1:
+            names, unsure = list(filter(has_remark, self.correlations)), True
+        if self.take("r", names) and unsure:
             self.doubts.append(
                 f"{quote(self.found['r'])} was taken as the correlation of {quote(x)} and "
                 f"{quote(y)} only for where it stands."
@@ -260,9 +282,13 @@ class Search(Survey):
         names = self.owned_by("", *(self.found[axis] for axis in axes)) if axes else []
         if axes - {_ERRORS.get(role) for role in self.found}:
             names += [name for name, owner in self.owners.items() if self.free([owner])]
-            short = [re.escape(stem(str(self.found[axis]))) for axis in axes]
-            hinted = re.compile(rf"[ds]({'|'.join(short)})|({'|'.join(short)})([usd]|moe|mad|hw)")
+            short = "|".join(re.escape(stem(str(self.found[axis]))) for axis in axes)
+            hinted = re.compile(rf"[ds]({short})|({short})({_LIKE_SPREAD})")
             names += [name for name in self.values if hinted.fullmatch(stem(name))]
+            for axis in sorted(axes):  # as under a heading that spans two columns
+                name = self.found[axis]
+                after = self.order[self.order.index(name) + 1 :][:1] if name in self.values else []
+                names += [n for n in after if n in self.values and _nameless(n) > _nameless(name)]
         self.mention(names, "an uncertainty")
         by_size = {kind[0]: self.found[role] for role, kind in self.kinds.items() if role in roles}
         if {"1", "2"} <= by_size.keys():
@@ -285,3 +311,7 @@ class Search(Survey):
         if names := [name for name in self.free(dict.fromkeys(names)) if name not in self.refused]:
             verbs = ("looks", "was") if len(names) == 1 else ("each look", "were")
             self.doubts.append(f"{quoted(names)} {verbs[0]} like {what}, but {verbs[1]} not used.")
+
+
+def _nameless(name: str) -> bool:
+    return bool(re.fullmatch(r"column \d+", name))

@@ -18,6 +18,11 @@ _COUNTER = re.compile(
 _SETTING = re.compile(r"alt|altitude|elev|elevation|counts?|mn|mo|dy|hr")
 
 
+def _is_sign(column: pd.Series) -> bool:
+    cells = set(map(str, column[:100].dropna())) if column.dtype.kind == "O" else set()
+    return bool(cells) and cells <= {"±", "+/-", "+-", "+/−"}
+
+
 class Survey:
     """The columns of a table that hold numbers, or would if the reader had been told how."""
 
@@ -37,8 +42,13 @@ class Survey:
             n for n in self.numeric if is_correlation(n) and not self.numbers(n).abs().median() > 1
         ]
         others = [name for name in self.numeric if name not in self.correlations]
-        self.values = [name for name in others if not is_uncertainty(name)]
-        self.spreads = [name for name in others if is_uncertainty(name)]
+        self.signed = {  # a value, a column of nothing but ±, and then its uncertainty
+            after: before
+            for before, sign, after in zip(self.order, self.order[1:], self.order[2:], strict=False)
+            if _is_sign(self.columns[sign]) and before in others and after in others
+        }
+        self.spreads = [name for name in others if is_uncertainty(name) or name in self.signed]
+        self.values = [name for name in others if name not in self.spreads]
 
     def with_unit(self, name: str) -> str:
         unit = self.units.get(name, "")
@@ -55,7 +65,9 @@ class Survey:
         for name in self.spreads + self.values:
             whole = stem(name)
             found = [stems[part] for part in stems if part in whole and affix(name, stems[part])]
-            if found:  # of several with that name, the nearest before it
+            if name in self.signed:
+                owners[name] = self.signed[name]
+            elif found:  # of several with that name, the nearest before it
                 part = stem(max(found, key=lambda other: len(stem(other))))
                 before = [n for n in self._before(name) if stem(n) == part]
                 owners[name] = before[-1] if before else stems[part]

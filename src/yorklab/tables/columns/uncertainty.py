@@ -16,9 +16,10 @@ SIGMA_KINDS: tuple[SigmaKind, ...] = get_args(SigmaKind)
 
 _PIECE = re.compile(rf"{QUALIFIER}|{WEIGHT}|{SPREAD}|{VARIANCE}|{OPEN}|x10+|\d+x?|cv|[suew]")
 _GLUED = re.compile(rf"(?<![\do])\dx?(?:{SPREAD}|s)$|^(?:{SPREAD})x?\d$")
-_NOT_MARKS = re.compile(  # units, and ratios such as 7/6
+_NOT_MARKS = re.compile(  # units, ratios such as 7/6, counts, and the numbers of nameless columns
     rf"{names.PER_VOLUME.pattern}|\b(?:[kc]?m|s|h|d|yr|k?g|l|mol)\^?[-−][123]\b|(?<=m)\^[23]|"
-    r"\d+/\d+|\b1/[a-z]{1,3}\b|\b(?:wt|mol|vol|at)\.?\s*%",
+    r"\d+/\d+|\b1/[a-z]{1,3}\b|\b(?:wt|mol|vol|at)\.?\s*%|(?<![a-z])n ?= ?\d+|pm ?2[._]5|"
+    r"(?-i:(?<![A-Z])K(?![A-Za-z\d]| ?=))|^(?:column|unnamed:) \d+",
     re.IGNORECASE,
 )
 _LEVEL = re.compile(
@@ -33,7 +34,10 @@ _PER_CENT = re.compile(
 )
 _INVERSE = re.compile(r"(?i)1\s*/\s*(\(?(σ|s)\w*\)?\s*(\^?2|²)|var)|inv(erse)?[\W_]*var")
 _SQUARE = re.compile(r"(σ|sigma)\s*(\^2|²)")
-_SCALE = re.compile(r"pp[mbt]|‰|per ?mil", re.IGNORECASE)
+_SCALE = re.compile(r"pp[mbt]|‰|per[ _]?mil", re.IGNORECASE)
+_PREFIXED = re.compile(r"[(\[_] ?([GMkcmµμunp]?)(g|mol|m|s|a|yr|V|A|Pa|Bq|[lL])(?![A-Za-z.])")
+#: The names of what is usually given in a unit, whether they say so or not.
+_USUALLY_IN = {"‰": r"(d|delta)(\d|[cnohs]\d|d$|raw|$)|c13", "pp": r"co2|ch4|n2o|^x?co$|conc|^c$"}
 
 
 def sigma_kind(column_name: str, of: str | None = None) -> SigmaKind:
@@ -131,14 +135,23 @@ def _marks(name: str, measured: str) -> str:
     return " ".join(m for m in marks if own or not re.fullmatch(r"(?!10|19\d$|[69]\d)\d{2,}", m))
 
 
+def _scales(name: str) -> set[str]:
+    return {unit.lower() if unit[:2].lower() == "pp" else "‰" for unit in _SCALE.findall(name)}
+
+
 def _other_scale(name: str, measured: str) -> list[str]:
-    """A unit such as ppm that the measurement does not share: 87Sr/86Sr is not in ppm."""
-    mine, theirs = (
-        {unit.lower() if unit[:2].lower() == "pp" else "‰" for unit in _SCALE.findall(text)}
-        for text in (name, measured)
-    )
+    """A unit that is not the measurement's: 87Sr/86Sr is not in ppm, nor an age in Ma in ka."""
     ratio = re.match(r"[^δΔ∆d]*\d\d[A-Za-z]*/[A-Za-z]*\d\d", measured)
-    return sorted(mine - theirs) if theirs or ratio else []
+    found = _scales(name) - _scales(measured) if _scales(measured) or ratio else set()
+    mine, theirs = (set(_PREFIXED.findall(re.sub("[µμ]", "u", text))) for text in (name, measured))
+    bases = {base for _, base in theirs - mine}
+    return sorted(found | {prefix + base for prefix, base in mine - theirs if base in bases})
+
+
+def lone_scale(name: str, measured: str) -> str:
+    """A ppm or ‰ that only the uncertainty names, so that it may be relative; or else ""."""
+    units = sorted(_scales(name) - _scales(measured))
+    return next((u for u in units if not re.search(_USUALLY_IN[u[:2]], names.stem(measured))), "")
 
 
 def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array:

@@ -67,7 +67,12 @@ def find_layout(text: Text, options: Options) -> Layout:
     data = [i for i, row in rows.items() if layout.is_data(row)]
     wild = []
     for i in data[:3] if given is None and len(data) > 3 else ():
-        if not _is_wild(rows[i], [rows[k] for k in data[2:100] if k > i], layout):
+        # A word among whole numbers, with no names below it: names if in order, else a title.
+        mixed = not wild and data[:2] == list(rows)[:2] and _may_be_names(layout, rows[i])
+        if mixed and _is_series(rows[i]):
+            break
+        title = mixed and sep == " " and sum(map(str.isdigit, rows[i])) > 1
+        if not (title or _is_wild(rows[i], [rows[k] for k in data[2:100] if k > i], layout)):
             break
         wild.append(data.pop(0))
         del rows[i]
@@ -97,6 +102,12 @@ def find_layout(text: Text, options: Options) -> Layout:
             options.notes.append(
                 f"The column names were taken from line {layout.header + 1}. If they are on the "
                 f"line above, pass header={layout.header}."
+            )
+        numbered = any(map(str.isdigit, layout.names)) and len(layout.names) == layout.width
+        if given is None and numbered and (sep == " " or not _is_series(layout.names)):
+            options.notes.append(
+                f"The column names were taken from line {layout.header + 1}, although it holds "
+                f"numbers: {quote(line)}. If that is a title, delete it."
             )
     marked = all_marked(layout.names)
     layout.names = [name[1:] if marked else unmark(name) for name in layout.names]
@@ -179,8 +190,18 @@ def _find_header(layout: Layout, text: Text, rows: dict[int, Row], above: list[i
         if sep != " " and len(named) > 1 and not has_value(named):
             return i if layout.tally(rows[i])["word"] else None
     i, row = next(iter(rows.items()))
+    return i if _may_be_names(layout, row) else None
+
+
+def _may_be_names(layout: Layout, row: Row) -> bool:
     whole = all(cell.isdigit() for cell in row if kind(cell) == "value")
-    return i if len(row) == layout.width and whole and layout.tally(row)["word"] else None
+    return len(row) == layout.width and whole and bool(layout.tally(row)["word"])
+
+
+def _is_series(row: Row) -> bool:
+    """Whether a row's whole numbers rise or fall throughout, as wavelengths or years do."""
+    numbers = [int(cell) for cell in row if re.fullmatch(r"[0-9]{1,18}", cell)]
+    return len({(a < b) - (a > b) for a, b in pairwise(numbers)}) == 1
 
 
 def _merit(layout: Layout, row: Row) -> tuple[int, bool, bool]:

@@ -37,6 +37,12 @@ _SIZE = re.compile(
     r"95 ?% ?(?:c[il]\b|conf\w*)|\bk ?= ?2\b",
     re.IGNORECASE,
 )
+_RELATIVE = re.compile(
+    r"\b(?:error|uncertaint)[a-z ]{1,40}\b(?:per ?cent|relative)\b|"
+    r"\b(?:error|uncertaint)[a-z ]{1,40} \(?%|\brelative (?:error|uncertaint)\w*|"
+    r"(?<=[,;\t])%(?![^,;\t])",  # a cell of its own, above a name
+    re.IGNORECASE,
+)
 _CELLS_AT_ONCE = 500_000
 #: What pandas needs to round numbers correctly, which it does unasked from version 3.1.
 EXACT: dict[str, str] = {}
@@ -80,18 +86,22 @@ def read_lines(lines: list[str], options: Options, prefix: str = "") -> pd.DataF
 
 
 def _note_caption(text: Text, layout: Layout, notes: list[str]) -> None:
-    """Point to a title or footnote that speaks of 2σ, if an uncertainty's own name does not."""
+    """Point to a title or footnote on 2σ or percent, if an uncertainty's own name is silent."""
     described = map(" ".join, zip_longest(layout.names, layout.units, fillvalue=""))
-    plain = [name.strip() for name in described if is_uncertainty(name)]
-    plain = [name for name in plain if not (_SIZE.search(name) or re.search("1 ?[σsS]|err2", name))]
+    names = [name.strip() for name in described if is_uncertainty(name)]
     below = [i for i in text.wordy[-100:] if layout.start <= i < len(text.lines)]
-    for i in [*range(min(layout.header or 0, 300)), *below] if plain else ():
-        if said := _SIZE.search(text.lines[i][:2000]):
-            notes.append(
-                f"Line {i + 1} speaks of {quote(said[0])}, but the name {quote(plain[0])} does "
-                "not: it counts as 1σ unless you say otherwise."
-            )
-            return
+    for caption, stated, taken in (
+        (_SIZE, rf"{_SIZE.pattern}|1 ?[σs]|err2", "1σ"),
+        (_RELATIVE, "%|pct|perc|rel|rs[de]|abs", "absolute"),
+    ):
+        plain = [name for name in names if not re.search(stated, name, re.IGNORECASE)]
+        for i in [*range(min(layout.header or 0, 300)), *below] if plain else ():
+            if said := caption.search(text.lines[i][:2000]):
+                notes.append(
+                    f"Line {i + 1} speaks of {quote(said[0])}, but the name {quote(plain[0])} "
+                    f"does not: it counts as {taken} unless you say otherwise."
+                )
+                break
 
 
 def _keep_numbered_samples(lines: list[str], sep: str) -> None:

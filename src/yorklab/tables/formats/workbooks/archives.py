@@ -50,7 +50,7 @@ def inspect(archive: zipfile.ZipFile) -> tuple[Formats, bool]:
     ods = _inspect_ods(archive.open("content.xml"), size) if "content.xml" in paths else None
     shared = b"".join(archive.read(paths[p]) for p in paths if p.endswith("sharedstrings.xml"))
     lengths = list(map(len, re.split(rb"<(?:\w+:)?si\b", shared)))[1:]
-    for path in set(paths.values()) - {"content.xml"}:
+    for path in sorted(set(paths.values()) - {"content.xml"}):
         with archive.open(path) as file:
             rows, columns, end = 0, 0, b""
             while block := file.read(1 << 20):
