@@ -5,6 +5,7 @@ import pytest
 
 import yorklab as yl
 from yorklab.lines.fitting import make_recipe
+from yorklab.lines.limits import covers
 from yorklab.lines.notes import notes
 from yorklab.lines.solution import solve
 
@@ -111,6 +112,21 @@ def test_measured_weights():
     assert fitted.notes == () and yl.fit(x, y, 0, 0.4 * x).notes == ()
     for sy in model, (0.2 * y).round(2):
         assert f"to slope {fitted.slope:.4g}" in said(yl.fit(x, y, 0, sy))
+
+
+@pytest.mark.parametrize("weights_at", ["measured", "fitted"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_with_a_detection_limit_the_limits_hold_or_there_is_a_note(weights_at, sign):
+    rng, true = np.random.default_rng(4), np.multiply.outer([sign, 4], yl.studies.sine())[:, None]
+    for alpha in 0.05, 0.5, 1:
+        model = yl.errors.DetectionLimit(1, alpha)
+        x, y = true + model(true) * rng.standard_normal((2, 300, 120))
+        fits = solve(make_recipe(weights_at=weights_at), x, y, model, model, np.zeros((1, 120)))
+        noted = np.array(list(map(bool, notes(fits))))
+        if alpha == 1 or (alpha == 0.5 and weights_at == "measured"):
+            assert noted.mean() > 0.95
+        else:  # less two standard errors of the simulation
+            assert noted.mean() < 0.03 and covers(fits, 0.0, 0.0).mean() > 0.93 - 0.03
 
 
 def test_fitted_weights_with_large_errors_give_a_line_and_a_caveat():

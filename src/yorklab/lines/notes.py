@@ -12,6 +12,7 @@ import numpy as np
 
 from yorklab.lines import batch, outliers
 from yorklab.lines.errors import Linear
+from yorklab.lines.limits import estimate
 from yorklab.lines.methods import METHODS
 from yorklab.lines.residuals import survey
 from yorklab.lines.solution import NO_OBSERVED, Solution
@@ -149,15 +150,17 @@ def _measured_weights(solution: Solution) -> Found:
         )
         refit = replace(recipe, fitted=True, margin=0.0)
         old, new = part.line, refit.estimate(part.x, part.y, sx, sy, part.given[2])[0]
-        moved = (new.slope - old.slope) ** 2 > old.slope_variance
-        if not recipe.through:
-            for x in 0.0, old.pivot:
-                moved |= (new.at(x) - old.at(x)) ** 2 > old.variance_at(x)
+        moved = np.zeros(len(sets))
+        for at in [None] if recipe.through else [None, 0.0, old.pivot]:
+            value, se = estimate(old, at)
+            with np.errstate(all="ignore"):
+                moved = np.fmax(moved, abs(estimate(new, at)[0] - value) / se)
         how = "Use" if modelled else "Give the uncertainties as yl.errors.Linear(relative=…), with"
-        for k in moved.nonzero()[0]:
+        for k in (moved > 0.5).nonzero()[0]:  # limits that are off by that hold 92%
+            far = "more than" if moved[k] > 1 else "over half"
             note = (
                 "Weights from measured values favour points that came out low. Fitted weights "
-                f"would move the line by more than its error, to slope {new.slope[k]:.4g} and "
+                f"would move the line by {far} its error, to slope {new.slope[k]:.4g} and "
                 f'intercept {new.intercept[k]:.4g}. {how} weights_at="fitted".'
             )
             yield sets[k], note
@@ -171,15 +174,21 @@ def _fitted_weights(solution: Solution) -> Found:
         doubt = sx * sy * np.sqrt(W * (1 - r**2))  # the σ of the adjusted x
         # With few points the line's own error moves them more, though to less effect.
         rise = np.maximum(abs(line.slope) * doubt, 0.55 * np.sqrt(line.variance_at(x)))
-        spread = np.zeros_like(W)  # the relative change in the σ of a residual
+        spread = np.zeros_like(W)  # the relative change in the σ of a residual, as x rises
         for model, at, step, factor in (
-            (solution.given[0], x, doubt, line.slope),
-            (solution.given[1], y, rise, np.ones(1)),
+            (solution.given[0], x, doubt, line.slope**2),
+            (solution.given[1], y, rise, np.copysign(1, line.slope)),
         ):
             if callable(model):
                 moved = model(at + np.copysign(step, at))
-                spread += W * factor**2 * (moved**2 - model(at) ** 2) / 2
+                spread += W * np.copysign(1, at) * factor * (moved**2 - model(at) ** 2) / 2
         noisy = np.sum(W * abs(spread), axis=1) > NOISY * W.sum(axis=1)
+        # The intercept is ΣW·pull·y. Its variance is understated by the errors of W, and more so
+        # where these go with the errors of the pull: as at the low end of a line far from x = 0.
+        tilt = -line.pivot * line.slope_variance
+        pull = line.height_variance + tilt * (x - line.pivot)
+        excess = np.vecdot(W * spread * pull, spread * pull - doubt * tilt / 2)
+        noisy |= excess > NOISY**2 * np.vecdot(W, pull**2)
     for k in noisy.nonzero()[0]:
         note = (
             "The errors are so large a part of the values that the fitted weights are themselves "
