@@ -121,6 +121,13 @@ def test_points_exactly_on_a_line(options):
     assert not fit.outliers.any() and fit.test(3, 1).loc["slope", "p_value"] < 1e-4
 
 
+def test_an_exact_line_leaves_only_the_new_measurements_error():
+    x = np.linspace(1, 10, 12)
+    found = yl.fit(x, 1 + 2 * x, method="deming", lam=1).invert(5, 1)
+    half = stats.t.ppf(0.975, 10) / 2
+    assert tuple(found.iloc[0]) == pytest.approx((2, 2 - half, 2 + half))
+
+
 def test_invert():
     ols, t = yl.fit(X, Y, method="ols"), stats.t.ppf(0.975, 8)
     s = np.sqrt(ols.residuals @ ols.residuals / 8)

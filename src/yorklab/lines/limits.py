@@ -106,7 +106,7 @@ def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array
         miss, own = y[which] - line.at(x), line.variance_at(x)
         total = own + sy[which] ** 2
         z = score.of(0 * which, line.at(x) + miss * own / total, x)
-        return np.hypot(np.where(own > 0, z, 0), miss * sy[which] / total)
+        return np.hypot(np.where(own > 1e-12 * total, z, 0), miss * sy[which] / total)
 
     with np.errstate(all="ignore"):
         x = line.reaches(y)
