@@ -148,6 +148,11 @@ class Quantity:
         return np.asarray(self.magnitude)
 
 
+def test_a_masked_covariance_is_refused():
+    with pytest.raises(ValueError, match="cov is not finite at row 5, column 5"):
+        yl.fit([1, 2, 3], [2, 4, 7], cov=np.ma.masked_equal(np.diag([1, 1, 1, 1, 1, 9999]), 9999))
+
+
 def test_units_are_not_dropped_in_silence():
     lengths = GOOD | {"x": Quantity(GOOD["x"], "meter")}
     with pytest.warns(yl.DataWarning, match="x in meter, sx in meter"):

@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 
 from yorklab._base import Array
 from yorklab.lines.batch import lowest_chi2
+from yorklab.lines.inputs import numbers
 from yorklab.lines.line import Errors, Line
 from yorklab.lines.search import near_enough
 from yorklab.lines.types import Point
@@ -24,7 +25,7 @@ MAX_POINTS = 1000
 def check(cov: ArrayLike, n: int) -> Array:
     if n > MAX_POINTS:
         raise ValueError(f"cov can be used with at most {MAX_POINTS:,} points, not {n:,}")
-    matrix = np.array(cov, float)
+    matrix = numbers("cov", cov)
     if matrix.shape != (2 * n, 2 * n):
         raise ValueError(
             f"cov must be {2 * n} × {2 * n}, for all x and then all y, but its shape is "
