@@ -124,7 +124,7 @@ class LineFit(Report):
     def mswd(self) -> float:
         """χ² per degree of freedom; near 1 if the line and the errors are right.
 
-        With `scatter=True` it is that of the fit without the scatter: small if that is needed.
+        With `scatter=True` the errors include that scatter, so it is near 1 by construction.
         """
         return float(self.solution.mswd[0])
 
