@@ -30,11 +30,11 @@ def gross(solution: Solution) -> Flags:
     # Siegel's line is the less precise, but a point far out in x drags even the spine.
     lines = spine.fit((x, y, *errors), through), start
     z, rough = (abs(survey(line, x, y, errors, bool(through)).z) for line in lines)
-    dragged = ~(np.median(z, axis=1) < 3 * np.median(rough, axis=1) + 1) | np.isnan(lines[0].slope)
+    dragged = ~(spine.median(z) < 3 * spine.median(rough) + 1) | np.isnan(lines[0].slope)
     z[dragged] = rough[dragged]
 
     stated = not (recipe.scaled or recipe.scatter)
-    apart = z > far(n) * np.maximum(1.4826 * np.median(z, axis=1, keepdims=True), stated)
+    apart = z > far(n) * np.maximum(1.4826 * spine.median(z)[:, None], stated)
     # A median of few points is too rough a scale to convict by. The others' χ² is a better one.
     dof, chi2 = solution.dof - apart.sum(axis=1), np.sum(z**2, axis=1, where=~apart)
     limit = stdtrit(dof, 1 - 0.001 / n) * np.sqrt(chi2 / dof)

@@ -38,22 +38,23 @@ def siegel(x: Array, y: Array, through: Point | None) -> Line:
     few = x, y
     if x.shape[1] > START_POINTS:
         ranks = np.linspace(0, x.shape[1] - 1, START_POINTS).round().astype(int)
-        chosen = np.argsort(x + 1j * y)[:, ranks]  # ties by y, so the order of rows is immaterial
+        tied = not np.diff(np.sort(x)).all()  # then by y too, so the order of rows is immaterial
+        chosen = np.argsort(x + 1j * y if tied else x)[:, ranks]
         few = np.take_along_axis(x, chosen, 1), np.take_along_axis(y, chosen, 1)
     slope = np.empty(len(x))
     for k in range(0, len(x), 100):
         run, rise = (a[k : k + 100, :, None] - a[k : k + 100, None] for a in few)
-        slope[k : k + 100] = _median(_median_slope(run, rise))
-    pivot = _median(x)
-    height = _median(y - slope[:, None] * (x - pivot[:, None]))
+        slope[k : k + 100] = median(_median_slope(run, rise))
+    pivot = median(x)
+    height = median(y - slope[:, None] * (x - pivot[:, None]))
     return Line.blank(len(x)).replace(slope=slope, pivot=pivot, height=height)
 
 
 def _median_slope(run: Array, rise: Array) -> Array:
-    return _median(rise / np.where(run == 0, np.nan, run))
+    return median(rise / np.where(run == 0, np.nan, run))
 
 
-def _median(values: Array) -> Array:
+def median(values: Array) -> Array:
     """Along the last axis, passing over NaN; several times quicker than NumPy's on short rows."""
     count = np.count_nonzero(values == values, axis=-1, keepdims=True)
     middle = np.concatenate([(count - 1) // 2, count // 2], axis=-1)
@@ -62,7 +63,7 @@ def _median(values: Array) -> Array:
 
 def width(z: Array) -> Array:
     """The spread of the weighted residuals, by their median absolute deviation."""
-    return 1.4826 * _median(abs(z - _median(z)[..., None]))
+    return 1.4826 * median(abs(z - median(z)[..., None]))
 
 
 def width_limit(n: int) -> float:
