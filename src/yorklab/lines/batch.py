@@ -36,6 +36,7 @@ from yorklab.lines.york import (
     moments,
     one_shape_slope,
     profile,
+    refine,
     weigh,
 )
 
@@ -53,6 +54,15 @@ def through_each(points: Points, sets: Index, pins: Array, margin: float = 0.0) 
     out, work = Line.blank(len(sets)), np.empty((6, points[0].shape[1]))
     _lowest_chi2(points, sets, pins, margin, work, np.empty((MAX_INTERVALS, 2)), out.values)
     return out
+
+
+def pinned_slopes(points: Points, sets: Index, pins: Array, starts: Array) -> Array:
+    """The slopes of `through_each`, downhill from `starts` where those are not NaN."""
+    slopes = starts.copy()
+    _downhill(points, sets, pins, np.empty((6, points[0].shape[1])), slopes)
+    if (rest := np.isnan(slopes)).any():
+        slopes[rest] = through_each(points, sets[rest], pins[rest]).slope
+    return slopes
 
 
 def equal_weights(
@@ -136,6 +146,14 @@ def _lowest_chi2(
             out[j, X0], out[j, Y0] = x0 + (X_bar + B_bar), y0 + (Y_bar + b * B_bar)
             out[j, SLOPE_VAR], out[j, Y0_VAR] = 1 / sum_Wuu, 1 / sum_W  # Eqs. 13d and 13c
             out[j, RIVAL_SLOPE], out[j, RIVAL_CHI2] = rival, rival_S
+
+
+@kernel
+def _downhill(points: Points, sets: Index, pins: Array, P: Array, slopes: Array) -> None:
+    for j in range(sets.size):
+        if math.isfinite(slopes[j]):
+            load(P, points, sets[j], pins[j, 0], pins[j, 1])
+            slopes[j] = refine(P, np.intp(0), slopes[j], -math.inf, math.inf, np.bool_(True))[0]
 
 
 @kernel

@@ -21,6 +21,7 @@ from yorklab.lines.york import COV, VARIANCE, WEIGHT, beta, centroid, load, mome
 # together, or each residual for itself.
 STATED, WIDENED, SCALED, ROBUST = range(4)
 OF_SLOPE, OF_HEIGHT, OF_LINE = range(3)
+STRONG = 0.05  # σx² over the variance of x
 
 
 @summing
@@ -166,14 +167,20 @@ class Score:
         line, solution = self.line[sets], self.solution
         if self.geometric:
             return line.slope.copy()
-        if solution.cov is None and not self.spine:
-            return batch.through_each(self.points, sets, np.column_stack([at, height])).slope
         # The turn that brings the line there at least cost, to first order.
-        turn = (at - line.pivot) * line.slope_variance / line.variance_at(at)
-        slope = line.slope + turn * (height - line.at(at))
-        start = line.replace(pivot=at, height=height, slope=slope)
-        if solution.cov is None:
+        miss, variance = height - line.at(at), line.variance_at(at)
+        slope = line.slope + (at - line.pivot) * line.slope_variance / variance * miss
+        if self.spine:
+            start = line.replace(pivot=at, height=height, slope=slope)
             return spine.descend(self.points, sets, start, slide=False).slope
+        if solution.cov is None:
+            # On a strong line, a trial within the margin that the fit found free of second minima
+            # needs no search. A scatter or an iteration gives a line that had no such search.
+            searched = self.line is solution.line and self.sizing != ROBUST
+            clear = np.isnan(line.rival_slope) & (line.x_noise * line.slope_variance < STRONG)
+            near = clear & (miss**2 < searched * solution.recipe.margin * variance)
+            pins = np.column_stack([at, height])
+            return batch.pinned_slopes(self.points, sets, pins, np.where(near, slope, np.nan))
         from yorklab.lines.correlated import descend
 
         trials = zip(slope, sets, zip(at, height, strict=True), strict=True)
