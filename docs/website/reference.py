@@ -1,16 +1,17 @@
 """The reference: a page for each public module, with what its functions return."""
 
 import inspect
-import re
 import sys
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from pprint import pformat
 from textwrap import indent
-from types import ModuleType
+from types import FunctionType, ModuleType
+from typing import get_origin
 
 import yorklab
+from yorklab.dashboards.frame import Dashboard
 
 
 def modules(name: str, module: ModuleType) -> Iterator[tuple[str, ModuleType]]:
@@ -27,17 +28,13 @@ def public(module: ModuleType) -> dict[str, object]:
     return {name: getattr(module, name) for name in names}
 
 
-def ours(cls: type) -> bool:
-    return cls.__module__.startswith("yorklab.") and not cls.__name__.startswith("_")
-
-
-def returned(function: object) -> Iterator[type]:
-    """Our classes in a return annotation, which may be text."""
-    words = re.findall(r"\w+", str(inspect.get_annotations(function).get("return")).split("[")[0])
-    for name, module in list(sys.modules.items()):
-        if name.startswith("yorklab."):
-            classes = (vars(module).get(word) for word in words)
-            yield from (cls for cls in classes if inspect.isclass(cls) and ours(cls))
+def returned(function: FunctionType) -> list[type]:
+    """The class of ours that it returns, if any. Each dashboard's own class is private."""
+    if function.__module__ == "yorklab.dashboards":
+        return [Dashboard]
+    cls = inspect.get_annotations(function).get("return")
+    cls = function.__globals__.get(cls) if isinstance(cls, str) else get_origin(cls) or cls
+    return [cls] if inspect.isclass(cls) and cls.__module__.startswith("yorklab.") else []
 
 
 def members(cls: type) -> list[str]:

@@ -44,6 +44,10 @@ def test_the_site_works_from_a_folder_offline(page, tmp_path):
     page.get_by_text("Solution 1.1", exact=True).click()
     expect(solution).to_be_visible()
 
+    reference = "".join(p.read_text("utf-8") for p in tmp_path.glob("site/reference/*.html"))
+    for name in "yorklab.errors.Linear", "LineFit.interval", "MixingFit", "Dashboard.report":
+        assert f'{name}">' in reference
+
     page.goto((tmp_path / "site" / "search.html").as_uri() + "?q=standardize")
     for part in "reference/", "docs/", "notebooks/":
         expect(page.locator(f".search a[href^='{part}']").first).to_be_visible()
