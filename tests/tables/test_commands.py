@@ -86,6 +86,7 @@ def test_it_asks_what_an_uncertainty_holds(fit):
     assert "--sy-kind" in fit(table, "--sy", "y_3sd")[2]
     _, out, _ = fit(table, "--sy", "y_3sd", "--sy-kind", "3s")
     assert "-0.481 ± 0.058" in out and "CHECK" not in out
+    assert fit(table, "--sy", "y_3sd", "--sy-kind", "3sd")[1] == out
 
 
 def test_only_a_column_in_use_blocks_the_fit_and_options_are_flags(fit):

@@ -225,3 +225,16 @@ def test_a_first_line_of_words_and_whole_numbers(line, sep, name, note):
 def test_a_caption_on_percent_is_noted(text):
     assert "counts as absolute" in notes(read(f"{text}\ny,y_err\n{ROWS}"))
     assert "absolute" not in notes(read(f"{text}\ny,y_err %\n{ROWS}"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Month,Day,Hour,Half\n2031,5,14,6,PM\n2031,5,15,12,AM\n",
+        "Year,Month,Day,Time,Half\n2031,5,14,6:00,pm\n2031,5,15,12:00,am\n",
+        "Year,Month,Day,Hour,Half\n2031,5,14,18,PM\n2031,5,15,0,AM\n",
+        "TIME_END,TIME_START\n203105141830,203105141800\n203105150030,203105150000\n",
+    ],
+)
+def test_times_follow_am_and_pm_and_the_start_of_a_period(text):
+    assert list(map(str, read(text)["datetime"])) == ["2031-05-14 18:00:00", "2031-05-15 00:00:00"]

@@ -37,7 +37,7 @@ def add_times(table: pd.DataFrame, notes: list[str]) -> None:
         return
     clock = _clock(table, parts) if "hour" in parts else None
     if clock is not None and ("doy" in parts or not has_clock(days)):
-        days = days.dt.normalize() + clock
+        days = days.dt.normalize() + _by_halves(clock, table)
     if not (dated and days.equals(dated[0])) and days.count() > len(table) / 2:
         if "hour" in parts and clock is None and not has_clock(days):
             notes.append(
@@ -129,6 +129,16 @@ def _clock(table: pd.DataFrame, parts: dict[str, str]) -> pd.Series | None:
     return _span(seconds) if seconds.count() > enough else None
 
 
+def _by_halves(clock: pd.Series, table: pd.DataFrame) -> pd.Series:
+    """Times of day by the 24-hour clock, if a column says AM or PM."""
+    noon = pd.Timedelta(hours=12)
+    for _, column in table.items():
+        said = set(column[:100].dropna()) if column.dtype.kind == "O" else set()
+        if said and said <= {"AM", "PM", "am", "pm"} and clock.max() < pd.Timedelta(hours=13):
+            return clock % noon + noon * column.isin(["PM", "pm"]).astype(int)
+    return clock
+
+
 def _seconds(fields: list[pd.Series]) -> pd.Series:
     """Hours, and any minutes and seconds, as seconds since midnight."""
     sizes = zip(fields, (24, 59.999, 60), (3600, 60, 1), strict=False)
@@ -141,7 +151,7 @@ def _unpack(numbers: pd.Series, widths: tuple[int, ...]) -> list[pd.Series]:
 
 def _packed(table: pd.DataFrame, notes: list[str]) -> pd.Series | None:
     """The first column in which every number is a time such as 203105141800 or a date, 20310514."""
-    for name, column in table.items():
+    for name, column in sorted(table.items(), key=lambda item: has_word(item[0], "end", "stop")):
         named = is_time(str(name)) or bool(re.search("(?i)yymmdd|unix", str(name)))
         if column.dtype.kind not in "if" or not (named or column[:20].max() > 1e11):
             continue

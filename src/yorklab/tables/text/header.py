@@ -65,7 +65,7 @@ def find_layout(text: Text, options: Options) -> Layout:
         raise ValueError(f"The file holds no data{where}")
     layout = _profile(list(rows.values()))
     data = [i for i, row in rows.items() if layout.is_data(row)]
-    wild = []
+    wild: list[int] = []
     for i in data[:3] if given is None and len(data) > 3 else ():
         # A word among whole numbers, with no names below it: names if in order, else a title.
         mixed = not wild and data[:2] == list(rows)[:2] and _may_be_names(layout, rows[i])
