@@ -32,6 +32,13 @@ def test_nights_lie_on_their_dates_and_poor_ones_are_grey(ax):
     assert ax.get_xlabel() == "night (2024)"
 
 
+def test_a_wild_poor_night_leaves_the_good_ones_in_view(ax):
+    table = yl.keeling_groups("CO2", "d13C", 0.1, 0.1, night="time", data=AIR, min_dc=30)
+    table.loc[table["poor"].idxmax(), "source"] = 800
+    bottom, top = yl.plots.signatures(table, ax).get_ylim()
+    assert -35 < bottom < -26 and -24 < top < -15
+
+
 def test_groups_are_named_or_stand_beside_each_other_on_their_dates(ax):
     inlet = np.where(np.arange(len(AIR)) % 2, "$2^m$", "top")
     table = yl.keeling_groups("CO2", "d13C", 0.1, 0.1, by=inlet, data=AIR)

@@ -72,7 +72,7 @@ def signatures(
     """The source signature of each night or group, with thick 1σ bars and thin 95% limits.
 
     Nights lie on an axis of dates, in a colour for each group. Rows marked `poor` are grey, and
-    their bars may run off the plot. A row without 95% limits has an open marker.
+    may lie off the plot. A row without 95% limits has an open marker.
 
     Parameters
     ----------
@@ -106,11 +106,13 @@ def signatures(
             bars = bars[np.isfinite(bars).all(axis=(1, 2))]
             ax.add_collection(LineCollection(list(bars), colors=colour, lw=width), autolim=False)
         points(x[rows], y[rows], ax, colour, among=len(x), label=name)
-    for side in -2.1, 2.1:
-        ax.update_datalim(np.column_stack([x, y + side * se])[~poor])
     if unlimited.any():
         look = {"markerfacecolor": "white", "markeredgewidth": 0.8, "label": "no 95% limits"}
         points(x[unlimited], y[unlimited], ax, style.POINTS, among=len(x), **look)
+    if (good := ~poor & np.isfinite(y + se)).any():  # a wild poor row must not flatten the rest
+        bottom, top = (y - 2.1 * se)[good].min(), (y + 2.1 * se)[good].max()
+        ax.update_datalim([(x[0], bottom), (x[0], top)])
+        ax.dataLim.intervaly = ax.dataLim.intervaly.clip(2 * bottom - top, 2 * top - bottom)
     return style.legend(
         ax, legend, frameon=True, title="±1σ, and 95% limits", title_fontsize="small"
     )

@@ -173,9 +173,6 @@ class Design(ByMethod):
         }
 
 
-make_design = Design
-
-
 def design(
     x: ArrayLike | Lognormal,
     slope: float,
