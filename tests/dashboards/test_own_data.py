@@ -298,6 +298,10 @@ def test_the_methods_text_says_what_was_done():
     for words in "through the origin", "597 points", "York et al. (2004)", "OC_err, read as 2σ":
         assert words in text
     assert "3 rows were left out by hand" in text and "were multiplied by √MSWD" in text
+    board.update(methods=["ols"])
+    assert "limits are the classical ones" in board.wait().methods()
+    board.update(robust=True)
+    assert "jackknife. The 95% confidence limits were found by inverting" in board.wait().methods()
 
 
 def test_rows_without_a_ratio_are_not_called_high(html):

@@ -74,7 +74,7 @@ def from_column(column: str, kind: str) -> str:
 
 def errors_described(method: str, options: Mapping[str, object]) -> str:
     """Where the standard errors and the limits of a fit with these options come from."""
-    if options.get("errors") == "robust":
+    if robust := options.get("errors") == "robust":
         origin = "come from the jackknife"
     elif not METHODS[method].uses:
         origin = "come from the residuals"
@@ -83,7 +83,8 @@ def errors_described(method: str, options: Mapping[str, object]) -> str:
     else:
         scaled = "multiplied" if options.get("scale") else "not multiplied"
         origin = f"follow from the errors of the points, and were {scaled} by √MSWD"
-    how = "are the classical ones" if method == "ols" else "were found by inverting a score test"
+    classical = method == "ols" and not robust
+    how = "are the classical ones" if classical else "were found by inverting a score test"
     return f"Standard errors are 1σ and {origin}. The 95% confidence limits {how}."
 
 

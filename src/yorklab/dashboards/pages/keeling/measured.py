@@ -179,6 +179,7 @@ class Measured:
         if self.nightly and s.thresholds:
             poor = self._groups["poor"][self._groups["n"] > 0]
             count = f"{poor.sum():,} of the {len(poor):,} {s.kind}s"
+            count += ", counted group by group," * bool(s.time and s.group)
             facts.append(f"Poor, and grey: {count} with a fit.")
         facts += ["MSWD is measured against the assumed errors."] * bool(s.assumed)
         html += wording.methods_table(part, self.name) + markup.notes(facts)

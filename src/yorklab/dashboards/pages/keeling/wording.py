@@ -52,7 +52,7 @@ def groups_table(state: State, nightly: dict[Method, pd.DataFrame]) -> str:
     first, *others = (table.head(markup.MAX_ROWS).to_dict("index") for table in nightly.values())
     rows = [
         [
-            name_of(key) + " (poor)" * bool(row.get("poor")),
+            name_of(key) + " (poor)" * bool(row.get("poor") and row["n"]),
             row["n"],
             *(markup.number(row[k], ".3g") for k in ("dc", "mswd")),
             markup.estimate(row["source"], row["source_se"]),
