@@ -180,7 +180,7 @@ def test_integer_names(raw, eth):
 def test_missing_values_are_left_out_and_counted(raw, function):
     holed = raw.copy()
     holed.loc[4, "d47"], holed.loc[9, "Sample"] = np.nan, " "
-    with pytest.warns(DataWarning, match="2 of 132 rows .*rows 4, 9") as caught:
+    with pytest.warns(DataWarning, match="2 of 132 rows .*rows 4, 9.*analyses 5, 10") as caught:
         found = function(holed)
     expected = function(raw.drop([4, 9]))
     notes = found.attrs["notes"] if function is crunch else found.notes

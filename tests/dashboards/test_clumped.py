@@ -232,3 +232,19 @@ def test_samples_are_added_moved_switched_and_removed(html, press):
     assert "too few anchors (ETH-2, ETH-3)" in html(board) and board.result is None
     board._rows.children[6].children[2].value = True
     assert list(board.wait().forecast.samples.index) == ["ETH-1", "ETH-4", "IAEA-C1", "IAEA-C2"]
+
+
+@pytest.mark.parametrize("raw", ["file", "deltas"])
+def test_an_anchors_file_brings_its_standards(run_code, raw):
+    table = ANALYSES.drop(columns=["d13Cwg_VPDB", "d18Owg_VSMOW"])
+    table = table.replace({"ETH-1": "A", "ETH-2": "B", "ETH-3": "C"})
+    board = yl.dashboards.clumped(data=table, raw=raw)
+    file = (
+        "Sample,D47,d13C_VPDB,d18O_VPDB\nA,.2052,2.02,-2.19\nB,.2085,-10.17,-18.69\nC,.6132,{},{}"
+    )
+    board._take_anchors(file.format(1.71, -1.78).encode(), "anchors.csv")
+    out = board.wait().out
+    assert out.samples["D47"]["Coral"] == pytest.approx(0.5951, abs=1e-4) and not out.findings
+    assert run_code(board, data=table)["result"].equals(out.samples)
+    board._take_anchors(file.format(9, -1.78).encode(), "anchors.csv")
+    assert [finding.check for finding in board.wait().out.findings] == ["standards"]

@@ -15,7 +15,7 @@ from yorklab.clumped.checks import spelling
 from yorklab.clumped.isotopes import MASSES, STANDARDS, bulk_composition, permil, ratio, stochastic
 from yorklab.clumped.reading import Analyses
 from yorklab.clumped.selection import Exclusions, Renaming, select
-from yorklab.tables.checked import Table, complete, floats
+from yorklab.tables.checked import Table, floats
 
 Gas = tuple[float, float] | Literal["standards"]
 Standards = Mapping[str, tuple[float, float]] | Table
@@ -104,14 +104,13 @@ def crunch(
     table = reading.ensure_session(table, keys, said)
     labels = ["Sample", *(keys if by_session else [])]
     selected = len(table)
-    table = complete(table, labels, [*deltas, *acid, *(GAS if gas_known else [])], notes)
+    table = reading.complete(table, labels, [*deltas, *acid, *(GAS if gas_known else [])], notes)
     if len(table) < selected and not numbered:
         notes.append("The UIDs that exclude takes are row numbers, counting the rows left out.")
-    notes += reading.repeated_uids(table)
     measured = {mass: _delta(table, f"d{mass}") for mass in range(45, 50) if f"d{mass}" in table}
     D17O = np.nan_to_num(_delta(table, "D17O")) if "D17O" in table else np.zeros(len(table))
 
-    known, analyses = _standards(standards, said), Analyses.of(table, keys, said)
+    known, analyses = read_standards(standards, said), Analyses.of(table, keys, said)
     said += [finding.note for finding in spelling.check(analyses, known)]
     alpha = factors(table, acid_temperature, acid_alpha, mineral, known, notes)
     pairs = [known.get(name, (np.nan, np.nan)) for name in table["Sample"].tolist()]
@@ -188,12 +187,15 @@ def _pair(what: str, given: object) -> tuple[float, float]:
     return number(what, values[0], -WILDEST), number(what, values[1], -WILDEST)
 
 
-def _standards(source: Standards | None, notes: list[str]) -> dict[str, tuple[float, float]]:
+def read_standards(source: Standards | None, notes: list[str]) -> dict[str, tuple[float, float]]:
     """The nominal δ13C and δ18O, by sample; NaN for one that is not assigned."""
     if source is not None and not isinstance(source, Mapping):
         table = reading.load(reading.anchors_file(source, "D47"), ["Sample"], NOMINAL, "standards")
         if any(name in table for name in NOMINAL):
-            carbon, oxygen = (reading.nominal_values(table, name, "standards") for name in NOMINAL)
+            carbon, oxygen = (
+                reading.nominal_values(table, name, "standards") if name in table else {}
+                for name in NOMINAL
+            )
             return {k: (carbon.get(k, np.nan), oxygen.get(k, np.nan)) for k in carbon | oxygen}
         notes.append(f"standards has no δ13C or δ18O, so those of {listing(STANDARDS)} were used.")
         source = None

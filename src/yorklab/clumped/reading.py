@@ -136,12 +136,17 @@ def ensure_uids(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(UID=[uid or f"row {k}" for k, uid in enumerate(names(column), 1)])
 
 
-def repeated_uids(table: pd.DataFrame) -> list[str]:
-    if "UID" not in table or table["UID"].is_unique:
-        return []
-    uids = pd.Series(names(table["UID"])).dropna()
-    repeated = uids[uids.duplicated()].unique()
-    return [f"These UIDs are repeated: {listing(repeated)}."] if len(repeated) else []
+def complete(
+    table: pd.DataFrame, labels: Sequence[str], numeric: Sequence[str], notes: list[str]
+) -> pd.DataFrame:
+    """`checked.complete`, with the UIDs of the rows left out, and a note on repeated ones."""
+    kept = checked.complete(table, labels, numeric, notes)
+    if len(kept) < len(table) and len(lost := table["UID"][~table.index.isin(kept.index)]):
+        notes[-1] += f" By UID: {name_uids(lost)}."
+    if not kept["UID"].is_unique:
+        uids = pd.Series(names(kept["UID"]))
+        notes.append(f"These UIDs are repeated: {listing(uids[uids.duplicated()].unique())}.")
+    return kept
 
 
 def nominal_values(source: Anchors, column: str, what: str) -> dict[str, float]:

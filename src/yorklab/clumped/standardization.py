@@ -16,7 +16,7 @@ from yorklab.clumped.model import Design, Solution, dot
 from yorklab.clumped.reading import Analyses, Anchors
 from yorklab.clumped.result import Standardization
 from yorklab.clumped.selection import Exclusions, Renaming, select
-from yorklab.tables.checked import Table, complete
+from yorklab.tables.checked import Table
 
 Method = Literal["pooled", "independent"]
 
@@ -119,6 +119,7 @@ def standardize(
     samples = tabulate.samples(design, solution, analyses)
     sessions = tabulate.sessions(design, solution, analyses, solution.group_dof[group])
     notes += _remarks(design, solution, sessions)
+    notes = [*dict.fromkeys(notes)]  # crunch may have said the same of the flags
     unknowns, analyses.attrs = design.samples[: design.n_unknowns], {}
     warn(note for note in notes if note not in earlier.get("notes", ()))
     return Standardization(
@@ -202,8 +203,7 @@ def _complete(
     if tagged and timed:
         table = table.assign(TimeTag=table["t"])
         measured.append("TimeTag")
-    table = complete(table, ["Sample", *keys], measured, notes)
-    notes += reading.repeated_uids(table)
+    table = reading.complete(table, ["Sample", *keys], measured, notes)
     return table, table["t"].to_numpy() if tagged and table["t"].notna().all() else None
 
 

@@ -5,13 +5,18 @@ from typing import Any
 
 from yorklab import tables
 from yorklab._base import listing
-from yorklab.clumped import compare_methods, crunch, standardize, temperature
+from yorklab.clumped import STANDARDS, compare_methods, crunch, standardize, temperature
 from yorklab.dashboards.frame import loading, sentences
 from yorklab.dashboards.frame.controls import Mistake, blaming
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.pages.clumped.result import Standardized
 from yorklab.dashboards.pages.clumped.rows import Rows
-from yorklab.dashboards.pages.clumped.state import State, parse_anchors, parse_names
+from yorklab.dashboards.pages.clumped.state import (
+    State,
+    parse_anchors,
+    parse_names,
+    parse_standards,
+)
 
 # The library's options, as this page offers them.
 CONTROLS = {
@@ -69,6 +74,7 @@ def _crunching(state: State) -> dict[str, Any]:
     how: dict[str, Any] = {"acid_temperature": state.acid}
     how |= {"acid_alpha": state.alpha} if state.alpha else {}
     how |= {"mineral": state.mineral} if state.mineral != "calcite" else {}
+    how |= {"standards": own} if (own := parse_standards(state.standards)) != STANDARDS else {}
     how |= {"bulk": state.bulk} if state.bulk != "none" else {}
     return how | ({"working_gas": (state.gas_d13C, state.gas_d18O)} if state.own_gas else {})
 
@@ -100,6 +106,10 @@ def compute(state: State, source: Source) -> Iterator[Standardized | None]:
             table = crunch(table, **how)
         notes += table.attrs["notes"]
         code.append(f"table = yl.clumped.crunch(table, {_keywords(how)})")
+    elif (own := parse_standards(state.standards)) != STANDARDS:
+        table = table.copy()
+        table.attrs["standards"] = own
+        code.append(f'table.attrs["standards"] = {own}')
 
     anchors = parse_anchors(state.anchors)
     options |= {"repeatability": state.repeatability, "mass": int(state.mass)}

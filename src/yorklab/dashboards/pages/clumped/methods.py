@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING
 
 from yorklab._base import listing
+from yorklab.clumped import STANDARDS
+from yorklab.dashboards.pages.clumped.state import parse_standards
 
 if TYPE_CHECKING:
     from yorklab.dashboards.pages.clumped.result import Standardized
@@ -50,7 +52,9 @@ def _crunching(result: "Standardized") -> str:
     acid = (
         f"an acid fractionation of {state.alpha}" if state.alpha else f"acid at {state.acid:g} °C"
     )
-    gas = "found from the ETH standards of each analytical session"
+    standards = parse_standards(state.standards)
+    names = "the ETH standards" if standards == STANDARDS else listing(standards, len(standards))
+    gas = f"found from {names} of each analytical session"
     if state.own_gas:
         gas = f"of δ13C {state.gas_d13C:g} ‰ VPDB and δ18O {state.gas_d18O:g} ‰ VSMOW"
     elif "d13Cwg_VPDB" in result.rows.roles:

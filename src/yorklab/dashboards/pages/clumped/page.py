@@ -10,7 +10,8 @@ import pandas as pd
 
 from yorklab import tables
 from yorklab._base import Codes, Mask, listing, quiet
-from yorklab.clumped import ANCHORS, ANCHORS_D48, STANDARDS, example_analyses, reading, selection
+from yorklab.clumped import ANCHORS, ANCHORS_D48, example_analyses, reading, selection
+from yorklab.clumped.raw import read_standards
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import sentences
 from yorklab.dashboards.frame.data import DataDashboard
@@ -26,8 +27,10 @@ from yorklab.dashboards.pages.clumped.state import (
     State,
     parse_anchors,
     parse_names,
+    parse_standards,
     write_anchors,
     write_names,
+    write_standards,
 )
 
 _State = State  # within the class, State is its attribute
@@ -76,9 +79,10 @@ class Clumped(DataDashboard[State, Standardized]):
         anchors = self._file("Upload an anchors file", "anchors", self._take_anchors)
         exclusions = self._file("Upload an exclusion file", "exclude", self._take_exclusions)
         fit = "method", "repeatability", "drift_a", "drift_b", "drift_c", "drift_in"
+        presets = self.presets("Set", PRESETS)
         pages = {
             "Data": w.VBox([self.data_section("lab"), self.section("", *crunching)]),
-            "Anchors": self.section("", self.presets("Set", PRESETS), "mass", "anchors", anchors),
+            "Anchors": self.section("", presets, "mass", "anchors", "standards", anchors),
             "Method": self.section(
                 "", *fit, "exclude", exclusions, "rename", "split", "calibration"
             ),
@@ -117,7 +121,8 @@ class Clumped(DataDashboard[State, Standardized]):
 
     def _take_anchors(self, content: bytes, name: str) -> None:
         values = reading.nominal_values(content, f"D{self.state.mass}", name)
-        self.update(anchors=write_anchors(values))
+        standards = write_standards(read_standards(content, [])) or self.state.standards
+        self.update(anchors=write_anchors(values), standards=standards)
 
     def _take_exclusions(self, content: bytes, name: str) -> None:
         rows, notes = Rows.of(self.source), list[str]()
@@ -145,7 +150,7 @@ class Clumped(DataDashboard[State, Standardized]):
         state, everything = self.state, Rows.of(self.source)
         actions: dict[str, Callable[[], None]] = {}
         with suppress(ValueError):
-            known = [*parse_anchors(state.anchors), *STANDARDS]
+            known = [*parse_anchors(state.anchors), *parse_standards(state.standards)]
             if merges := everything.of_lab(state.lab).merges(known, state.renaming):
                 pairs = {old: merges.get(new, new) for old, new in state.renaming.items()} | merges
                 rename = write_names(f"{old} = {new}" for old, new in pairs.items())

@@ -6,11 +6,12 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from math import isnan
 from typing import Literal, Unpack
 
 import ipywidgets as w
 
-from yorklab.clumped import ANCHORS
+from yorklab.clumped import ANCHORS, STANDARDS
 from yorklab.clumped.calibrations import CALIBRATIONS, Published
 from yorklab.clumped.isotopes import MINERALS
 from yorklab.clumped.standardization import Method
@@ -18,22 +19,38 @@ from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.controls import Mistake
 
+_NUMBER = r"([-−+]?\d*[.,]?\d+(?:e-\d+)?)"
 
-def write_anchors(anchors: Mapping[str, float]) -> str:
+
+def write_anchors(anchors: Mapping[str, object]) -> str:
     return "\n".join(f"{name} = {value}" for name, value in anchors.items())
 
 
-def parse_anchors(text: str) -> dict[str, float]:
-    anchors: dict[str, float] = {}
+def _parse_lines(text: str, field: str, numbers: str, example: str) -> dict[str, list[float]]:
+    found: dict[str, list[float]] = {}
     for k, line in enumerate(text.splitlines(), 1):
         if line.strip():
-            match = re.fullmatch(r"(.*\S)\s*[=\t]\s*([-−+]?\d*[.,]?\d+(?:e-\d+)?)", line.strip())
-            if not match:
-                raise Mistake("anchors", f"Line {k}, {line[:40]!r}, is not like ETH-1 = 0.2052.")
-            if match[1] in anchors:
-                raise Mistake("anchors", f"Line {k} gives the anchor {match[1]} a second time.")
-            anchors[match[1]] = float(match[2].replace(",", ".").replace("−", "-"))
-    return anchors
+            if not (match := re.fullmatch(rf"(.*\S)\s*[=\t]\s*{numbers}", line.strip())):
+                raise Mistake(field, f"Line {k}, {line[:40]!r}, is not like ETH-1 = {example}.")
+            name, *values = match.groups()
+            if name in found:
+                raise Mistake(field, f"Line {k} gives the {field[:-1]} {name} a second time.")
+            found[name] = [float(v.replace(",", ".").replace("−", "-")) for v in values]
+    return found
+
+
+def parse_anchors(text: str) -> dict[str, float]:
+    return {k: value for k, (value,) in _parse_lines(text, "anchors", _NUMBER, "0.2052").items()}
+
+
+def parse_standards(text: str) -> dict[str, tuple[float, float]]:
+    pairs = _parse_lines(text, "standards", rf"{_NUMBER}[;,]?\s+{_NUMBER}", "2.02, -2.19")
+    return {name: (carbon, oxygen) for name, (carbon, oxygen) in pairs.items()}
+
+
+def write_standards(standards: Mapping[str, tuple[float, float]]) -> str:
+    """Those that have both values."""
+    return write_anchors({k: f"{x}, {y}" for k, (x, y) in standards.items() if not isnan(x + y)})
 
 
 def parse_names(text: str) -> list[str]:
@@ -123,6 +140,7 @@ class State(Settings):
     gas_d18O: float = c.box(26.0, "δ18O (‰ VSMOW)", -200, 200, when=_own_gas)
 
     anchors: str = c.lines(ETH, "Anchors (‰)")
+    standards: str = c.lines(write_standards(STANDARDS), "δ13C, δ18O (‰ VPDB)")
     mass: str = c.choice("47", "Values of", {k: f"Δ{k}" for k in ("47", "48", "49")})
 
     method: Method = c.choice(
