@@ -205,3 +205,49 @@ def test_a_note_is_a_warning_once():
     with pytest.warns(DataWarning) as caught:
         standardize(crunch(CASES / "eth1_eth2_swapped.csv"))
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize(
+    ("heading", "form", "note"),
+    [
+        ("Date", "%d/%m/%Y %H:%M", "day first"),
+        ("Date", "%m/%d/%y %H:%M", "month first"),
+        ("Acquired", "%d-%b-%Y %H:%M", ""),
+        ("Datum", "%d.%m.%Y %H:%M", ""),
+        ("TimeTag", "%d.%m.%Y %H:%M", ""),
+        ("Run order", None, "follows the column"),
+    ],
+)
+def test_other_ways_to_give_the_order_of_the_run(heading, form, note):
+    raw = crunch(CASES / "drift_rows_sorted_by_sample.csv")
+    time = raw.pop("Date")
+    raw[heading] = time.dt.strftime(form) if form else time.rank()
+    out = standardize(raw, drift="c")
+    assert out.samples["D47"]["Vein"] == pytest.approx(0.3934, abs=5e-5)
+    assert len(out.notes) == bool(note) and note in "".join(out.notes)
+
+
+def test_times_that_cannot_be_read_are_noted():
+    raw = crunch(CASES / "one_outlier.csv").assign(Time="early on Monday")
+    assert "'Time' does not hold dates" in standardize(raw, drift="c").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "marked", "others", "dropped"),
+    [
+        ("Analysis Disabled", "TRUE", "FALSE", True),
+        ("Do not use", "x", "", True),
+        ("outlier_D47", "oui", "non", True),
+        ("Active", "no", "yes", True),
+        ("QC", "fail", "pass", True),
+        ("Status", "Excluded (leak)", "ok", True),
+        ("Flag", "1", "0", False),
+        ("Use", "", "x", False),
+    ],
+)
+def test_other_flags(heading, marked, others, dropped):
+    table = pd.read_csv(CASES / "disabled_row_is_used.csv")
+    table[heading] = np.where(table.pop("Disabled"), marked, others)
+    raw = crunch(table)
+    (note,) = raw.attrs["notes"]
+    assert len(raw) == 20 - dropped and heading in note and "analysis 9." in note

@@ -17,14 +17,19 @@ Exclusions = Names | Mapping[str, Names] | Table
 Renaming = Mapping[str, str]
 
 KINDS = ("UID", "Sample", "Session")
-_OUT = "disabled?|excluded?|ignored?|reject(ed)?|discard(ed)?|omit(ted)?|outlier|bad|invalid"
-_IN = "enabled?|included?|used?|keep|accept(ed)?|valid"
-_YES, _NO = "true|t|yes|y|1|x|vrai|wahr", "false|f|no|n|0|faux|falsch"
+_OUT = (
+    "disabled?|excluded?|ignored?|reject(ed)?|discard(ed)?|omit(ted)?|skip(ped)?|removed?|"
+    "deleted?|dropped|fail(ed)?|outlier|bad|invalid|inactive|do ?n[o']?t ?use"
+)
+_IN = "enabled?|included?|used?|keep|accept(ed)?|valid|active|good|passed"
+_YES, _NO = "true|t|yes|y|1|x|vrai|oui|wahr|ja", "false|f|no|n|0|faux|non|falsch|nein"
+_OF = "(is|to|analysis|replicate|sample|row|qc|d47)?"  # a word that may stand beside a heading's
 # A heading, the cells that flag a row under it, and the cells that do not.
 _FLAGS = (
-    (_OUT, f"{_YES}|{_OUT}", f"{_NO}|{_IN}|ok|-"),
-    (_IN, f"{_NO}|{_OUT}", f"{_YES}|{_IN}|ok"),
-    ("(analysis|replicate|qc)?(status|flag)|qc", _OUT, ".*"),
+    (_OUT, rf"{_YES}|({_OUT})\b.*", f"{_NO}|{_IN}|ok|pass|-"),
+    (_IN, rf"{_NO}|({_OUT})\b.*", f"{_YES}|{_IN}|ok|pass"),
+    ("status|qc", rf"({_OUT})\b.*", ".*"),
+    ("flag(ged)?", rf"({_OUT})\b.*", f"(?!(?:{_YES})$).*"),  # a bare yes may mean good or bad
 )
 
 
@@ -64,13 +69,15 @@ def flagged(table: pd.DataFrame) -> tuple[Mask, list[str]]:
     """The rows that a column such as Disabled or Use says to leave out, and notes."""
     dropped, notes = np.zeros(len(table), bool), []
     for k, heading in enumerate(table.columns):
-        word = re.sub(r"^is|[\W_]", "", str(heading).casefold())
+        word = re.sub(r"[\W_]", "", str(heading).casefold())
         for pattern, out, fine in _FLAGS:
-            if not re.fullmatch(pattern, word):
+            if not re.fullmatch(f"{_OF}({pattern}){_OF}", word):
                 continue
             cells = pd.Series(names(table.iloc[:, k]), dtype=object).fillna("").astype(str)
             flags = cells.str.fullmatch(out, case=False).to_numpy(bool)
             unclear = ~(flags | cells.str.fullmatch(f"(?:{fine})?", case=False).to_numpy(bool))
+            if pattern == _IN and set(cells.str.casefold()) == {"x", ""}:  # ticks, and no crosses
+                unclear = (cells == "").to_numpy(bool)
             dropped |= flags
             if flags.any():
                 notes.append(
@@ -80,7 +87,8 @@ def flagged(table: pd.DataFrame) -> tuple[Mask, list[str]]:
             if unclear.any():
                 notes.append(
                     f"The column {heading!r} says {cells[unclear].iloc[0]!r}, which is neither yes "
-                    f"nor no, for {reading.name_uids(table['UID'][unclear])}. All were kept."
+                    f"nor no to leaving out {reading.name_uids(table['UID'][unclear])}. "
+                    "All were kept."
                 )
     return dropped, notes
 

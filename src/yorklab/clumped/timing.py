@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,13 @@ from yorklab.tables.checked import floats, names
 
 Drift = str | Mapping[str, str]
 
-_TIME = "date|time|stamp|day|hour|minute|second|month|year"
+_TIME = "date|time|stamp|day|hour|minute|second|month|year|order|sequence|datum|zeit|heure|fecha"
 # A heading that says that this is the time of the analysis.
 _OF_RUN = re.compile(
-    rf"(?:{_TIME}|run|analys[ie]s|acquisition|measure(d|ment)|start|of|utc|uid|s)+"
+    rf"(?:{_TIME}|run|analy[sz](is|es|ed)|acqui(sition|red)|measure(d|ment)|start|o[fn]|at|utc|uid|s)+"
 )
+_DATE = re.compile(r"\d[-./]\w+[-./]\d|[A-Za-z]{3}.* \d{4}")  # text that is worth parsing
+SHORTER = 5  # times, for the length of the analytical sessions to settle the order of day and month
 
 
 def letters(drift: object) -> str:
@@ -37,6 +40,9 @@ def time_tags(table: pd.DataFrame) -> Array:
             words = pd.Series(names(column), dtype=object)
             column = pd.to_datetime(words, format="ISO8601", errors="coerce", utc=True)
             if (bad := (column.isna() & words.notna()).to_numpy()).any():
+                other = _parsed(table[["TimeTag"]]).get("TimeTag", column)
+                if other.dtype.kind == "M" and other.count() == words.count():
+                    return _days(other)
                 cause = f"TimeTag in row {table.index[bad][0]} is {words[bad].iloc[0]!r}"
                 raise ValueError(
                     f"{cause if column.notna().any() else error}; "
@@ -108,30 +114,67 @@ def _sorted_by_sample(analyses: Analyses) -> Mask:
     return (runs - samples <= (replicates >= 12)) & (replicates > 2)
 
 
+def _parsed(columns: pd.DataFrame, dayfirst: bool | None = None) -> pd.DataFrame:
+    """The columns as they would be read from a file, or as they are if that fails."""
+    content = columns.assign(row=np.arange(len(columns))).to_csv(index=False)  # no row is blank
+    with suppress(ValueError):
+        table = tables.read_table(content.encode(), header=True, dayfirst=dayfirst, warn=False)
+        return table if len(table) == len(columns) else columns
+    return columns
+
+
+def _of_run(heading: object) -> bool:
+    return bool(_OF_RUN.fullmatch(re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading).casefold())))
+
+
 def _dates(analyses: Analyses, needed: bool) -> tuple[str, Array, list[str]]:
     """The column that dates the analyses, its times, and notes. Text is parsed only if `needed`."""
     table, taken = analyses.table, (ROLES - {"UID"}) | {*analyses.keys}
-    kinds = {k: dtype.kind for k, dtype in table.dtypes.items() if k not in taken}
-    columns = [k for k in kinds if kinds[k] == "M" or (needed and re.search(_TIME, str(k), re.I))]
-    if not columns:
+
+    def timely(name: object, column: pd.Series) -> bool:
+        first = "".join(map(str, column.dropna().iloc[:1]))
+        return bool(re.search(_TIME, str(name), re.I) or _DATE.search(first))
+
+    wanted = [
+        name not in taken and (dtype.kind == "M" or (needed and timely(name, table.iloc[:, k])))
+        for k, (name, dtype) in enumerate(table.dtypes.items())
+    ]
+    if not any(wanted):
         return "", np.full(len(table), np.nan), []
-    parts = table.loc[:, table.columns.isin(columns) & ~table.columns.duplicated()]
-    parts = parts.assign(row=np.arange(len(table)))  # so that no row is blank
-    if any(kinds[k] != "M" for k in columns):
-        parts = tables.read_table(parts.to_csv(index=False).encode(), header=True, warn=False)
-    sample, usable = pd.factorize(table["Sample"])[0], {}
-    for name, column in parts.items() if len(parts) == len(table) else ():
-        plain = bool(_OF_RUN.fullmatch(re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(name).casefold())))
-        dated = column.dtype.kind == "M"
-        if dated or (column.dtype.kind in "fiu" and plain and column.nunique() > len(table) / 2):
+    given = table.loc[:, np.array(wanted) & ~table.columns.duplicated()]
+    parts = given if all(dtype.kind == "M" for dtype in given.dtypes) else _parsed(given)
+    if parts.attrs.get("unread"):
+        ways = [_best(analyses, _parsed(given, dayfirst)) for dayfirst in (True, False)]
+        days = [pd.Series(way[1]).groupby(analyses.session).std().sum() for way in ways]
+        name, time, notes = ways[short := int(days[1] < days[0])]
+        if name and np.isclose(*days):
+            return name, time, notes
+        if name and SHORTER * days[short] < days[1 - short]:
+            order = f"The dates of {name!r} were read with the {('day', 'month')[short]} first"
+            return name, time, [*notes, f"{order}, which keeps the analytical sessions short."]
+    name, time, notes = _best(analyses, parts)
+    unread = [*parts.attrs.get("unread", {}).values()] + [
+        f"The column {k!r} does not hold dates like 2021-03-29 14:05"
+        for k, column in parts.items()
+        if _of_run(k) and re.search("date|time", str(k), re.I) and column.dtype.kind not in "Mfiu"
+    ]
+    if unread and not name:
+        notes.append(f"Drift could not follow the dates. {unread[0]}.")
+    return name, time, notes
+
+
+def _best(analyses: Analyses, parts: pd.DataFrame) -> tuple[str, Array, list[str]]:
+    """Of these columns, the likeliest to give the order of the run; "" and NaN if none does."""
+    sample, usable = pd.factorize(analyses.table["Sample"])[0], {}
+    for name, column in parts.items():
+        plain, dated = _of_run(name), column.dtype.kind == "M"
+        if dated or (column.dtype.kind in "fiu" and plain and column.nunique() > len(parts) / 2):
             time = _days(column) if dated else column.to_numpy(float)
             # A date of collection or of preparation is the same for all of a sample's analyses.
             if _varies(time, analyses.session).any() and (plain or _varies(time, sample).any()):
                 usable[plain, dated, column.nunique()] = str(name), time
     if not usable:
-        unread = parts.attrs.get("unread", {}).values()
-        notes = [f"Drift could not follow the dates. {why}." for why in unread]
-        return "", np.full(len(table), np.nan), notes[:1]
+        return "", np.full(len(parts), np.nan), []
     name, time = usable[best := max(usable)]
     note = f"Drift follows the column {name!r}; call another TimeTag to use that one."
     return name, time, [] if all(best) else [note]
