@@ -132,9 +132,7 @@ def gain(plan: Table, *, difference: Sequence[Name] | None = None) -> float:
 
 def _objective(plan: Plan, difference: Sequence[Name] | None) -> Array:
     """Combinations of the unknowns, one per column, whose variances are to be summed."""
-    n = int((~plan.anchor).sum())
-    if not n:
-        raise ValueError("the plan has no unknowns")
+    n = len(plan.unknowns())
     return np.eye(n) / np.sqrt(n) if difference is None else plan.contrast(difference)[:, None]
 
 

@@ -8,6 +8,7 @@ stand clear of any line by a margin.
 from dataclasses import replace
 
 import numpy as np
+from pandas import Index
 
 from yorklab._base import Array, Mask, listing, text
 from yorklab.clumped.model import Design
@@ -41,6 +42,14 @@ def require_constrained(design: Design, values: Array | None = None) -> None:
     if len(culprits) > 3:
         reasons.append(f"the same goes for {listing(design.sessions[culprits[3:]])}")
     raise ValueError("; ".join(reasons))
+
+
+def require_replicates(sessions: Index, dof: Array) -> None:
+    if (dof < 1).any():
+        raise ValueError(
+            f"analytical session {listing(sessions[dof < 1])} has no replicates left over from "
+            "which to estimate a repeatability"
+        )
 
 
 def _varied(design: Design) -> Mask:

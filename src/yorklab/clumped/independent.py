@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from yorklab._base import Array, Codes, listing
-from yorklab.clumped.geometry import require_constrained
+from yorklab.clumped.geometry import require_constrained, require_replicates
 from yorklab.clumped.model import LEAST_SIGMA, Design, Solution, adder, propagate
 
 
@@ -78,11 +78,7 @@ def solve(design: Design, group: Codes) -> Solution:
 
     # Eqs. 6 and 17. Means and numbers of samples are taken within each analytical session.
     group_dof = np.bincount(group, [session.dof for session in sessions]).astype(float)
-    if (group_dof < 1).any():
-        raise ValueError(
-            f"analytical session {listing(design.sessions[group_dof[group] < 1])} has no "
-            "replicates left over from which to estimate a repeatability"
-        )
+    require_replicates(design.sessions, group_dof[group])
     squares = np.bincount(group[design.session], (a * deviation) ** 2)
     sigma = np.maximum(np.sqrt(squares / group_dof), LEAST_SIGMA)[group]
 

@@ -60,6 +60,12 @@ class Plan:
                 "analyses of three anchors that form a triangle in (δ47, Δ47)"
             )
 
+    def unknowns(self) -> pd.Index:
+        """Their names, for a calculation that needs at least one."""
+        if self.anchor.all():
+            raise ValueError("the plan has no unknowns")
+        return self.names[~self.anchor]
+
     def contrast(self, pair: Sequence[Name]) -> Array:
         """The weights, over the unknowns, of the difference between two of them."""
         unknowns = self.names[~self.anchor]

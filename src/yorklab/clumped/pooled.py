@@ -3,7 +3,7 @@
 import numpy as np
 
 from yorklab._base import Array, Codes, listing
-from yorklab.clumped.geometry import require_constrained
+from yorklab.clumped.geometry import require_constrained, require_replicates
 from yorklab.clumped.model import LEAST_SIGMA, Design, Solution, dot, terms
 from yorklab.clumped.normal import Normal
 
@@ -44,9 +44,14 @@ def linearize(design: Design, solution: Solution | None) -> tuple[Normal, Array]
     """The model about another method's solution, or about a first guess, and its residuals."""
     params, values = (solution.params, solution.values) if solution else _start(design)
     sigma = (solution.sigma_raw if solution else np.ones(len(params)))[design.session]
+    F, residual = _evaluate(design, sigma, params, values)
+    return Normal(design, F, dot(design.scrambling_terms, params[design.session]) / sigma), residual
+
+
+def _evaluate(design: Design, sigma: Array, params: Array, values: Array) -> tuple[Array, Array]:
+    """The weighted terms and residuals."""
     F = design.terms(design.with_unknowns(values)[design.sample], design.delta) / sigma[:, None]
-    g = dot(design.scrambling_terms, params[design.session]) / sigma
-    return Normal(design, F, g), design.raw / sigma - dot(F, params[design.session])
+    return F, design.raw / sigma - dot(F, params[design.session])
 
 
 def _dof(design: Design) -> int:
@@ -80,19 +85,9 @@ def _minimize(design: Design, sigma: Array) -> tuple[Array, Array, Array, Normal
     """Gauss-Newton on Eq. 18: parameters, unknowns, weighted residuals and normal equations."""
     params, values = _start(design)
     require_constrained(design, values)
-    if _dof(design) < 1:
-        raise ValueError(
-            f"analytical session {listing(design.sessions)} has no replicates left over from "
-            "which to estimate a repeatability"
-        )
+    require_replicates(design.sessions, np.full(len(params), _dof(design)))
     slope_terms = design.scrambling_terms / sigma[:, None]
-
-    def evaluate(params: Array, values: Array) -> tuple[Array, Array]:
-        D = design.with_unknowns(values)[design.sample]
-        F = design.terms(D, design.delta) / sigma[:, None]
-        return F, design.raw / sigma - dot(F, params[design.session])
-
-    F, residual = evaluate(params, values)
+    F, residual = _evaluate(design, sigma, params, values)
     for _ in range(MOST_STEPS):
         normal = Normal(design, F, dot(slope_terms, params[design.session]))
         try:
@@ -106,7 +101,7 @@ def _minimize(design: Design, sigma: Array) -> tuple[Array, Array, Array, Normal
         chi2 = residual @ residual
         for length in 0.5 ** np.arange(30):
             trial = params + length * move, values + length * shift
-            F, residual = evaluate(*trial)
+            F, residual = _evaluate(design, sigma, *trial)
             if residual @ residual <= chi2 * (1 + 1e-9):
                 break
         params, values = trial

@@ -8,7 +8,7 @@ import pandas as pd
 
 from yorklab._base import Array, Codes, listing, one_of, several, text
 from yorklab.clumped.model import Design
-from yorklab.clumped.reading import Analyses
+from yorklab.clumped.reading import Analyses, homes
 from yorklab.clumped.result import position
 from yorklab.clumped.selection import Names
 
@@ -34,8 +34,7 @@ def split_samples(
         if way == "analysis":
             sample[rows] = parts = [f"{name} #{k + 1}" for k in range(rows.sum())]
         else:
-            homes = table.loc[rows, keys].to_numpy().tolist()
-            sample[rows] = parts = [f"{name} @ {text(home)}" for home in homes]
+            sample[rows] = parts = [f"{name} @ {home}" for home in homes(table[rows], keys)]
         if taken := set(parts) & {*original, *anchors}:
             raise ValueError(f"split: there is already a sample named {listing(sorted(taken))}")
     return table.assign(Sample=sample)

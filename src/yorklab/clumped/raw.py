@@ -1,6 +1,6 @@
 """From working-gas deltas to bulk compositions and raw clumped anomalies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -149,9 +149,13 @@ def _with_bulk(table: pd.DataFrame, d13C: Array, d18O: Array, alpha: Array) -> p
     return table.assign(d13C_VPDB=d13C, d18O_VSMOW=d18O, d18O_VPDB=mineral)
 
 
-def _parts(analyses: Analyses) -> list[tuple[str, Codes]]:
-    sessions = enumerate(analyses.sessions)
-    return [(text(name), np.flatnonzero(analyses.session == k)) for k, name in sessions]
+def _parts(analyses: Analyses, nominal: Array, lack: str) -> Iterator[tuple[str, Codes, Codes]]:
+    """Each analytical session's name, rows and standards. One without any is said to `lack`."""
+    for k, name in enumerate(map(text, analyses.sessions)):
+        rows = np.flatnonzero(analyses.session == k)
+        if np.isnan(nominal[rows]).all():
+            raise ValueError(f"analytical session {name} has {lack}")
+        yield name, rows, rows[~np.isnan(nominal[rows])]
 
 
 def _delta(table: pd.DataFrame, name: str) -> Array:
@@ -204,20 +208,15 @@ def read_standards(source: Standards | None, notes: list[str]) -> dict[str, tupl
 
 
 def _find_gas(
-    measured: dict[int, Array],
-    nominal: dict[int, Array],
-    analyses: Analyses,
-    known: list[str],
+    measured: dict[int, Array], nominal: dict[int, Array], analyses: Analyses, known: list[str]
 ) -> tuple[Array, Array]:
     """Each row's working gas, from the standards of its analytical session."""
     gas = np.empty((2, len(measured[45])))
-    for name, rows in _parts(analyses):
-        used = rows[~np.isnan(nominal[45][rows])]
-        if not len(used):
-            raise ValueError(
-                f"analytical session {name} has none of the standards ({listing(known)}) from "
-                "which to find its working gas; pass working_gas or standards"
-            )
+    lack = (
+        f"none of the standards ({listing(known)}) from which to find its working gas; "
+        "pass working_gas or standards"
+    )
+    for _, rows, used in _parts(analyses, nominal[45], lack):
         gas[:, rows] = [[_at_zero(measured[m][used], nominal[m][used])] for m in (45, 46)]
     return bulk_composition(*gas)
 
@@ -234,10 +233,7 @@ def _standardized(
     values: Array, nominal: Array, column: str, analyses: Analyses, how: Bulk
 ) -> Array:
     result = np.empty_like(values)
-    for name, rows in _parts(analyses):
-        used = rows[~np.isnan(nominal[rows])]
-        if not len(used):
-            raise ValueError(f"analytical session {name} has no standard for {column}")
+    for name, rows, used in _parts(analyses, nominal, f"no standard for {column}"):
         if how == "1pt":
             result[rows] = values[rows] + np.mean(nominal[used] - values[used])
         elif min(np.ptp(nominal[used]), np.ptp(values[used])) < LEAST_SPAN:

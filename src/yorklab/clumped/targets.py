@@ -63,15 +63,13 @@ def analyses_for(
     [5, 5, 8, 6]
     """
     checked, curve = Plan.read(plan, counted=False), calibrations.choose(calibration)
-    anchor, names = checked.anchor, checked.names[~checked.anchor]
-    checked.require_anchors(anchor)
-    if anchor.all():
-        raise ValueError("the plan has no unknowns")
+    checked.require_anchors(checked.anchor)
+    names = checked.unknowns()
     if level is not None and not 0 < number("level", level) < 1:
         raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
     factor = 1.0 if level is None else ndtri((1 + level) / 2)
     wanted = number("error", error, 0, strict=True) / factor
-    x = curve.solve(checked.D47[~anchor])
+    x = curve.solve(checked.D47[~checked.anchor])
     if np.isnan(x).any():
         raise ValueError(f"{curve.name} gives no temperature for {listing(names[np.isnan(x)])}")
     floor = np.sqrt(curve.variance(x)) / -curve.slope(x)

@@ -49,6 +49,7 @@ def error_field(
         plan = result.plan
         x, y, N, anchor, names = plan.d47, plan.D47, plan.N, plan.anchor, plan.names
         points, where = (x, y, anchor), {}
+        corners = np.column_stack([x, y])[anchor & (N > 0)]
     else:
         design, k = result.design, result.session_number(session)
         cells, D = design.cells, result.analyses[f"D{mass}"].to_numpy()
@@ -57,6 +58,8 @@ def error_field(
         names, anchor = design.samples[sample], sample >= design.n_unknowns
         y = np.where(anchor, design.nominal[sample], cells.mean(D)[here])
         points, where = (design.delta[rows], D[rows], design.anchor[rows]), {"session": session}
+        # Each analysis is a corner, for gases spread along δ47.
+        corners = np.column_stack([design.delta, design.nominal[design.sample]])[rows][points[2]]
         ax.set_title(f"Analytical session: {text(design.sessions[k])}", parse_math=False)
     across, up = _around(points[0], 0.12, 0.25), _around(points[1], 0.35, 0.15)
     field = 1000 * result.error_field(across, up[:, None], **where)
@@ -68,13 +71,7 @@ def error_field(
             _label_contour(ax, np.concatenate(lines), f"{level:g}", across, up)
     style: dict[str, Any] = {"colors": ANCHOR, "linewidths": 0.8, "alpha": 0.6}
     ax.add_collection(LineCollection(paths, label="error (ppm)", **style))
-    used = anchor & (N > 0)
-    corners = np.column_stack([x, y])[used]
-    if isinstance(result, Standardization):  # each analysis, for gases spread along δ47
-        corners = np.column_stack([design.delta, design.nominal[design.sample]])[
-            rows & design.anchor
-        ]
-    if used.any():
+    if (used := anchor & (N > 0)).any():
         ax.add_collection(PolyCollection([_hull(corners)], color=ANCHOR, alpha=0.1, linewidths=0))
         centre = np.average([x[used], y[used]], axis=1, weights=N[used])
         ax.plot(*centre, "*", color=CYCLE[0], markersize=11, label="barycentre")

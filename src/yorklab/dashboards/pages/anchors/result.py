@@ -17,6 +17,7 @@ from yorklab.dashboards.frame.controls import Mistake, blaming
 from yorklab.dashboards.frame.worker import refine
 from yorklab.dashboards.pages.anchors.degrees import Answer, answer
 from yorklab.dashboards.pages.anchors.state import COLUMNS, State
+from yorklab.dashboards.pages.clumped.pictures import plot
 from yorklab.plots import clumped as plots
 from yorklab.plots.clumped.shared import COLOURS
 from yorklab.studies.clumped import SOURCES, PlanScenario, PlanStudy
@@ -145,23 +146,15 @@ class Planned:
         return text
 
     def _plots(self) -> dict[str, Plot]:
-        expected, name, unit = self.forecast, self.state.pair[0], self.calibration
+        expected: dict[str, object] = {"expected": self.forecast}
+        budget = plot(
+            "Each unknown's errors", "error_budget", expected, calibration=self.calibration
+        )
+        label = "Simulated sessions, and the prediction"
         return {
-            "field": Plot(
-                "Standardization error (ppm)",
-                lambda ax: plots.error_field(expected, ax=ax),
-                "yl.plots.clumped.error_field(expected, ax=ax)",
-            ),
-            "budget": Plot(
-                "Each unknown's errors",
-                lambda ax: plots.error_budget(expected, ax=ax, calibration=unit),
-                f"yl.plots.clumped.error_budget(expected, ax=ax, calibration={unit!r})",
-            ),
-            "trials": Plot(
-                "Simulated sessions, and the prediction",
-                lambda ax: plots.distribution(self.study, name, ax=ax),
-                f"yl.plots.clumped.distribution(study, {name!r}, ax=ax)",
-            ),
+            "field": plot("Standardization error (ppm)", "error_field", expected),
+            "budget": budget,
+            "trials": plot(label, "distribution", {"study": self.study}, self.state.pair[0]),
         }
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
@@ -175,8 +168,8 @@ class Planned:
         centre, reach = samples["D47"][name], round_up(3.5 * samples["SE"][name])
         height = round_up(0.44 / samples["SE"][name])  # a little above the Gaussian's peak
         trials.set(xlim=(centre - reach, centre + reach), ylim=(0, height), yticks=[], ylabel="")
-        for panel, plot in self._plots().items():
-            title(axes[panel], plot.label)
+        for panel, figure in self._plots().items():
+            title(axes[panel], figure.label)
 
 
 def compute(state: State) -> Iterator[Planned | None]:

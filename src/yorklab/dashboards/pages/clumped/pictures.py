@@ -26,33 +26,35 @@ PANELS: dict[str, Panels] = {
 }
 
 
+def plot(label: str, function: str, of: dict[str, object], *names: str, **options: object) -> Plot:
+    """One call of `yl.plots.clumped`. `of` is its first argument, under its name in the code."""
+    call = partial(getattr(plots, function), *of.values(), *names, **options)
+    words = [*of, *map(repr, names), "ax=ax", *(f"{k}={v!r}" for k, v in options.items())]
+    return Plot(label, lambda ax: call(ax=ax), f"yl.plots.clumped.{function}({', '.join(words)})")
+
+
 def figures(result: "Standardized") -> dict[str, Plot]:
-    """By panel. Each is one call of `yl.plots.clumped`, whose first argument the code has named."""
-    objects = {"out": result.out, "temps": result.temps, "comparison": result.comparison}
-
-    def plot(label: str, function: str, of: str, *names: str, pages: tuple[Plot, ...] = ()) -> Plot:
-        call = partial(getattr(plots, function), objects[of], *names)
-        code = f"yl.plots.clumped.{function}({', '.join([of, *map(repr, names)])}, ax=ax)"
-        return Plot(label, lambda ax: call(ax=ax), code, pages=pages)
-
-    def field(session: str, pages: tuple[Plot, ...] = ()) -> Plot:
-        label = f"Standardization error, session {session}"
-        return plot(label, "error_field", "out", session, pages=pages)
-
+    """By panel."""
+    out: dict[str, object] = {"out": result.out}
     if result.picture == "field":
-        others = tuple(field(name) for name in result.sessions if name != result.session)
-        budget = plot("Errors over all analytical sessions", "error_budget", "out")
-        return {"left": field(result.session, others), "right": budget}
+        fields = {
+            k: plot(f"Standardization error, session {k}", "error_field", out, k)
+            for k in result.sessions
+        }
+        left = replace(fields.pop(result.session), pages=tuple(fields.values()))
+        budget = plot("Errors over all analytical sessions", "error_budget", out)
+        return {"left": left, "right": budget}
     if result.picture == "ellipses":
         return {
-            "left": plot("Two unknowns together", "ellipses", "out", *result.pair),
-            "right": plot("Differences", "sample_values", "out", result.pair[1]),
+            "left": plot("Two unknowns together", "ellipses", out, *result.pair),
+            "right": plot("Differences", "sample_values", out, result.pair[1]),
         }
-    label, of = {
-        "residuals": ("Analyses about their sample's value", "out"),
-        "methods": ("The same data by both methods", "comparison"),
-        "temperatures": ("The unknowns on the calibration", "temps"),
-    }[result.picture]
+    wide: dict[str, tuple[str, dict[str, object]]] = {
+        "residuals": ("Analyses about their sample's value", out),
+        "methods": ("The same data by both methods", {"comparison": result.comparison}),
+        "temperatures": ("The unknowns on the calibration", {"temps": result.temps}),
+    }
+    label, of = wide[result.picture]
     return {"wide": plot(label, result.picture, of)}
 
 

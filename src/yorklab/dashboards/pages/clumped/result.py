@@ -93,17 +93,11 @@ class Standardized:
         html = markup.notes(notes, "warning") + self._table() + markup.notes(self.facts)
         plots, panels = pictures.figures(self), pictures.PANELS[picture]
         draw = partial(pictures.draw, plots)
-        sentence = self._sentence() + " See the note on what a check found." * bool(
-            self.out.findings
-        )
-        return View(
-            sentence,
-            panels,
-            draw,
-            html,
-            points=pictures.points(self),
-            plots=pictures.for_paper(self, plots),
-        )
+        sentence = self._sentence()
+        if self.out.findings:
+            sentence += " See the note on what a check found."
+        points, paper = pictures.points(self), pictures.for_paper(self, plots)
+        return View(sentence, panels, draw, html, points=points, plots=paper)
 
     def _sentence(self) -> str:
         out, D = self.out, f"D{self.out.mass}"
@@ -138,12 +132,9 @@ class Standardized:
         name = self.pair[0] if table["T"].notna()[self.pair[0]] else table["T"].idxmin()
         row = table.loc[name]
         shared = f" The calibration's part, ±{row['SE_calibration']:.1f} °C, does not average away."
-        return (
-            f"{name} gives {plus_minus(row['T'], row['SE'])} °C, with 95% limits of "
-            f"{row['low']:z.1f} to {row['high']:z.1f} °C."
-            + shared
-            * pd.notna(row["SE_calibration"])
-        )
+        limits = f"with 95% limits of {row['low']:z.1f} to {row['high']:z.1f} °C."
+        said = f"{name} gives {plus_minus(row['T'], row['SE'])} °C, {limits}"
+        return said + shared * pd.notna(row["SE_calibration"])
 
     def _table(self) -> str:
         out, which, mass = self.out, self.state.table, self.out.mass

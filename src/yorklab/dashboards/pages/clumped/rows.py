@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
-import numpy as np
 import pandas as pd
 
 from yorklab import tables
@@ -13,7 +12,6 @@ from yorklab._base import Mask
 from yorklab.clumped import reading, selection
 from yorklab.clumped.checks import spelling
 from yorklab.dashboards.frame.source import Source
-from yorklab.tables import checked
 
 RESULTS = {"D47", "D48", "D49", "d18O_VPDB"}  # columns that a file may have, but are no input
 _KEPT: "WeakKeyDictionary[Source, Rows]" = WeakKeyDictionary()
@@ -65,16 +63,18 @@ class Rows:
     def sessions(self) -> set[str]:
         return {name for column in self.aliases["Session"] for name in column}
 
+    def _merged(self, renaming: dict[str, str]) -> pd.DataFrame:
+        return self.table.assign(Sample=[renaming.get(k, k) for k in self.aliases["Sample"][0]])
+
     def excluded(self, names: Iterable[str], renaming: dict[str, str]) -> Mask:
-        spelt = pd.Series(self.aliases["Sample"][0], self.table.index, object)
-        merged = self.table.assign(Sample=spelt.map(lambda name: renaming.get(name, name)))
+        merged, spelt = self._merged(renaming), self.table["Sample"]
         known = self.names | set(merged["Sample"])
         return selection.excluded(merged, self.keys, [n for n in names if n in known], [], spelt)
 
     def naming(self, chosen: Mask) -> list[str]:
         """These rows in few words: whole analytical sessions, whole samples, then UIDs."""
         found, left = [], chosen.copy()
-        homes = "session " + reading.homes(self.table, ["Lab", "Session"][len(self.labs) < 2 :])
+        homes = "session " + reading.homes(self.table, self.keys)
         uids = reading.labels(self.table, self.keys)
         for column in homes, self.aliases["Sample"][0]:
             for name in dict.fromkeys(column[left]):
@@ -86,6 +86,6 @@ class Rows:
 
     def merges(self, known: Iterable[str], renaming: dict[str, str]) -> dict[str, str]:
         """The spellings that could still be merged."""
-        sample = [renaming.get(name, name) for name in checked.names(self.table["Sample"])]
-        delta = pd.to_numeric(self.table["d47"], errors="coerce").to_numpy(float, na_value=np.nan)
-        return spelling.merges(pd.DataFrame({"Sample": sample, "d47": delta}).dropna(), [*known])
+        table = self._merged(renaming)[["Sample", "d47"]]
+        table["d47"] = pd.to_numeric(table["d47"], errors="coerce").astype(float)
+        return spelling.merges(table.dropna(), [*known])
