@@ -9,11 +9,12 @@ from contextlib import ExitStack
 
 import numpy as np
 from measuring import HEADER, RELEASED, once, released, row
+from websocket import WebSocketException
 
 from yorklab.dashboards.catalogue import DASHBOARDS
 
 import driving  # isort: skip
-from visiting import Visitor  # isort: skip
+from visiting import Blank, Visitor  # isort: skip
 
 VISITORS, ARRIVING, MOVING, PAUSE = 30, 15, 60, (2, 6)  # all but the first in seconds
 PAGES = "keeling", "weighting", "anchors"
@@ -30,8 +31,7 @@ def arrive(server):
         time.sleep(max(0, due[k] - time.monotonic()))
         try:
             visitor = Visitor(server.url, timeout=120).open(PAGES[k % len(PAGES)])
-        except Exception as error:
-            print(f"Visitor {k} got no dashboard: {error!r}", file=sys.stderr)
+        except (Blank, OSError, WebSocketException):
             visitor = None
         return visitor, time.monotonic() - due[k]
 
@@ -52,7 +52,7 @@ def move_sliders(visitors):
 
     def one(k):
         rng, waits = np.random.default_rng(k), []
-        visitors[k].socket.settimeout(30)
+        visitors[k].timeout = 30
         try:
             time.sleep(rng.uniform(0, PAUSE[1]))
             while time.monotonic() < end:
@@ -72,13 +72,14 @@ def in_chromium(server, busy_loops):
     """Seconds to each dashboard's first picture in a new browser; infinite where none came."""
     from playwright.sync_api import TimeoutError
 
-    server.settle()
     with driving.chromium() as browser, ExitStack() as stack:
         for _ in range(busy_loops):
             loop = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while 1: pass"]))
             stack.callback(loop.kill)
         for name in DASHBOARDS:
             page = driving.new_page(browser)
+            if not busy_loops:
+                server.settle()
 
             def load(page=page, name=name):
                 driving.visit(page, server.url, name)

@@ -89,13 +89,18 @@ class Visitor:
 
     def until(self, wanted):
         """The first message that is `wanted`."""
+        deadline = time.monotonic() + self.timeout  # the server's pings defeat the socket's own
         while True:
-            frame = self.socket.recv()
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"no such message came in {self.timeout} s")
+            kind, frame = self.socket.recv_data(control_frame=True)
+            if kind == websocket.ABNF.OPCODE_PING:
+                continue
             if not self.legacy:
                 parts = wire.deserialize_msg_from_ws_v1(frame)[1]
                 message = dict(zip(PARTS, map(json.loads, parts[:4]), strict=True))
                 message["buffers"] = parts[4:]
-            elif isinstance(frame, bytes):
+            elif kind == websocket.ABNF.OPCODE_BINARY:
                 message = wire.deserialize_binary_message(frame)
             else:
                 message = json.loads(frame)

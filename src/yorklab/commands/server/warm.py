@@ -9,6 +9,17 @@ import threading
 from contextlib import suppress
 from importlib import import_module
 
+_IMPORTED_LATER = (
+    "ipykernel.kernelapp",
+    "ipykernel.debugger",
+    "IPython.core.completerlib",
+    "IPython.core.debugger",
+    "IPython.core.oinspect",
+    "IPython.extensions.storemagic",
+    "yorklab.commands.main",
+    "yorklab.commands.server.forked",
+)
+
 signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C meanwhile needs no traceback
 
 
@@ -27,7 +38,7 @@ def _warm() -> None:
     ipywidgets.Widget.close_all()
     for thread in set(threading.enumerate()) - {threading.current_thread()}:
         thread.join(10)
-    for module in "ipykernel.kernelapp", "ipykernel.debugger", "yorklab.commands.main":
+    for module in _IMPORTED_LATER:
         with suppress(ImportError):
             import_module(module)
 
