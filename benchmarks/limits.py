@@ -184,9 +184,9 @@ def judge(fitted, noted, held, finite, sound):
 
     verdict = "holds"
     if not above(held, LEAST):
-        verdict = "noted" if above(held | noted, LEAST) else "TOO NARROW"
+        verdict = "noted" if above(noted, 0.5) else "TOO NARROW"
     elif finite.sum() >= 100 and above(held[finite], MOST):
-        verdict = "noted" if above(noted[finite], 0.5) else "TOO WIDE"
+        verdict = "noted" if above(noted, 0.5) else "TOO WIDE"
     if sound and above(noted, NOTED):
         verdict = "FALSE ALARMS" if verdict.islower() else verdict
     rates = {"held": held.mean(), "noted": noted.mean(), "failed": 1 - fitted.mean()}

@@ -33,3 +33,12 @@ def test_the_limits_hold_on_a_weak_and_on_a_strong_line(case):
 def test_the_rules_catch_what_they_should(held, noted, verdict):
     trial, all_ = np.arange(1000), np.ones(1000, bool)
     assert STUDY.judge(all_, trial < noted, trial < held, all_, noted < 500)["verdict"] == verdict
+
+
+@pytest.mark.parametrize("method", ["york", "deming", "odr", "gmr", "x-on-y"])
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+def test_the_quick_check_agrees_with_the_limits_in_any_units(method, unit):
+    *points, r = STUDY.even(np.random.default_rng(0), 300, 100, 1, "tall").points
+    fits = STUDY.solve(STUDY.make_recipe(method), *(unit * a for a in points), r)
+    low, high = STUDY.limits.interval(fits)
+    assert np.mean(STUDY.limits.covers(fits, 1.0) == ((low <= 1) & (high >= 1))) > 0.99
