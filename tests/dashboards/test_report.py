@@ -28,7 +28,7 @@ def test_a_report_stands_alone_and_has_every_part(name):
     text = unescape(report.decode())
     for part in board.view.sentence, board.code, board.result.methods(), yl.__version__:
         assert part in text
-    assert board.view.html in report.decode()
+    assert board.view.html in report.decode().replace("<details open ", "<details ")
     cited = set(
         re.findall(r"(?:[A-Z]\w+ & )?[A-Z]\w+(?: et al\.)? \(\d{4}\)", board.result.methods())
     )

@@ -50,12 +50,13 @@ def write(board: "Dashboard[Any, Any]", include_data: bool) -> bytes:
     papers = [f"{name}. {rest}" for name, rest in sorted(PAPERS.items()) if name in methods]
     made = f"Made with yorklab {version} on {datetime.date.today()}"
     overview = _image(board.picture("png", 1.5, legends=True), view.description)
+    unfolded = view.html.replace("<details ", "<details open ")  # paper cannot be clicked
     parts = {
         "": markup.notes([made + (f", from {upload.label}." if upload else ".")])
         + markup.notes([view.sentence], "sentence")
         + markup.notes(board.cautions(), "warning")
         + (_image(board.figure("png"), view.description, "paper") if view.plots else overview),
-        "Results": view.html + (overview if view.plots else ""),
+        "Results": unfolded + (overview if view.plots else ""),
         "Methods": markup.notes([methods], "text") + markup.notes(papers, "paper"),
         "Settings": _settings(board.state) + markup.notes([f"Link: {board.link}"]),
         "Code": markup.code(board.code),
