@@ -25,13 +25,9 @@ def chi2_by_slope(
 ) -> tuple[Array, Array]:
     """York's χ² at each slope with its best intercept, and that intercept."""
     points = np.array(np.broadcast_arrays(x, y, sx, sy, r), float)
-    P, (x0, y0), b = (
-        np.empty((6, points.shape[1])),
-        points[:2, 0],
-        np.asarray(slopes, float).ravel(),
-    )
-    york.load_points(P, points[0], points[1], x0, y0)
-    york.load_errors(P, *points[2:])
+    P, (x0, y0) = np.empty((6, points.shape[1])), points[:2, 0]
+    york.load(P, tuple(points[:, None]), 0, x0, y0)
+    b = np.asarray(slopes, float).ravel()
     S, *_, X_bar, Y_bar = np.array([york.profile(P, 0, slope, False) for slope in b]).T
     return S, y0 + Y_bar - b * (x0 + X_bar)
 
