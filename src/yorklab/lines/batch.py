@@ -198,7 +198,7 @@ def _equal_weights(
                 slope_var = scatter / (Sxx + 2 * q * ue + q * q * ee)
             line[SLOPE], line[X0], line[Y0] = b, x0 + X_bar, y0 + Y_bar
             line[SLOPE_VAR], line[Y0_VAR] = abs(slope_var), scatter / n
-            line[X_NOISE] = x.shape[1] * vx / ((b * b if geometric else vy) + b * b * vx) / scatter
+            line[X_NOISE] = x.shape[1] * vx / ((b * b if geometric else vy) + b * b * vx)
         if sx.shape[0]:
             load_errors(P, sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]])
             for m in range(ratio.shape[1]):
