@@ -15,7 +15,6 @@ from yorklab.dashboards.frame.part import Part
 from yorklab.dashboards.frame.rows import Mask, Rows, parse_rows, write_rows
 from yorklab.dashboards.frame.sheet import Marks
 from yorklab.dashboards.frame.view import Result
-from yorklab.tables import quote
 
 S = TypeVar("S", bound=Rows)
 R = TypeVar("R", bound=Result)
@@ -90,13 +89,9 @@ class SelectingDashboard(DataDashboard[S, R]):
         for role in roles:  # one choice may turn the guess for the next from what is in place
             if source.guess(roles, **given).columns.get(role, "") != columns[role]:
                 given[role] = columns[role]
+        guess = source.guess(roles, **given)
         # What a chosen uncertainty holds is asked beside its control.
-        asked = [quote(column) for column in given.values() if column]
-        return [
-            spelt(doubt)
-            for doubt in source.guess(roles, **given).doubts
-            if not ("not understood" in doubt and any(name in doubt for name in asked))
-        ]
+        return [spelt(doubt) for doubt in guess.doubts if doubt not in guess.unclear.values()]
 
     def _masked(self) -> Mask:
         return parse_rows(self.state.masked, len(self.source.table))
