@@ -102,6 +102,14 @@ def test_stop_keeps_the_first_trials_and_the_code_gives_those(html, run_code):
     assert run_code(board)["result"].equals(study.summary())
 
 
+def test_drafts_and_sharp_pictures_each_keep_their_axes(monkeypatch):
+    kept = canvas.Canvas({"one": (0, 0, 300, 200)})
+    kept.draw(lambda axes, _: axes["one"].plot([0, 1], [0, 1]))
+    pictures = {scale: kept.paint(scale) for scale in (1, 2, 1.1)}  # 1: before a screen is known
+    monkeypatch.setattr(kept, "_paint_empty", lambda *_: pytest.fail("painted the axes again"))
+    assert all(kept.paint(scale) == pictures[scale] for scale in (2, 1.1, 2, 1.1))
+
+
 @pytest.mark.parametrize("name", DASHBOARDS)
 def test_the_kept_figure_looks_like_a_fresh_one(name):
     """After other pictures, and with cached axes and text."""

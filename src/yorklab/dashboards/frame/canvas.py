@@ -136,8 +136,8 @@ class Canvas:
         self.figure.dpi = DPI * scale
         if scale not in self._sheets:
             width, height = (round(side * scale) for side in self.size)
-            draft = sorted(self._sheets.items())[:1]  # any other was for another screen
-            self._sheets = dict(draft) | {scale: (Renderer(width, height, DPI * scale), {})}
+            last = list(self._sheets.items())[-1:]  # two will do: a draft and a sharp one
+            self._sheets = dict(last) | {scale: (Renderer(width, height, DPI * scale), {})}
         renderer, empty = self._sheets[scale]
         pixels, areas = np.asarray(renderer.buffer_rgba()), {}
         for name, (x, y, w, h, *_) in self.panels.items():
