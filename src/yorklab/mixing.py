@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 Form = Literal["keeling", "miller-tans"]
 FORMS = {"keeling": "Keeling", "miller-tans": "Miller/Tans"}
 SOURCE_AT = {"keeling": 0.0, "miller-tans": None}  # the height at x = 0, or the slope
-BIASED = 0.4  # standard errors: a bias that leaves 95% limits holding 93%
+BIASED = 0.38  # standard errors: just short of the bias at which 95% limits hold only 93%
 AXES = {"keeling": ("1/c (1/ppm)", "δ (‰)"), "miller-tans": ("c (ppm)", "δ·c (‰ ppm)")}
 
 

@@ -173,7 +173,7 @@ def _fitted_weights(solution: Solution) -> Found:
         W = solution.assumed.weights(solution.line.slope)
         doubt = sx * sy * np.sqrt(W * (1 - r**2))  # the σ of the adjusted x
         # With few points the line's own error moves them more, though to less effect.
-        rise = np.maximum(abs(line.slope) * doubt, 0.55 * np.sqrt(line.variance_at(x)))
+        rise = np.maximum(abs(line.slope) * doubt, 0.65 * np.sqrt(line.variance_at(x)))
         spread = np.zeros_like(W)  # the relative change in the σ of a residual, as x rises
         for model, at, step, factor in (
             (solution.given[0], x, doubt, line.slope**2),
