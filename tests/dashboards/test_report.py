@@ -1,6 +1,7 @@
 import re
 from html import unescape
 from html.parser import HTMLParser
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -74,3 +75,12 @@ def test_a_report_needs_a_result_and_its_data_a_table():
         yl.dashboards.line(data=yl.examples.pearson_york(), masked="1-10").report()
     with pytest.raises(ValueError, match="no table"):
         yl.dashboards.explore().report(include_data=True)
+
+
+def test_a_report_of_version_1_opens():
+    """The file is as it was written, less its pictures."""
+    board = yl.dashboards.line()
+    board.load(Path(__file__).with_name("line-report-v1.html").read_bytes(), "report.html")
+    expected = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york()[1:8])
+    assert board.wait() and board.state.masked == "1, 9-10"
+    assert f"{expected.slope:.3f} ± {expected.slope_se:.3f}" in board.view.html
