@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import closing
 from typing import Any
 
 import zmq
@@ -18,6 +19,7 @@ from yorklab.commands.server import forking, say
 # Thirty kernels would queue for one history file.
 _ARGUMENTS = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
 _LONGEST_SOCKET_PATH = 100  # bytes; macOS allows 103
+_LONGEST_BEAT = 10  # seconds
 
 
 class OwnPython(KernelSpecManager):
@@ -83,6 +85,19 @@ class Kernels(AsyncMappingKernelManager):
 
     async def alive(self, kernel: str) -> bool:
         return self.running(kernel) and await ensure_async(self.get_kernel(kernel).is_alive())
+
+    async def answers(self, kernel: str) -> bool:
+        """Whether its heart beats. One that has just died counts as `alive` until it is reaped."""
+        if not self.running(kernel):
+            return False
+        beats: list[object] = []
+        deadline = time.monotonic() + _LONGEST_BEAT
+        with closing(self.get_kernel(kernel).connect_hb()) as heart:
+            heart.on_recv(beats.append)
+            heart.send(b"?")
+            while not beats and time.monotonic() < deadline and await self.alive(kernel):
+                await asyncio.sleep(0.005)
+        return bool(beats)
 
     def end(self, kernel: str) -> None:
         if self.running(kernel):

@@ -90,8 +90,9 @@ class Reception:
     async def _take(self, name: str) -> Page | None:
         while self._ready.get(name):
             page = self._ready[name].pop(0)
-            if await self.kernels.alive(page.kernel):
+            if await self.kernels.answers(page.kernel):
                 return page
+            self.kernels.end(page.kernel)
         return None
 
     async def _make(self, name: str, theme: str | None = None) -> Page | None:
