@@ -16,7 +16,6 @@ from yorklab.studies.study import Study
 MAX_WORK = 50_000_000  # trials × points of one study
 FIRST_LOOK, LATER_LOOKS = 0.003, 0.4  # seconds of trials before a picture
 HANDOVER = 0.01  # seconds in which the kernel may send a picture, with no rival for the GIL
-DELIVERY = 0.05  # seconds in which a first picture reaches the screen, with no rival for the cores
 STARVED = 0.1  # seconds without a picture, after which a drag is shown even a step behind
 
 
@@ -116,10 +115,7 @@ class Worker(Generic[R]):
             starved = not shown and time.monotonic() - self._shown_at > STARVED
             if result is not None and (self._next is None or starved):
                 self._show(result)
-                self._shown_at = time.monotonic()
+                shown, self._shown_at = True, time.monotonic()
                 time.sleep(HANDOVER)
-                while not (shown or self._next) and time.monotonic() - self._shown_at < DELIVERY:
-                    time.sleep(HANDOVER / 2)
-                shown = True
             if (self._next is not None and (shown or not starved)) or (shown and self._stopping):
                 return
