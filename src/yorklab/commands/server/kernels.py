@@ -92,7 +92,8 @@ class Kernels(AsyncMappingKernelManager):
             return False
         beats: list[object] = []
         deadline = time.monotonic() + _LONGEST_BEAT
-        with closing(self.get_kernel(kernel).connect_hb()) as heart:
+        heart: Any = self.get_kernel(kernel).connect_hb()  # a stream, though declared a socket
+        with closing(heart):
             heart.on_recv(beats.append)
             heart.send(b"?")
             while not beats and time.monotonic() < deadline and await self.alive(kernel):
