@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Codes = NDArray[np.intp]
@@ -55,12 +55,11 @@ def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     """`value` as an int; 1e6 counts as whole."""
     if not (isinstance(value, numbers.Real) and math.isfinite(value) and value % 1 == 0):
         raise ValueError(f"{name} must be a whole number, not {value!r}")
-    count = int(math.floor(value))
-    if count < least:
-        raise ValueError(f"{name} must be at least {least}, not {count}")
-    if count > most:
-        raise ValueError(f"{name} must be at most {most:,.0f}, not {count:,}")
-    return count
+    if (result := int(math.floor(value))) < least:
+        raise ValueError(f"{name} must be at least {least}, not {result}")
+    if result > most:
+        raise ValueError(f"{name} must be at most {most:,.0f}, not {result:,}")
+    return result
 
 
 def number(name: str, value: object, least: float = -math.inf, *, strict: bool = False) -> float:
@@ -72,6 +71,15 @@ def number(name: str, value: object, least: float = -math.inf, *, strict: bool =
         bound = "above" if strict else "at least"
         raise ValueError(f"{name} must be {bound} {least:g}, not {result:g}")
     return result
+
+
+def quantile(level: float, dof: ArrayLike | None = None) -> Array:
+    """From a standard error to two-sided limits: Student's factor or, with no `dof`, the normal."""
+    from scipy.special import ndtri, stdtrit
+
+    if not 0 < number("level", level) < 1:
+        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
+    return ndtri((1 + level) / 2) if dof is None else stdtrit(dof, (1 + level) / 2)
 
 
 def several(value: object) -> list[Any]:
@@ -90,11 +98,15 @@ def text(name: object) -> str:
     return str(name).strip()
 
 
-def listing(items: Iterable[object], most: int = 5) -> str:
-    """The first few, for a message."""
+def listing(items: Iterable[object], most: int = 5, total: int = 0) -> str:
+    """The first few, for a message. `total` counts them all, if only the first are given."""
     words = [text(item) for item in items]
-    rest = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + rest
+    more = max(total, len(words)) - most
+    return ", ".join(words[:most]) + f" and {more:,} more" * (more > 0)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def thread_count() -> int:

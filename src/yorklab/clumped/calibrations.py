@@ -153,14 +153,12 @@ def choose(calibration: Choice) -> Calibration:
             f"{fit.x.max():.3g} and a slope of {fit.slope:.3g}"
         )
     spread = np.array([[1, 0], [0, 0], [0, unit]])
-    limits = fit.interval(0.95, limits="normal").loc["slope"]
-    student = limits["high"] - limits["low"] > 2 * 1.95997 * fit.slope_se  # errors from residuals
     return Calibration(
         "your own",
         "",
         spread @ [fit.intercept, fit.slope],
         spread @ fit.cov @ spread.T if np.isfinite(fit.cov).all() else None,
         (high**-0.5 - ZERO, low**-0.5 - ZERO),
-        fit.dof if student else np.inf,
+        fit.dof if fit.solution.recipe.scaled else np.inf,
         float(np.nan_to_num(fit.scatter)),
     )

@@ -9,20 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
-from yorklab._base import Array, Name, listing, number, several, text, whole
+from yorklab._base import Array, Name, listing, number, quantile, several, text, whole
 from yorklab._display import Report, plus_minus
 from yorklab.clumped import diagnostics
 from yorklab.clumped.checks import Finding
 from yorklab.clumped.model import Design, Solution, propagate, terms
 
 SHOWN = 20  # unknowns in a printed report
-
-
-def t95(dof: ArrayLike) -> Array:
-    """Student's factor from a standard error to two-sided 95% limits."""
-    return stdtrit(dof, 0.975)
 
 
 def position(index: pd.Index, name: Name, kind: str) -> int:
@@ -61,7 +55,7 @@ class Estimate(Report):
 
     @property
     def cl95(self) -> float:
-        return float(t95(self.dof) * self.widening * self.se)
+        return float(quantile(0.95, self.dof) * self.widening * self.se)
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         freedom = f" ({self.dof:.0f} degrees of freedom)" if self.dof < 1e5 else ""

@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, Codes, Mask
+from yorklab._base import Array, Codes, Mask, quantile
 from yorklab.clumped.diagnostics import levene
 from yorklab.clumped.model import Design, Solution
 from yorklab.clumped.reading import numeric
-from yorklab.clumped.result import t95
 
 
 def error_columns(autogenic: Array, standardization: Array) -> dict[str, Array]:
@@ -44,7 +43,7 @@ def samples(design: Design, solution: Solution, analyses: pd.DataFrame) -> pd.Da
         "N": count,
         f"D{mass}": design.with_unknowns(solution.values),
         **errors,
-        "CL95": t95(dof) * widening * errors["SE"],
+        "CL95": quantile(0.95, dof) * widening * errors["SE"],
         "dof": dof,
         "SD": np.sqrt(squares / np.where(count > 1, count - 1, np.nan)),
         "p_Levene": levene(D, sample, int(reference)),

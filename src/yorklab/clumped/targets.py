@@ -11,9 +11,8 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from yorklab._base import Array, Codes, listing, number, warn
+from yorklab._base import Array, Codes, listing, number, quantile, warn
 from yorklab.clumped import calibrations
 from yorklab.clumped.allocation import MOST_ANALYSES, least_counts
 from yorklab.clumped.geometry import spans_plane
@@ -65,9 +64,7 @@ def analyses_for(
     checked, curve = Plan.read(plan, counted=False), calibrations.choose(calibration)
     checked.require_anchors(checked.anchor)
     names = checked.unknowns()
-    if level is not None and not 0 < number("level", level) < 1:
-        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
-    factor = 1.0 if level is None else ndtri((1 + level) / 2)
+    factor = 1.0 if level is None else quantile(level)
     wanted = number("error", error, 0, strict=True) / factor
     x = curve.solve(checked.D47[~checked.anchor])
     if np.isnan(x).any():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, Mask, Name, listing, number, text, warn
+from yorklab._base import Array, Mask, Name, listing, number, quantile, text, warn
 from yorklab._display import Report, plus_minus
 from yorklab.clumped import calibrations
 from yorklab.clumped.calibrations import Calibration, Choice, bisect, celsius
@@ -15,7 +15,7 @@ from yorklab.clumped.checks.spelling import skeleton
 from yorklab.clumped.isotopes import ANCHORS
 from yorklab.clumped.model import Solution, propagate
 from yorklab.clumped.planning import Forecast
-from yorklab.clumped.result import SHOWN, Estimate, Standardization, position, t95
+from yorklab.clumped.result import SHOWN, Estimate, Standardization, position
 
 SAME = 6e-4  # ‰: an anchor's value may have been rounded to three decimals
 
@@ -169,7 +169,7 @@ def _limits(measured: _Measured, curve: Calibration, x: Array) -> Array:
     D47, variance, (hot, cold) = measured.D47, np.diag(measured.cov), curve.branch
     start = np.where(np.isnan(x), np.where(curve.D47(np.array(hot)) >= D47, hot, cold), x)
     dof, widening = measured.limits(np.eye(len(x)), variance, curve.variance(start), curve.dof)
-    factor = (t95(dof) * widening) ** 2
+    factor = (quantile(0.95, dof) * widening) ** 2
 
     def accepted(x: Array) -> Mask:
         return (curve.D47(x) - D47) ** 2 <= factor * (variance + curve.variance(x))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.lines.compiling import kernel, summing
 from yorklab.lines.line import (
     CHI2,
@@ -24,7 +24,7 @@ from yorklab.lines.line import (
     Line,
 )
 from yorklab.lines.search import MAX_INTERVALS, lowest
-from yorklab.lines.types import Index, Point, Points
+from yorklab.lines.types import Point, Points
 from yorklab.lines.york import (
     VARIANCE,
     WEIGHT,
@@ -49,14 +49,14 @@ def lowest_chi2(
     return through_each((x, y, sx, sy, r), np.arange(len(x)), pin, margin)
 
 
-def through_each(points: Points, sets: Index, pins: Array, margin: float = 0.0) -> Line:
+def through_each(points: Points, sets: Codes, pins: Array, margin: float = 0.0) -> Line:
     """York's fits of the chosen sets, each through its own row of `pins`; NaN leaves it free."""
     out, work = Line.blank(len(sets)), np.empty((6, points[0].shape[1]))
     _lowest_chi2(points, sets, pins, margin, work, np.empty((MAX_INTERVALS, 2)), out.values)
     return out
 
 
-def pinned_slopes(points: Points, sets: Index, pins: Array, starts: Array) -> Array:
+def pinned_slopes(points: Points, sets: Codes, pins: Array, starts: Array) -> Array:
     """The slopes of `through_each`, downhill from `starts` where those are not NaN."""
     slopes = starts.copy()
     _downhill(points, sets, pins, np.empty((6, points[0].shape[1])), slopes)
@@ -129,7 +129,7 @@ def _spread(P: Array, X_bar: float) -> tuple[float, float]:
 
 @kernel
 def _lowest_chi2(
-    points: Points, sets: Index, pins: Array, margin: float, P: Array, queue: Array, out: Array
+    points: Points, sets: Codes, pins: Array, margin: float, P: Array, queue: Array, out: Array
 ) -> None:
     x, y = points[:2]
     for j in range(sets.size):
@@ -149,7 +149,7 @@ def _lowest_chi2(
 
 
 @kernel
-def _downhill(points: Points, sets: Index, pins: Array, P: Array, slopes: Array) -> None:
+def _downhill(points: Points, sets: Codes, pins: Array, P: Array, slopes: Array) -> None:
     for j in range(sets.size):
         if math.isfinite(slopes[j]):
             load(P, points, sets[j], pins[j, 0], pins[j, 1])

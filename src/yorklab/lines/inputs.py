@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from yorklab._base import Array, warn
+from yorklab._base import Array, Codes, Mask, listing, warn
 from yorklab.lines.types import Sigma, Table
 
 MAX_POINTS = 1_000_000
@@ -105,7 +104,7 @@ class Columns:
     """The complete rows of some columns, and where they came from."""
 
     values: dict[str, Array]
-    rows: NDArray[np.intp]  # positions in the input
+    rows: Codes  # positions in the input
     n_given: int
     labels: Any
     notes: tuple[str, ...] = ()
@@ -114,13 +113,13 @@ class Columns:
         """How the user knows a row: by its index label, or else its position in the input."""
         return self.rows[i] if self.labels is None else self.labels[self.rows[i]]
 
-    def refuse(self, bad: NDArray[np.bool_], problem: str, values: Array | None = None) -> None:
+    def refuse(self, bad: Mask, problem: str, values: Array | None = None) -> None:
         """Raise for the first row at which `bad` holds."""
         if np.count_nonzero(bad):  # several times quicker than any() on few points
             first = int(bad.argmax())
             shown = "" if values is None else f" ({values[first]:g})"
-            more = f" and {bad.sum() - 1} more" if bad.sum() > 1 else ""
-            raise ValueError(f"{problem} in row {self.label(first)}{shown}{more}")
+            rows = listing([f"{self.label(first)}{shown}"], 1, int(bad.sum()))
+            raise ValueError(f"{problem} in row {rows}")
 
 
 def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Columns:
@@ -160,7 +159,7 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
     return columns
 
 
-def _complete_rows(columns: Columns, missing: NDArray[np.bool_]) -> Columns:
+def _complete_rows(columns: Columns, missing: Mask) -> Columns:
     counts = dict(zip(columns.values, missing.sum(axis=1), strict=True))
     for name, count in counts.items():
         if count == columns.n_given:

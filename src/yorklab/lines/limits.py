@@ -9,12 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yorklab._base import Array, number, one_of
+from yorklab._base import Array, Codes, Mask, one_of, quantile, warn
 from yorklab.lines.line import Line
 from yorklab.lines.roots import FAR, first_crossing
 from yorklab.lines.score import Score
 from yorklab.lines.solution import Solution
-from yorklab.lines.types import Flags, Index, Limits
+from yorklab.lines.types import Limits
 
 
 def interval(
@@ -27,12 +27,12 @@ def interval(
     sets, places = _trials(solution, at)
     if _classical(solution, limits):
         value, se = estimate(solution.line[sets], places)
-        half = _quantile(level, _classical_dof(solution)) * se
+        half = quantile(level, _classical_dof(solution)) * se
         return value - half, value + half
     return _score_limits(Score(solution), sets, places, level)
 
 
-def covers(solution: Solution, truth: float, at: float | None = None, level: float = 0.95) -> Flags:
+def covers(solution: Solution, truth: float, at: float | None = None, level: float = 0.95) -> Mask:
     """Whether `interval` holds `truth`, mostly without finding the limits.
 
     The two can disagree where χ² has several minima close together.
@@ -40,7 +40,7 @@ def covers(solution: Solution, truth: float, at: float | None = None, level: flo
     sets, places = _trials(solution, at)
     recipe, line = solution.recipe, solution.line
     value, se = estimate(line, places)
-    q = _quantile(level, _classical_dof(solution))
+    q = quantile(level, _classical_dof(solution))
     with np.errstate(all="ignore"):
         away = abs(truth - value) / (q * se)
     inside = away <= 1
@@ -57,7 +57,7 @@ def covers(solution: Solution, truth: float, at: float | None = None, level: flo
 
     score = Score(solution.take(doubtful))
     sets, places = _trials(score.solution, at)
-    q = _quantile(level, score.dof) * np.ones(len(sets))
+    q = quantile(level, score.dof) * np.ones(len(sets))
     z = score.of(sets, np.full(len(sets), truth), places)
     held = z <= q
     # That stands if a true value that passes is near the fit, and if one that fails has limits
@@ -99,9 +99,9 @@ def test(
 def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array, Array, Array]:
     """The x at which one line has the heights y ± sy, and its limits: Fieller's, by the score."""
     score = Score(solution)
-    q, line = _quantile(level, score.dof), score.line[0]
+    q, line = quantile(level, score.dof), score.line[0]
 
-    def statistic(which: Index, x: Array) -> Array:
+    def statistic(which: Codes, x: Array) -> Array:
         # The line and the measurement share the miss between them, each by its variance.
         miss, own = y[which] - line.at(x), line.variance_at(x)
         total = own + sy[which] ** 2
@@ -119,6 +119,11 @@ def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array
     return solution.line[0].reaches(y), low, high
 
 
+def warn_if_open(high: Array, level: float, what: str) -> None:
+    if np.isinf(high).any():
+        warn([f"The data set no {100 * level:g}% limits on {what}."])
+
+
 def _classical(solution: Solution, limits: Limits) -> bool:
     one_of("limits", limits, ("score", "normal"))
     recipe = solution.recipe
@@ -130,16 +135,7 @@ def _classical_dof(solution: Solution) -> Array | None:
     return np.array(float(solution.dof)) if solution.recipe.scaled else None
 
 
-def _quantile(level: float, dof: Array | None) -> Array:
-    from scipy.special import ndtri, stdtrit
-
-    if not 0 < number("level", level) < 1:
-        raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
-    p = (1 + level) / 2
-    return ndtri(p) if dof is None else stdtrit(dof, p)
-
-
-def _trials(solution: Solution, at: Array | float | None) -> tuple[Index, Array | None]:
+def _trials(solution: Solution, at: Array | float | None) -> tuple[Codes, Array | None]:
     sets = np.arange(len(solution.x))
     if at is None:
         return sets, None
@@ -154,22 +150,22 @@ def estimate(line: Line, at: Array | float | None) -> tuple[Array, Array]:
     return line.at(at), np.sqrt(line.variance_at(at))
 
 
-def _score_limits(score: Score, sets: Index, at: Array | None, level: float) -> tuple[Array, Array]:
+def _score_limits(score: Score, sets: Codes, at: Array | None, level: float) -> tuple[Array, Array]:
     if score.through and at is not None:  # every height follows from the slope
         run, (own, back) = at - score.through[0], np.unique(sets, return_inverse=True)
         slopes = np.array(_score_limits(score, own, None, level))[:, back]
         low, high = np.sort(score.through[1] + np.where(run == 0, 0, slopes) * run, axis=0)
         return low, high
 
-    def statistic(which: Index, value: Array) -> Array:
+    def statistic(which: Codes, value: Array) -> Array:
         return score.of(sets[which], value, None if at is None else at[which])
 
-    q = _quantile(level, None if score.dof is None else score.dof[sets])
+    q = quantile(level, None if score.dof is None else score.dof[sets])
     return _walk(statistic, *estimate(score.line[sets], at), q)
 
 
 def _walk(
-    statistic: Callable[[Index, Array], Array], value: Array, se: Array, q: Array
+    statistic: Callable[[Codes, Array], Array], value: Array, se: Array, q: Array
 ) -> tuple[Array, Array]:
     """From each value, down and up to where its statistic reaches q."""
     exact = se <= 1e-14 * abs(value)  # to within rounding
@@ -177,7 +173,7 @@ def _walk(
     both, stride = np.tile(open_, 2), np.outer([-1, 1], (q * se)[open_]).ravel()
     q = np.broadcast_to(q, value.shape)[both]
 
-    def rising(which: Index, t: Array) -> Array:
+    def rising(which: Codes, t: Array) -> Array:
         return statistic(both[which], value[both[which]] + t * stride[which]) / q[which]
 
     reach = np.where(exact, 0.0, np.inf) * np.array([[-1.0], [1.0]])

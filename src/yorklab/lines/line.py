@@ -10,8 +10,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from yorklab._base import Array
-from yorklab.lines.types import Index
+from yorklab._base import Array, Codes
 from yorklab.lines.york import variance
 
 # The columns of a kernel's output. All other code uses the fields of `Line`.
@@ -31,11 +30,11 @@ class Errors(NamedTuple):
         sx, sy, r = self
         return 1 / variance.py_func(slope[:, None], sx**2, sy**2, r * sx * sy)
 
-    def take(self, sets: Index) -> "Errors":
+    def take(self, sets: Codes) -> "Errors":
         return Errors(*(rows(a, sets) for a in self))
 
 
-def rows(values: Array, sets: Index) -> Array:
+def rows(values: Array, sets: Codes) -> Array:
     """Those of some sets, unless one row serves all."""
     return values if len(values) == 1 else values[sets]
 

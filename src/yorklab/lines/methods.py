@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yorklab._base import Array, one_of
+from yorklab._base import Array, Codes, one_of
 from yorklab.lines import batch, iterations, spine
 from yorklab.lines.line import Errors, Line, rows
 from yorklab.lines.scatter import fit_scatter, widen
-from yorklab.lines.types import ErrorKind, Index, Point
+from yorklab.lines.types import ErrorKind, Point
 
 Stated = Array | Callable[[Array], Array]  # a row of σ per set, one row for all, or an error model
 
@@ -167,7 +167,7 @@ class Recipe:
             lines = lines.put(lost, steady.replace(unsettled=1))
         return lines, errors
 
-    def _steady(self, x: Array, y: Array, sx: Stated, sy: Stated, sets: Index) -> list[Array]:
+    def _steady(self, x: Array, y: Array, sx: Stated, sy: Stated, sets: Codes) -> list[Array]:
         """σx and σy without feedback: the models on Deming's line, which has no weights.
 
         Refits go round in circles when a point lands near zero, gains weight, and swings the line.

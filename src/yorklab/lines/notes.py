@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from yorklab._base import Mask, listing
 from yorklab.lines import batch, outliers
 from yorklab.lines.errors import Linear
 from yorklab.lines.limits import estimate
 from yorklab.lines.methods import METHODS
 from yorklab.lines.residuals import survey
 from yorklab.lines.solution import NO_OBSERVED, Solution
-from yorklab.lines.types import Flags
 
 Found = Iterator[tuple[int | np.integer, str]]
 Label = Callable[[int, int], object]  # how the user knows point i of set k
@@ -47,7 +47,7 @@ def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, 
     return found
 
 
-def weak(solution: Solution) -> Flags:
+def weak(solution: Solution) -> Mask:
     """Whether the errors of x are so large a part of its spread that standard errors mislead."""
     recipe, line, x, y = solution.recipe, solution.line, solution.x, solution.y
     if solution.cov is not None:
@@ -203,19 +203,11 @@ def _outliers(solution: Solution, label: Label) -> Found:
     sets = outliers.suspects(solution)
     if not sets.size:
         return
-    resisted = solution.recipe.method == "spine"
+    advice = 'Check the data, or use method="spine"'
+    if solution.recipe.method == "spine":
+        advice = "The spine fit weighs outliers down"
     for k, flags in zip(sets, outliers.gross(solution.take(sets)), strict=True):
-        if count := int(flags.sum()):
-            named = ", ".join(str(label(k, i)) for i in flags.nonzero()[0][:5])
-            more = f" and {count - 5:,} more" if count > 5 else ""
-            what = (
-                f"Row {named} is a gross outlier"
-                if count == 1
-                else f"Rows {named}{more} are gross outliers"
-            )
-            advice = (
-                "The spine fit weighs outliers down"
-                if resisted
-                else 'Check the data, or use method="spine"'
-            )
-            yield k, f"{what}, far beyond the scatter of the rest. {advice}."
+        if total := int(flags.sum()):
+            named = listing((str(label(k, i)) for i in flags.nonzero()[0][:5]), 5, total)
+            what = "Row {} is a gross outlier" if total == 1 else "Rows {} are gross outliers"
+            yield k, f"{what.format(named)}, far beyond the scatter of the rest. {advice}."

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from yorklab._base import Codes, Mask
 from yorklab.lines import spine
 from yorklab.lines.line import Errors, Line
 from yorklab.lines.methods import evaluate
 from yorklab.lines.residuals import far, survey
 from yorklab.lines.scatter import widen
 from yorklab.lines.solution import Solution
-from yorklab.lines.types import Flags, Index
 
 
-def suspects(solution: Solution) -> Index:
+def suspects(solution: Solution) -> Codes:
     """The sets that are worth a closer look: few, if the errors are right."""
     if solution.recipe.scatter:  # an outlier hides in the scatter that it causes
         return np.flatnonzero(solution.line.scatter > 0)
@@ -19,7 +19,7 @@ def suspects(solution: Solution) -> Index:
 
 
 @np.errstate(all="ignore")
-def gross(solution: Solution) -> Flags:
+def gross(solution: Solution) -> Mask:
     """For each point, whether it lies much further out than the scatter of the others explains."""
     from scipy.special import chdtrc, stdtrit
 

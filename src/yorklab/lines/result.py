@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from yorklab._base import Array, number, warn
+from yorklab._base import Array, Codes, Mask, number, warn
 from yorklab._display import Report
 from yorklab.lines import inputs, outliers, report, spine
 from yorklab.lines import limits as inference
 from yorklab.lines.line import Line
 from yorklab.lines.methods import METHODS
 from yorklab.lines.solution import Solution
-from yorklab.lines.types import Flags, Limits
+from yorklab.lines.types import Limits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,7 @@ class LineFit(Report):
 
     x: Array
     y: Array
-    rows: NDArray[np.intp]
+    rows: Codes
     n_dropped: int
     names: tuple[str, str]
     notes: tuple[str, ...]
@@ -162,7 +162,7 @@ class LineFit(Report):
         return spine.weights(self.weighted_residuals) if self.method == "spine" else np.ones(self.n)
 
     @property
-    def outliers(self) -> Flags:
+    def outliers(self) -> Mask:
         """For each point, whether a spine fit weighs it down, or another finds it a gross outlier.
 
         The spine fit weighs down all beyond 1.4σ, which includes a sixth of sound points.
@@ -205,7 +205,7 @@ class LineFit(Report):
         """
         at = inputs.numbers("x", x)
         low, high = inference.interval(self.solution, at.ravel(), level, limits)
-        _warn_if_open(high, level, "the line's height")
+        inference.warn_if_open(high, level, "the line's height")
         return inputs.like(x, low.reshape(at.shape)), inputs.like(x, high.reshape(at.shape))
 
     def interval(self, level: float = 0.95, limits: Limits = "score") -> "pd.DataFrame":
@@ -240,7 +240,7 @@ class LineFit(Report):
             [inference.interval(self.solution, at, level, limits) for at in (0.0, None)]
         )
         names = np.array(["intercept", "slope"])
-        _warn_if_open(high, level, "the " + " or the ".join(names[np.isinf(high)]))
+        inference.warn_if_open(high, level, "the " + " or the ".join(names[np.isinf(high)]))
         return pd.DataFrame({"low": low, "high": high}, names.tolist())
 
     def test(
@@ -307,7 +307,7 @@ class LineFit(Report):
         x, low, high = inference.invert(
             self.solution, heights, sigma + np.zeros(heights.size), level
         )
-        _warn_if_open(high, level, "x")
+        inference.warn_if_open(high, level, "x")
         index = y.index if isinstance(y, pd.Series) else None
         return pd.DataFrame({"x": x, "low": low, "high": high}, index)
 
@@ -374,8 +374,3 @@ class LineFit(Report):
         if through := self.solution.recipe.through:
             title += ", through ({:g}, {:g})".format(*through)
         return title, rows, self.notes
-
-
-def _warn_if_open(high: Array, level: float, what: str) -> None:
-    if np.isinf(high).any():
-        warn([f"The data set no {100 * level:g}% limits on {what}."])

@@ -4,14 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yorklab._base import Array
-from yorklab.lines.types import Index
+from yorklab._base import Array, Codes
 
 FAR = 1e6  # as good as infinity
 
 
 def first_crossing(
-    rising: Callable[[Index, Array], Array], count: int, tolerance: float = 1e-6
+    rising: Callable[[Codes, Array], Array], count: int, tolerance: float = 1e-6
 ) -> Array:
     """For each of `count` functions, the least t > 0 at which it reaches 1; infinity if none.
 

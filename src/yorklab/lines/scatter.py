@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.lines import batch
 from yorklab.lines.line import Errors, Line
 from yorklab.lines.roots import first_crossing
-from yorklab.lines.types import Index, Point
+from yorklab.lines.types import Point
 
 Solver = Callable[[Array, Array, Errors], Line]
 
@@ -27,12 +27,12 @@ def fit_scatter(solve: Solver, x: Array, y: Array, errors: Errors) -> Line:
     left to `solve`: maximizing over it as well would flatten the line, as OLS does.
     """
 
-    def at(sets: Index, s: Array) -> tuple[Line, Array, Array]:
+    def at(sets: Codes, s: Array) -> tuple[Line, Array, Array]:
         wide = widen(errors.take(sets), s**2)
         lines = solve(x[sets], y[sets], wide)
         return lines, wide.weights(lines.slope), lines.residuals(x[sets], y[sets])
 
-    def shortfall(sets: Index, s: Array) -> Array:
+    def shortfall(sets: Codes, s: Array) -> Array:
         _, W, e = at(sets, s)
         return W.sum(axis=1) / np.vecdot(W**2, e**2)
 
@@ -72,11 +72,11 @@ def restricted(
     """
     stride = 2 / errors.weights(lines.slope).sum(axis=1)
 
-    def at(sets: Index, extra: Array) -> tuple[Line, Errors]:
+    def at(sets: Codes, extra: Array) -> tuple[Line, Errors]:
         wide = widen(errors.take(sets), extra)
         return batch.lowest_chi2(x[sets], y[sets], *wide, through), wide
 
-    def shortfall(sets: Index, t: Array) -> Array:
+    def shortfall(sets: Codes, t: Array) -> Array:
         lines, wide = at(sets, t * stride[sets])
         W, e = wide.weights(lines.slope), lines.residuals(x[sets], y[sets])
         h = W * lines[:, None].variance_at(batch.adjusted_points(lines, x[sets], y[sets], wide)[0])

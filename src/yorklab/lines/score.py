@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.lines import batch, scatter, spine
 from yorklab.lines.compiling import kernel, summing
 from yorklab.lines.solution import Solution
-from yorklab.lines.types import Index, Points
+from yorklab.lines.types import Points
 from yorklab.lines.york import COV, VARIANCE, WEIGHT, beta, centroid, load, moments, weigh
 
 # What sizes the errors: their stated values, those with a fitted scatter, all residuals
@@ -78,7 +78,7 @@ def _statistics(
 @kernel
 def _score(
     points: Points,
-    sets: Index,
+    sets: Codes,
     trials: Array,
     rules: tuple[int, bool, bool, bool, float, int, int],
     P: Array,
@@ -144,7 +144,7 @@ class Score:
             self.ceiling = abs(ols.slope) / ols.slope_se
 
     @np.errstate(all="ignore")
-    def of(self, sets: Index, value: Array, at: Array | None) -> Array:
+    def of(self, sets: Codes, value: Array, at: Array | None) -> Array:
         """Of a slope or, with `at`, of the height at that x."""
         line = self.line[sets]
         if at is not None:
@@ -157,12 +157,12 @@ class Score:
             height = spine.descend(self.points, sets, start, turn=False).at(line.pivot)
         return self._of_lines(sets, line.pivot, height, value, OF_SLOPE)
 
-    def of_line(self, sets: Index, intercept: Array, slope: Array) -> Array:
+    def of_line(self, sets: Codes, intercept: Array, slope: Array) -> Array:
         """Of both at once: √Q, on two degrees of freedom."""
         pivot = self.line.pivot[sets]
         return self._of_lines(sets, pivot, intercept + slope * pivot, slope, OF_LINE)
 
-    def _best_slope(self, sets: Index, at: Array, height: Array) -> Array:
+    def _best_slope(self, sets: Codes, at: Array, height: Array) -> Array:
         """Of the lines through (at, height). The kernel finds GMR's, given its sign."""
         line, solution = self.line[sets], self.solution
         if self.geometric:
@@ -188,7 +188,7 @@ class Score:
             [descend(b, solution.x[k], solution.y[k], solution.cov, p) for b, k, p in trials]
         )
 
-    def _of_lines(self, sets: Index, x0: Array, y0: Array, slope: Array, kind: int) -> Array:
+    def _of_lines(self, sets: Codes, x0: Array, y0: Array, slope: Array, kind: int) -> Array:
         """Of the lines through (x0, y0). For a slope alone, they slide to their best height."""
         solution, pinned = self.solution, bool(self.through)
         slide = kind == OF_SLOPE and not (pinned or self.spine)

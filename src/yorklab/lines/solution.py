@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.lines import batch, spine
 from yorklab.lines.line import Errors, Line, rows
 from yorklab.lines.methods import Recipe, Stated, evaluate
 from yorklab.lines.residuals import Survey, survey
-from yorklab.lines.types import Index, Points
+from yorklab.lines.types import Points
 
 NO_OBSERVED = "gmr", "effective-variance"  # their slopes are no minimum of χ² with fixed errors
 JACKKNIFE_POINTS = 2e7  # in all refits together
@@ -51,7 +51,7 @@ class Solution:
         errors = self.scored or self.assumed
         return survey(self.line, self.x, self.y, errors, bool(self.recipe.through))
 
-    def take(self, sets: Index) -> "Solution":
+    def take(self, sets: Codes) -> "Solution":
         """Some of the sets."""
         sx, sy = (s if s is None or callable(s) else rows(s, sets) for s in self.given[:2])
         given, scored = (sx, sy, rows(self.given[2], sets)), self.scored and self.scored.take(sets)

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.lines import batch
 from yorklab.lines.compiling import kernel, summing
 from yorklab.lines.line import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Line
-from yorklab.lines.types import Index, Point, Points
+from yorklab.lines.types import Point, Points
 from yorklab.lines.york import COV, VARIANCE, beta, load, variance
 
 HUBER = 1.4  # h
@@ -91,7 +91,7 @@ def pull_variance(z: Array, leverage: Array) -> Array:
 
 
 def descend(
-    points: Points, sets: Index, start: Line, *, slide: bool = True, turn: bool = True
+    points: Points, sets: Codes, start: Line, *, slide: bool = True, turn: bool = True
 ) -> Line:
     """From each line of `start` to the nearest minimum for its set, sliding and turning it."""
     out, trials = Line.blank(len(sets)), np.array([start.pivot, start.height, start.slope])
@@ -124,7 +124,7 @@ def _regress(P: Array, a: float, b: float, slide: bool, core: bool) -> tuple[flo
 
 @kernel
 def _descend(
-    points: Points, sets: Index, starts: Array, slide: bool, turn: bool, P: Array, out: Array
+    points: Points, sets: Codes, starts: Array, slide: bool, turn: bool, P: Array, out: Array
 ) -> None:
     for j in range(sets.size):
         k, x0, y0, b = sets[j], starts[0, j], starts[1, j], starts[2, j]

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypeAlias
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from yorklab._base import Array
 
@@ -13,8 +12,6 @@ Model: TypeAlias = Callable[[Array], ArrayLike]  # a 1σ uncertainty as a functi
 Sigma: TypeAlias = Column | Model
 Point: TypeAlias = tuple[float, float]
 Points: TypeAlias = tuple[Array, Array, Array, Array, Array]  # a batch's x, y, sx, sy and r
-Index: TypeAlias = NDArray[np.intp]
-Flags: TypeAlias = NDArray[np.bool_]
 
 Method: TypeAlias = Literal[
     "york",

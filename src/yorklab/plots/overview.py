@@ -9,13 +9,14 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from yorklab._base import Mask
 from yorklab.lines.result import LineFit
 from yorklab.plots import style
 from yorklab.plots.fits import ellipses, points, trace
 
-Parts = dict[str, tuple[str, NDArray[np.bool_]]]  # key entry → (colour, which rows)
+Parts = dict[str, tuple[str, Mask]]  # key entry → (colour, which rows)
 
 
 def colours(column: pd.Series, every: bool = False) -> Parts:

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from yorklab._base import Array, number, one_of
+from yorklab._base import Array, number, one_of, quantile
 from yorklab._display import Report
 from yorklab.clumped import Standardization, forecast
 from yorklab.clumped.independent import Session, separate
 from yorklab.clumped.model import Design, dot, propagate
-from yorklab.clumped.result import t95
 from yorklab.studies import runner
 from yorklab.studies.study import Statistics, Study, mean, per_trial, sd
 from yorklab.tables.checked import Table
@@ -93,7 +92,7 @@ class PlanScenario:
                 "sd": sd(D),
                 "predicted_se": row.SE,
                 "mean_se": mean(se),
-                "coverage": mean(abs(D - row.D47) <= t95(dof) * se) if dof else np.nan,
+                "coverage": mean(abs(D - row.D47) <= quantile(0.95, dof) * se) if dof else np.nan,
                 "failed": len(outcomes) - len(good),
             }
         return rows

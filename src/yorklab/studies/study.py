@@ -11,13 +11,12 @@ from typing import ClassVar, Generic, Protocol, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, warn
+from yorklab._base import Array, quantile, warn
 from yorklab._display import printable
 from yorklab.lines import limits
 from yorklab.lines.solution import Solution
 from yorklab.studies import runner
 
-Z95 = 1.959963984540054
 SAMPLE_POINTS = 4_000_000
 
 
@@ -158,7 +157,7 @@ class ByMethod(ABC):
         return np.transpose(records, (2, 0, 1))
 
     def coverages(self, value: Array, se: Array, covered: Array) -> dict[str, float]:
-        within = np.where(np.isnan(se), np.nan, abs(value - self.target[0]) <= Z95 * se)
+        within = np.where(np.isnan(se), np.nan, abs(value - self.target[0]) <= quantile(0.95) * se)
         return {"coverage": mean(within), "score_coverage": mean(covered)}
 
     def table(self, outcomes: Array) -> pd.DataFrame:

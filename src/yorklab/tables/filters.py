@@ -3,11 +3,9 @@
 import operator
 import re
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from yorklab._base import one_of
+from yorklab._base import Mask, one_of
 from yorklab.tables.text.cells import any_number, number
 
 _COMPARE = {
@@ -21,7 +19,7 @@ _COMPARE = {
 OPERATORS = (*_COMPARE, "contains")
 
 
-def filter_rows(table: pd.DataFrame, column: str, op: str, text: str) -> NDArray[np.bool_]:
+def filter_rows(table: pd.DataFrame, column: str, op: str, text: str) -> Mask:
     """Which rows of a table meet the condition `column op text`.
 
     Parameters

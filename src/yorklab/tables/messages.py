@@ -8,6 +8,8 @@ import ast
 import re
 from collections.abc import Callable, Iterable, Sequence
 
+from yorklab._base import listing
+
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _LITERAL = rf"True|False|-?\d+(?:\.\d+)?(?:e[-+]\d+)?|{_QUOTED}|[(\[{{][^()\[\]{{}}]*[)\]}}]"
 _MENTION = re.compile(
@@ -53,26 +55,19 @@ def respell(message: str, spell: Callable[[str, object], str | None], verb: str 
     return _MENTION.sub(rewrite, message)
 
 
-def quote(text: str) -> str:
+def quote(piece: object) -> str:
     """A piece of the file, short enough for a message."""
+    text = str(piece)
     return repr(text if len(text) <= 50 else text[:47] + "...")
-
-
-def some(items: Sequence[object], total: int | None = None) -> str:
-    """The first few of `items`, and how many more there are."""
-    more = (len(items) if total is None else total) - len(items[:3])
-    return ", ".join(map(str, items[:3])) + (f" and {more:,} more" if more else "")
 
 
 def quoted(names: Iterable[object]) -> str:
     """The first few names, each in quotes."""
-    return some([quote(str(name)) for name in names])
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return listing(map(quote, names), 3)
 
 
 def lines_at(indices: Sequence[int]) -> str:
     """Lines, given by their index, as a text editor numbers them."""
-    return f"line{'s' * (len(indices) > 1)} {some([i + 1 for i in indices[:3]], len(indices))}"
+    return (
+        f"line{'s' * (len(indices) > 1)} {listing([i + 1 for i in indices[:3]], 3, len(indices))}"
+    )

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from yorklab._base import count, listing
 from yorklab.tables.columns.names import is_time, words
 from yorklab.tables.columns.roles import guess_columns
-from yorklab.tables.messages import count, quote, quoted, some
+from yorklab.tables.messages import quote, quoted
 from yorklab.tables.text.rows import is_total
 
 _NINES = [float("9" * n + "." + "9" * k) for n in range(3, 10) for k in range(5)]
@@ -27,7 +28,7 @@ def note_codes(table: pd.DataFrame, notes: list[str]) -> None:
         values = column.to_numpy(dtype=float)
         if "date" in words(str(name)) and ((values > 20_000) & (values < 70_000)).all():
             notes.append(
-                f"Column {quote(str(name))} may hold a spreadsheet's serial day numbers. To have "
+                f"Column {quote(name)} may hold a spreadsheet's serial day numbers. To have "
                 "them read as dates, format them as dates before saving."
             )
         coded = np.abs(values) >= 99
@@ -40,11 +41,11 @@ def note_codes(table: pd.DataFrame, notes: list[str]) -> None:
             margin = 0 if code <= -999 else (high - low) / 2
             if not low - margin <= code <= high + margin:
                 row = int((values == code).argmax()) + 1
-                found.setdefault(code, []).append(f"{quote(str(name))} (first in row {row})")
+                found.setdefault(code, []).append(f"{quote(name)} (first in row {row})")
     for code, places in found.items():
         notes.append(
-            f"{code:.15g} in {some(places)} looks like a code for a missing value, but was kept "
-            f"as a number. To leave it out, pass missing=[{code:.15g}]."
+            f"{code:.15g} in {listing(places, 3)} looks like a code for a missing value, but was "
+            f"kept as a number. To leave it out, pass missing=[{code:.15g}]."
         )
 
 
@@ -55,10 +56,9 @@ def note_subtotals(table: pd.DataFrame, notes: list[str]) -> None:
             labels = [cell for cell in column.unique()[:10_000] if is_total(str(cell))]
             rows = np.flatnonzero(column.isin(labels))
             if 0 < len(rows) <= len(table) / 3:
-                where = some((rows[:3] + 1).tolist(), len(rows))
                 notes.append(
-                    f"{quote(column.iloc[rows[0]])} in column {quote(str(name))} looks like a "
-                    f"subtotal, but was kept as data in row {where}."
+                    f"{quote(column.iloc[rows[0]])} in column {quote(name)} looks like a "
+                    f"subtotal, but was kept as data in row {listing(rows + 1, 3)}."
                 )
 
 

@@ -171,7 +171,7 @@ def _packed(table: pd.DataFrame, notes: list[str]) -> pd.Series | None:
             times = min(readings, key=lambda times: times.max() - times.min())
             if readings[1:]:
                 notes.append(
-                    f"{numbers.dropna().iloc[0]:06.0f} in column {quote(str(name))} was taken as "
+                    f"{numbers.dropna().iloc[0]:06.0f} in column {quote(name)} was taken as "
                     f"{times.dropna().iloc[0]:%Y-%m-%d}, although year and day "
                     "could be the other way round."
                 )

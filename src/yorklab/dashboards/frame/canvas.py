@@ -22,7 +22,7 @@ from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
-from yorklab._base import Array, quiet
+from yorklab._base import Array, Mask, quiet
 from yorklab.dashboards.frame.renderer import KeptAxes, Renderer
 from yorklab.dashboards.frame.screen import size
 from yorklab.dashboards.frame.view import Draw, Panels
@@ -202,12 +202,10 @@ class Canvas:
         with LOCK:
             return (ax.transScale + ax.transLimits).inverted().transform(share.clip(0, 1))
 
-    def hit(
-        self, name: str, x: ArrayLike, y: ArrayLike, start: Array, end: Array
-    ) -> NDArray[np.bool_]:
+    def hit(self, name: str, x: ArrayLike, y: ArrayLike, start: Array, end: Array) -> Mask:
         """Which points in view a click takes (the nearest, if near) or a dragged box holds."""
 
-        def within(low: ArrayLike, high: ArrayLike) -> NDArray[np.bool_]:
+        def within(low: ArrayLike, high: ArrayLike) -> Mask:
             return np.logical_and(*((at >= np.array(low)) & (at <= np.array(high))).T)
 
         at = self.pixels(name, x, y)

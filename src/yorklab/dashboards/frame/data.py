@@ -6,11 +6,10 @@ from functools import cached_property
 from typing import ClassVar
 
 import ipywidgets as w
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from yorklab import tables
+from yorklab._base import Codes
 from yorklab.dashboards.frame import links, markup
 from yorklab.dashboards.frame.board import Dashboard, R, S
 from yorklab.dashboards.frame.controls import Changes, Mistake, controls_of
@@ -69,7 +68,7 @@ class DataDashboard(Dashboard[S, R]):
         """What the view of the table shows beside it. There may be no result."""
         return Marks()
 
-    def mask(self, rows: NDArray[np.intp], on: bool) -> None:
+    def mask(self, rows: Codes, on: bool) -> None:
         """Mask or unmask these rows, counted from 1."""
 
     # For programs and tests

@@ -7,10 +7,8 @@ from functools import partial
 from typing import Any, Generic, Literal, TypeVar
 
 import ipywidgets as w
-import numpy as np
-from numpy.typing import NDArray
 
-from yorklab._base import Array
+from yorklab._base import Array, Mask
 from yorklab.dashboards.frame import figure, markup
 from yorklab.dashboards.frame.browser import Page
 from yorklab.dashboards.frame.canvas import LOCK, Canvas, drawing
@@ -41,7 +39,7 @@ class Pictured(Form[S], Generic[S, R]):
 
     # What a page defines
 
-    def pick(self, result: R, panel: str, hit: NDArray[np.bool_]) -> None:
+    def pick(self, result: R, panel: str, hit: Mask) -> None:
         """A click or a box took these of a panel's `Points`, in the picture of `result`."""
 
     def grab(self, name: str) -> None:

@@ -10,15 +10,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from yorklab import tables
+from yorklab._base import Mask
 from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.controls import Mistake, blaming, controls_of
 from yorklab.dashboards.frame.source import Source
 
-Mask = NDArray[np.bool_]
 MAX_GROUPS = 200
 
 

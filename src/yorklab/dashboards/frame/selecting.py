@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, TypeVar
 
 import ipywidgets as w
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from yorklab._base import Codes, Mask
 from yorklab.dashboards.frame.data import DataDashboard
 from yorklab.dashboards.frame.loading import spelt
 from yorklab.dashboards.frame.part import Part
-from yorklab.dashboards.frame.rows import Mask, Rows, parse_rows, write_rows
+from yorklab.dashboards.frame.rows import Rows, parse_rows, write_rows
 from yorklab.dashboards.frame.sheet import Marks
 from yorklab.dashboards.frame.view import Result
 
@@ -53,7 +52,7 @@ class SelectingDashboard(DataDashboard[S, R]):
             rows = (part.fitted if panel == "residuals" else part.shown.index)[hit].to_numpy()
             self.mask(rows, not self._masked()[rows - 1].all())
 
-    def mask(self, rows: NDArray[np.intp], on: bool) -> None:
+    def mask(self, rows: Codes, on: bool) -> None:
         with self._lock:
             masked = self._masked()
             masked[rows - 1] = on

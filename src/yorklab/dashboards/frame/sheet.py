@@ -10,8 +10,8 @@ import anywidget
 import numpy as np
 import pandas as pd
 import traitlets
-from numpy.typing import NDArray
 
+from yorklab._base import Codes, Mask
 from yorklab.dashboards.frame.source import Source
 
 PAGE = 50  # rows
@@ -24,7 +24,7 @@ class Marks:
     """What a page makes of its table. Each Series is indexed by row number, and may lack rows."""
 
     roles: Mapping[str, str] = field(default_factory=dict)  # by column
-    masked: NDArray[np.bool_] | None = None  # over all rows; None if they cannot be masked
+    masked: Mask | None = None  # over all rows; None if they cannot be masked
     status: pd.Series | None = None  # a row is greyed unless this starts with "fitted" or "used"
     added: Mapping[str, pd.Series] = field(default_factory=dict)  # results, such as residuals
 
@@ -37,7 +37,7 @@ def _texts(values: pd.Series, spec: str) -> list[str]:
     ]
 
 
-def _order(values: pd.Series, descending: bool) -> NDArray[np.intp]:
+def _order(values: pd.Series, descending: bool) -> Codes:
     """The positions of the sorted values, with the missing ones last."""
     values = values.reset_index(drop=True)
     if values.dtype == object:  # which may mix numbers and text
@@ -57,11 +57,11 @@ class Sheet(anywidget.AnyWidget):
     def __init__(
         self,
         look: Callable[[], tuple[Source, Marks]],
-        mask: Callable[[NDArray[np.intp], bool], None],
+        mask: Callable[[Codes, bool], None],
     ) -> None:
         super().__init__()
         self._look, self._mask, self._busy = look, mask, Lock()
-        self._sorted: tuple[Any, NDArray[np.intp]] = None, np.arange(0)
+        self._sorted: tuple[Any, Codes] = None, np.arange(0)
         self._ticked = False
         self.on_msg(self._tick)
 

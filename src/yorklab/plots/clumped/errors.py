@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from scipy.special import fdtri, ndtri
+from scipy.special import fdtri
 
-from yorklab._base import Name, text
+from yorklab._base import Name, quantile, text
 from yorklab.clumped import Forecast, Standardization, forecast
 from yorklab.clumped.calibrations import Choice, choose
 from yorklab.clumped.planning import in_degrees
-from yorklab.clumped.result import position, t95
+from yorklab.clumped.result import position
 from yorklab.plots.clumped.shared import (
     COLOURS,
     CYCLE,
@@ -150,7 +150,7 @@ def ellipses(result: Result, first: Name, second: Name, *, ax: Axes | None = Non
     # Squared radius: χ² if the repeatability is given, 2 F if it is estimated.
     reach = 2 * fdtri(2, chosen["dof"].min(), 0.95) if "dof" in chosen else -2 * np.log(0.05)
     if "dof" in chosen:  # as much wider as the samples' own limits are
-        reach *= (chosen["CL95"] / chosen["SE"] / t95(chosen["dof"])).max() ** 2
+        reach *= (chosen["CL95"] / chosen["SE"] / quantile(0.95, chosen["dof"])).max() ** 2
     angle = np.linspace(0, 2 * np.pi, 121)
     for source, part, line in zip(SOURCES, (own, cov - own, cov), ("--", "-", "-"), strict=True):
         variance, turn = np.linalg.eigh(part)
@@ -183,7 +183,7 @@ def sample_values(
     Axes
     """
     unknowns, mass = unknowns_of(result), result.mass
-    names, y, gaussian = unknowns.index, unknowns[f"D{mass}"].to_numpy(), ndtri(0.975)
+    names, y, gaussian = unknowns.index, unknowns[f"D{mass}"].to_numpy(), quantile(0.95)
     limits, label = unknowns.get("CL95", gaussian * unknowns["SE"]), f"Δ{mass}"
     if relative_to is not None:
         k = position(names, relative_to, "unknown")

@@ -9,8 +9,9 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
+from yorklab._base import count
 from yorklab.tables.columns.names import is_time, is_uncertainty, words
-from yorklab.tables.messages import count, quote, quoted
+from yorklab.tables.messages import quote, quoted
 from yorklab.tables.options import Options
 from yorklab.tables.text.header import is_units
 from yorklab.tables.text.parsing import read_lines, unique_names

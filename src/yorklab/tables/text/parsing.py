@@ -10,8 +10,9 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
+from yorklab._base import listing
 from yorklab.tables.columns.names import is_label, is_uncertainty
-from yorklab.tables.messages import quote, some
+from yorklab.tables.messages import quote
 from yorklab.tables.options import Options
 from yorklab.tables.text.cells import MISSING, decimal_mark, has_value, kind
 from yorklab.tables.text.header import Layout, find_layout, fit_spaced_names
@@ -240,7 +241,7 @@ def _assemble(
     for j, column in enumerate(values):
         filled = int(column.count())
         if j not in named and filled and named and j > max(named) and filled < len(column) / 2:
-            remarks.append(quote(str(column.dropna().iloc[0])))
+            remarks.append(quote(column.dropna().iloc[0]))
             options.notes[:] = [note for note in options.notes if quote(names[j]) not in note]
         elif j in named or filled:
             keep.append(j)
@@ -264,7 +265,7 @@ def _assemble(
             columns[names[j]] = values[j]
     table = pd.DataFrame(columns, copy=False)
     if remarks:
-        options.notes.append(f"Left out the remarks beside the table: {some(remarks)}.")
+        options.notes.append(f"Left out the remarks beside the table: {listing(remarks, 3)}.")
         table = table.loc[: table.last_valid_index()]
     table.attrs["units"] = {names[j]: units[j] for j in keep if j in units}
     if unread := {names[j]: why for j, why in found.unread.items() if j in keep}:

@@ -5,7 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from yorklab.tables.messages import count, lines_at, quote
+from yorklab._base import count
+from yorklab.tables.messages import lines_at, quote
 from yorklab.tables.source import check_shape
 from yorklab.tables.text.cells import kind
 from yorklab.tables.text.header import Layout

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from yorklab._base import listing
 from yorklab.tables.columns.names import is_bookkeeping
-from yorklab.tables.messages import lines_at, quote, some
+from yorklab.tables.messages import lines_at, quote
 from yorklab.tables.options import Options
 from yorklab.tables.text.cells import has_value, is_moment, kind
 from yorklab.tables.text.splitting import Row, Text, is_comment, split
@@ -46,7 +47,7 @@ def keep_one_table(text: Text, options: Options, prefix: str) -> str:
         other = max(others, key=lambda table: table.worth)
         ways = [f"sheet={other.name!r}"] * (not top)
         ways += [f"header={other.header + 1}"] if other.header is not None else []
-        where = some([f"{quote(table.name)} from line {table.start + 1}" for table in others])
+        where = listing([f"{quote(table.name)} from line {table.start + 1}" for table in others], 3)
         options.notes.append(
             f"Read the table that starts on line {(best.header or best.start) + 1}, and left out "
             f"{where}. To read another, pass {' or '.join(ways)}."

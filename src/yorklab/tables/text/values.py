@@ -7,8 +7,9 @@ from contextlib import contextmanager, suppress
 import numpy as np
 import pandas as pd
 
+from yorklab._base import count, listing
 from yorklab.tables.columns.names import is_label, is_time, is_uncertainty
-from yorklab.tables.messages import count, quote, some
+from yorklab.tables.messages import quote
 from yorklab.tables.options import Options
 from yorklab.tables.text.cells import (
     CENSORED,
@@ -112,10 +113,10 @@ class Converter:
         """Note the cells that became missing without saying so themselves."""
         rows = [row for row in np.flatnonzero(lost).tolist() if cells[row] not in self.absent]
         if rows:
-            found = some([f"{quote(cells[r])} in {self.place(r)}" for r in rows[:3]], len(rows))
+            found = (f"{quote(cells[r])} in {self.place(r)}" for r in rows[:3])
             self.options.notes.append(
                 f"Column {quote(name)} has {count(len(rows), 'cell')} without {what}, read as "
-                f"missing: {found}."
+                f"missing: {listing(found, 3, len(rows))}."
             )
 
     def masked(self, values: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import ipywidgets as w
 
 from yorklab import examples, tables
+from yorklab._base import Mask
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.controls import Changes
-from yorklab.dashboards.frame.rows import Mask
 from yorklab.dashboards.frame.selecting import SelectingDashboard
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.worker import MAX_WORK
