@@ -14,8 +14,7 @@ from yorklab.lines import inputs, report
 from yorklab.lines.batch import lowest_chi2
 from yorklab.lines.compiling import kernel
 from yorklab.lines.fitting import fit_columns, make_recipe
-from yorklab.lines.limits import interval
-from yorklab.lines.line import Line
+from yorklab.lines.limits import estimate, interval, warn_if_open
 from yorklab.lines.methods import METHODS
 from yorklab.lines.result import LineFit
 from yorklab.lines.solution import Solution
@@ -54,11 +53,6 @@ def _to_lines(
         out[0, i], out[1, i], out[2, i], out[3, i], out[4, i] = point
 
 
-def signature(line: Line, form: Form) -> tuple[Array, Array]:
-    """The source signature and its standard error: a Keeling intercept, a Miller/Tans slope."""
-    return (line.intercept, line.intercept_se) if form == "keeling" else (line.slope, line.slope_se)
-
-
 def form_notes(fits: Solution, form: Form) -> list[tuple[str, ...]]:
     """A note on each Keeling plot that is biased because 1/c skews a large error in c.
 
@@ -71,12 +65,10 @@ def form_notes(fits: Solution, form: Form) -> list[tuple[str, ...]]:
     sets = np.flatnonzero(np.vecdot(relative, relative) > 0.05)
     if sets.size:
         part = fits.take(sets)
-        x, y, (sx, sy, r) = part.x, part.y, part.assumed
+        x, y, sx, sy, _ = part.points
         points = np.empty((5, *x.shape))
         _to_lines(*(a.ravel() for a in (1 / x, y, sx / x**2, sy)), True, points.reshape(5, -1))
-        c, product, eps, phi, rho = points
-        other = lowest_chi2(c, product, eps, phi, rho, None)
-        gaps = np.subtract(lowest_chi2(x, y, sx, sy, r, None).intercept, other.slope)
+        gaps = np.subtract(lowest_chi2(part.points).intercept, lowest_chi2(tuple(points)).slope)
         for k, gap, se in zip(sets, gaps, part.line.intercept_se, strict=True):
             if abs(gap) > BIASED * se:
                 found[k] = (
@@ -140,8 +132,7 @@ class MixingFit(Report):
         import pandas as pd
 
         low, high = interval(self.line.solution, SOURCE_AT[self.form], level, limits)
-        if np.isinf(high[0]):
-            warn([f"The data set no {100 * level:g}% limits on the source signature."])
+        warn_if_open(high, level, "the source signature")
         return pd.DataFrame({"low": low, "high": high}, ["source"])
 
     def to_dict(self) -> dict[str, float]:
@@ -158,7 +149,7 @@ class MixingFit(Report):
 
 
 def _columns(fits: Solution, form: Form, dc: Array) -> dict[str, Array]:
-    source, source_se = signature(fits.line, form)
+    source, source_se = estimate(fits.line, SOURCE_AT[form])
     low, high = interval(fits, SOURCE_AT[form])
     quality = {
         k: v for k, v in fits.to_dict().items() if k in ("mswd", "p_value", "n", "spine_width")
@@ -219,10 +210,8 @@ def keeling(
     line = fit_columns(columns, recipe, None, None, AXES[form])
     line = replace(line, notes=line.notes + form_notes(line.solution, form)[0])
     warn(line.notes)
-    source, source_se = signature(line.line, form)
-    return MixingFit(
-        float(source), float(source_se), line, form, float(np.ptp(columns.values["c"]))
-    )
+    source, source_se = map(float, estimate(line.line, SOURCE_AT[form]))
+    return MixingFit(source, source_se, line, form, float(np.ptp(columns.values["c"])))
 
 
 def _plot_columns(

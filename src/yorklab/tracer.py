@@ -16,7 +16,6 @@ from yorklab.lines import inputs
 from yorklab.lines.fitting import fit
 from yorklab.lines.methods import Stated, evaluate
 from yorklab.lines.result import LineFit
-from yorklab.lines.solution import solve
 from yorklab.lines.tabulate import attempt, tabulate
 from yorklab.lines.types import Column, Sigma, Table
 
@@ -130,7 +129,6 @@ def _selection_soc(fit: LineFit, ec: Array, s_ec: Stated, s_oc: Stated, r: Array
     n_trials = min(MOST_TRIALS, -(-SIMULATED_POINTS // len(ec)))
     u, v = np.random.default_rng(0).standard_normal((2, n_trials, len(ec)))
     x, v = ec + evaluate(s_ec, ec) * u, r * u + np.sqrt(1 - r**2) * v
-    recipe = replace(fit.solution.recipe, margin=0.0, errors="adjusted")
     truth = fit.predict(ec)
     for _ in range(2):
         y = truth + evaluate(s_oc, truth) * v
@@ -138,7 +136,7 @@ def _selection_soc(fit: LineFit, ec: Array, s_ec: Stated, s_oc: Stated, r: Array
         low = np.argpartition(ratio, fit.n - 1)[:, : fit.n].copy()
         sx, sy = (s if callable(s) else s[low] for s in (s_ec, s_oc))
         points = np.take_along_axis(x, low, 1), np.take_along_axis(y, low, 1)
-        lines = solve(recipe, *points, sx, sy, r[low]).line
+        lines = fit.solution.refit(*points, sx, sy, r[low])
         if not (good := np.isfinite(lines.slope)).any():
             return math.nan
         truth = 2 * truth - np.median(lines[good, None].at(ec), axis=0)
@@ -189,7 +187,6 @@ def ec_tracer(
     r = 0 if r is None else r
     columns = inputs.read(data, ("s_ec", "s_oc"), ec=ec, oc=oc, s_ec=s_ec, s_oc=s_oc, r=r)
     x, y, r = (columns.values[name] for name in ("ec", "oc", "r"))
-    columns.refuse(abs(r) > 1, "r is outside −1 to 1", r)
     sx, sy = columns.values.get("s_ec", s_ec), columns.values.get("s_oc", s_oc)
     chosen = lowest_ratios(x, y, percentile)
     if chosen.sum() < 3:

@@ -242,12 +242,11 @@ def test_published_sets(shared_data):
 
 def test_chi2_of_trial_lines():
     fit = yl.fit(X, Y, SX, SY, 0.3)
-    points = trial.york_points(fit)
-    (lowest, level), (intercept, height) = trial.chi2_by_slope([fit.slope, 0], *points)
+    (lowest, level), (intercept, height) = trial.chi2_by_slope(fit, np.array([fit.slope, 0]))
     assert (lowest, intercept) == pytest.approx((fit.chi2, fit.intercept))
     assert height == pytest.approx(np.average(Y, weights=SY**-2))
-    z, x, y = trial.against_line(height, 0, *points)
+    z, x, y = trial.against_line(fit, height, 0)
     assert z == pytest.approx((Y - height) / SY) and z @ z == pytest.approx(level)
     assert x == pytest.approx(X - 0.3 * SX * z) and y == pytest.approx(height)
     with pytest.raises(ValueError, match="must be York's"):
-        trial.york_points(yl.fit(X, Y, SX, SY, scale=True))
+        trial.against_line(yl.fit(X, Y, SX, SY, scale=True), height, 0)

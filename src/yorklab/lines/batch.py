@@ -41,12 +41,10 @@ from yorklab.lines.york import (
 )
 
 
-def lowest_chi2(
-    x: Array, y: Array, sx: Array, sy: Array, r: Array, through: Point | None, margin: float = 0.0
-) -> Line:
+def lowest_chi2(points: Points, through: Point | None = None, margin: float = 0.0) -> Line:
     """York's fit."""
     pin = np.array([through or (np.nan, np.nan)])
-    return through_each((x, y, sx, sy, r), np.arange(len(x)), pin, margin)
+    return through_each(points, np.arange(len(points[0])), pin, margin)
 
 
 def through_each(points: Points, sets: Codes, pins: Array, margin: float = 0.0) -> Line:

@@ -85,7 +85,7 @@ def line_at(
 
 def lowest(x: Array, y: Array, cov: Array, through: Point | None, margin: float = 0.0) -> Line:
     """The lowest minimum among 64 directions and the neighbourhood of the uncorrelated fit."""
-    near = lowest_chi2(x[None], y[None], *marginal_errors(cov), through)[0]
+    near = lowest_chi2((x[None], y[None], *marginal_errors(cov)), through)[0]
     aspect = np.ptp(y) / np.ptp(x) if np.ptp(x) and np.ptp(y) else 1.0
     steps = near.slope_se * np.geomspace(0.1, 1000, 9)
     slopes = np.r_[aspect * np.tan(np.linspace(-1.57, 1.57, 64)), near.slope + np.r_[steps, -steps]]

@@ -1,7 +1,6 @@
 """`fit`: check the arguments, run the method, and say what deserves a look."""
 
 import math
-from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +15,6 @@ from yorklab.lines.solution import Solution, solve
 from yorklab.lines.types import Column, ErrorKind, Method, Point, Sigma, Table, WeightsAt
 
 RIVAL_MARGIN = 4.0  # a second minimum this close in χ² is within the 95% confidence region
-_XYR = itemgetter("x", "y", "r")
 
 
 def fit(
@@ -129,7 +127,7 @@ def fit_columns(
     cov: ArrayLike | None = None,
 ) -> LineFit:
     """The fit of checked columns. `sx` and `sy` matter only if they are error models."""
-    x, y, r = _XYR(columns.values)
+    x, y, r = columns.values["x"], columns.values["y"], columns.values["r"]
     if cov is None:
         sigmas, matrix = check_columns(columns, recipe, sx, sy), None
     else:
@@ -152,11 +150,8 @@ def check_columns(
     columns: inputs.Columns, recipe: Recipe, sx: Sigma | None, sy: Sigma | None
 ) -> tuple[Stated | None, Stated | None]:
     """Refuse what the recipe cannot fit, and give sx and sy as `solve` takes them."""
-    x, y, r = _XYR(columns.values)
-    sigmas = _sigma("sx", sx, x, columns), _sigma("sy", sy, y, columns)
-    _check_points(x, recipe)
-    if np.count_nonzero(r):
-        columns.refuse(abs(r) > 1, "r is outside −1 to 1", r)
+    sigmas = _sigma("sx", sx, columns), _sigma("sy", sy, columns)
+    _check_points(columns.values["x"], recipe)
     _check_recipe(columns, recipe, *sigmas)
     return sigmas
 
@@ -181,14 +176,14 @@ def _point(through: Point | None) -> Point | None:
     return number("through's x0", x0), number("through's y0", y0)
 
 
-def _sigma(name: str, given: Sigma | None, values: Array, columns: inputs.Columns) -> Stated | None:
+def _sigma(name: str, given: Sigma | None, columns: inputs.Columns) -> Stated | None:
     if not callable(given):
         return columns.values[name][None] if name in columns.values else None
 
     def model(at: Array) -> Array:
         return np.array(np.broadcast_to(given(at), at.shape), float, order="C")
 
-    sigma = model(values)
+    sigma = model(columns.values[name[1]])
     columns.refuse(~np.isfinite(sigma) | (sigma < 0), f"{name}'s model gives no valid σ", sigma)
     return given if isinstance(given, Linear | Quadrature | DetectionLimit) else model
 

@@ -156,6 +156,8 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
         if name in columns.values:
             values = columns.values[name]
             columns.refuse(values < 0, f"{name} is negative", values)
+    if np.count_nonzero(r := columns.values.get("r", 0.0)):
+        columns.refuse(np.abs(r) > 1, "r is outside −1 to 1", columns.values["r"])
     return columns
 
 

@@ -135,7 +135,7 @@ class Recipe:
             return Line.stack(
                 [iterations.iterate(step, *one, through=self.through) for one in sets]
             )
-        return batch.lowest_chi2(x, y, *errors, self.through, self.margin)
+        return batch.lowest_chi2((x, y, *errors), self.through, self.margin)
 
     def _settle(
         self, x: Array, y: Array, sx: Stated, sy: Stated, lines: Line, errors: Errors

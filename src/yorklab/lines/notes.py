@@ -86,7 +86,7 @@ def _second_minimum(solution: Solution) -> Found:
 
 def _short_of_york(solution: Solution) -> Found:
     line = solution.line
-    york = batch.lowest_chi2(*solution.points, solution.recipe.through)
+    york = batch.lowest_chi2(solution.points, solution.recipe.through)
     if solution.recipe.method == "effective-variance":
         cause = "Effective variance flattens this line by more than its error"
         short = abs(york.slope - line.slope) > line.slope_se

@@ -74,7 +74,7 @@ def restricted(
 
     def at(sets: Codes, extra: Array) -> tuple[Line, Errors]:
         wide = widen(errors.take(sets), extra)
-        return batch.lowest_chi2(x[sets], y[sets], *wide, through), wide
+        return batch.lowest_chi2((x[sets], y[sets], *wide), through), wide
 
     def shortfall(sets: Codes, t: Array) -> Array:
         lines, wide = at(sets, t * stride[sets])

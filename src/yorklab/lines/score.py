@@ -133,7 +133,7 @@ class Score:
             self.points = x, y, *wider
             self.dof = solution.dof * worth
         elif recipe.iterates:
-            york = batch.lowest_chi2(*self.points, self.through)
+            york = batch.lowest_chi2(self.points, self.through)
             self.line = self.line.replace(slope=york.slope, pivot=york.pivot, height=york.height)
         elif self.spine:
             u = solution.adjusted[0] - self.line.pivot[:, None]

@@ -58,6 +58,16 @@ class Solution:
         x, y, line = self.x[sets], self.y[sets], self.line[sets]
         return Solution(self.recipe, x, y, given, line, scored, self.cov)
 
+    def refit(self, x: Array, y: Array, sx: Stated | None, sy: Stated | None, r: Array) -> Line:
+        """Other points by the same method, for a simulation that needs only the lines."""
+        recipe = replace(self.recipe, margin=0.0, errors="adjusted")
+        return solve(recipe, x, y, sx, sy, r, self.cov).line
+
+    def resample(self, picks: Codes) -> Line:
+        """`refit` the first set's points, with their own errors, once for each row of `picks`."""
+        sx, sy = (s if s is None or callable(s) else s[0][picks] for s in self.given[:2])
+        return self.refit(self.x[0][picks], self.y[0][picks], sx, sy, self.given[2][0][picks])
+
     def to_dict(self) -> dict[str, Array]:
         """The columns of a table with a row per set."""
         names = "slope", "slope_se", "intercept", "intercept_se", "chi2"
@@ -166,10 +176,7 @@ def _jackknife(one: Solution) -> Line:
     order = np.random.default_rng(0).permutation(n) if size > 1 else np.arange(n)
     firsts, refits = np.arange(n // size) * size, []
     for part in np.array_split(firsts, min(len(firsts), 1 + len(firsts) * n // 2**17)):
-        kept = order[(part[:, None] + np.arange(size, n)) % n]
-        sx, sy = (s if s is None or callable(s) else s[0][kept] for s in one.given[:2])
-        points = one.x[0][kept], one.y[0][kept], sx, sy, one.given[2][0][kept]
-        lines = replace(one.recipe, margin=0.0).estimate(*points)[0]
+        lines = one.resample(order[(part[:, None] + np.arange(size, n)) % n])
         refits.append([lines.slope, lines.at(line.pivot)])
     (slope, across), (_, height) = np.cov(np.hstack(refits), bias=True) * (n - size) / size
     if not slope > 0:  # all alike, or some point is needed for there to be a slope at all

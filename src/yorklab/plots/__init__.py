@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from yorklab import _lazy
 from yorklab.plots.fits import line as line
 from yorklab.plots.fits import lines as lines
+from yorklab.plots.fits import overview as overview
 from yorklab.plots.fits import tracer as tracer
 from yorklab.plots.fits import weighted_residuals as weighted_residuals
 from yorklab.plots.groups import differences as differences
 from yorklab.plots.groups import signatures as signatures
-from yorklab.plots.overview import overview as overview
 from yorklab.plots.paper import paper as paper
 from yorklab.plots.paper import paper_axes as paper_axes
 from yorklab.plots.searching import adjustment as adjustment

@@ -1,111 +1,112 @@
 """Plots of fitted lines."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
 
-from yorklab._base import Array
-from yorklab.lines import limits
-from yorklab.lines.methods import LABELS
+from yorklab._base import Mask
 from yorklab.lines.result import LineFit
 from yorklab.plots import style
+from yorklab.plots.marks import ellipses, points, trace
 
 if TYPE_CHECKING:
     from yorklab.tracer import TracerFit
 
-MAX_ELLIPSES = 300  # more would only blur the points
-BAND_POINTS = 25
+Parts = dict[str, tuple[str, Mask]]  # key entry → (colour, which rows)
 
 
-def points(x: Array, y: Array, ax: Axes, colour: str = style.POINTS, **options: Any) -> Axes:
-    """Dots that shrink and fade as they get many, and stay cheap to draw and to save."""
-    n = options.pop("among", len(x))
-    size, alpha = (4.5, 1.0) if n <= 200 else (3, 0.6) if n <= 2000 else (1.8, 0.4)
-    look: dict[str, Any] = {
-        "markersize": size,
-        "alpha": alpha,
-        "markeredgewidth": 0,
-        "color": colour,
-    }
-    look |= {"marker": "o" if n <= 20000 else "s", "linestyle": "", "rasterized": n > 5000}
-    ax.plot(x, y, **look | options)
-    return ax
+def colours(column: pd.Series, every: bool = False) -> Parts:
+    """Six steps of a scale, or the commonest values; with `every`, each value in turn."""
+    few = len(style.CATEGORIES)
+    if not every and column.dtype.kind in "fiuM" and column.nunique() > few:
+        step = pd.qcut(column, 6, labels=False, duplicates="drop").fillna(-1).to_numpy()
+        spec = "%Y-%m-%d %H:%M" if column.dtype.kind == "M" else ".4g"
+        parts = {
+            f"{column[step == k].min():{spec}} to {column[step == k].max():{spec}}": (
+                to_hex(colormaps["viridis"](k / 5.5)),
+                step == k,
+            )
+            for k in np.unique(step[step >= 0])
+        }
+    else:
+        codes, values = pd.factorize(column, sort=True)
+        counts = np.bincount(codes[codes >= 0])
+        common = np.sort(np.argsort(-counts, kind="stable")[: None if every else few])
+        pairs = zip(common, cycle(style.CATEGORIES))
+        names = [str(value) for value in values]  # as groupby gives them
+        parts = {names[k]: (colour, codes == k) for k, colour in pairs}
+    rest = ~np.any([np.zeros(len(column), bool), *(rows for _, rows in parts.values())], axis=0)
+    return parts | ({"(other or missing)": (style.POINTS, rest)} if rest.any() else {})
 
 
-def ellipses(fit: LineFit, ax: Axes) -> Axes:
-    """Each point's 1σ error ellipse, if errors were stated. A zero σ leaves an error bar."""
-    errors = fit.errors
-    if errors is not None and fit.n <= MAX_ELLIPSES:
-        sx, sy, r = (a[:, None] for a in errors)
-        turn = np.linspace(0, 2 * np.pi, 25)
-        dx, dy = sx * np.cos(turn), sy * (r * np.cos(turn) + np.sqrt(1 - r**2) * np.sin(turn))
-        outlines: Any = np.stack([fit.x[:, None] + dx, fit.y[:, None] + dy], axis=-1)
-        fill, edge = ("#00000010", "#00000050") if fit.n <= 40 else ("none", "#00000028")
-        ax.add_collection(PolyCollection(outlines, facecolors=fill, edgecolors=edge, lw=0.6))
-    return ax
+def overview(
+    fits: Iterable[LineFit],
+    ax: Axes | None = None,
+    *,
+    by: pd.Series | None = None,
+    groups: Mapping[Any, LineFit] | None = None,
+    others: tuple[ArrayLike, ArrayLike] | None = None,
+    one_to_one: bool = False,
+    band: bool = True,
+    legend: bool = True,
+) -> Axes:
+    """Draw a table's points with several methods' lines, or with a line for each group.
 
+    Parameters
+    ----------
+    fits : iterable of LineFit
+        Fits of the same rows. The first gives the points, the ellipses and the 95% band.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+    by : Series, optional
+        What to colour the points by: a value for each row that the fits were given.
+    groups : dict, optional
+        The fit of each value of `by`. If there are any, their lines replace those of `fits`.
+    others : (x, y), optional
+        Points that were left out, drawn as grey crosses.
+    one_to_one : bool
+        Draw the line y = x.
+    band : bool
+        Draw the band, which for many points takes longer than all the rest.
+    legend : bool
+        Add a legend.
 
-def trace(fit: LineFit, ax: Axes, *, band: bool = False, **options: Any) -> Axes:
-    """The line over the range of its points, with its 95% confidence band if wanted.
-
-    The points that a spine fit weighs down are ringed. An empty `label` keeps all off the legend.
+    Returns
+    -------
+    Axes
     """
-    margin = 0.03 * np.ptp(fit.x)
-    x = np.linspace(fit.x.min() - margin, fit.x.max() + margin, BAND_POINTS)
-    look: dict[str, Any] = style.pen(fit.method) | {"label": LABELS[fit.method]} | options
-    named = bool(look["label"])
-    if band and np.isfinite(fit.slope_se):
-        remark = _band(fit, x, ax, look["color"])
-        look["label"] += remark * named
-    ax.plot(x[[0, -1]], fit.predict(x[[0, -1]]), **look)
-    if fit.method == "spine" and (down := fit.outliers).any():
-        ring = {"fillstyle": "none", "markeredgewidth": 0.9, "label": "weighed down" * named}
-        size = 9 if fit.n <= 200 else 5
-        points(fit.x[down], fit.y[down], ax, look["color"], markersize=size, among=fit.n, **ring)
-    return ax
-
-
-def _band_limits(fit: LineFit, x: Array) -> tuple[Array, Array]:
-    """Each x costs several fits. Where those are slow, find five and interpolate in units of σ."""
-    line = fit.line
-    if (fit.n <= 1000 and fit.solution.cov is None) or not line.height_variance > 0:
-        return limits.interval(fit.solution, x)
-    bend = np.sqrt(line.height_variance) / line.slope_se
-    knots = np.sort(np.r_[x[[0, -1]], line.pivot + bend * np.array([-1, 0, 1])])
-
-    def lean(at: Array) -> Array:
-        """On each side of a hyperbolic band, (width/σ)² is linear in this."""
-        return (at - line.pivot) * abs(at - line.pivot) / line.variance_at(at)
-
-    squares = (limits.interval(fit.solution, knots) - line.at(knots)) ** 2 / line.variance_at(knots)
-    below, above = (
-        np.sqrt(line.variance_at(x) * np.interp(lean(x), lean(knots), side)) for side in squares
-    )
-    return line.at(x) - below, line.at(x) + above
-
-
-def _band(fit: LineFit, x: Array, ax: Axes, colour: str) -> str:
-    """Shade the band where it has limits, and say for the legend how it went."""
-    low, high = _band_limits(fit, x)
-    limited = np.isfinite(low) & np.isfinite(high)
-    runs = np.split(np.arange(len(x)), np.flatnonzero(np.diff(limited)) + 1)
-    shapes = [
-        np.column_stack([np.r_[x[k], x[k[::-1]]], np.r_[low[k], high[k[::-1]]]])
-        for k in runs
-        if limited[k[0]]
-    ]
-    ax.add_collection(PolyCollection(shapes, color=colour, alpha=0.18, lw=0), autolim=False)
-    room = np.ptp(fit.y) / 2  # a wider band runs off the plot rather than squeeze the points
-    for shape in shapes:
-        ax.update_datalim(shape.clip([-np.inf, fit.y.min() - room], [np.inf, fit.y.max() + room]))
-    if limited.all():
-        return ", with 95% band"
-    return ", with 95% band where there are limits" if shapes else "; the data set no 95% limits"
+    first, *rest = fits
+    ax = style.axes(ax, *first.names)
+    x, y = np.array(others or np.empty((2, 0)), float)
+    among = first.n + len(x)
+    if len(x):
+        points(
+            x, y, ax, "#AAAAAA", marker="x", markeredgewidth=0.7, among=among, label="not fitted"
+        )
+    ellipses(first, ax)
+    parts = {} if by is None else colours(by, every=groups is not None)
+    for label, (colour, rows) in parts.items():
+        mine, named = rows[first.rows], label * (len(parts) <= len(style.CATEGORIES) + 1)
+        points(first.x[mine], first.y[mine], ax, colour, among=among, label=named)
+    if not parts:
+        points(first.x, first.y, ax, among=among)
+    for key, fit in (groups or {}).items():
+        trace(fit, ax, color=parts[str(key)][0], label="")
+    for fit in () if groups else (first, *rest):
+        trace(fit, ax, band=band and fit is first)
+    if one_to_one:
+        ends = [first.x.min(), first.x.max()]
+        ax.plot(ends, ends, color="black", linewidth=0.8, label="1:1")
+    return style.legend(ax, legend)
 
 
 def line(fit: LineFit, ax: Axes | None = None, *, residuals: bool = False) -> Axes:
@@ -128,16 +129,13 @@ def line(fit: LineFit, ax: Axes | None = None, *, residuals: bool = False) -> Ax
     matplotlib.axes.Axes
         The Axes drawn on.
     """
-    ax = style.axes(ax, *fit.names)
-    ellipses(fit, ax)
-    points(fit.x, fit.y, ax)
-    trace(fit, ax, band=True)
+    ax = overview([fit], ax)
     ax.locator_params(axis="x", nbins=6)
     if residuals:
         weighted_residuals(fit, ax.inset_axes((0, -0.36, 1, 0.3), sharex=ax))
         ax.set_xlabel("")
         ax.tick_params(labelbottom=False)
-    return style.legend(ax)
+    return ax
 
 
 def lines(fits: Iterable[LineFit], ax: Axes | None = None, *, legend: bool = True) -> Axes:
@@ -157,13 +155,7 @@ def lines(fits: Iterable[LineFit], ax: Axes | None = None, *, legend: bool = Tru
     matplotlib.axes.Axes
         The Axes drawn on.
     """
-    first, *others = fits
-    ax = style.axes(ax, *first.names)
-    ellipses(first, ax)
-    points(first.x, first.y, ax)
-    for fit in (first, *others):
-        trace(fit, ax)
-    return style.legend(ax, legend)
+    return overview(fits, ax, band=False, legend=legend)
 
 
 def weighted_residuals(fit: LineFit, ax: Axes | None = None) -> Axes:

@@ -12,7 +12,7 @@ from yorklab._base import Array, Codes, text
 from yorklab.lines.methods import LABELS
 from yorklab.lines.types import Method
 from yorklab.plots import style
-from yorklab.plots.fits import points
+from yorklab.plots.marks import points
 
 MOST_NAMES = 12  # on the axis
 

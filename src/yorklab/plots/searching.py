@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from yorklab._base import one_of, quiet
+from yorklab._base import one_of
 from yorklab.lines import trial
+from yorklab.lines.limits import interval
 from yorklab.lines.result import LineFit
 from yorklab.lines.types import Limits
-from yorklab.plots import fits, style
+from yorklab.plots import marks, style
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,16 +47,16 @@ def adjustment(
     matplotlib.axes.Axes
         The Axes drawn on.
     """
-    z, x, y = trial.against_line(intercept, slope, *trial.york_points(fit))
-    ax = fits.ellipses(fit, style.axes(ax, *fit.names))
+    z, x, y = trial.against_line(fit, intercept, slope)
+    ax = marks.ellipses(fit, style.axes(ax, *fit.names))
     joins = np.stack([np.column_stack([fit.x, fit.y]), np.column_stack([x, y])], axis=1)
     ax.add_collection(LineCollection(list(joins), colors=YOURS, linewidths=1))
     label = f"Your line, χ² = {z @ z:,.1f}"
     ax.axline((x.mean(), y.mean()), slope=slope, color=YOURS, linewidth=2.2, label=label)
     for other in others:
-        fits.trace(other, ax)
-    fits.points(x, y, ax, YOURS, markersize=3.5)
-    return fits.points(fit.x, fit.y, ax)
+        marks.trace(other, ax)
+    marks.points(x, y, ax, YOURS, markersize=3.5)
+    return marks.points(fit.x, fit.y, ax)
 
 
 def chi2_curve(
@@ -77,21 +78,19 @@ def chi2_curve(
     matplotlib.axes.Axes
         The Axes drawn on.
     """
-    points, colour = trial.york_points(fit), style.COLOURS["york"]
+    (low,), (high,) = interval(trial.plain(fit))
     ax = style.axes(ax, "slope", "χ²")
-    slope, chi2 = fit.slope, fit.chi2
+    slope, chi2, colour = fit.slope, fit.chi2, style.COLOURS["york"]
     if line:
-        slope, chi2 = line[1], np.sum(trial.against_line(*line, *points)[0] ** 2)
+        slope, chi2 = line[1], np.sum(trial.against_line(fit, *line)[0] ** 2)
         ax.plot(slope, chi2, "D", color=YOURS, markersize=8, zorder=3, label="Your line")
-    with quiet():
-        low, high = fit.interval().loc["slope"]
     # A wide look finds where the curve is low enough to matter, second minima included.
     top, reach = max(1.2 * chi2, fit.chi2 + 25), 3 * np.std(fit.y) / np.std(fit.x)
     wide = fit.slope + np.linspace(-1, 1, 61) * reach
-    near = [slope, *wide[trial.chi2_by_slope(wide, *points)[0] < top]]
+    near = [slope, *wide[trial.chi2_by_slope(fit, wide)[0] < top]]
     near += [fit.slope + side * min(5 * fit.slope_se, reach or np.inf) for side in (-1, 1)]
     slopes = np.linspace(min(near), max(near), 150)
-    curve = trial.chi2_by_slope(slopes, *points)[0]
+    curve = trial.chi2_by_slope(fit, slopes)[0]
     ax.plot(
         slopes, np.where(curve <= top, curve, np.nan), color=style.POINTS, label="Best intercept"
     )
@@ -133,6 +132,6 @@ def intervals(table: "pd.DataFrame", ax: Axes | None = None, *, limits: Limits =
         ax.hlines(repeat[rows], low[rows], high[rows], color=colour, linewidth=width, label=label)
     ax.axvline(truth, color="black", linewidth=1)
     ax.set_xlim(truth - reach, truth + reach)
-    return fits.points(
+    return marks.points(
         np.where(abs(slope - truth) < 0.999 * reach, slope, np.nan), repeat, ax, markersize=2.5
     )

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from yorklab._base import Array, one_of
 from yorklab.lines.methods import LABELS
-from yorklab.plots import fits, style
+from yorklab.plots import fits, marks, style
 from yorklab.studies import designs, mixing_lines
 from yorklab.studies.runner import block_rng
 from yorklab.studies.study import Study
@@ -98,7 +98,7 @@ def trial(study: Study, ax: Axes | None = None, *, legend: bool = True) -> Axes:
     if not isinstance(scenario, designs.Design):
         raise ValueError("study must simulate whole data sets, as mixing and design do")
     x, y = scenario.draw(block_rng(study.seed, 0, study.generator), 1)
-    ax = fits.points(x[0], y[0], style.axes(ax, "x", "y"), style.MUTED)
+    ax = marks.points(x[0], y[0], style.axes(ax, "x", "y"), style.MUTED)
     near_zero = 0 < x.min() < np.ptp(x)  # then the intercepts are worth showing
     ends = np.array([0 if near_zero else x.min(), x.max()])
     for method, solved in zip(scenario.methods, scenario.solve(x, y), strict=True):

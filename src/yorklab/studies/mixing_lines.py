@@ -13,12 +13,13 @@ from yorklab._base import Array, number, one_of, whole
 from yorklab.lines.compiling import kernel
 from yorklab.lines.fitting import fit
 from yorklab.lines.inputs import MAX_POINTS
+from yorklab.lines.limits import estimate
 from yorklab.lines.methods import METHODS, Recipe, method_names
 from yorklab.lines.result import LineFit
 from yorklab.lines.solution import solve_all
 from yorklab.lines.tabulate import attempt
 from yorklab.lines.types import Method
-from yorklab.mixing import AXES, FORMS, SOURCE_AT, Form, signature, to_line
+from yorklab.mixing import AXES, FORMS, SOURCE_AT, Form, to_line
 from yorklab.studies.normals import draw_bits, fill_normal
 from yorklab.studies.runner import block_rng
 from yorklab.studies.study import ByMethod, Study, conduct, mean, sd
@@ -99,7 +100,9 @@ class Mixing(ByMethod):
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         solved = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
-        return self.record((fits, [*signature(fits.line, self.form), fits.mswd]) for fits in solved)
+        return self.record(
+            (fits, [*estimate(fits.line, SOURCE_AT[self.form]), fits.mswd]) for fits in solved
+        )
 
     @property
     def target(self) -> tuple[float, float | None]:

@@ -35,11 +35,10 @@ def repeats(fit: LineFit, n_trials: int = 100, seed: int = 0) -> pd.DataFrame:
     >>> print(yl.studies.repeats(fit, 4000)["score_holds"].mean().round(2))
     0.95
     """
-    errors = [values[None] for values in trial.york_points(fit)[2:]]
+    sx, sy, r = trial.plain(fit).assumed
     shape = whole("n_trials", n_trials, 1, 10_000), 1
     true = np.tile(fit.x_adjusted, shape), np.tile(fit.y_adjusted, shape)
     rng = np.random.default_rng(whole("seed", seed, 0))
-    sx, sy, r = errors
     trials = solve(fit.solution.recipe, *add_noise(rng, *true, sx, sy, r, "normal"), sx, sy, r)
     table = pd.DataFrame({"truth": fit.slope, "slope": trials.line.slope}).rename_axis("trial")
     for kind in "score", "normal":

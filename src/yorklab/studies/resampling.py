@@ -1,17 +1,17 @@
 """Two checks of a fit's standard errors: York's Monte Carlo model, and the bootstrap."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from yorklab._base import Array
-from yorklab.lines.methods import Stated, evaluate
+from yorklab.lines.line import Line
+from yorklab.lines.methods import evaluate
 from yorklab.lines.notes import weak
 from yorklab.lines.result import LineFit
-from yorklab.lines.solution import solve
 from yorklab.studies import study
 from yorklab.studies.designs import add_noise
 from yorklab.studies.study import Study
@@ -34,18 +34,18 @@ class _Refit:
     def n_points(self) -> int:
         return self.fit.n
 
-    def refit(self, x: Array, y: Array, sx: Stated | None, sy: Stated | None, r: Array) -> Array:
-        """The intercept and slope of each set, by the fit's own method."""
-        first = self.fit.solution
-        recipe = replace(first.recipe, margin=0.0, errors="adjusted")
-        line = solve(recipe, x, y, sx, sy, r, first.cov).line
-        return np.column_stack([line.intercept, line.slope])
+    def _lines(self, rng: np.random.Generator, n_trials: int) -> Line:
+        raise NotImplementedError
+
+    def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
+        lines = self._lines(rng, n_trials)
+        return np.column_stack([lines.intercept, lines.slope])
 
     def table(self, outcomes: Array) -> pd.DataFrame:
         return pd.DataFrame(outcomes, columns=PARAMETERS).rename_axis("trial")
 
     def _spread(self, good: Array) -> Array:
-        raise NotImplementedError
+        return good.std(axis=0, ddof=1)
 
     def statistics(self, outcomes: Array) -> study.Statistics:
         fit, good = self.fit, outcomes[np.isfinite(outcomes[:, 1])]
@@ -73,7 +73,7 @@ class Remeasure(_Refit):
         )
         return (note,) if weak(self.fit.solution)[0] else ()
 
-    def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
+    def _lines(self, rng: np.random.Generator, n_trials: int) -> Line:
         fit, first = self.fit, self.fit.solution
         recipe, told = first.recipe, first.given
         x, y = (np.tile(values, (n_trials, 1)) for values in (fit.x_adjusted, fit.y_adjusted))
@@ -82,7 +82,7 @@ class Remeasure(_Refit):
             from yorklab.lines.correlated import square_root
 
             noise = size * rng.standard_normal((n_trials, 2 * fit.n)) @ square_root(first.cov)
-            return self.refit(x + noise[:, : fit.n], y + noise[:, fit.n :], *told)
+            return first.refit(x + noise[:, : fit.n], y + noise[:, fit.n :], *told)
         sx, sy, r = first.assumed
         # Step 2 keeps each point's errors, so an error model is not evaluated anew.
         if fit.method == "deming":
@@ -91,8 +91,7 @@ class Remeasure(_Refit):
             pairs = zip(told, (first.x, first.y), strict=False)
             kept = [s if s is None else evaluate(s, at) for s, at in pairs]
             told = kept[0], kept[1], told[2]
-        x, y = add_noise(rng, x, y, size * sx, size * sy, r, "normal")
-        return self.refit(x, y, *told)
+        return first.refit(*add_noise(rng, x, y, size * sx, size * sy, r, "normal"), *told)
 
     def _spread(self, good: Array) -> Array:
         """Step 5: about the fitted line, not about the mean of the trials."""
@@ -102,15 +101,8 @@ class Remeasure(_Refit):
 class Resample(_Refit):
     """Draw the points with replacement, each with its own errors, and refit."""
 
-    def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
-        fit = self.fit
-        picks = rng.integers(fit.n, size=(n_trials, fit.n))
-        *sigmas, r = fit.solution.given
-        sx, sy = (s[0][picks] if isinstance(s, np.ndarray) else s for s in sigmas)
-        return self.refit(fit.x[picks], fit.y[picks], sx, sy, r[0][picks])
-
-    def _spread(self, good: Array) -> Array:
-        return good.std(axis=0, ddof=1)
+    def _lines(self, rng: np.random.Generator, n_trials: int) -> Line:
+        return self.fit.solution.resample(rng.integers(self.fit.n, size=(n_trials, self.fit.n)))
 
 
 def monte_carlo(

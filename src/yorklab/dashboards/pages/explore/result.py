@@ -14,7 +14,7 @@ from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.pages.explore.state import COLUMNS, WINDOW, State
 from yorklab.lines.fitting import fit
 from yorklab.lines.result import LineFit
-from yorklab.lines.trial import against_line, york_points
+from yorklab.lines.trial import against_line
 from yorklab.plots import searching, style
 from yorklab.studies.repeating import repeats
 
@@ -48,7 +48,7 @@ class ByHand:
 
     def view(self) -> View:
         s, best, (a, b) = self.state, self.fit, self.line
-        z = against_line(a, b, *york_points(best))[0]
+        z = against_line(best, a, b)[0]
         chi2 = z @ z
         sentence = f"Your line has χ² = {chi2:,.1f}" + (
             f", the lowest there is: it is York's line. About {best.dof} is expected."
@@ -65,7 +65,7 @@ class ByHand:
             ]
         ]
         for one in self.revealed:
-            e = against_line(one.intercept, one.slope, *york_points(best))[0]
+            e = against_line(best, one.intercept, one.slope)[0]
             low, high = one.interval().loc["slope"]
             slope, limits = (
                 markup.estimate(one.slope, one.slope_se),

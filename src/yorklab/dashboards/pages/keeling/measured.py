@@ -22,8 +22,8 @@ from yorklab.dashboards.pages.keeling.wording import ALL, name_of
 from yorklab.lines.methods import LABELS
 from yorklab.lines.types import Method
 from yorklab.mixing import MixingFit, nights
+from yorklab.plots.fits import colours
 from yorklab.plots.groups import places
-from yorklab.plots.overview import colours
 
 WHOLE = {"all": (0, 0, 500, 340, 80, 46, 24, 26), "residuals": (500, 0, 410, 340)}
 NIGHTLY = {"all": (0, 0, 430, 420, 80, 46, 24, 26), "nights": (430, 0, 480, 230, 74, 56, 16, 26)}

@@ -21,7 +21,7 @@ from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import tabulate
 from yorklab.lines.types import Method
 from yorklab.plots import style
-from yorklab.plots.overview import colours, overview
+from yorklab.plots.fits import colours, overview
 from yorklab.studies.study import Study
 from yorklab.tracer import TracerFit
 
