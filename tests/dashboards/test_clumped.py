@@ -108,7 +108,7 @@ def test_one_click_mends_what_a_check_found(name, remedy, setting, html, press, 
         r"pass \w+=", html(board)
     )
     press(board, remedy)
-    assert not re.search("yl-warning|yl-error", html(board)) and not board._remedies.children
+    assert not re.search("yl-warning|yl-error", html(board)) and not board.actions.children
     assert setting.items() <= vars(board.state).items()
     data = yl.read_table(CASES / f"{name}.csv")
     assert run_code(board, data=data)["result"].equals(board.result.out.samples)

@@ -98,7 +98,8 @@ def line(link: str | None = None, *, data: Data = None, **settings: object) -> L
     """
     from yorklab.dashboards.pages.line.page import Line
 
-    return Line(link, data=data, **settings)
+    bare = not (link or settings) and data is None
+    return Line(link, data=data, **({"example": "primary"} if bare else settings))
 
 
 def weighting(link: str | None = None, **settings: object) -> Weighting:

@@ -91,7 +91,8 @@ class Remeasure(_Refit):
             pairs = zip(told, (first.x, first.y), strict=False)
             kept = [s if s is None else evaluate(s, at) for s, at in pairs]
             told = kept[0], kept[1], told[2]
-        return first.refit(*add_noise(rng, x, y, size * sx, size * sy, r, "normal"), *told)
+        x, y = add_noise(rng, x, y, size * sx, size * sy, r, "normal")
+        return first.refit(x, y, *told)
 
     def _spread(self, good: Array) -> Array:
         """Step 5: about the fitted line, not about the mean of the trials."""

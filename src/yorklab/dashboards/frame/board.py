@@ -2,17 +2,20 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar
 
 import ipywidgets as w
+import pandas as pd
 
+from yorklab import tables
 from yorklab._base import quiet
 from yorklab.dashboards import catalogue
 from yorklab.dashboards.frame import figure, links, markup, report
 from yorklab.dashboards.frame.browser import Page
 from yorklab.dashboards.frame.canvas import LOCK
-from yorklab.dashboards.frame.controls import Changes, Mistake
+from yorklab.dashboards.frame.controls import Changes, Mistake, flip, visible
 from yorklab.dashboards.frame.lifeline import Lifeline
 from yorklab.dashboards.frame.pictured import Pictured, R, S
 from yorklab.dashboards.frame.source import Source
@@ -76,8 +79,8 @@ class Dashboard(Pictured[S, R]):
         """The arguments of `compute`."""
         return (self.state,)
 
-    def shown(self, result: R) -> None:
-        """A result is on the page."""
+    def shown(self, result: R | None) -> None:
+        """A result is on the page, or a message in place of one."""
 
     @property
     def upload(self) -> Source | None:
@@ -126,7 +129,11 @@ class Dashboard(Pictured[S, R]):
         bytes
             One HTML file, which opens offline.
         """
-        return report.write(self, include_data)
+        return report.write(self, self.save() if include_data else None)
+
+    def save(self) -> bytes:
+        """The table, the masks and the settings as one file, on a page that has a table."""
+        raise ValueError(f"the {self.name} dashboard has no table")
 
     def wait(self, timeout: float | None = 120) -> R | None:
         """Wait until the work is done.
@@ -148,7 +155,8 @@ class Dashboard(Pictured[S, R]):
     @property
     def link(self) -> str:
         """The address that restores the settings."""
-        return links.address(self.name, self._query(), **self._location)
+        query = links.query(self.state, bool(self.upload))
+        return links.address(self.name, query, **self._location)
 
     @property
     def code(self) -> str:
@@ -161,14 +169,17 @@ class Dashboard(Pictured[S, R]):
 
     # Downloads
 
-    def download(self, label: str, file: str, content: Callable[[R], bytes]) -> w.Button:
-        """A button that saves `content(result)` as a file."""
+    def download(
+        self, label: str, file: str, content: Callable[[R], bytes | pd.DataFrame]
+    ) -> w.Button:
+        """A button that saves `content(result)` as a file; a table as CSV."""
 
         def save() -> None:
             if self.result is None:
                 raise ValueError("There is no result to download yet.")
             with quiet():
-                self._page.save(file, content(self.result))
+                data = content(self.result)
+            self._page.save(file, data if isinstance(data, bytes) else tables.to_csv(data))
 
         return self.button(label, save)
 
@@ -183,8 +194,11 @@ class Dashboard(Pictured[S, R]):
         share = self.button("Copy link", self._copy_link), self.button("Show the code", self._flip)
         button, question = report.controls(self, self._page.save)
         header = w.HBox([catalogue.heading(self.name), self._busy, *share, button])
-        shown = [question, self._notice, self._code, self._sentence, self._picture, self._html]
-        self._results = w.VBox(shown).add_class("yl-results")
+        self.actions = self.row()  # for a page's buttons that depend on the result
+        above = question, self._notice, self._code, self._sentence
+        self._results = w.VBox([*above, self._picture, self.actions, self._html]).add_class(
+            "yl-results"
+        )
         left = w.VBox([*self.arrange(), self._editor]).add_class("yl-controls")
         body = w.HBox([left, self._results]).add_class("yl-body")
         self.children = [self._page, self._lifeline, header.add_class("yl-header"), body]
@@ -208,7 +222,7 @@ class Dashboard(Pictured[S, R]):
         self._present(result, view)
         self._sentence.value = markup.notes([view.sentence], "sentence")
         self._progress.value = view.progress
-        self._busy.layout.display = None if view.progress < 1 else "none"
+        visible(self._busy, view.progress < 1)
         self._results.remove_class("yl-stale")
         self.shown(result)
         self._show_code()
@@ -227,6 +241,8 @@ class Dashboard(Pictured[S, R]):
         if field in self._messages:
             self.complain(field, message)
         self._sentence.value = markup.notes([message], "error")
+        with suppress(Exception):  # which may be the very one that is being shown
+            self.shown(None)
         self._show_code()
 
     def _rest(self) -> None:
@@ -238,19 +254,17 @@ class Dashboard(Pictured[S, R]):
             self._code.value = markup.code(self.code)
 
     def _flip(self) -> None:
-        self._code.layout.display = None if self._code.layout.display else "none"
+        flip(self._code)
         self._show_code()
-
-    def _query(self) -> str:
-        return links.query(self.state)
-
-    def _link_remark(self) -> str:
-        return "This link restores the settings as they were when you copied it:"
 
     def _copy_link(self) -> None:
         self._page.copy(self.link)
-        link = markup.notes([self.link], "note yl-link")
-        self._notice.value = markup.notes([self._link_remark()]) + link
+        remark = (
+            "Your data is not included in this link. To share it too, use Save analysis."
+            if self.upload
+            else "This link restores the settings as they were when you copied it:"
+        )
+        self._notice.value = markup.notes([remark]) + markup.notes([self.link], "note yl-link")
 
     def _from_link(self, link: str) -> tuple[Changes, list[str]]:
         return links.parse(self.State(), link)

@@ -6,14 +6,16 @@ from typing import Any
 
 import anywidget
 
-_STATIC = Path(__file__).with_name("static")
+
+def static(name: str) -> str:
+    """The text of a script or a style sheet."""
+    return (Path(__file__).with_name("static") / name).read_text("utf-8")
 
 
 class Page(anywidget.AnyWidget):
     """Invisible. Brings the style sheet, and tells `listener` of the event "open"."""
 
-    _esm = (_STATIC / "page.js").read_text("utf-8")
-    _css = (_STATIC / "style.css").read_text("utf-8")
+    _esm, _css = static("page.js"), static("style.css")
 
     def __init__(self, listener: Callable[[dict[str, Any]], None] = lambda event: None) -> None:
         super().__init__()

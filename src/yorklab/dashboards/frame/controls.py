@@ -88,13 +88,27 @@ def _rounded(label: str, low: float, high: float, digits: int) -> Callable[[obje
     return lambda value: within(float(f"{number(label, value):.{digits}g}"))
 
 
-def _of_type(label: str, kind: type = str, wording: str = "text") -> Callable[[object], object]:
-    def clean(value: object) -> object:
+def _of_type(
+    label: str, kind: type[T], check: Callable[[T], object] = bool
+) -> Callable[[object], T]:
+    def clean(value: object) -> T:
         if not isinstance(value, kind):
-            raise ValueError(f"{label} must be {wording}, not {value!r}")
+            wanted = "text" if kind is str else "true or false"
+            raise ValueError(f"{label} must be {wanted}, not {value!r}")
+        check(value)
         return value
 
     return clean
+
+
+def visible(widget: w.Widget, shown: object) -> w.Widget:
+    widget.layout.display = None if shown else "none"
+    return widget
+
+
+def flip(widget: w.Widget) -> None:
+    """Show it if it is hidden, and hide it if it is shown."""
+    visible(widget, widget.layout.display == "none")
 
 
 # ipywidgets refuses the ~ that drops trailing zeros, though the browser understands it.
@@ -168,7 +182,7 @@ def choice(
 
 def flag(default: bool, label: str, **options: Unpack[Options]) -> bool:
     make = partial(w.Checkbox, default, description=label, indent=False)
-    return setting(default, label, _of_type(label, bool, "true or false"), make, **options)
+    return setting(default, label, _of_type(label, bool), make, **options)
 
 
 class Checkboxes(w.GridBox):
@@ -206,20 +220,23 @@ def several(
     return setting(default, label, clean, lambda: Checkboxes(labels), **options)
 
 
-def text(default: str, label: str, hint: str = "", **options: Unpack[Options]) -> str:
-    make = partial(w.Text, default, description=label, placeholder=hint, continuous_update=False)
-    return setting(default, label, _of_type(label), make, **options)
+def text(
+    label: str, hint: str, check: Callable[[str], object] = bool, **options: Unpack[Options]
+) -> str:
+    """A line that starts empty. It is refused if `check` raises."""
+    make = partial(w.Text, description=label, placeholder=hint, continuous_update=False)
+    return setting("", label, _of_type(label, str, check), make, **options)
 
 
 def column(default: str, label: str, kind: str = "numbers", when: When | None = None) -> str:
     """The name of one of the table's columns, or "" for none."""
     make = partial(w.Dropdown, description=label)
-    return setting(default, label, _of_type(label), make, kind, when=when, of_data=True)
+    return setting(default, label, _of_type(label, str), make, kind, when=when, of_data=True)
 
 
 def lines(default: str, label: str) -> str:
     make = partial(w.Textarea, default, description=label, rows=7, continuous_update=False)
-    return setting(default, label, _of_type(label), make)
+    return setting(default, label, _of_type(label, str), make)
 
 
 class Menu(w.Dropdown):
@@ -228,7 +245,7 @@ class Menu(w.Dropdown):
 
 def name(label: str, **options: Unpack[Options]) -> str:
     """One of a changing set of names; "" leaves the choice to the dashboard."""
-    return setting("", label, _of_type(label), lambda: Menu(description=label), **options)
+    return setting("", label, _of_type(label, str), lambda: Menu(description=label), **options)
 
 
 def pair(names: list[str], first: str, second: str) -> list[str]:

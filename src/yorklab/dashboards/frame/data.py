@@ -1,7 +1,6 @@
 """The frame for dashboards that work on a table: loading, showing, saving and reopening it."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from functools import cached_property
 from typing import ClassVar
 
@@ -45,6 +44,7 @@ class DataDashboard(Dashboard[S, R]):
     ) -> None:
         self._own: Source | None = None
         self._described: Source | None = None
+        self.sheet = Sheet(self._look, lambda *tick: self.attempt(lambda: self.mask(*tick)))
         if data is not None:
             table = data if isinstance(data, pd.DataFrame) else tables.read_table(data)
             self._own = Source.of(table.rename(columns=str), "Your table", "data", uploaded=True)
@@ -126,8 +126,8 @@ class DataDashboard(Dashboard[S, R]):
     def save(self) -> bytes:
         """The table, the masks and the settings as one file that `load` opens."""
         with self._lock:
-            state, table = self.state, self.source.table
-        return tables.save_analysis(self.name, vars(state), table.reset_index(drop=True))
+            state, source = self.state, self.source
+        return source.saved(self.name, vars(state))
 
     # For `arrange`
 
@@ -155,7 +155,6 @@ class DataDashboard(Dashboard[S, R]):
             self.state = self._changed(self._guess(self._own))
         super()._lay_out()
         self._doubts = w.VBox([w.HTML()])
-        self.sheet = Sheet(self._look, lambda *tick: self.attempt(lambda: self.mask(*tick)))
         self._results.children = [self._doubts, *self._results.children, self.sheet]
 
     def _look(self) -> tuple[Source, Marks]:
@@ -164,17 +163,11 @@ class DataDashboard(Dashboard[S, R]):
 
     def _restart(self) -> None:
         if self.source is not self._described:
-            self.forget_limits()
+            self._picture.forget()
         super()._restart()
 
-    def _show(self, result: R) -> None:
-        super()._show(result)
+    def shown(self, result: R | None) -> None:
         self.sheet.refresh()
-
-    def _fail(self, error: Exception) -> None:
-        super()._fail(error)
-        with suppress(Exception):  # which may be the very one that is being shown
-            self.sheet.refresh()
 
     def _blank(self) -> Changes:
         """The settings that belong to a table, with no table in mind."""
@@ -220,14 +213,6 @@ class DataDashboard(Dashboard[S, R]):
             kept = {k: v for k, v in settings.items() if not self._specs[k].of_data}
             return kept | self.on_upload, problems
         return self._fitting(settings, problems, self.source_for(vars(self.State()) | settings))
-
-    def _query(self) -> str:
-        return links.query(self.state, self.source.uploaded)
-
-    def _link_remark(self) -> str:
-        if not self.source.uploaded:
-            return super()._link_remark()
-        return "Your data is not included in this link. To share it too, use Save analysis."
 
     def _remarks(self) -> list[str]:
         notes = self.source.table.attrs.get("notes", [])

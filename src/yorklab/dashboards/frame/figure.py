@@ -45,7 +45,7 @@ def _limit(label: str) -> str:
 
 
 def _text(label: str, hint: str) -> str:
-    return c.text("", label, hint, of_data=True, cosmetic=True)
+    return c.text(label, hint, of_data=True, cosmetic=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,7 +176,7 @@ class Editor(w.VBox):
                 form.section("", *size, "figure_legend", "figure_equation"),
                 *limits,
             ]
-        self.layout.display = None if self.layout.display else "none"
+        c.flip(self)
 
     def show(self, view: View, s: Settings) -> None:
         """Offer what this view allows, and preview its figure."""
@@ -187,7 +187,7 @@ class Editor(w.VBox):
         form.offer("figure_panel", [(p.label, name) for name, p in view.plots.items()], panel)
         offered = {"panel": len(view.plots) > 1, "equation": plot.fit}
         for name, shown in (offered | {f"{k}log": k in plot.log for k in "xy"}).items():
-            form.controls[f"figure_{name}"].layout.display = None if shown else "none"
+            c.visible(form.controls[f"figure_{name}"], shown)
         file = io.BytesIO()
         with drawing():
             next(figures(view, s)).savefig(file, dpi=680 * 25.4 / s.figure_width)

@@ -1,7 +1,7 @@
 """A state dataclass and the controls that show and change it."""
 
 import threading
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import ipywidgets as w
 
 from yorklab.dashboards.frame import markup
-from yorklab.dashboards.frame.controls import Changes, Ladder, Menu, controls_of
+from yorklab.dashboards.frame.controls import Changes, Ladder, Menu, controls_of, visible
 
 S = TypeVar("S")
 
@@ -23,7 +23,7 @@ class Form(w.VBox, Generic[S]):
         super().__init__()
         self.state = self.State()
         self._lock, self._syncing = threading.RLock(), False
-        self._followers: list[Callable[[S], None]] = []
+        self._followers: list[Callable[[S], object]] = []
         self._messages: dict[str, w.HTML] = {}
         self._notice = w.HTML()  # for messages that belong to no control
         self._specs = controls_of(self.State)
@@ -64,12 +64,10 @@ class Form(w.VBox, Generic[S]):
     def only(self, when: Callable[[S], object] | None, widget: w.Widget) -> w.Widget:
         """Show `widget` only while `when(state)` holds."""
         if when:
-            self.follow(
-                lambda state: setattr(widget.layout, "display", None if when(state) else "none")
-            )
+            self.follow(lambda state: visible(widget, when(state)))
         return widget
 
-    def follow(self, follower: Callable[[S], None]) -> None:
+    def follow(self, follower: Callable[[S], object]) -> None:
         """Call `follower(state)` at each change. Widgets that it sets do not report back."""
         self._followers.append(follower)
 
@@ -100,13 +98,11 @@ class Form(w.VBox, Generic[S]):
             self.complain(getattr(error, "field", field), str(error))
             self._sync()
 
-    def offer(
-        self, field: str, names: list[str] | list[tuple[str, str]], chosen: str | None
-    ) -> None:
-        """Fill a `controls.name` menu with names or (label, name), and show the one in effect."""
+    def offer(self, field: str, names: Sequence[object], chosen: object) -> None:
+        """Fill a field's `Menu` with names or (label, value), and show the one in effect."""
         with self._silently():
             menu = self.controls[field]
-            if list(menu.options) != names:
+            if menu.options != tuple(names):
                 menu.options = names
             menu.value = chosen
 

@@ -6,12 +6,10 @@ reload, and says on the page when the kernel is gone.
 
 import gzip
 import json
-import os
 import threading
 import uuid
 import zlib
 from base64 import b64decode, b64encode
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import anywidget
@@ -19,6 +17,8 @@ import ipywidgets as w
 import traitlets
 
 from yorklab import tables
+from yorklab.dashboards.frame import links
+from yorklab.dashboards.frame.browser import static
 from yorklab.dashboards.frame.source import Source
 
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 MAX_KEPT = 3_000_000  # bytes of a compressed table. As text that is 4 MB, of a tab's 5
 MAX_CELLS = 3_000_000  # a larger table is not worth packing to find out
-_STATIC = Path(__file__).with_name("static")
 _TOO_LARGE = (
     f"This table is too large to be kept in the browser's tab ({MAX_KEPT / 1e6:.0f} MB, "
     "compressed), so a reload would lose it and its masks. Use Save analysis to keep your work."
@@ -35,8 +34,7 @@ _NOT_KEPT = "Your table was not kept in this tab, so this is the example. Please
 
 
 class Lifeline(anywidget.AnyWidget):
-    _esm = (_STATIC / "lifeline.js").read_text("utf-8")
-    _css = (_STATIC / "lifeline.css").read_text("utf-8")
+    _esm, _css = static("lifeline.js"), static("lifeline.css")
     name = traitlets.Unicode().tag(sync=True)
     ready = traitlets.Bool(False).tag(sync=True)  # the page's link has been applied
 
@@ -76,16 +74,14 @@ class Lifeline(anywidget.AnyWidget):
         settings = {"link": link.partition("?")[2], "table": self._mark}
         settings |= {"values": json.dumps(vars(state))} if source else {}
         # On Binder a link launches a new server, which is the way back once this one has ended.
-        settings |= {"relaunch": link} if os.environ.get("BINDER_LAUNCH_HOST") else {}
+        settings |= {"relaunch": link} if links.binder() else {}
         self.send({"settings": settings} | ({} if source else {"table": None}))
 
     def _pack(self, source: Source, mark: str) -> None:
         try:
-            if source.table.size > MAX_CELLS:
-                raise ValueError(_TOO_LARGE)
-            table = source.table.reset_index(drop=True)
-            packed = gzip.compress(tables.save_analysis(self.name, {}, table), 5)
-            if len(packed) > MAX_KEPT:
+            small = source.table.size <= MAX_CELLS
+            packed = gzip.compress(source.saved(self.name, {}), 5) if small else b""
+            if not 0 < len(packed) <= MAX_KEPT:
                 raise ValueError(_TOO_LARGE)
         except ValueError as error:
             if source is self._source:

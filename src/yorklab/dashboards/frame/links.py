@@ -25,13 +25,18 @@ def query(state: object, uploaded: bool = False) -> str:
     return urlencode(pairs | ({"upload": "omitted"} if uploaded else {}), safe=",")
 
 
+def binder() -> str:
+    """On Binder, the address that launches the same commit again; elsewhere ""."""
+    launch = os.environ.get("BINDER_PERSISTENT_REQUEST") or os.environ.get("BINDER_REQUEST")
+    host = os.environ.get("BINDER_LAUNCH_HOST")
+    return f"{host.rstrip('/')}/{launch.lstrip('/')}" if launch and host else ""
+
+
 def address(name: str, query: str, page: str = "", server: str = "") -> str:
     """The whole link, given the address of the page on view and that of its Jupyter server."""
     path = f"voila/render/widgets/{name}.ipynb?{query}"
-    # A Binder server is gone within minutes, so link to a launch of the same commit instead.
-    launch = os.environ.get("BINDER_PERSISTENT_REQUEST") or os.environ.get("BINDER_REQUEST")
-    if launch and (host := os.environ.get("BINDER_LAUNCH_HOST")):
-        return f"{host.rstrip('/')}/{launch.lstrip('/')}?urlpath={quote(path, safe='')}"
+    if launch := binder():  # its servers are gone within minutes
+        return f"{launch}?urlpath={quote(path, safe='')}"
     if is_own_page(name, page):
         return f"{page.partition('?')[0].partition('#')[0]}?{query}"
     return server + path if server else f"http://localhost:8866/voila/render/{name}.ipynb?{query}"

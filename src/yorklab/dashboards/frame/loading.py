@@ -6,7 +6,6 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import anywidget
@@ -15,6 +14,8 @@ import traitlets
 
 from yorklab import tables
 from yorklab.dashboards.frame import markup
+from yorklab.dashboards.frame.browser import static
+from yorklab.dashboards.frame.controls import visible
 from yorklab.dashboards.frame.source import Source
 
 # The options of read_table that are menus, under their own names.
@@ -36,16 +37,18 @@ _ONE_AT_A_TIME = threading.Lock()
 class Upload(anywidget.AnyWidget):
     """A file or pasted text. It travels in pieces, since Jupyter drops a message over 10 MB."""
 
-    _esm = (Path(__file__).with_name("static") / "upload.js").read_text("utf-8")
+    _esm = static("upload.js")
     limit = traitlets.Int(tables.MAX_BYTES).tag(sync=True)
-    label = traitlets.Unicode("Upload a file").tag(sync=True)
+    label = traitlets.Unicode().tag(sync=True)
 
-    def __init__(self, take: Callable[[bytes, str], None], refuse: Callable[[str], None]) -> None:
-        super().__init__()
+    def __init__(
+        self, label: str, take: Callable[[bytes, str], None], refuse: Callable[[str], None]
+    ) -> None:
+        super().__init__(label=label)
         self._take, self._refuse, self._content = take, refuse, bytearray()
         self.on_msg(self._receive)
 
-    def _receive(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+    def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
         name, size = str(message["name"]), message["size"]
         if size > tables.MAX_BYTES:
             self._refuse(
@@ -109,7 +112,7 @@ class Loader(w.VBox):
             control.observe(self._read_again, "value")
         self._options = w.Accordion([w.VBox(options)], titles=["Reading options"])
         self._options.layout.display = sheet.layout.display = "none"
-        upload = Upload(self._take, self._refuse)
+        upload = Upload("Upload a file", self._take, self._refuse)
         super().__init__([upload, self._trouble, self.about, sheet, self._options])
 
     def _refuse(self, message: str) -> None:
@@ -127,7 +130,7 @@ class Loader(w.VBox):
     def _offer_sheets(self, names: list[str], file: tuple[bytes, str] | None) -> None:
         self._file, menu = None, self._menus["sheet"]  # with no file, nothing is read again
         menu.options = [("automatic", None), *zip(names, names, strict=True)]
-        menu.index, menu.layout.display = 0, None if len(names) > 1 else "none"
+        visible(menu, len(names) > 1).index = 0
         self._file = file
 
     def _read_again(self, _: object = None) -> None:

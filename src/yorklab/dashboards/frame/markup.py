@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 
 from yorklab._display import plus_minus
@@ -10,6 +10,7 @@ from yorklab.lines.methods import LABELS
 from yorklab.plots.style import COLOURS
 
 MAX_ROWS = 300
+COVERAGES = "coverage", "score_coverage"
 
 
 class Swatch:
@@ -48,6 +49,24 @@ def table(header: Sequence[object], rows: Sequence[Sequence[object]], total: int
     more = [f"The first {MAX_ROWS} of {total:,} rows; the download has all."] * (total > MAX_ROWS)
     noted = " yl-noted" * (list(header[-1:]) == ["Note"])
     return f'<div class="yl-table{noted}"><table><tr>{head}</tr>{body}</table></div>{notes(more)}'
+
+
+def by_method(
+    summary: Mapping[str, Mapping[str, float]],
+    header: Sequence[str],
+    cells: Callable[[Mapping[str, float]], Iterable[str]],
+) -> str:
+    """A study's summary: a page's own `cells`, then the coverages, all under `header`."""
+    rows = [
+        [
+            method(name),
+            *cells(row),
+            *(number(row[k], ".0%") for k in COVERAGES),
+            f"{row['failed']:,}",
+        ]
+        for name, row in summary.items()
+    ]
+    return table(["Method", *header, "Failed"], rows)
 
 
 def key(colours: Mapping[str, str], heading: str = "") -> str:

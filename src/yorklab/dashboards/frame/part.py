@@ -111,8 +111,8 @@ class Part(Generic[F]):
 
     def overview(
         self, label: str, labels: tuple[str, str], setup: list[str], **options: tuple[Any, str]
-    ) -> tuple[Callable[..., Axes], Plot]:
-        """What draws the main plot, given an Axes and further options, and that as a figure.
+    ) -> Plot:
+        """The main plot, whose `draw` takes further options.
 
         Each option of `yl.plots.overview` comes as its value and its code, which `setup` prepares.
         """
@@ -125,14 +125,14 @@ class Part(Generic[F]):
         keywords = "".join(f", {name}={code}" for name, (_, code) in options.items())
         code = ["fits = [", *(f"    {self.call(method)}," for method in self.good), "]", *setup]
         code += [f"yl.plots.overview({lines}, ax{keywords})", *self._labelling(*labels)]
-        return draw, Plot(label, draw, "\n".join(code), self.first, "fits[0]")
+        return Plot(label, draw, "\n".join(code), self.first, "fits[0]")
 
     def residuals(self, xlabel: str, about: Sequence[str]) -> tuple[Points, Plot]:
         """The weighted residuals, for the pointer and as a figure."""
         line, z = self.line, self.line.weighted_residuals
 
-        def draw(ax: Axes) -> None:
-            plots.weighted_residuals(line, ax).set_xlabel(xlabel, parse_math=False)
+        def draw(ax: Axes) -> Axes:
+            return style.axes(plots.weighted_residuals(line, ax), xlabel, ax.get_ylabel())
 
         call = self.call(line.method) + ".line" * (line is not self.first)
         code = [f"yl.plots.weighted_residuals({call}, ax)", *self._labelling(xlabel)]

@@ -9,7 +9,6 @@ import threading
 import time
 from collections.abc import Callable
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import anywidget
@@ -19,6 +18,7 @@ from matplotlib.dates import num2date
 
 from yorklab._base import Array
 from yorklab.dashboards.frame import figure
+from yorklab.dashboards.frame.browser import static
 from yorklab.dashboards.frame.canvas import CLICK, LOCK, Canvas, drawing
 from yorklab.dashboards.frame.controls import Changes
 from yorklab.dashboards.frame.readout import pack
@@ -32,7 +32,7 @@ REST = 0.2  # seconds without a change, after which the picture is worth making 
 class Picture(anywidget.AnyWidget):
     """Tells `listener` of the browser's events, and calls `rested` after each sharp picture."""
 
-    _esm = (Path(__file__).with_name("static") / "picture.js").read_text("utf-8")
+    _esm = static("picture.js")
     value = traitlets.Bytes().tag(sync=True)  # a JPEG
     chart = traitlets.Dict().tag(sync=True)  # where its panels and handles lie
 

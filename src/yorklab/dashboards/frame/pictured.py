@@ -104,10 +104,6 @@ class Pictured(Form[S], Generic[S, R]):
             if result is not None and hit.any():
                 return self.pick(result, panel, hit)
 
-    def forget_limits(self) -> None:
-        """Let the next picture find its own limits, as for a new table."""
-        self._picture.forget()
-
     def figure_button(self, stem: str) -> w.Button:
         """The button that opens the figure's settings. Its files are named `stem`."""
 

@@ -4,7 +4,6 @@ import datetime
 from base64 import b64encode
 from collections.abc import Callable
 from html import escape
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import ipywidgets as w
@@ -12,7 +11,8 @@ import ipywidgets as w
 import yorklab
 from yorklab.dashboards import catalogue
 from yorklab.dashboards.frame import markup
-from yorklab.dashboards.frame.controls import controls_of
+from yorklab.dashboards.frame.browser import static
+from yorklab.dashboards.frame.controls import controls_of, flip, visible
 from yorklab.dashboards.frame.report_papers import PAPERS
 
 if TYPE_CHECKING:
@@ -39,9 +39,7 @@ _PAGE = """<!doctype html>
 """
 
 
-def write(board: "Dashboard[Any, Any]", include_data: bool) -> bytes:
-    if include_data and not hasattr(board, "save"):
-        raise ValueError(f"include_data: the {board.name} dashboard has no table")
+def write(board: "Dashboard[Any, Any]", analysis: bytes | None) -> bytes:
     result = board.wait(None)
     if result is None or board.view is None:
         raise ValueError("There is no result to report. Mend what the page says first.")
@@ -61,12 +59,12 @@ def write(board: "Dashboard[Any, Any]", include_data: bool) -> bytes:
         "Settings": _settings(board.state) + markup.notes([f"Link: {board.link}"]),
         "Code": markup.code(board.code),
     }
-    if upload or include_data:
-        parts["Data"] = _data(board.save() if include_data else None, board.name)
+    if upload or analysis:
+        parts["Data"] = _data(analysis, board.name)
     page = _PAGE.format(
         version=VERSION,
         title=escape(f"yorklab report: {catalogue.DASHBOARDS[board.name][1]}"),
-        style=Path(__file__).with_name("static").joinpath("report.css").read_text("utf-8"),
+        style=static("report.css"),
         body="\n".join(
             f"<h2>{name}</h2>\n{html}" if name else html for name, html in parts.items()
         ),
@@ -79,7 +77,7 @@ def _image(png: bytes, description: str, kind: str = "panels") -> str:
     return f'<img class="{kind}" alt="{escape(description)}" src="{source}">'
 
 
-def _settings(state: Any) -> str:
+def _settings(state: object) -> str:
     """Those in effect, under the names that `update` and links use."""
     rows = [
         [control.label, name, ", ".join(map(str, value)) if isinstance(value, tuple) else value]
@@ -110,17 +108,11 @@ def controls(board: "Dashboard[Any, Any]", save: Callable[[str, bytes], None]) -
         question.layout.display = "none"
         save(f"{board.name}-report.html", board.report(include_data))
 
-    def ask() -> None:
-        if board.upload:
-            question.layout.display = None if question.layout.display else "none"
-        else:
-            download(False)
-
     text = "With your whole table inside, uploading the report reopens this analysis."
     question = board.row(
         w.HTML(markup.notes([text])),
         board.button("Report with my data", lambda: download(True)),
         board.button("Report without it", lambda: download(False)),
     )
-    question.layout.display = "none"
-    return [board.button("Report", ask), question]
+    ask = board.button("Report", lambda: flip(question) if board.upload else download(False))
+    return [ask, visible(question, False)]

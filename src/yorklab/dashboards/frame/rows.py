@@ -4,9 +4,7 @@ Each step also gives the code that does the same to `table`.
 """
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +19,7 @@ from yorklab.dashboards.frame.source import Source
 MAX_GROUPS = 200
 
 
-def sigma_kind(when: Callable[[Any], Any]) -> Any:
+def sigma_kind(when: c.When) -> str:
     """The setting for what a column of uncertainties holds; "" until that is known."""
     kinds = {kind: kind for kind in tables.SIGMA_KINDS} | {"": "(choose)"}
     return c.choice("1σ", "which holds", kinds, when=when, of_data=True)
@@ -37,13 +35,13 @@ def _names(values: object) -> tuple[str, ...]:
 class Rows(Settings):
     """The settings that choose and group rows, for a page's `State` to inherit."""
 
-    masked: str = c.text("", "Masked rows", "click points, or 3, 10-12", of_data=True)
+    masked: str = c.text("Masked rows", "click points, or 3, 10-12", of_data=True)
     filter: str = c.column("", "Keep rows where", "any")
     operator: str = c.choice(
         "=", "is", {op: op for op in tables.OPERATORS}, when=lambda s: s.filter, of_data=True
     )
     operand: str = c.text(
-        "", "this value", "a number, date or text", when=lambda s: s.filter, of_data=True
+        "this value", "a number, date or text", when=lambda s: s.filter, of_data=True
     )
     group: str = c.column("", "Fit each group of", "any")
     # The settings that were guessed for a new table, until the user changes or confirms them.

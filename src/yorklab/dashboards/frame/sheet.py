@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from threading import Lock
 from typing import Any
 
@@ -12,11 +11,11 @@ import pandas as pd
 import traitlets
 
 from yorklab._base import Codes, Mask
+from yorklab.dashboards.frame.browser import static
 from yorklab.dashboards.frame.source import Source
 
 PAGE = 50  # rows
 LONGEST = 80  # characters of a cell
-_STATIC = Path(__file__).with_name("static")
 
 
 @dataclass(frozen=True)
@@ -48,35 +47,32 @@ def _order(values: pd.Series, descending: bool) -> Codes:
 class Sheet(anywidget.AnyWidget):
     """Folded until the user opens it. `mask(rows, on)` hears of the rows that they tick."""
 
-    _esm = (_STATIC / "sheet.js").read_text("utf-8")
-    _css = (_STATIC / "sheet.css").read_text("utf-8")
+    _esm, _css = static("sheet.js"), static("sheet.css")
     # From the browser: "open", "start" (a position), "sort" (a column's key) and "descending".
     request: Any = traitlets.Dict().tag(sync=True)
     content: Any = traitlets.Dict().tag(sync=True)
 
     def __init__(
-        self,
-        look: Callable[[], tuple[Source, Marks]],
-        mask: Callable[[Codes, bool], None],
+        self, look: Callable[[], tuple[Source, Marks]], mask: Callable[[Codes, bool], None]
     ) -> None:
         super().__init__()
         self._look, self._mask, self._busy = look, mask, Lock()
-        self._sorted: tuple[Any, Codes] = None, np.arange(0)
+        self._sorted: tuple[object, Codes] = None, np.arange(0)
         self._ticked = False
         self.on_msg(self._tick)
 
-    def _tick(self, _: Any, message: dict[str, Any], buffers: Any) -> None:
+    def _tick(self, _: object, message: dict[str, Any], buffers: object) -> None:
         self._ticked = True
         self._mask(np.array(message["rows"], int), bool(message["on"]))
 
     @traitlets.observe("request")
-    def refresh(self, _: Any = None) -> None:
+    def refresh(self, _: object = None) -> None:
         """Send the rows that are asked for, as the page sees them at present."""
         if self.request.get("open"):
             with self._busy:
                 self.content = self._page(*self._look())
 
-    def _page(self, source: Source, marks: Marks) -> dict[str, Any]:
+    def _page(self, source: Source, marks: Marks) -> dict[str, object]:
         table, sort = source.table, self.request.get("sort")
         made = ({} if marks.status is None else {"Status": marks.status}) | dict(marks.added)
         # A key tells the page's own columns from the file's, whatever those are called.

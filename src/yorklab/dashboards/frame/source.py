@@ -24,6 +24,10 @@ class Source:
     def of(table: pd.DataFrame, label: str, code: str, uploaded: bool = False) -> "Source":
         return Source(table.set_axis(pd.RangeIndex(1, len(table) + 1)), label, code, uploaded)
 
+    def saved(self, dashboard: str, settings: dict[str, object]) -> bytes:
+        """As a saved analysis."""
+        return tables.save_analysis(dashboard, settings, self.table.reset_index(drop=True))
+
     def names(self, kind: str) -> list[str]:
         """The columns of "numbers", of "dates" or of "any" kind."""
         dtypes = self.table.dtypes.items()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import Literal, Protocol
 
 from matplotlib.axes import Axes
@@ -71,7 +72,7 @@ class Plot:
     label : str
         Its name in the menu of panels, or the title of a further page.
     draw : callable
-        Draws it on the Axes given.
+        Draws it on the Axes given, and returns that.
     code : str
         The same calls as text, on `ax`, with the variables of `Result.code`.
     fit : LineFit or MixingFit, optional
@@ -85,12 +86,27 @@ class Plot:
     """
 
     label: str
-    draw: Callable[[Axes], object]
+    draw: Callable[..., Axes]
     code: str
     fit: LineFit | MixingFit | None = None
     fit_code: str = "fit"
     log: str = ""
     pages: Iterable["Plot"] = ()
+
+    @staticmethod
+    def of(
+        label: str,
+        function: Callable[..., Axes],
+        of: Mapping[str, object],
+        *args: str,
+        **how: object,
+    ) -> "Plot":
+        """One call of `yl.plots`. `of` holds its first argument, under its name in the code."""
+        call = partial(function, *of.values(), *args, **how)
+        words = [*of, *map(repr, args), "ax=ax", *(f"{k}={v!r}" for k, v in how.items())]
+        package = function.__module__.removeprefix("yorklab").rpartition(".")[0]
+        code = f"yl{package}.{function.__name__}({', '.join(words)})"
+        return Plot(label, lambda ax, **more: call(ax=ax, **more), code)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,15 +7,17 @@ from typing import Any, Literal
 
 import ipywidgets as w
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
-from yorklab import plots, tables
+from yorklab import plots
 from yorklab.dashboards.frame import Dashboard, Plot, Points, Settings, View, markup, sentences
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.frame.worker import refine
 from yorklab.lines.errors import DetectionLimit
 from yorklab.lines.methods import LABELS
+from yorklab.plots import style
 from yorklab.studies import runner, wu_yu
 from yorklab.studies.designs import Design, Lognormal
 from yorklab.studies.study import Study
@@ -134,6 +136,9 @@ class Weighted:
     study: Study[Design]
     progress: float
 
+    def table(self) -> pd.DataFrame:
+        return self.study.summary().assign(n_trials=self.study.n_trials).reset_index()
+
     def code(self) -> str:
         s = self.state
         lines = "".join(f"    {name}={code},\n" for name, (_, code) in _arguments(s).items())
@@ -176,22 +181,10 @@ class Weighted:
         yorks = [m for m in summary if m.startswith("york")]
         sentence = f"In the slope, {biases('slope', list(dict.fromkeys([worst, *yorks[:1]])))} "
         sentence += f"In the intercept, {biases('intercept', yorks or [worst])}"
-        rows = [
-            [
-                markup.method(method),
-                *(markup.estimate(row[k], row[f"{k}_sd"]) for k in ("slope", "intercept")),
-                *(markup.number(row[k], ".0%") for k in ("coverage", "score_coverage")),
-                f"{row['failed']:,}",
-            ]
-            for method, row in summary.items()
-        ]
-        header = [
-            "Method",
-            f"Slope ± SD (true {s.slope:g})",
-            f"Intercept ± SD (true {s.intercept:g})",
-        ]
-        html = markup.table(
-            [*header, "±1.96σ holds the slope", "95% score limits do", "Failed"], rows
+        header = [f"{k.title()} ± SD (true {getattr(s, k):g})" for k in SPREADS]
+        header += "±1.96σ holds the slope", "95% score limits do"
+        html = markup.by_method(
+            summary, header, lambda row: (markup.estimate(row[k], row[f"{k}_sd"]) for k in SPREADS)
         )
         html += markup.notes(sentences.stopped_short(n, s.n_trials))
         (x,), (y,) = self.study.scenario.draw(runner.block_rng(s.seed, 0, s.generator), 1)
@@ -207,18 +200,18 @@ class Weighted:
             sentence, PANELS, self._draw, html, self.progress, points={"one": points}, plots=figures
         )
 
-    def _one(self, ax: Axes, legend: bool = False) -> None:
-        plots.trial(self.study, ax, legend=legend).set(**AXES)
+    def _one(self, ax: Axes, legend: bool = False) -> Axes:
+        return style.axes(plots.trial(self.study, ax, legend=legend), **AXES)
 
-    def _spread(self, name: Quantity, ax: Axes) -> None:
-        plots.distributions(self.study, name, ax, legend=False).set(xlabel=SPREADS[name])
+    def _spread(self, name: Quantity, ax: Axes) -> Axes:
+        return style.axes(
+            plots.distributions(self.study, name, ax, legend=False), SPREADS[name], ""
+        )
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        self._one(axes["one"], legend)
-        title(axes["one"], "One simulated data set")
-        for name in SPREADS:
-            self._spread(name, axes[name])
-            title(axes[name], f"The {name} in all trials; the upright line is the truth")
+        title(self._one(axes["one"], legend), "One simulated data set")
+        for k in SPREADS:
+            title(self._spread(k, axes[k]), f"The {k} in all trials; the upright line is the truth")
 
 
 def compute(state: State) -> Iterator[Weighted | None]:
@@ -241,13 +234,9 @@ class Weighting(Dashboard[State, Weighted]):
         def errors(which: str) -> list[str]:
             return [name for name in self.controls if name.startswith(which)]
 
-        def table(result: Weighted) -> bytes:
-            summary = result.study.summary().assign(n_trials=result.study.n_trials)
-            return tables.to_csv(summary, index=True)
-
         buttons = self.row(
             self.new_noise(),
-            self.download("Table (CSV)", "weighting.csv", table),
+            self.download("Table (CSV)", "weighting.csv", Weighted.table),
             self.figure_button("weighting"),
         )
         case = self.presets("Wu & Yu's case", _presets())

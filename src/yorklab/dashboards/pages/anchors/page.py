@@ -7,7 +7,6 @@ from typing import Any
 import ipywidgets as w
 import pandas as pd
 
-from yorklab import tables
 from yorklab.clumped import allocate
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import markup, sentences
@@ -40,8 +39,8 @@ class Anchors(Dashboard[State, Planned]):
             raise c.Mistake("target", f"This page allows {MAX_BUDGET} analyses of a sample.")
         self._recount(found.plan)
 
-    def shown(self, result: Planned) -> None:
-        if result.answer:
+    def shown(self, result: Planned | None) -> None:
+        if result and result.answer:
             self.offer("aim", [EVERY, *result.state.unknowns], result.answer.aim)
 
     def _recount(self, best: pd.DataFrame) -> None:
@@ -78,7 +77,7 @@ class Anchors(Dashboard[State, Planned]):
             self.section("Replicates of each sample", self._rows, "repeatability", of="samples"),
             w.Tab([self.section("", *page) for page in pages.values()], titles=list(pages)),
             self.row(
-                self.download("Plan (CSV)", "plan.csv", lambda r: tables.to_csv(r.table())),
+                self.download("Plan (CSV)", "plan.csv", Planned.table),
                 self.figure_button("plan"),
             ),
         ]
@@ -118,7 +117,7 @@ class Anchors(Dashboard[State, Planned]):
         self._rows.children = rows
         most = max(30, *(sample.N for sample in state.samples))
         for k, row in enumerate(rows):
-            row.layout.display = None if k < len(state.samples) else "none"
+            c.visible(row, k < len(state.samples))
         for row, sample in zip(rows, state.samples, strict=False):
             label, slider, anchor = row.children
             slider.max = max(slider.max, most)

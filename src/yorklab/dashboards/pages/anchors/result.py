@@ -17,7 +17,6 @@ from yorklab.dashboards.frame.controls import Mistake, blaming
 from yorklab.dashboards.frame.worker import refine
 from yorklab.dashboards.pages.anchors.degrees import Answer, answer
 from yorklab.dashboards.pages.anchors.state import COLUMNS, State
-from yorklab.dashboards.pages.clumped.pictures import plot
 from yorklab.plots import clumped as plots
 from yorklab.plots.clumped.shared import COLOURS
 from yorklab.studies.clumped import SOURCES, PlanScenario, PlanStudy
@@ -113,15 +112,8 @@ class Planned:
         plan = self.forecast.plan
         about = {"Sample": plan.names, "δ47 (‰)": plan.d47, "Δ47 (‰)": plan.D47, "N": plan.N}
         points = {"field": Points(plan.d47, plan.D47, about)}
-        return View(
-            self._sentence(),
-            PANELS,
-            self._draw,
-            html,
-            self.progress,
-            points=points,
-            plots=self._plots(),
-        )
+        sentence, figures = self._sentence(), self._plots
+        return View(sentence, PANELS, self._draw, html, self.progress, points=points, plots=figures)
 
     def _sentence(self) -> str:
         plan, errors = self.forecast.plan, self.errors["SE"]
@@ -145,31 +137,29 @@ class Planned:
             text += f"{versus}." if self.state.difference else "."
         return text
 
+    @cached_property
     def _plots(self) -> dict[str, Plot]:
-        expected: dict[str, object] = {"expected": self.forecast}
-        budget = plot(
-            "Each unknown's errors", "error_budget", expected, calibration=self.calibration
-        )
+        expected, unit = {"expected": self.forecast}, self.calibration
         label = "Simulated sessions, and the prediction"
         return {
-            "field": plot("Standardization error (ppm)", "error_field", expected),
-            "budget": budget,
-            "trials": plot(label, "distribution", {"study": self.study}, self.state.pair[0]),
+            "field": Plot.of("Standardization error (ppm)", plots.error_field, expected),
+            "budget": Plot.of(
+                "Each unknown's errors", plots.error_budget, expected, calibration=unit
+            ),
+            "trials": Plot.of(label, plots.distribution, {"study": self.study}, self.state.pair[0]),
         }
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        samples, name = self.forecast.samples, self.state.pair[0]
-        plots.error_field(self.forecast, ax=axes["field"], legend=legend)
+        for panel, figure in self._plots.items():
+            title(figure.draw(axes[panel], legend=legend), figure.label)
         # Round limits stay put while a slider moves, so that bars and curves are seen to change.
-        budget = axes["budget"]
-        plots.error_budget(self.forecast, ax=budget, legend=legend, calibration=self.calibration)
-        budget.set_xlim(0, round_up(self.errors["SE"].fillna(1).max()) * (1.6 if legend else 1))
-        trials = plots.distribution(self.study, name, ax=axes["trials"], legend=legend)
-        centre, reach = samples["D47"][name], round_up(3.5 * samples["SE"][name])
-        height = round_up(0.44 / samples["SE"][name])  # a little above the Gaussian's peak
-        trials.set(xlim=(centre - reach, centre + reach), ylim=(0, height), yticks=[], ylabel="")
-        for panel, figure in self._plots().items():
-            title(axes[panel], figure.label)
+        widest = round_up(self.errors["SE"].fillna(1).max())
+        axes["budget"].set_xlim(0, widest * (1.6 if legend else 1))
+        centre, se = self.forecast.samples.loc[self.state.pair[0], ["D47", "SE"]]
+        reach, top = round_up(3.5 * se), round_up(0.44 / se)  # a little above the Gaussian's peak
+        axes["trials"].set(
+            xlim=(centre - reach, centre + reach), ylim=(0, top), yticks=[], ylabel=""
+        )
 
 
 def compute(state: State) -> Iterator[Planned | None]:

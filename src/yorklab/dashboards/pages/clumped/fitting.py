@@ -1,6 +1,6 @@
 """From the Δ47 dashboard's state to a standardization, and to the code that gives the same."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from yorklab import tables
@@ -8,6 +8,7 @@ from yorklab._base import listing
 from yorklab.clumped import STANDARDS, compare_methods, crunch, standardize, temperature
 from yorklab.dashboards.frame import loading, sentences
 from yorklab.dashboards.frame.controls import Mistake, blaming
+from yorklab.dashboards.frame.fitted import keywords
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.pages.clumped.result import Standardized
 from yorklab.dashboards.pages.clumped.rows import Rows
@@ -38,10 +39,6 @@ def _spelt(message: str) -> str:
 
 def _refusal(error: Exception) -> str:
     return _spelt(sentences.capital(error))
-
-
-def _keywords(options: Mapping[str, object]) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
 
 def _present(names: list[str], field: str, everywhere: set[str], here: set[str]) -> list[str]:
@@ -105,7 +102,7 @@ def compute(state: State, source: Source) -> Iterator[Standardized | None]:
         with blaming("raw", _refusal):
             table = crunch(table, **how)
         notes += table.attrs["notes"]
-        code.append(f"table = yl.clumped.crunch(table, {_keywords(how)})")
+        code.append(f"table = yl.clumped.crunch(table, {keywords(**how)})")
     elif (own := parse_standards(state.standards)) != STANDARDS:
         table = table.copy()
         table.attrs["standards"] = own
@@ -115,7 +112,7 @@ def compute(state: State, source: Source) -> Iterator[Standardized | None]:
     options |= {"repeatability": state.repeatability, "mass": int(state.mass)}
     code += [
         f"anchors = {anchors}",
-        f"options = dict({_keywords(options)})",
+        f"options = dict({keywords(**options)})",
         f"out = yl.clumped.standardize(table, anchors, method={state.method!r}, **options)",
         "result = out.samples\nprint(result)",
     ]

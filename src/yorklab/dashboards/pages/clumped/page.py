@@ -100,13 +100,6 @@ class Clumped(DataDashboard[State, Standardized]):
             ),
         ]
 
-    def _lay_out(self) -> None:
-        super()._lay_out()
-        self._remedies = self.row()
-        children = list(self._results.children)
-        children.insert(children.index(self._html), self._remedies)
-        self._results.children = children
-
     def _file(self, label: str, field: str, take: Callable[[bytes, str], None]) -> w.Widget:
         def attempt(content: bytes, name: str) -> None:
             try:
@@ -115,9 +108,7 @@ class Clumped(DataDashboard[State, Standardized]):
             except ValueError as error:
                 self.complain(field, f"{sentences.capital(error)} Nothing was changed.")
 
-        upload = Upload(attempt, partial(self.complain, field))
-        upload.label = label
-        return upload
+        return Upload(label, attempt, partial(self.complain, field))
 
     def _take_anchors(self, content: bytes, name: str) -> None:
         values = reading.nominal_values(content, f"D{self.state.mass}", name)
@@ -130,23 +121,24 @@ class Clumped(DataDashboard[State, Standardized]):
         self.warn(*notes)
 
     def _offer_labs(self, state: _State) -> None:
-        names, menu = Rows.of(self.source).labs, self.controls["lab"]
-        if ["", *names] != [name for _, name in menu.options]:
-            menu.options = [("All", ""), *zip(names, names, strict=True)]
-        menu.value = state.lab if state.lab in names else ""
-        menu.layout.display = None if names else "none"
+        labs = Rows.of(self.source).labs
+        self.offer(
+            "lab", [("All", ""), *zip(labs, labs, strict=True)], state.lab * (state.lab in labs)
+        )
+        c.visible(self.controls["lab"], labs)
 
-    def shown(self, result: Standardized) -> None:
-        self.offer("session", result.sessions, result.session)
-        self.offer_pair(list(result.out.cov.index), result.pair)
-        self._offer_remedies(result)
+    def shown(self, result: Standardized | None) -> None:
+        super().shown(result)
+        if result:
+            self.offer("session", result.sessions, result.session)
+            self.offer_pair(list(result.out.cov.index), result.pair)
+        old = self.actions.children
+        self.actions.children = [self.button(*pair) for pair in self._remedies(result).items()]
+        for button in old:
+            button.close()
 
-    def _fail(self, error: Exception) -> None:
-        super()._fail(error)
-        self._offer_remedies(None)
-
-    def _offer_remedies(self, result: Standardized | None) -> None:
-        """A button for each thing that can be done about what the checks found."""
+    def _remedies(self, result: Standardized | None) -> dict[str, Callable[[], None]]:
+        """What can be done about what the checks found."""
         state, everything = self.state, Rows.of(self.source)
         actions: dict[str, Callable[[], None]] = {}
         with suppress(ValueError):
@@ -164,10 +156,7 @@ class Clumped(DataDashboard[State, Standardized]):
                 actions["One repeatability per session"] = partial(
                     self.update, repeatability="session"
                 )
-        old = self._remedies.children
-        self._remedies.children = [self.button(*action) for action in actions.items()]
-        for button in old:
-            button.close()
+        return actions
 
     def pick(self, result: Standardized, panel: str, hit: Mask) -> None:
         self.mask(pictures.analyses(result).index[hit], True)

@@ -1,7 +1,6 @@
 """The Δ47 dashboard's pictures: their panels, the points in them, and their figures for a paper."""
 
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,36 +25,28 @@ PANELS: dict[str, Panels] = {
 }
 
 
-def plot(label: str, function: str, of: dict[str, object], *names: str, **options: object) -> Plot:
-    """One call of `yl.plots.clumped`. `of` is its first argument, under its name in the code."""
-    call = partial(getattr(plots, function), *of.values(), *names, **options)
-    words = [*of, *map(repr, names), "ax=ax", *(f"{k}={v!r}" for k, v in options.items())]
-    return Plot(label, lambda ax: call(ax=ax), f"yl.plots.clumped.{function}({', '.join(words)})")
-
-
 def figures(result: "Standardized") -> dict[str, Plot]:
     """By panel."""
-    out: dict[str, object] = {"out": result.out}
+    out = {"out": result.out}
     if result.picture == "field":
         fields = {
-            k: plot(f"Standardization error, session {k}", "error_field", out, k)
+            k: Plot.of(f"Standardization error, session {k}", plots.error_field, out, k)
             for k in result.sessions
         }
         left = replace(fields.pop(result.session), pages=tuple(fields.values()))
-        budget = plot("Errors over all analytical sessions", "error_budget", out)
+        budget = Plot.of("Errors over all analytical sessions", plots.error_budget, out)
         return {"left": left, "right": budget}
     if result.picture == "ellipses":
         return {
-            "left": plot("Two unknowns together", "ellipses", out, *result.pair),
-            "right": plot("Differences", "sample_values", out, result.pair[1]),
+            "left": Plot.of("Two unknowns together", plots.ellipses, out, *result.pair),
+            "right": Plot.of("Differences", plots.sample_values, out, result.pair[1]),
         }
-    wide: dict[str, tuple[str, dict[str, object]]] = {
-        "residuals": ("Analyses about their sample's value", out),
-        "methods": ("The same data by both methods", {"comparison": result.comparison}),
-        "temperatures": ("The unknowns on the calibration", {"temps": result.temps}),
-    }
-    label, of = wide[result.picture]
-    return {"wide": plot(label, result.picture, of)}
+    label, name, value = {
+        "residuals": ("Analyses about their sample's value", "out", result.out),
+        "methods": ("The same data by both methods", "comparison", result.comparison),
+        "temperatures": ("The unknowns on the calibration", "temps", result.temps),
+    }[result.picture]
+    return {"wide": Plot.of(label, getattr(plots, result.picture), {name: value})}
 
 
 def for_paper(result: "Standardized", figures: dict[str, Plot]) -> dict[str, Plot]:
@@ -65,9 +56,9 @@ def for_paper(result: "Standardized", figures: dict[str, Plot]) -> dict[str, Plo
     field, name = figures["left"], result.session
     look: dict[str, Any] = {"xycoords": "axes fraction", "ha": "right", "parse_math": False}
 
-    def draw(ax: Axes) -> None:
-        field.draw(ax)
-        ax.annotate(name, (0.98, 0.02), **look)
+    def draw(ax: Axes) -> Axes:
+        field.draw(ax).annotate(name, (0.98, 0.02), **look)
+        return ax
 
     code = f"{field.code}\nax.annotate({name!r}, (0.98, 0.02), **{look})"
     return figures | {"left": replace(field, draw=draw, code=code)}
@@ -75,8 +66,7 @@ def for_paper(result: "Standardized", figures: dict[str, Plot]) -> dict[str, Plo
 
 def draw(figures: dict[str, Plot], axes: dict[str, Axes], legend: bool) -> None:
     for panel, figure in figures.items():
-        figure.draw(axes[panel])
-        title(axes[panel], figure.label)
+        title(figure.draw(axes[panel]), figure.label)
 
 
 def checked(out: Standardization) -> pd.DataFrame:

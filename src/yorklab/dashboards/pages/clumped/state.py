@@ -3,13 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from math import isnan
-from typing import Literal, Unpack
-
-import ipywidgets as w
+from typing import Literal
 
 from yorklab.clumped import ANCHORS, STANDARDS
 from yorklab.clumped.calibrations import CALIBRATIONS, Published
@@ -98,21 +95,6 @@ def _renaming(text: str) -> dict[str, str]:
     return {old.strip(): new.strip() for old, _, new in pairs}
 
 
-def _parsed(
-    label: str, hint: str, parse: Callable[[str], object], **options: Unpack[c.Options]
-) -> str:
-    """A line of text that is refused unless `parse` takes it."""
-
-    def clean(value: object) -> str:
-        if not isinstance(value, str):
-            raise ValueError(f"{label} must be text, not {value!r}")
-        parse(value)
-        return value
-
-    make = partial(w.Text, description=label, placeholder=hint, continuous_update=False)
-    return c.setting("", label, clean, make, **options)
-
-
 def _crunching(state: "State") -> bool:
     return state.raw == "deltas"
 
@@ -130,7 +112,7 @@ class State(Settings):
     lab: str = c.name("Laboratory", of_data=True)
     raw: str = c.choice("file", "Raw Δ47", RAW, of_data=True)
     acid: float = c.box(90, "Acid (°C)", 0, 150, when=_crunching)
-    acid_alpha: str = _parsed("or acid α", "such as 1.01025", _alpha, when=_crunching)
+    acid_alpha: str = c.text("or acid α", "such as 1.01025", _alpha, when=_crunching)
     mineral: str = c.choice(
         "calcite", "Unknowns' mineral", {k: k for k in MINERALS}, when=_crunching
     )
@@ -153,11 +135,11 @@ class State(Settings):
     drift_b: bool = c.flag(False, "Drift in b, the compositional slope")
     drift_c: bool = c.flag(False, "Drift in c, the working gas's offset")
     drift_in: str = c.text(
-        "", "Only in sessions", "all; or B, C; or B=c, C=ac", of_data=True, when=_drifting
+        "Only in sessions", "all; or B, C; or B=c, C=ac", of_data=True, when=_drifting
     )
-    exclude: str = c.text("", "Exclude", "12, Coral, session B", of_data=True)
-    rename: str = _parsed("Merge names", "ETH 1 = ETH-1, …", _renaming, of_data=True)
-    split: str = c.text("", "Split by analysis", "suspect samples", of_data=True)
+    exclude: str = c.text("Exclude", "12, Coral, session B", of_data=True)
+    rename: str = c.text("Merge names", "ETH 1 = ETH-1, …", _renaming, of_data=True)
+    split: str = c.text("Split by analysis", "suspect samples", of_data=True)
     calibration: Published | Literal["none"] = c.choice("OGLS23", "Calibration", THERMOMETERS)
 
     picture: str = c.choice("field", "Picture", PICTURES)

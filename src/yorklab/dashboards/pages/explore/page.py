@@ -22,17 +22,12 @@ class Explore(Dashboard[state.State, ByHand | Repeated]):
         super().__init__(link, **PRESETS.get(preset, {}) | settings)
 
     def arrange(self) -> list[w.Widget]:
-        chosen = w.Dropdown(description="Errors of")
-
         def offer(s: state.State) -> None:
-            options = (("All points", 0), *((f"Point {k + 1}", k + 1) for k in range(len(s.x))))
-            if chosen.options != options:
-                chosen.options = options
-            chosen.value = s.point if s.point <= len(s.x) else 0
+            options = [(f"Point {k}" if k else "All points", k) for k in range(len(s.x) + 1)]
+            self.offer("point", options, s.point if s.point <= len(s.x) else 0)
 
         self.sliders = {column: self._slider(column) for column in ERRORS}
         self.follow(offer)
-        self.listen(chosen, lambda point: {"point": point})
         best = self.only(
             lambda s: s.view == "fit", self.button("Put my line on the best", self._snap)
         )
@@ -40,7 +35,7 @@ class Explore(Dashboard[state.State, ByHand | Repeated]):
         simulated = w.HTML(markup.notes(["All but Pearson–York are simulated."]))
         return [
             self.section("", "view", self.presets("Points", PRESETS), simulated),
-            self.section("", chosen, *self.sliders.values()),
+            self.section("", self.controls["point"], *self.sliders.values()),
             self.section("", "reveal", "methods"),
             self.row(best, noise, self.figure_button("explore")),
         ]

@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from yorklab import plots
-from yorklab._display import between
-from yorklab.dashboards.frame import Handle, Plot, Points, View, markup
+from yorklab.dashboards.frame import Handle, Plot, Points, View, fitted, markup
 from yorklab.dashboards.frame.canvas import title
 from yorklab.dashboards.pages.explore.state import COLUMNS, WINDOW, State
 from yorklab.lines.fitting import fit
@@ -55,45 +54,32 @@ class ByHand:
             if chi2 - best.chi2 < 0.05
             else f"; the best line has {best.chi2:,.1f}. Drag the squares to bring yours down."
         )
-        rows = [
-            [
-                markup.Swatch("Your line", searching.YOURS),
-                f"{b:.3f}",
-                "",
-                f"{a:.2f}",
-                f"{chi2:,.1f}",
-            ]
-        ]
+        yours = markup.Swatch("Your line", searching.YOURS)
+        rows = [[yours, f"{b:.3f}", "", f"{a:.2f}", f"{chi2:,.1f}"]]
         for one in self.revealed:
             e = against_line(best, one.intercept, one.slope)[0]
-            low, high = one.interval().loc["slope"]
-            slope, limits = (
-                markup.estimate(one.slope, one.slope_se),
-                between(low, high, one.slope_se),
-            )
+            slope = markup.estimate(one.slope, one.slope_se), fitted.limits(one, None)
             intercept = markup.estimate(one.intercept, one.intercept_se)
-            rows.append([markup.method(one.method), slope, limits, intercept, f"{e @ e:,.1f}"])
+            rows.append([markup.method(one.method), *slope, intercept, f"{e @ e:,.1f}"])
         html = markup.table(["Line", "Slope", "Its 95% limits", "Intercept", "χ²"], rows)
-        html += markup.notes(best.notes, "warning")
-        html += markup.notes([_KEY])
-        drawn = "yl.plots.adjustment(fit, a, b, ax, others=fits)"
+        html += markup.notes(best.notes, "warning") + markup.notes([_KEY])
+        lines = partial(plots.adjustment, best, a, b, others=self.revealed)
         curve = partial(plots.chi2_curve, best, line=self.line)
-        return View(
-            sentence,
-            {"points": (0, 0, 540, 430), "chi2": (540, 0, 370, 430)},
-            self._draw,
-            html,
-            points={
-                "points": Points(
-                    s.x, s.y, {"Point": best.rows + 1, "x": s.x, "y": s.y, "adds to χ²": z**2}
-                )
-            },
-            plots={
-                "points": Plot("Points and lines", self._lines, drawn),
-                "chi2": Plot("χ² curve", curve, "yl.plots.chi2_curve(fit, ax, line=(a, b))"),
-            },
-            handles=self._handles(),
-        )
+
+        def draw(axes: dict[str, Axes], legend: bool) -> None:
+            style.legend(lines(axes["points"]), legend).set(xlim=WINDOW[0], ylim=WINDOW[1])
+            title(axes["points"], "Drag the points and the squares")
+            title(style.legend(curve(axes["chi2"]), legend), "χ² against the slope")
+
+        about = {"Point": best.rows + 1, "x": best.x, "y": best.y, "adds to χ²": z**2}
+        code = "yl.plots.adjustment(fit, a, b, ax, others=fits)"
+        figures = {
+            "points": Plot("Points and lines", lines, code),
+            "chi2": Plot("χ² curve", curve, "yl.plots.chi2_curve(fit, ax, line=(a, b))"),
+        }
+        panels = {"points": (0, 0, 540, 430), "chi2": (540, 0, 370, 430)}
+        points, handles = {"points": Points(s.x, s.y, about)}, self._handles()
+        return View(sentence, panels, draw, html, points=points, plots=figures, handles=handles)
 
     def _handles(self) -> list[Handle]:
         s = self.state
@@ -108,16 +94,6 @@ class ByHand:
             ]
         places = enumerate(zip(s.x, s.y, strict=True))
         return handles + [Handle(f"point {k}", f"Point {k + 1}", "points", *at) for k, at in places]
-
-    def _lines(self, ax: Axes) -> None:
-        plots.adjustment(self.fit, *self.line, ax, others=self.revealed)
-
-    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        self._lines(axes["points"])
-        style.legend(axes["points"], legend).set(xlim=WINDOW[0], ylim=WINDOW[1])
-        title(axes["points"], "Drag the points and the squares")
-        style.legend(plots.chi2_curve(self.fit, axes["chi2"], line=self.line), legend)
-        title(axes["chi2"], "χ² against the slope")
 
 
 _KEY = (
@@ -155,40 +131,26 @@ class Repeated:
         if endless := (t["score_high"] - t["score_low"] == float("inf")).sum():
             notes += [f"In {endless} repeats the points set no score limits, which is no miss."]
         key = {"holds the truth": searching.HOLD, "misses it": searching.MISS}
-        about = {"Repeat": t.index + 1, "slope": t["slope"]}
-        return View(
-            sentence,
-            {"normal": (0, 0, 455, 470), "score": (455, 0, 455, 470)},
-            self._draw,
-            markup.key(key) + markup.notes(notes),
-            points={
-                k: Points(
-                    t["slope"], t.index + 1, about | {"from": t[f"{k}_low"], "to": t[f"{k}_high"]}
-                )
-                for k in searching.LIMITS
-            },
-            plots={
-                k: Plot(
-                    name,
-                    partial(plots.intervals, t, limits=k),
-                    f"yl.plots.intervals(table, ax, limits={k!r})",
-                )
-                for k, name in searching.LIMITS.items()
-            },
-        )
+        points, figures = dict[str, Points](), dict[str, Plot]()
+        for k, name in searching.LIMITS.items():
+            about = {"Repeat": t.index + 1, "slope": t["slope"], "from": t[f"{k}_low"]}
+            points[k] = Points(t["slope"], t.index + 1, about | {"to": t[f"{k}_high"]})
+            figures[k] = Plot.of(name, plots.intervals, {"table": t}, limits=k)
 
-    def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        for kind, name in searching.LIMITS.items():
-            title(style.legend(plots.intervals(self.table, axes[kind], limits=kind), legend), name)
+        def draw(axes: dict[str, Axes], legend: bool) -> None:
+            for k, figure in figures.items():
+                title(style.legend(figure.draw(axes[k]), legend), figure.label)
+
+        panels = {"normal": (0, 0, 455, 470), "score": (455, 0, 455, 470)}
+        html = markup.key(key) + markup.notes(notes)
+        return View(sentence, panels, draw, html, points=points, plots=figures)
 
 
 def compute(state: State) -> Iterator[ByHand | Repeated]:
     columns = {name: getattr(state, name) for name in COLUMNS}
     if len(set(map(len, columns.values()))) > 1:
         raise ValueError("x, y, sx, sy and r must each have one number for each point.")
-    points = pd.DataFrame(
-        columns, range(1, len(state.x) + 1)
-    )  # so that notes count as the page does
+    points = pd.DataFrame(columns, range(1, len(state.x) + 1))  # notes count as the page does
     best = fit(*COLUMNS, data=points)
     if state.view == "repeat":
         yield Repeated(state, best, repeats(best, TRIALS, state.seed))

@@ -77,7 +77,9 @@ class State(Settings):
     line: tuple[float, ...] = c.numbers(
         (-0.4, 3.1, 8.4, 4.3), "Your line (x, y, x, y)", -1, 9, 4, 4
     )
-    point: int = c.setting(0, "Chosen point", c.bounded("point", 0, 30, True))  # 0 is all
+    point: int = c.setting(  # 0 is all
+        0, "Chosen point", c.bounded("point", 0, 30, True), lambda: c.Menu(description="Errors of")
+    )
     reveal: bool = c.flag(False, "Reveal the methods' lines", when=_by_hand)
     methods: tuple[Method, ...] = c.several(
         ("york", "ols", "gmr"),

@@ -1,9 +1,9 @@
 """How the Keeling dashboard shows a table: one plot, and the signature of each night or group."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -129,27 +129,33 @@ class Measured:
         s, part = self.state, self.part
         about = s.time, s.group, s.c_column, s.delta_column
         read = part.read_out(part.shown.index, about)
-        main, figure = self._overview()
-        points, figures = {"all": Points(*self._xy(part.shown), read, "mask")}, {"all": figure}
+        points = {"all": Points(*self._xy(part.shown), read, "mask")}
+        figures = {"all": self._overview()}
         if self.nightly:
             points["nights"], figures["nights"] = self._nights_panel()
         if len(self.nightly) > 1 and not self.chosen:
-            code = "yl.plots.differences(tables, ax)"
-            figures["gaps"] = Plot("Methods less York", self._gaps, code)
+            figures["gaps"] = Plot.of(
+                "Methods less York", plots.differences, {"tables": self.nightly}
+            )
         else:
             points["residuals"], figures["residuals"] = part.residuals(part.line.names[0], about)
 
         def draw(axes: dict[str, Axes], legend: bool) -> None:
-            title(fitted.long_ticks(main(axes["all"], legend=legend)), self.name[:40])
+            title(
+                fitted.long_ticks(figures["all"].draw(axes["all"], legend=legend)), self.name[:40]
+            )
             if ax := axes.get("residuals"):
-                figures["residuals"].draw(ax)
                 words = "Residuals, by assumed errors" if s.assumed else fitted.RESIDUALS
-                title(fitted.long_ticks(ax), words)
+                title(fitted.long_ticks(figures["residuals"].draw(ax)), words)
             else:
-                self._gaps(axes["gaps"], legend=False).set_ylabel("less York (‰)")
+                figures["gaps"].draw(axes["gaps"], legend=False).set_ylabel("less York (‰)")
                 title(axes["gaps"], f"Other methods, {s.kind} by {s.kind}; grey is ±0.1 ‰")
-            if self.nightly:
-                self._draw_nights(axes["nights"])
+            if ax := axes.get("nights"):
+                figures["nights"].draw(ax, legend=False).set_ylabel("source (‰)")
+                title(ax, f"Each {s.kind} by {LABELS[self.whole.method]}, ± 1σ and 95%")
+                chosen = np.array(self.names) == self.name
+                x, y = places(self._groups)[chosen], self._groups["source"][chosen]
+                ax.plot(x, y, "ko", markersize=11, fillstyle="none")
 
         panels = NIGHTLY | {list(figures)[-1]: BELOW} if self.nightly else WHOLE
         sentence = wording.sentence(s, part.first, self.words)
@@ -158,7 +164,7 @@ class Measured:
     @property
     def _groups(self) -> pd.DataFrame:
         """The nights or groups by the first method."""
-        return next(iter(self.nightly.values()))
+        return self.nightly[self.whole.method]
 
     @property
     def _colour_by(self) -> pd.Series | None:
@@ -186,7 +192,7 @@ class Measured:
         html += markup.notes(part.warnings(CONTROLS) + self.notes, "warning")
         return html + (wording.groups_table(s, self.nightly) if self.nightly else "")
 
-    def _overview(self) -> tuple[Callable[..., Axes], Plot]:
+    def _overview(self) -> Plot:
         s, part = self.state, self.part
         code, options = [], dict[str, tuple[Any, str]]()
         if self._colour_by is not None:
@@ -197,28 +203,16 @@ class Measured:
             xy = "(1 / c.where(c > 0), delta)" if s.form == "keeling" else "(c, delta * c)"
             options["others"] = self._xy(part.others), xy
         label = self.words.removeprefix("the ") or ALL
-        draw, figure = part.overview(label, part.line.names, code, **options)
-        return draw, replace(figure, pages=() if self.chosen else _Pages(self))
-
-    def _gaps(self, ax: Axes, legend: bool = True) -> Axes:
-        return plots.differences({str(k): v for k, v in self.nightly.items()}, ax, legend=legend)
+        figure = part.overview(label, part.line.names, code, **options)
+        return replace(figure, pages=() if self.chosen else _Pages(self))
 
     def _nights_panel(self) -> tuple[Points, Plot]:
-        method, table = next(iter(self.nightly.items()))
+        method, table = self.whole.method, self._groups
         named = {"source": "Source (‰)", "source_se": "± 1σ", "dc": "Δc (ppm)", "n": "Points"}
         read = {self.state.kind.title(): self.names} | {v: table[k] for k, v in named.items()}
-        draw = partial(plots.signatures, table, method=method)
-        code = f"yl.plots.signatures(tables[{method!r}], ax, method={method!r})"
-        points = Points(places(table), table["source"], read, "choose")
-        return points, Plot(f"Each {self.state.kind}", draw, code)
-
-    def _draw_nights(self, ax: Axes) -> None:
-        method, table = next(iter(self.nightly.items()))
-        plots.signatures(table, ax, method=method, legend=False).set_ylabel("source (‰)")
-        title(ax, f"Each {self.state.kind} by {LABELS[method]}, ± 1σ and 95%")
-        chosen = np.array(self.names) == self.name
-        x, y = places(table)[chosen], table["source"][chosen]
-        ax.plot(x, y, "ko", markersize=11, fillstyle="none")
+        of = {f"tables[{method!r}]": table}
+        figure = Plot.of(f"Each {self.state.kind}", plots.signatures, of, method=method)
+        return Points(places(table), table["source"], read, "choose"), figure
 
 
 @dataclass(frozen=True)
@@ -231,4 +225,4 @@ class _Pages:
         count = len(self.result.names)
         for row in range(count) if count <= MAX_GROUPS else ():
             with suppress(ValueError):
-                yield self.result.of(row)._overview()[1]
+                yield self.result.of(row)._overview()

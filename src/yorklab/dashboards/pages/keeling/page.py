@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import ipywidgets as w
 
-from yorklab import examples, tables
+from yorklab import examples
 from yorklab._base import Mask
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.controls import Changes
@@ -87,7 +87,8 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
             implied["chosen"] = ""
         return implied
 
-    def shown(self, result: Simulated | Measured) -> None:
+    def shown(self, result: Simulated | Measured | None) -> None:
+        super().shown(result)
         if isinstance(result, Measured):
             self.offer("chosen", [ALL, *result.names], result.name)
 
@@ -124,6 +125,7 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
 
         self._spans = dict(USUAL)
         self.follow(self._stretch_sliders)
+        self.only(measuring, self.sheet)
         instrument = self.presets("Instrument", INSTRUMENTS)
         simulation = [
             self.section("Measurements", instrument, "eps", "eta", "dc"),
@@ -148,7 +150,7 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
             self.section("", "chosen", carry),
         ]
         downloads = self.row(
-            self.download("Table (CSV)", "keeling.csv", lambda r: tables.to_csv(r.table())),
+            self.download("Table (CSV)", "keeling.csv", lambda r: r.table()),
             self.figure_button("keeling"),
             self.only(measuring, self.save_button()),
         )
@@ -159,10 +161,6 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
             self.section("Fit", "form", "methods", "scale", "robust"),
             downloads,
         ]
-
-    def _lay_out(self) -> None:
-        super()._lay_out()
-        self.only(lambda state: state.mode == "data", self.sheet)
 
     def _stretch_sliders(self, state: settings.State) -> None:
         """They only ever grow: one that shrank would run away from the pointer."""

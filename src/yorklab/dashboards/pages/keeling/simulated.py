@@ -1,8 +1,8 @@
 """The Keeling dashboard's simulation: one plot, many plots, and the bias against Δc."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from yorklab.studies.study import Study
 
 RANGES = (1, 3, 10, 30, 100, 300, 1000)  # Δc of the bias curve
 CURVE_TRIALS = 500
+HEADER = "Bias (‰)", "Scatter (‰)", "Reported error (‰)", "Truth in ±1.96σ", "In 95% limits"
 PANELS = {
     "one": (0, 0, 430, 460, 80, 46, 24, 26),
     "many": (430, 0, 480, 190),
@@ -52,26 +53,14 @@ class Simulated:
 
     def view(self) -> View:
         summary = self.study.statistics()
-        rows = [
-            [
-                markup.method(method),
+
+        def cells(row: Mapping[str, float]) -> list[str]:
+            return [
                 plus_minus(row["bias"], row["bias_se"]),
                 f"{row['sd']:.3g}",
                 f"{row['mean_se']:.3g}",
-                *(markup.number(row[k], ".0%") for k in ("coverage", "score_coverage")),
-                f"{row['failed']:,}",
             ]
-            for method, row in summary.items()
-        ]
-        header = [
-            "Method",
-            "Bias (‰)",
-            "Scatter (‰)",
-            "Reported error (‰)",
-            "Truth in ±1.96σ",
-            "In 95% limits",
-            "Failed",
-        ]
+
         remarks = sentences.stopped_short(self.study.n_trials, self.state.n_trials)
         york = summary.get("york")
         if york and abs(york["bias"]) > 3 * york["bias_se"] and self.state.n_points < 500:
@@ -80,7 +69,7 @@ class Simulated:
             )
         biases = {method: (row["bias"], row["bias_se"]) for method, row in summary.items()}
         sentence = f"The true source is −25 ‰. On average, {sentences.bias(biases, ' ‰')}"
-        html = markup.table(header, rows) + markup.notes(remarks)
+        html = markup.by_method(summary, HEADER, cells) + markup.notes(remarks)
         one = self.fits[0]
         points = {"one": Points(one.x, one.y, dict(zip(one.names, (one.x, one.y), strict=True)))}
         return View(
@@ -101,7 +90,6 @@ class Simulated:
     def _plots(self) -> dict[str, Plot]:
         s = self.state
         one = f"fits = study.scenario.fits({s.seed})\nyl.plots.lines(fits, ax)"
-        many = "yl.plots.distributions(study, ax=ax)"
         trials = {study.scenario.dc: study.n_trials for study in self.curve}
         curve = (
             f"import pandas as pd\ntrials = {trials}\ncurve = pd.concat(\n"
@@ -114,14 +102,13 @@ class Simulated:
             "one": Plot(
                 "One simulated plot", partial(plots.lines, self.fits), one, self.fits[0], "fits[0]"
             ),
-            "many": Plot("All trials", lambda ax: plots.distributions(self.study, ax=ax), many),
+            "many": Plot.of("All trials", plots.distributions, {"study": self.study}),
             "curve": Plot(
-                "Bias at other ranges",
-                lambda ax: plots.bias_against_range(self._curve(), ax),
-                curve,
+                "Bias at other ranges", partial(plots.bias_against_range, self._curve), curve
             ),
         }
 
+    @cached_property
     def _curve(self) -> pd.DataFrame:
         rows = [
             (method, study.scenario.dc, row["bias"], row["bias_se"])
@@ -131,18 +118,13 @@ class Simulated:
         return pd.DataFrame(rows, columns=["method", "dc", "bias", "bias_se"])
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
-        title(
-            fitted.long_ticks(plots.lines(self.fits, axes["one"], legend=legend)),
-            "One simulated plot",
-        )
-        title(
-            plots.distributions(self.study, ax=axes["many"], legend=False),
-            "All trials; black is the truth",
-        )
-        table = self._curve()
-        curve = plots.bias_against_range(table, axes["curve"], legend=False)
+        one = plots.lines(self.fits, axes["one"], legend=legend)
+        title(fitted.long_ticks(one), "One simulated plot")
+        many = plots.distributions(self.study, ax=axes["many"], legend=False)
+        title(many, "All trials; black is the truth")
+        curve = plots.bias_against_range(self._curve, axes["curve"], legend=False)
         curve.plot([self.state.dc] * 2, [0, 1], ":k", transform=curve.get_xaxis_transform())
-        reach = 10 ** np.ceil(np.log10(np.nanmax([1, *abs(table["bias"])])))
+        reach = 10 ** np.ceil(np.log10(np.nanmax([1, *abs(self._curve["bias"])])))
         curve.set(xlim=(0.8, 1250), ylim=(-1.5 * reach, 1.5 * reach))
         ticks = [t for t in (1, 10, 100, 1000, 1e4) if t <= reach][:: -1 if reach <= 100 else -2]
         curve.set_yticks(sorted([0, *ticks, *(-t for t in ticks)]))

@@ -7,9 +7,8 @@ from urllib.parse import unquote
 
 import ipywidgets as w
 import numpy as np
-import pandas as pd
 
-from yorklab import examples, tables
+from yorklab import examples
 from yorklab.dashboards.frame.controls import Changes
 from yorklab.dashboards.frame.selecting import SelectingDashboard
 from yorklab.dashboards.frame.source import Source
@@ -27,16 +26,9 @@ class Line(SelectingDashboard[settings.State, Fitted]):
     roles = {role: (role, role.replace("s", "σ")) for role in ROLES}
     on_upload = {"example": ""}
 
-    def __init__(
-        self,
-        link: str | None = None,
-        *,
-        data: pd.DataFrame | tables.TableSource | None = None,
-        **given: object,
-    ) -> None:
-        self._set_aside: Changes = {}  # the settings of the user's table, while an example shows
-        bare = not (link or given) and data is None
-        super().__init__(link, data=data, **({"example": "primary"} if bare else given))
+    _set_aside: Mapping[
+        str, object
+    ] = {}  # the settings of the user's table, while an example shows
 
     @cached_property
     def _examples(self) -> dict[object, Source]:
@@ -105,10 +97,11 @@ class Line(SelectingDashboard[settings.State, Fitted]):
             return self.section("", *(k for k in self.controls if k.startswith(f"s{axis}")))
 
         self.follow(self._scale_sliders)
+        self.follow(self._offer_tables)
         check = self.button("Monte Carlo check of the errors", lambda: self.update(check=True))
         pages = {
             "Data": [
-                self._example_menu(),
+                self.controls["example"],
                 self.data_section("x", "y"),
                 errors("x"),
                 errors("y"),
@@ -125,26 +118,18 @@ class Line(SelectingDashboard[settings.State, Fitted]):
             ],
         }
         downloads = self.row(
-            self.download("Fits (CSV)", "fits.csv", lambda r: tables.to_csv(r.table())),
-            self.download("Points (CSV)", "points.csv", lambda r: tables.to_csv(r.points())),
+            self.download("Fits (CSV)", "fits.csv", Fitted.table),
+            self.download("Points (CSV)", "points.csv", Fitted.points),
             self.save_button(),
             self.figure_button("fit"),
         )
         return [w.Tab([w.VBox(page) for page in pages.values()], titles=list(pages)), downloads]
 
-    def _example_menu(self) -> w.Widget:
-        """The user's own table stays in it, with its masks, while they look at an example."""
-        menu = w.Dropdown(description="Table")
-
-        def offer(state: settings.State) -> None:
-            own = [(self._own.label, "")] if self._own else []
-            options = (*own, *((label, name) for name, (label, *_) in EXAMPLES.items()))
-            if menu.options != options:
-                menu.options = options
-            menu.value = state.example or ("" if own else "aerosol")
-
-        self.follow(offer)
-        return self.listen(menu, lambda name: {"example": name})
+    def _offer_tables(self, state: settings.State) -> None:
+        """The user's own stays in the menu, with its masks, while they look at an example."""
+        own = [(self._own.label, "")] if self._own else []
+        others = [(label, name) for name, (label, *_) in EXAMPLES.items()]
+        self.offer("example", own + others, state.example or ("" if own else "aerosol"))
 
     def _scale_sliders(self, state: settings.State) -> None:
         for axis in "xy":

@@ -107,12 +107,11 @@ class Fitted:
         about = s.group or s.colour, s.x, s.y
         read = part.read_out(table.index, about)
         points = {"points": Points(table[s.x], table[s.y], read, "mask")}
-        main, figure = self._overview()
+        figure = self._overview()
         if self.check:
-            slopes = partial(plots.distributions, self.check, "slope")
-            code = 'yl.plots.distributions(check, "slope", ax)'
-            side, second = "check", Plot("Slopes of the simulated repeats", slopes, code)
-            sentence = wording.checked(part, self.check)
+            side, sentence = "check", wording.checked(part, self.check)
+            label = "Slopes of the simulated repeats"
+            second = Plot.of(label, plots.distributions, {"check": self.check}, "slope")
         else:
             side, sentence = (
                 "residuals",
@@ -123,13 +122,12 @@ class Fitted:
         def draw(axes: dict[str, Axes], legend: bool) -> None:
             band = "No 95% limits" if fitted.NO_LIMITS in self._limits(self.first) else "95% band"
             lines = "Each group's line" if figure.pages else band
-            ax = main(axes["points"], legend=legend, band=not self.draft)
+            ax = figure.draw(axes["points"], legend=legend, band=not self.draft)
             title(ax, f"{lines} by {LABELS[part.method]}")
             if self.check:
-                title(slopes(axes[side], legend=False), second.label)
+                title(second.draw(axes[side], legend=False), second.label)
             else:
-                second.draw(axes[side])
-                title(axes[side], fitted.RESIDUALS)
+                title(second.draw(axes[side]), fitted.RESIDUALS)
 
         panels = {"points": (0, 0, 580, 400), side: (580, 0, 330, 400)}
         figures = {"points": figure, side: second}
@@ -178,7 +176,7 @@ class Fitted:
         unit = self.part.selection.source.unit
         return unit(self.state.x), unit(self.state.y)
 
-    def _overview(self) -> tuple[Callable[..., Axes], Plot]:
+    def _overview(self) -> Plot:
         """With groups it has each one's line by the first method, and a page for each."""
         s, part, method = self.state, self.part, self.part.method
         lines = {k: v for k, fits in self.groups.items() if isinstance(v := fits[method], LineFit)}
@@ -196,15 +194,14 @@ class Fitted:
             options["others"] = (rest[s.x], rest[s.y]), f"(rest[{s.x!r}], rest[{s.y!r}])"
         if s.one_to_one:
             options["one_to_one"] = True, "True"
-        draw, figure = part.overview("Points and lines", self._labels, code, **options)
-        figure = replace(figure, log="xy")
+        figure = replace(part.overview("Points and lines", self._labels, code, **options), log="xy")
         pages = [
             replace(figure, label=f"{s.group}: {k}", draw=partial(self._draw_group, k), fit=fit)
             for k, fit in lines.items()
         ]
         # One equation would be taken for that of a group's line.
-        return draw, replace(figure, fit=None if pages else self.first, pages=pages)
+        return replace(figure, fit=None if pages else self.first, pages=pages)
 
-    def _draw_group(self, label: str, ax: Axes) -> None:
+    def _draw_group(self, label: str, ax: Axes) -> Axes:
         fits = (fit for fit in self.groups[label].values() if isinstance(fit, LineFit))
-        style.axes(overview(fits, ax, one_to_one=self.state.one_to_one), *self._labels)
+        return style.axes(overview(fits, ax, one_to_one=self.state.one_to_one), *self._labels)

@@ -66,7 +66,7 @@ def _example(name: object) -> object:
 @dataclass(frozen=True)
 class State(Rows):
     # "" is the user's table. The default is what a link without this setting means.
-    example: str = c.setting("aerosol", "Example", _example)
+    example: str = c.setting("aerosol", "Example", _example, lambda: c.Menu(description="Table"))
     x: str = c.column("EC", "x")
     y: str = c.column("OC", "y")
     sx_from: str = _model("x")
