@@ -3,8 +3,8 @@
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
-from typing import Any, Generic, TypeVar
+from contextlib import ExitStack, closing
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from yorklab.dashboards.frame.controls import Mistake
 from yorklab.studies import runner
 from yorklab.studies.study import Study
 
+R = TypeVar("R")
 MAX_WORK = 50_000_000  # trials × points of one study
 FIRST_LOOK, LATER_LOOKS = 0.003, 0.4  # seconds of trials before a picture
 HANDOVER = 0.01  # seconds in which the kernel may send a picture, with no rival for the GIL
@@ -21,11 +22,12 @@ STARVED = 0.1  # seconds without a picture, after which a drag is shown even a s
 
 def refine(
     jobs: Sequence[tuple[runner.Scenario, int]],
-    seed: int,
-    study: Callable[..., object] = Study,
+    result: Callable[..., R],
+    seed: int = 0,
     generator: str = "sfc64",
-) -> Iterator[tuple[list[Any], float] | None]:
-    """Run (scenario, n_trials) jobs side by side, yielding (studies so far, share done).
+    study: Callable[..., object] = Study,
+) -> Iterator[R | None]:
+    """Run (scenario, n_trials) jobs side by side, yielding `result(share done, *studies so far)`.
 
     Between looks it yields None, which lets the worker stop or move on.
     """
@@ -38,20 +40,19 @@ def refine(
             )
     look = time.monotonic() + FIRST_LOOK
     with ExitStack() as stack:
-        streams = [runner.stream(*job, seed, generator=generator) for job in jobs]
-        for stream in streams:
-            stack.callback(stream.close)
+        streams = [
+            stack.enter_context(closing(runner.stream(*job, seed, generator=generator)))
+            for job in jobs
+        ]
         pieces = [[next(stream)] for stream in streams]
         done, wanted = np.array([len(p[0]) for p in pieces]), np.array([n for _, n in jobs])
         while True:
             finished = (done == wanted).all()
             if finished or time.monotonic() > look:
                 pieces = [[np.concatenate(p)] for p in pieces]
-                studies = [
-                    study(job[0], p[0], seed, generator)
-                    for job, p in zip(jobs, pieces, strict=True)
-                ]
-                yield studies, done.sum() / wanted.sum()
+                pairs = zip(jobs, pieces, strict=True)
+                studies = (study(job[0], p[0], seed, generator) for job, p in pairs)
+                yield result(done.sum() / wanted.sum(), *studies)
                 if finished:
                     return
                 look = time.monotonic() + LATER_LOOKS
@@ -61,7 +62,6 @@ def refine(
             yield None
 
 
-R = TypeVar("R")
 Job = Callable[[], Iterator[R | None]]
 
 

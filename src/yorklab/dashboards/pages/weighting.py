@@ -133,8 +133,8 @@ def _errors(state: State, which: str) -> str:
 @dataclass(frozen=True, eq=False)
 class Weighted:
     state: State
-    study: Study[Design]
     progress: float
+    study: Study[Design]
 
     def table(self) -> pd.DataFrame:
         return self.study.summary().assign(n_trials=self.study.n_trials).reset_index()
@@ -218,11 +218,12 @@ def compute(state: State) -> Iterator[Weighted | None]:
     design = partial(Design, **{name: value for name, (value, _) in _arguments(state).items()})
     run = partial(refine, seed=state.seed, generator=state.generator)
     # What follows a slider is a small study of its own, without the costly check of score limits.
-    (sketch,), _ = next(filter(None, run([(design(limits=False), SKETCH)])))
-    yield Weighted(state, sketch, 0)
-    for k, look in enumerate(run([(design(limits=True), state.n_trials)])):
-        wanted = look and (k > 0 or look[1] == 1)  # the very first would add little to the sketch
-        yield Weighted(state, look[0][0], look[1]) if look and wanted else None
+    sketches = run([(design(limits=False), SKETCH)], lambda _, study: Weighted(state, 0, study))
+    yield next(filter(None, sketches))
+    for k, look in enumerate(
+        run([(design(limits=True), state.n_trials)], partial(Weighted, state))
+    ):
+        yield look if look and (k or look.progress == 1) else None  # the very first adds little
 
 
 class Weighting(Dashboard[State, Weighted]):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -31,10 +31,10 @@ PANELS = {
 @dataclass(frozen=True, eq=False)
 class Planned:
     state: State
-    study: PlanStudy
     gain: float  # over an even split; NaN if there is none
-    progress: float
     answer: Answer | None
+    progress: float
+    study: PlanStudy
 
     @property
     def forecast(self) -> Forecast:
@@ -172,6 +172,5 @@ def compute(state: State) -> Iterator[Planned | None]:
         saving = gain(plan, difference=state.difference)
     except ValueError:  # too few analyses to give every sample one
         saving = np.nan
-    fewest = answer(state)
-    for look in refine([(scenario, state.n_trials)], state.seed, study=PlanStudy):
-        yield look and Planned(state, look[0][0], saving, look[1], fewest)
+    result = partial(Planned, state, saving, answer(state))
+    yield from refine([(scenario, state.n_trials)], result, state.seed, study=PlanStudy)

@@ -34,7 +34,7 @@ class Simulated:
     state: State
     fits: list[LineFit]
     study: Study
-    curve: list[Study]
+    curve: tuple[Study, ...]
     progress: float
 
     def table(self) -> pd.DataFrame:
@@ -136,10 +136,12 @@ def compute(state: State) -> Iterator[Simulated | None]:
     fits = scenario.fits(state.seed)  # of the study's first trial
     few, quick = min(state.n_trials, CURVE_TRIALS), replace(scenario, limits=False)
     curve = [(replace(quick, dc=dc), few) for dc in RANGES]
+
+    def result(most: float, done: float, study: Study, *others: Study) -> Simulated:
+        return Simulated(state, fits, study, others, min(done, most))
+
     # Checking each trial's limits would double the wait for the first picture, which needs none.
-    (study, *others), progress = next(
-        filter(None, refine([(quick, state.n_trials), *curve], state.seed))
+    yield next(
+        filter(None, refine([(quick, state.n_trials), *curve], partial(result, 0.9), state.seed))
     )
-    yield Simulated(state, fits, study, others, min(progress, 0.9))
-    for look in refine([(scenario, state.n_trials), *curve], state.seed):
-        yield look and Simulated(state, fits, look[0][0], look[0][1:], look[1])
+    yield from refine([(scenario, state.n_trials), *curve], partial(result, 1), state.seed)

@@ -109,6 +109,5 @@ def compute(state: State, source: Source) -> Iterator[Fitted | None]:
     if not state.check:
         yield result
         return
-    scenario = Remeasure(part.line)
-    for look in refine([(scenario, min(CHECK_TRIALS, MAX_WORK // scenario.n_points))], 0):
-        yield look and replace(result, check=look[0][0], progress=look[1])
+    job = Remeasure(part.line), min(CHECK_TRIALS, MAX_WORK // part.line.n)
+    yield from refine([job], lambda done, check: replace(result, check=check, progress=done))
