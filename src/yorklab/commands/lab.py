@@ -6,11 +6,11 @@ import itertools
 import json
 import os
 import shutil
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from yorklab._base import bundled
+from yorklab.commands import tell
 
 START = "0-start.ipynb"
 RECORD = ".yorklab-copied.json"  # in the student's folder: each file's digest when it was copied
@@ -53,7 +53,7 @@ def copy_course(folder: Path) -> list[Path]:
                 if not os.path.lexists(target) or found in (copied.get(name), *UNRECORDED):
                     shutil.copyfile(notebook, target)
                     if target.name != notebook.name:
-                        _say(f"your {notebook.name} is kept, and this release's is {name}")
+                        tell(f"your {notebook.name} is kept, and this release's is {name}")
                     break
                 kept.append(target)
             copied[name] = new
@@ -75,16 +75,12 @@ def _digest(file: Path) -> str:
     return hashlib.sha256(file.read_bytes()).hexdigest()[:12]
 
 
-def _say(text: str) -> None:
-    print(f"yorklab: {text}", file=sys.stderr)
-
-
 def _lab(arguments: argparse.Namespace) -> None:
     from jupyterlab.labapp import LabApp
 
     kept = copy_course(arguments.folder)
     remark = f"; {len(kept)} files already there were left as they are" if kept else ""
-    _say(f"the course is in {arguments.folder}{remark}")
+    tell(f"the course is in {arguments.folder}{remark}")
     options = [f"--ServerApp.root_dir={arguments.folder.resolve()}", f"--ip={arguments.host}"]
     options += [f"--LabApp.default_url=/lab/tree/{START}"]
     options += [f"--port={arguments.port}"] * bool(arguments.port)

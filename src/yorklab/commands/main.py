@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from yorklab import __version__
-from yorklab.commands import compiling, fit_options, lab, serve
+from yorklab.commands import compiling, fit_options, lab, serve, tell
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.run(arguments)
         return 0
     except (ValueError, OSError) as error:
-        print(f"yorklab: {error}", file=sys.stderr)
+        tell(error)
         return 1
     except KeyboardInterrupt:
         return 130

@@ -111,11 +111,9 @@ def compare(
     default = [name for name in allowed if name != "spine"]
     chosen = method_names(default if methods is None else methods, METHODS)
 
-    def by(name: Any) -> Callable[[], Any]:
-        own = options_for(name, options, sx, sy)
-        return lambda: fit(x, y, sx, sy, r, method=name, data=data, **own)
-
-    table = tabulate(attempt((name, by(name)) for name in chosen), ["method"])
+    by: Callable[..., LineFit] = partial(fit, x, y, sx, sy, r, data=data)
+    fits = ((m, partial(by, method=m, **options_for(m, options, sx, sy))) for m in chosen)
+    table = tabulate(attempt(fits), ["method"])
     warn(inputs.read(data, (), x=x, y=y, sx=sx, sy=sy, r=r).notes)
     return table
 

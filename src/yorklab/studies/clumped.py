@@ -79,9 +79,8 @@ class PlanScenario:
         return (np.stack([session.average_unknowns @ D, se]) * _succeeded(a)).transpose(2, 0, 1)
 
     def table(self, outcomes: Array) -> pd.DataFrame:
-        return per_trial(
-            outcomes.mT, tuple(self.forecast.samples.index), ["D47", "SE"]
-        ).rename_axis(["trial", "Sample"])
+        unknowns = tuple(self.forecast.samples.index)
+        return per_trial(outcomes.mT, unknowns, ["D47", "SE"]).rename_axis(["trial", "Sample"])
 
     def statistics(self, outcomes: Array) -> Statistics:
         good, dof, rows = outcomes[~np.isnan(outcomes[:, 0, 0])], self.session.dof, {}

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Generic, Protocol, Self, TypeVar
+from typing import ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -103,7 +103,8 @@ class Study(Generic[S]):
         if not isinstance(self.scenario, ByMethod) or self.scenario.limits is not None:
             return {}
         n_trials = min(self.n_trials, max(1000, SAMPLE_POINTS // self.scenario.n_points), 20_000)
-        again = self.scenario.with_limits(True)
+        again = copy(self.scenario)
+        vars(again)["limits"] = True  # it may be frozen
         return again.statistics(runner.run(again, n_trials, self.seed, None, self.generator))
 
     def __repr__(self) -> str:
@@ -142,11 +143,6 @@ class ByMethod(ABC):
     @abstractmethod
     def describe(self, *trials: Array) -> dict[str, float]:
         """A method's row of the summary, from the records of its successful trials."""
-
-    def with_limits(self, wanted: bool) -> Self:
-        twin = copy(self)
-        vars(twin)["limits"] = wanted
-        return twin
 
     def record(self, methods: Iterable[tuple[Solution, list[Array]]]) -> Array:
         """By (trial, method): its `columns`, then whether its limits hold; NaN if not known."""

@@ -14,8 +14,8 @@
     what was read rightly but would still spoil a fit
 
 `columns` then finds which column plays which role, `filters` chooses rows, and `export` writes
-CSV. Other packages import from here, never from those modules. That goes for the modules `checked`,
-which hands a table's columns to a calculation, and `lists`, which reads short lists, as of anchors.
+CSV. Other packages import the names below, and two modules that build on them: `checked` hands a
+table's columns to a calculation, and `lists` reads short lists, as of anchors.
 """
 
 from yorklab.tables.columns.roles import find_columns, guess_columns
@@ -25,7 +25,6 @@ from yorklab.tables.export import to_csv
 from yorklab.tables.filters import OPERATORS, filter_rows
 from yorklab.tables.formats import sheet_names
 from yorklab.tables.formats.analysis import is_analysis, load_analysis, save_analysis
-from yorklab.tables.messages import quote as quote
 from yorklab.tables.messages import respell
 from yorklab.tables.reader import read_table
 from yorklab.tables.source import MAX_BYTES, TableSource

@@ -8,10 +8,3 @@ kernels    starts and ends the kernels
 forking    makes them, on Linux, as copies of the process `warm`; a copy runs `forked`
 extension  the part that also applies inside a Jupyter server, as on Binder or a hub
 """
-
-import sys
-
-
-def say(message: str) -> None:
-    """A line for whoever runs the server."""
-    print(f"yorklab: {message}", file=sys.stderr, flush=True)

@@ -23,7 +23,8 @@ from voila.notebook_renderer import NotebookRenderer
 from voila.utils import get_page_config
 
 from yorklab._base import bundled
-from yorklab.commands.server import capacity, handlers, say
+from yorklab.commands import tell
+from yorklab.commands.server import capacity, handlers
 from yorklab.commands.server.extension import PATIENCE
 from yorklab.commands.server.kernels import Kernels, OwnPython
 from yorklab.commands.server.notices import ERROR
@@ -124,18 +125,18 @@ class Server(Voila):
         ready = self.options.ready * len(DASHBOARDS)
         wanted = self.options.max_visitors or capacity.by_memory(fork, ready)
         if (most := capacity.by_open_files(ready)) < wanted:
-            say(f"the system's limit on open files leaves room for only {most} visitors.")
+            tell(f"the system's limit on open files leaves room for only {most} visitors.")
         return min(wanted, most)
 
     def _announce(self, seats: int) -> None:
         a = self.options
         own = "127.0.0.1" if a.host in _EVERYWHERE else a.host
-        say(f"serving on {self._address(own)} for up to {seats} visitors, until you press Ctrl-C")
+        tell(f"serving on {self._address(own)} for up to {seats} visitors, until you press Ctrl-C")
         if a.host in _EVERYWHERE:
             for addresses in psutil.net_if_addrs().values():
                 for family, host, *_ in addresses:
                     if family == socket.AF_INET and not host.startswith(("127.", "169.254.")):
-                        say(f"from other machines: {self._address(host)}")
+                        tell(f"from other machines: {self._address(host)}")
         if not a.no_browser:
             threading.Thread(target=webbrowser.open, args=[self._address(own)], daemon=True).start()
 

@@ -14,7 +14,8 @@ from jupyter_client.manager import KernelManager
 from jupyter_core.utils import ensure_async
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
-from yorklab.commands.server import forking, say
+from yorklab.commands import tell
+from yorklab.commands.server import forking
 
 # Thirty kernels would queue for one history file.
 _ARGUMENTS = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
@@ -54,7 +55,7 @@ class Kernels(AsyncMappingKernelManager):
 
     def _do_without_forking(self, error: OSError) -> None:
         self.fork = False
-        say(f"{error}. Kernels start afresh, which is slower.")
+        tell(f"{error}. Kernels start afresh, which is slower.")
 
     async def start(self) -> str:
         environment = os.environ | {"IPYTHONDIR": self.connection_dir}  # no start-up scripts
@@ -117,7 +118,7 @@ class Kernels(AsyncMappingKernelManager):
         await asyncio.gather(*self._ending.values())
 
     def _handle_kernel_died(self, kernel_id: str) -> None:
-        say("a kernel died. If this happens often, memory is short: lower --max-visitors.")
+        tell("a kernel died. If this happens often, memory is short: lower --max-visitors.")
         self.end(kernel_id)
 
     def expect(self, kernel: str, seconds: float) -> None:

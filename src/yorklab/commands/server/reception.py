@@ -5,7 +5,7 @@ import os
 from collections.abc import Awaitable, Callable, Iterable
 from typing import NamedTuple
 
-from yorklab.commands.server import say
+from yorklab.commands import tell
 from yorklab.commands.server.kernels import Kernels
 
 ATTEMPTS = 3
@@ -63,7 +63,9 @@ class Reception:
                 await asyncio.sleep(0.1)
         if not self._said_full:
             self._said_full = True
-            say(f"all {self.seats} places are taken, so a visitor has to wait; see --max-visitors.")
+            tell(
+                f"all {self.seats} places are taken, so a visitor has to wait; see --max-visitors."
+            )
         return False
 
     def admit(self, name: str, theme: str | None, gone: Gone) -> asyncio.Task[Page | None]:
@@ -107,7 +109,7 @@ class Reception:
             except Exception as error:
                 cause = str(error)
             self.kernels.end(kernel)
-        say(f"the page {name} could not be started: {cause}")
+        tell(f"the page {name} could not be started: {cause}")
         return None
 
     async def _keep_ready(self) -> None:

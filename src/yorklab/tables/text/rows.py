@@ -36,8 +36,6 @@ def find_rows(text: Text, layout: Layout, notes: list[str]) -> np.ndarray:
     lines, sep = text.lines, text.sep
     keep = _filled(text, layout, seen)
     rows = np.flatnonzero(keep)
-    if not rows.size:
-        raise ValueError("The file has column names but no rows of data")
     tail = rows[-200:].tolist()
     if below := tail[_find_end(text, tail, layout) :]:
         seen["below"], keep[below] = below, False
