@@ -91,37 +91,31 @@ def blank(axes: str, parts: tuple[str, ...] = ("label", "min", "max", "log")) ->
 
 
 def panel_of(view: View, s: Settings) -> str:
-    panels = view.plots or view.panels
-    return s.figure_panel if s.figure_panel in panels else next(iter(panels))
+    return s.figure_panel if s.figure_panel in view.plots else next(iter(view.plots))
 
 
 def look(view: View, s: Settings) -> dict[str, Any]:
     """The arguments of `plots.paper` that the picture shows too, without those left alone."""
-    plot = view.plots.get(panel_of(view, s))
     arguments: dict[str, object] = {"title": s.figure_title}
     for k in "xy":
         label, low, high, log = (getattr(s, name) for name in blank(k))
         arguments[f"{k}label"] = label
         arguments[f"{k}lim"] = (low or high) and (_value(low), _value(high))
-        arguments[f"{k}log"] = log and plot and k in plot.log
+        arguments[f"{k}log"] = log and k in view.plots[panel_of(view, s)].log
     return {name: value for name, value in arguments.items() if value}
 
 
 def _arguments(view: View, s: Settings) -> tuple[Plot, dict[str, Any]]:
-    if not view.plots:
-        raise ValueError("This picture has no figure to export.")
     size = {"size": (s.figure_width, s.figure_height), "legend": s.figure_legend}
     return view.plots[panel_of(view, s)], size | look(view, s)
 
 
 def code(view: View, s: Settings) -> str:
     """What follows the result's own code, to draw the figure."""
-    if not view.plots:
-        return ""
     plot, arguments = _arguments(view, s)
     lines = ["ax,", 'file=None,  # "figure.pdf", or .svg or .png, saves it']
     lines += [f"{name}={value!r}," for name, value in arguments.items()]
-    lines += [f"equation={plot.fit_code},"] * bool(plot.fit and s.figure_equation)
+    lines += ["equation=fits[0],"] * bool(plot.fit and s.figure_equation)
     call = "".join(f"    {line}\n" for line in lines)
     return f"\n\nax = yl.plots.paper_axes()\n{plot.code}\nyl.plots.paper(\n{call})"
 
@@ -180,7 +174,7 @@ class Editor(w.VBox):
 
     def show(self, view: View, s: Settings) -> None:
         """Offer what this view allows, and preview its figure."""
-        if self.layout.display == "none" or not view.plots:
+        if self.layout.display == "none":
             return
         panel, form = panel_of(view, s), self._form
         plot = view.plots[panel]

@@ -10,7 +10,6 @@ from yorklab.lines.methods import LABELS
 from yorklab.plots.style import COLOURS
 
 MAX_ROWS = 300
-COVERAGES = "coverage", "score_coverage"
 
 
 class Swatch:
@@ -57,15 +56,10 @@ def by_method(
     cells: Callable[[Mapping[str, float]], Iterable[str]],
 ) -> str:
     """A study's summary: a page's own `cells`, then the coverages, all under `header`."""
-    rows = [
-        [
-            method(name),
-            *cells(row),
-            *(number(row[k], ".0%") for k in COVERAGES),
-            f"{row['failed']:,}",
-        ]
-        for name, row in summary.items()
-    ]
+    rows = []
+    for name, row in summary.items():
+        held = (number(row[k], ".0%") for k in ("coverage", "score_coverage"))
+        rows.append([method(name), *cells(row), *held, f"{row['failed']:,}"])
     return table(["Method", *header, "Failed"], rows)
 
 

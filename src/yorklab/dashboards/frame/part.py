@@ -125,7 +125,7 @@ class Part(Generic[F]):
         keywords = "".join(f", {name}={code}" for name, (_, code) in options.items())
         code = ["fits = [", *(f"    {self.call(method)}," for method in self.good), "]", *setup]
         code += [f"yl.plots.overview({lines}, ax{keywords})", *self._labelling(*labels)]
-        return Plot(label, draw, "\n".join(code), self.first, "fits[0]")
+        return Plot(label, draw, "\n".join(code), self.first)
 
     def residuals(self, xlabel: str, about: Sequence[str]) -> tuple[Points, Plot]:
         """The weighted residuals, for the pointer and as a figure."""

@@ -53,8 +53,8 @@ def write(board: "Dashboard[Any, Any]", analysis: bytes | None) -> bytes:
         "": markup.notes([made + (f", from {upload.label}." if upload else ".")])
         + markup.notes([view.sentence], "sentence")
         + markup.notes(board.cautions(), "warning")
-        + (_image(board.figure("png"), view.description, "paper") if view.plots else overview),
-        "Results": unfolded + (overview if view.plots else ""),
+        + _image(board.figure("png"), view.description, "paper"),
+        "Results": unfolded + overview,
         "Methods": markup.notes([methods], "text") + markup.notes(papers, "paper"),
         "Settings": _settings(board.state) + markup.notes([f"Link: {board.link}"]),
         "Code": markup.code(board.code),

@@ -1,7 +1,7 @@
 """What a page's result tells the frame: how it looks, and what can be done with its picture."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal, Protocol
 
@@ -76,9 +76,7 @@ class Plot:
     code : str
         The same calls as text, on `ax`, with the variables of `Result.code`.
     fit : LineFit or MixingFit, optional
-        The fit whose equation may be written on it.
-    fit_code : str
-        That fit in the code.
+        The fit whose equation may be written on it. The code calls it ``fits[0]``.
     log : str
         The axes that may be logarithmic: "x", "y" or "xy".
     pages : iterable of Plot
@@ -89,23 +87,18 @@ class Plot:
     draw: Callable[..., Axes]
     code: str
     fit: LineFit | MixingFit | None = None
-    fit_code: str = "fit"
     log: str = ""
     pages: Iterable["Plot"] = ()
 
     @staticmethod
     def of(
-        label: str,
-        function: Callable[..., Axes],
-        of: Mapping[str, object],
-        *args: str,
-        **how: object,
+        label: str, plot: Callable[..., Axes], of: Mapping[str, object], *args: str, **how: object
     ) -> "Plot":
         """One call of `yl.plots`. `of` holds its first argument, under its name in the code."""
-        call = partial(function, *of.values(), *args, **how)
+        call = partial(plot, *of.values(), *args, **how)
         words = [*of, *map(repr, args), "ax=ax", *(f"{k}={v!r}" for k, v in how.items())]
-        package = function.__module__.removeprefix("yorklab").rpartition(".")[0]
-        code = f"yl{package}.{function.__name__}({', '.join(words)})"
+        package = plot.__module__.removeprefix("yorklab").rpartition(".")[0]
+        code = f"yl{package}.{plot.__name__}({', '.join(words)})"
         return Plot(label, lambda ax, **more: call(ax=ax, **more), code)
 
 
@@ -119,28 +112,27 @@ class View:
         What the numbers mean, in plain words.
     panels : mapping of str to tuple
         The layout of the picture, 910 pixels wide. The first panel is the main one.
+    plots : mapping of str to Plot
+        By panel, for those that can be exported. There is at least one; the first is the default.
+    points : mapping of str to Points
+        By panel.
     draw : callable
         Takes each panel's Axes by name, and whether legends are wanted.
     html : str
         Tables and notes, built with `markup`.
     progress : float
         The share of the work that is done.
-    points : mapping of str to Points
-        By panel.
-    plots : mapping of str to Plot
-        By panel, for those that can be exported. The first is the default.
     handles : sequence of Handle
         In the order that the Tab key takes.
     """
 
     sentence: str
     panels: Panels
+    plots: Mapping[str, Plot]
+    points: Mapping[str, Points]
     draw: Draw
-    html: str = ""
+    html: str
     progress: float = 1.0
-    _: KW_ONLY
-    points: Mapping[str, Points] = field(default_factory=dict)
-    plots: Mapping[str, Plot] = field(default_factory=dict)
     handles: Sequence[Handle] = ()
 
     @property

@@ -196,9 +196,7 @@ class Weighted:
         for name, label in SPREADS.items():
             code = f"yl.plots.distributions(study, {name!r}, ax).set(xlabel={label!r})"
             figures[name] = Plot(f"The {name} in all trials", partial(self._spread, name), code)
-        return View(
-            sentence, PANELS, self._draw, html, self.progress, points={"one": points}, plots=figures
-        )
+        return View(sentence, PANELS, figures, {"one": points}, self._draw, html, self.progress)
 
     def _one(self, ax: Axes, legend: bool = False) -> Axes:
         return style.axes(plots.trial(self.study, ax, legend=legend), **AXES)

@@ -112,8 +112,7 @@ class Planned:
         plan = self.forecast.plan
         about = {"Sample": plan.names, "δ47 (‰)": plan.d47, "Δ47 (‰)": plan.D47, "N": plan.N}
         points = {"field": Points(plan.d47, plan.D47, about)}
-        sentence, figures = self._sentence(), self._plots
-        return View(sentence, PANELS, self._draw, html, self.progress, points=points, plots=figures)
+        return View(self._sentence(), PANELS, self._plots, points, self._draw, html, self.progress)
 
     def _sentence(self) -> str:
         plan, errors = self.forecast.plan, self.errors["SE"]

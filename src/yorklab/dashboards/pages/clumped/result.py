@@ -97,7 +97,7 @@ class Standardized:
         if self.out.findings:
             sentence += " See the note on what a check found."
         points, paper = pictures.points(self), pictures.for_paper(self, plots)
-        return View(sentence, panels, draw, html, points=points, plots=paper)
+        return View(sentence, panels, paper, points, draw, html)
 
     def _sentence(self) -> str:
         out, D = self.out, f"D{self.out.mass}"

@@ -78,8 +78,8 @@ class ByHand:
             "chi2": Plot("χ² curve", curve, "yl.plots.chi2_curve(fit, ax, line=(a, b))"),
         }
         panels = {"points": (0, 0, 540, 430), "chi2": (540, 0, 370, 430)}
-        points, handles = {"points": Points(s.x, s.y, about)}, self._handles()
-        return View(sentence, panels, draw, html, points=points, plots=figures, handles=handles)
+        points = {"points": Points(s.x, s.y, about)}
+        return View(sentence, panels, figures, points, draw, html, handles=self._handles())
 
     def _handles(self) -> list[Handle]:
         s = self.state
@@ -143,7 +143,7 @@ class Repeated:
 
         panels = {"normal": (0, 0, 455, 470), "score": (455, 0, 455, 470)}
         html = markup.key(key) + markup.notes(notes)
-        return View(sentence, panels, draw, html, points=points, plots=figures)
+        return View(sentence, panels, figures, points, draw, html)
 
 
 def compute(state: State) -> Iterator[ByHand | Repeated]:

@@ -134,16 +134,14 @@ class Measured:
         if self.nightly:
             points["nights"], figures["nights"] = self._nights_panel()
         if len(self.nightly) > 1 and not self.chosen:
-            figures["gaps"] = Plot.of(
-                "Methods less York", plots.differences, {"tables": self.nightly}
-            )
+            of = {"tables": self.nightly}
+            figures["gaps"] = Plot.of("Methods less York", plots.differences, of)
         else:
             points["residuals"], figures["residuals"] = part.residuals(part.line.names[0], about)
 
         def draw(axes: dict[str, Axes], legend: bool) -> None:
-            title(
-                fitted.long_ticks(figures["all"].draw(axes["all"], legend=legend)), self.name[:40]
-            )
+            main = figures["all"].draw(axes["all"], legend=legend)
+            title(fitted.long_ticks(main), self.name[:40])
             if ax := axes.get("residuals"):
                 words = "Residuals, by assumed errors" if s.assumed else fitted.RESIDUALS
                 title(fitted.long_ticks(figures["residuals"].draw(ax)), words)
@@ -159,7 +157,7 @@ class Measured:
 
         panels = NIGHTLY | {list(figures)[-1]: BELOW} if self.nightly else WHOLE
         sentence = wording.sentence(s, part.first, self.words)
-        return View(sentence, panels, draw, self._html(), points=points, plots=figures)
+        return View(sentence, panels, figures, points, draw, self._html())
 
     @property
     def _groups(self) -> pd.DataFrame:

@@ -72,9 +72,7 @@ class Simulated:
         html = markup.by_method(summary, HEADER, cells) + markup.notes(remarks)
         one = self.fits[0]
         points = {"one": Points(one.x, one.y, dict(zip(one.names, (one.x, one.y), strict=True)))}
-        return View(
-            sentence, PANELS, self._draw, html, self.progress, points=points, plots=self._plots()
-        )
+        return View(sentence, PANELS, self._plots(), points, self._draw, html, self.progress)
 
     def methods(self) -> str:
         s = self.state
@@ -99,9 +97,7 @@ class Simulated:
             "yl.plots.bias_against_range(curve.reset_index(), ax)"
         )
         return {
-            "one": Plot(
-                "One simulated plot", partial(plots.lines, self.fits), one, self.fits[0], "fits[0]"
-            ),
+            "one": Plot("One simulated plot", partial(plots.lines, self.fits), one, self.fits[0]),
             "many": Plot.of("All trials", plots.distributions, {"study": self.study}),
             "curve": Plot(
                 "Bias at other ranges", partial(plots.bias_against_range, self._curve), curve

@@ -113,10 +113,8 @@ class Fitted:
             label = "Slopes of the simulated repeats"
             second = Plot.of(label, plots.distributions, {"check": self.check}, "slope")
         else:
-            side, sentence = (
-                "residuals",
-                wording.sentence(s, self.first, self._limits(self.first)[0]),
-            )
+            side = "residuals"
+            sentence = wording.sentence(s, self.first, self._limits(self.first)[0])
             points[side], second = part.residuals(self._labels[0], about)
 
         def draw(axes: dict[str, Axes], legend: bool) -> None:
@@ -131,9 +129,7 @@ class Fitted:
 
         panels = {"points": (0, 0, 580, 400), side: (580, 0, 330, 400)}
         figures = {"points": figure, side: second}
-        return View(
-            sentence, panels, draw, self._html(), self.progress, points=points, plots=figures
-        )
+        return View(sentence, panels, figures, points, draw, self._html(), self.progress)
 
     def _html(self) -> str:
         s, by = self.state, self._colour_by
