@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -57,6 +58,15 @@ def test_a_fit_loads_no_plotting_widgets_or_pandas():
 @pytest.mark.parametrize("module", [yl, yl.clumped, yl.dashboards, yl.plots, yl.studies, yl.tables])
 def test_every_public_name_exists(module):
     assert all(hasattr(module, name) for name in module.__all__)
+
+
+def test_every_method_has_a_type_a_colour_and_words_for_a_report():
+    from yorklab.dashboards.frame.fitted import DESCRIBED
+    from yorklab.lines.types import Method
+
+    assert set(get_args(Method)) == set(yl.METHODS), "lines/types.py"
+    assert set(yl.plots.COLOURS) >= set(yl.METHODS), "plots/style.py"
+    assert set(DESCRIBED) == set(yl.METHODS), "dashboards/frame/fitted.py"
 
 
 def test_kernels_run_where_no_cache_can_be_written(monkeypatch):
