@@ -195,10 +195,8 @@ class Dashboard(Pictured[S, R]):
         button, question = report.controls(self, self._page.save)
         header = w.HBox([catalogue.heading(self.name), self._busy, *share, button])
         self.actions = self.row()  # for a page's buttons that depend on the result
-        above = question, self._notice, self._code, self._sentence
-        self._results = w.VBox([*above, self._picture, self.actions, self._html]).add_class(
-            "yl-results"
-        )
+        above = question, self._notice, self._code, self._sentence, self._picture
+        self._results = w.VBox([*above, self.actions, self._html]).add_class("yl-results")
         left = w.VBox([*self.arrange(), self._editor]).add_class("yl-controls")
         body = w.HBox([left, self._results]).add_class("yl-body")
         self.children = [self._page, self._lifeline, header.add_class("yl-header"), body]

@@ -79,9 +79,9 @@ class Lifeline(anywidget.AnyWidget):
 
     def _pack(self, source: Source, mark: str) -> None:
         try:
-            small = source.table.size <= MAX_CELLS
-            packed = gzip.compress(source.saved(self.name, {}), 5) if small else b""
-            if not 0 < len(packed) <= MAX_KEPT:
+            if source.table.size > MAX_CELLS:
+                raise ValueError(_TOO_LARGE)
+            if len(packed := gzip.compress(source.saved(self.name, {}), 5)) > MAX_KEPT:
                 raise ValueError(_TOO_LARGE)
         except ValueError as error:
             if source is self._source:
