@@ -113,10 +113,10 @@ class Design(ByMethod):
                 "outliers get their uncertainties from error models: assume two of them"
             )
 
+        if lam is not None:
+            lam = number("lam", lam, 0, strict=True)
         recipes = {name: Recipe(name) for name in METHODS} | {
-            "deming": Recipe(
-                "deming", lam=None if lam is None else number("lam", lam, 0, strict=True)
-            ),
+            "deming": Recipe("deming", lam=lam),
             "deming-1": Recipe("odr"),  # the same line by definition
             "york-fitted": Recipe("york", fitted=True),
         }
@@ -135,7 +135,8 @@ class Design(ByMethod):
         sx, sy = evaluate(self.actual[0], x), evaluate(self.actual[1], y)
         x, y = add_noise(rng, x, y, sx, sy, self.r[:, : len(self.x)], self.noise)
         if len(self.outliers):
-            x, y = np.dstack([[x, y], self.outliers.T[:, None].repeat(n_trials, 1)])
+            x = np.hstack([x, np.tile(self.outliers[:, 0], (n_trials, 1))])
+            y = np.hstack([y, np.tile(self.outliers[:, 1], (n_trials, 1))])
         return x, y
 
     def solve(self, x: Array, y: Array) -> list[Solution]:

@@ -100,9 +100,8 @@ class Mixing(ByMethod):
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         solved = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
-        return self.record(
-            (fits, [*estimate(fits.line, SOURCE_AT[self.form]), fits.mswd]) for fits in solved
-        )
+        at = SOURCE_AT[self.form]
+        return self.record((fits, [*estimate(fits.line, at), fits.mswd]) for fits in solved)
 
     @property
     def target(self) -> tuple[float, float | None]:

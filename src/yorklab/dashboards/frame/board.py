@@ -20,7 +20,7 @@ from yorklab.dashboards.frame.lifeline import Lifeline
 from yorklab.dashboards.frame.pictured import Pictured, R, S
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.view import Result
-from yorklab.dashboards.frame.worker import Job, Worker
+from yorklab.dashboards.frame.worker import Job, Worker, first
 
 
 class Dashboard(Pictured[S, R]):
@@ -59,7 +59,7 @@ class Dashboard(Pictured[S, R]):
         self._sync()
         try:  # the first picture is there when the page is
             with quiet():
-                self._show(next(filter(None, self._job()())))
+                self._show(first(self._job()()))
         except ValueError as error:
             self._fail(error)
         self.warn(*problems)
@@ -234,8 +234,8 @@ class Dashboard(Pictured[S, R]):
             self.result, self.view, self._html.value = None, None, ""
         self._progress.value = 1
         self._results.add_class("yl-stale")
-        first = message.split(" ")[0].rstrip(":")
-        field = error.field if isinstance(error, Mistake) else self.blame.get(first, first)
+        word = message.split(" ")[0].rstrip(":")
+        field = error.field if isinstance(error, Mistake) else self.blame.get(word, word)
         if field in self._messages:
             self.complain(field, message)
         self._sentence.value = markup.notes([message], "error")
@@ -269,9 +269,9 @@ class Dashboard(Pictured[S, R]):
 
     def _open(self, event: dict[str, str]) -> None:
         # The browser, not the server, hands over the address: a preheated kernel never sees it.
-        page, first = str(event["page"]), not self._location
+        page, fresh = str(event["page"]), not self._location
         self._location = {"page": page, "server": str(event["server"])}
-        if first and links.is_own_page(self.name, page):
+        if fresh and links.is_own_page(self.name, page):
             self.open_link(page)
         for widget in self._sentence, self._html, self._busy.layout:
             widget.send_state()  # what changed while the page was loading

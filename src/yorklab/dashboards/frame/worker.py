@@ -62,6 +62,11 @@ def refine(
             yield None
 
 
+def first(looks: Iterator[R | None]) -> R:
+    """The first result. Keep no other hold on `looks`, or its work goes on."""
+    return next(filter(None, looks))
+
+
 Job = Callable[[], Iterator[R | None]]
 
 

@@ -14,7 +14,7 @@ from yorklab import plots
 from yorklab.dashboards.frame import Dashboard, Plot, Points, Settings, View, markup, sentences
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.canvas import title
-from yorklab.dashboards.frame.worker import refine
+from yorklab.dashboards.frame.worker import first, refine
 from yorklab.lines.errors import DetectionLimit
 from yorklab.lines.methods import LABELS
 from yorklab.plots import style
@@ -202,9 +202,8 @@ class Weighted:
         return style.axes(plots.trial(self.study, ax, legend=legend), **AXES)
 
     def _spread(self, name: Quantity, ax: Axes) -> Axes:
-        return style.axes(
-            plots.distributions(self.study, name, ax, legend=False), SPREADS[name], ""
-        )
+        plots.distributions(self.study, name, ax, legend=False)
+        return style.axes(ax, SPREADS[name], "")
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
         title(self._one(axes["one"], legend), "One simulated data set")
@@ -216,11 +215,9 @@ def compute(state: State) -> Iterator[Weighted | None]:
     design = partial(Design, **{name: value for name, (value, _) in _arguments(state).items()})
     run = partial(refine, seed=state.seed, generator=state.generator)
     # What follows a slider is a small study of its own, without the costly check of score limits.
-    sketches = run([(design(limits=False), SKETCH)], lambda _, study: Weighted(state, 0, study))
-    yield next(filter(None, sketches))
-    for k, look in enumerate(
-        run([(design(limits=True), state.n_trials)], partial(Weighted, state))
-    ):
+    yield first(run([(design(limits=False), SKETCH)], lambda _, study: Weighted(state, 0, study)))
+    looks = run([(design(limits=True), state.n_trials)], partial(Weighted, state))
+    for k, look in enumerate(looks):
         yield look if look and (k or look.progress == 1) else None  # the very first adds little
 
 

@@ -12,7 +12,7 @@ from yorklab import plots
 from yorklab._display import plus_minus
 from yorklab.dashboards.frame import Plot, Points, View, fitted, markup, sentences
 from yorklab.dashboards.frame.canvas import title
-from yorklab.dashboards.frame.worker import refine
+from yorklab.dashboards.frame.worker import first, refine
 from yorklab.dashboards.pages.keeling.state import State
 from yorklab.lines.result import LineFit
 from yorklab.mixing import FORMS
@@ -137,7 +137,5 @@ def compute(state: State) -> Iterator[Simulated | None]:
         return Simulated(state, fits, study, others, min(done, most))
 
     # Checking each trial's limits would double the wait for the first picture, which needs none.
-    yield next(
-        filter(None, refine([(quick, state.n_trials), *curve], partial(result, 0.9), state.seed))
-    )
+    yield first(refine([(quick, state.n_trials), *curve], partial(result, 0.9), state.seed))
     yield from refine([(scenario, state.n_trials), *curve], partial(result, 1), state.seed)

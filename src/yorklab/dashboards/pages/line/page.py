@@ -26,9 +26,7 @@ class Line(SelectingDashboard[settings.State, Fitted]):
     roles = {role: (role, role.replace("s", "σ")) for role in ROLES}
     on_upload = {"example": ""}
 
-    _set_aside: Mapping[
-        str, object
-    ] = {}  # the settings of the user's table, while an example shows
+    _set_aside: Mapping[str, object] = {}  # the user's table's settings, while an example shows
 
     @cached_property
     def _examples(self) -> dict[object, Source]:
