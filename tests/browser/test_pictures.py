@@ -77,8 +77,11 @@ def test_on_a_phone_the_main_panel_stays_in_view(server, screen):
         expect(part).to_be_in_viewport(ratio=0.99)
     picture = page.locator(".yl-picture").bounding_box()
     assert picture["width"] > 370 and picture["y"] + picture["height"] < slider.bounding_box()["y"]
-    for part in page.locator(".yl-header a, .yl-header button:visible").all():
-        box = part.bounding_box()
+    # All in one look, since Stop goes away when the study ends.
+    parts = page.locator(".yl-header a, .yl-header button:visible")
+    boxes = parts.evaluate_all("parts => parts.map(part => part.getBoundingClientRect().toJSON())")
+    assert sum(box["width"] > 0 for box in boxes) >= 10  # seven pages and three buttons
+    for box in boxes:
         assert box["x"] + box["width"] <= 390 and box["height"] < 32
 
     upload(visit(page, server.url, "line"), cloud(30))
