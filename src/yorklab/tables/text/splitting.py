@@ -98,16 +98,14 @@ def find_separator(lines: list[str], start: int) -> str:
     digits = {sep: _digits(rows) for sep, rows in tables.items()}
     dense = [i for i, line in enumerate(sample) if re.search(r"\d", line)] or range(len(sample))
     splits = [sep for sep in "\t;|," if usual(len(tables[sep][i]) for i in dense) > 1]
+    best = max(splits or tables, key=lambda sep: digits[sep])
     if not splits:  # spaces, a single column, or a table outnumbered by its titles
-        best = max("\t;|, ", key=lambda sep: digits[sep])
-        rows = tables[" "]
-        return " " if best == " " and usual(len(rows[i]) for i in _valued(rows)) > 1 else best
-    best = max(splits, key=lambda sep: digits[sep])
+        return best
     rows, spaced = tables[best], tables[" "]
     (names, widths, _), (spaced_names, spaced_widths, header) = _shape(rows), _shape(spaced)
     if best == "\t":  # tabs may only be lining up the columns
         even = len(spaced_widths | {spaced_names} - {0}) == 1
-        return " " if widths and even and len(widths | {names} - {0}) > 1 else best
+        return " " if even and len(widths | {names} - {0}) > 1 else best
     # Between spaces, the mark may only be part of numbers or of text.
     bare = (re.sub(r'(?<!\S)"([^"]|"")*"(?!\S)', "", sample[i]) for i in _valued(spaced))
     inside = all(kind(cell) == "value" for line in bare for cell in line.split(" ") if best in cell)
@@ -130,9 +128,9 @@ def _shape(rows: list[Row]) -> tuple[int, set[int], int]:
     """The likely header's width, or 0; the widths of the rows of values below it; its index."""
     valued = _valued(rows)
     width = usual(len(rows[i]) for i in valued)
-    plain = sorted(set(range(len(rows))) - set(valued))
     starts = [i for i in valued if len(rows[i]) == width]
-    header = max((i for i in plain if starts and i < starts[len(starts) // 2]), default=-1)
+    middle = starts[len(starts) // 2] if starts else 0
+    header = max(set(range(middle)) - set(valued), default=-1)
     widths = {len(rows[i]) for i in valued if i > header}
     return len(rows[header]) if header >= 0 else 0, widths, header
 
