@@ -157,8 +157,9 @@ def _parse(
         for cell in cells
     )
     decimal = options.decimal or ("," if marks[","] > marks["."] else ".")
-    if not options.decimal and sep != "," and (marks[","] or not marks["."]):
-        numeric = [j for j in numeric if not _may_be_grouped(sample[j], decimal, marks)]
+    proven = {mark for mark in ".," if marks[mark]}
+    if not options.decimal and sep != "," and len(proven) != 1:
+        numeric = [j for j in numeric if not _may_be_grouped(sample[j], decimal)]
 
     pieces: dict[int, list[np.ndarray]] = {j: [] for j in numeric}
     absent = list(MISSING | options.missing_words)
@@ -176,7 +177,7 @@ def _parse(
             texts[j] += map(str.strip, chunk[j].tolist())
     body.clear()
 
-    converter = Converter(options, sep, {mark for mark in ".," if marks[mark]}, rows)
+    converter = Converter(options, sep, proven, rows)
     values = converter.convert(names, columns, texts)
     return _assemble(names, values, converter, layout, options)
 
@@ -188,10 +189,9 @@ def _is_plain(name: str, cells: tuple[str, ...]) -> bool:
     return all(cell in MISSING or re.fullmatch(r"[-+.,\deE]+", cell) for cell in cells)
 
 
-def _may_be_grouped(cells: tuple[str, ...], decimal: str, marks: Counter[str]) -> bool:
+def _may_be_grouped(cells: tuple[str, ...], decimal: str) -> bool:
     """Whether nothing in a column rules out that its decimal mark separates thousands."""
-    settled = marks[decimal] and not (marks["."] and marks[","])
-    return not settled and any(decimal in c for c in cells) and not any(map(decimal_mark, cells))
+    return any(decimal in c for c in cells) and not any(map(decimal_mark, cells))
 
 
 def _chunks(
