@@ -110,4 +110,4 @@ def unmark(text: str) -> str:
 def all_marked(texts: list[str]) -> bool:
     """Whether every filled cell starts with the apostrophe that marks it as text."""
     quoted = (t[-1] == "'" and t[1:2] != "'" for t in texts if t)
-    return any(texts) and all(t[0] == "'" for t in texts if t) and not all(quoted)
+    return all(t[0] == "'" for t in texts if t) and not all(quoted)

@@ -237,10 +237,11 @@ def _assemble(
 ) -> pd.DataFrame:
     """The table, without empty columns that have no name and without remarks beside it."""
     named = {j for j, name in enumerate(layout.names) if name}
+    last_named = max(named, default=len(values))
     keep, remarks = [], []
     for j, column in enumerate(values):
         filled = int(column.count())
-        if j not in named and filled and named and j > max(named) and filled < len(column) / 2:
+        if j > last_named and 0 < filled < len(column) / 2:
             remarks.append(quote(column.dropna().iloc[0]))
             options.notes[:] = [note for note in options.notes if quote(names[j]) not in note]
         elif j in named or filled:

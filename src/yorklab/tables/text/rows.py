@@ -106,13 +106,13 @@ def _judge(row: Row, index: int, usual: int, sep: str, layout: Layout) -> str:
     if layout.valued and "word" in kinds and "value" not in kinds:
         return "remark"
     if not extra and sep != " ":
-        return "short" if len(row) < len(layout.names or range(usual)) and len(row) != usual else ""
+        return "short" if len(row) < layout.width and len(row) != usual else ""
     if set(extra) == {"empty"}:
-        return "long" if len(row) > usual and not row[-1] and row[layout.width - 1] == "" else ""
+        return "long" if len(row) > usual and row[layout.width - 1] == "" else ""
     # Remarks start with a word or a gap, and leave values and words in their own columns.
     in_place = all((k == "value") == (j in layout.valued) or k in ("empty", "missing")
                    for j, k in enumerate(kinds[: layout.width]))  # fmt: skip
-    if extra and extra[0] in ("word", "empty") and (in_place or extra[0] == "empty"):
+    if extra and (extra[0] == "empty" or (extra[0] == "word" and in_place)):
         return "beside"
     advice = {
         " ": "Mark empty cells with NA and put quotes round text with spaces, or name another "

@@ -117,7 +117,7 @@ def _heads(row: Row, below: Row, sep: str, commented: bool) -> bool:
         return False
     if below[0].endswith((":", "=")):  # a setting and its value
         return False
-    if sep == " " and (len(values) < len(below) / 2 or (commented and len(row) != len(below))):
+    if sep == " " and len(values) < len(below) / 2:
         return False
     covered = sum(j < len(row) and kind(row[j]) == "word" for j in values)
     return covered > len(values) / 2 and (len(row) == len(below) or (sep == " " and not commented))
