@@ -152,14 +152,14 @@ def _unpack(numbers: pd.Series, widths: tuple[int, ...]) -> list[pd.Series]:
 def _packed(table: pd.DataFrame, notes: list[str]) -> pd.Series | None:
     """The first column in which every number is a time such as 203105141800 or a date, 20310514."""
     for name, column in sorted(table.items(), key=lambda item: has_word(item[0], "end", "stop")):
-        named = is_time(str(name)) or bool(re.search("(?i)yymmdd|unix", str(name)))
+        named = is_time(name) or bool(re.search("(?i)yymmdd|unix", name))
         if column.dtype.kind not in "if" or not (named or column[:20].max() > 1e11):
             continue
         numbers = _numbers(column).where(lambda values: values > 0)
         digits = len(f"{numbers.max():.0f}")
-        if has_word(str(name), "epoch", "unix") and digits == 10:
+        if has_word(name, "epoch", "unix") and digits == 10:
             return after("1970-01-01", numbers)
-        sizes = (6, 8, 10, 12, 14) if "date" in words(str(name)) else (8, 10, 12, 14)
+        sizes = (6, 8, 10, 12, 14) if "date" in words(name) else (8, 10, 12, 14)
         if digits not in sizes or (numbers % 1 > 0).any():
             continue
         fields = _unpack(numbers, (2, 2, 2) if digits == 6 else (4, *[2] * (digits // 2 - 2)))

@@ -17,9 +17,9 @@ CENSORED = re.compile(r"[<>≤≥][^<>]{1,20}|b\.?d\.?l?\.?|n\.?d\.?|l\.?o\.?[dq
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 CLOCK = re.compile(r"(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)\s?(?P<half>[ap]m)?", re.I)
 DATE = re.compile(
-    r"(?:(?P<ymd>\d{4}(?P<a>[-/.])\d\d?(?P=a)\d\d?)"
+    r"(?P<day>\d{4}(?P<a>[-/.])\d\d?(?P=a)\d\d?"
     r"|(?P<either>\d\d?(?P<b>[-/])\d\d?(?P=b)(?:\d{4}|\d\d)|\d\d?\.\d\d?\.\d{4}|\d\d\.\d\d\.\d\d)"
-    rf"|(?P<named>\d\d?\.?[- /]?{_MONTH}\.?[- /]?(?:\d{{4}}|\d\d)|{_MONTH}\.? \d\d?,? \d{{4}}))"
+    rf"|\d\d?\.?[- /]?{_MONTH}\.?[- /]?(?:\d{{4}}|\d\d)|{_MONTH}\.? \d\d?,? \d{{4}})"
     rf"(?:(?:T|,? +|_){CLOCK.pattern} ?(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?",
     re.IGNORECASE | re.ASCII,
 )

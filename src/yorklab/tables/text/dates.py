@@ -50,7 +50,7 @@ def read_dates(texts: list[str]) -> Dates:
             continue
         group = cells[rows].tolist()
         clock = _clock(match, group, unit) if match["clock"] else np.timedelta64(0, "s")
-        end = match.end("ymd" if match["ymd"] else "either" if match["either"] else "named")
+        end = match.end("day")
         at, days = pd.factorize(np.array([text[:end] for text in group], dtype=object))
         for result, dayfirst in ((day, True), (month, False)):
             midnights = np.array([_day(text, dayfirst, fine) for text in days], dtype=unit)
