@@ -120,8 +120,8 @@ def is_uncertainty(name: str) -> bool:
         parts = parts[1:]
     if re.fullmatch(r"(?i)var[\W_]*\d+", name):
         return False
-    marks = [*parts, *re.findall(rf"(?<!\d)(?:{_INTERVAL})(?!\d)", "".join(parts[-4:]))]
-    marks = [word for word in marks if word in parts or word[0] != "u"]
+    intervals = re.findall(rf"(?<!\d)(?:{_INTERVAL})(?!\d)", "".join(parts[-4:]))
+    marks = [*parts, *(word for word in intervals if word[0] != "u")]
     if any(map(MARK.fullmatch, marks)) or re.search(
         r"(?<![A-Za-z])(CI(?![A-Za-z])|k ?= ?\d)", name
     ):

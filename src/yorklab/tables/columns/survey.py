@@ -64,11 +64,11 @@ class Survey:
         owners = {}
         for name in self.spreads + self.values:
             whole = stem(name)
-            found = [stems[part] for part in stems if part in whole and affix(name, stems[part])]
+            found = [part for part in stems if part in whole and affix(name, stems[part])]
             if name in self.signed:
                 owners[name] = self.signed[name]
             elif found:  # of several with that name, the nearest before it
-                part = stem(max(found, key=lambda other: len(stem(other))))
+                part = max(found, key=len)
                 before = [n for n in self._before(name) if stem(n) == part]
                 owners[name] = before[-1] if before else stems[part]
             elif is_uncertainty(name):
