@@ -152,7 +152,7 @@ def _queue(w: Array, least: Codes, spare: int) -> tuple[Codes, Array]:
     N = least[:, None] + np.arange(spare)
     savings = (w[:, None] / (N * (N + 1.0))).ravel()
     best = np.argsort(-savings, kind="stable")[:spare]
-    return best // max(spare, 1), np.sum(w / least) - np.concatenate([[0], savings[best].cumsum()])
+    return best // spare, np.sum(w / least) - np.concatenate([[0], savings[best].cumsum()])
 
 
 @dataclass(frozen=True)

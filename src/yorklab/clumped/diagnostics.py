@@ -41,7 +41,7 @@ def slow_drift(design: Design, values: Array, window: int) -> pd.DataFrame:
     """Scatter about the samples' means, without and with an offset for each stretch of the run."""
     table = []
     for k, rows in enumerate(design.session_rows()):
-        drift = design.drifts[k] if design.drifts else ""
+        drift = design.drifts[k]
         rows = rows[np.argsort(design.t[rows], kind="stable")]
         n, stretches = len(rows), max(len(rows) // window, 1)
         _, sample, count = np.unique(design.sample[rows], return_inverse=True, return_counts=True)
@@ -66,8 +66,7 @@ def slow_drift(design: Design, values: Array, window: int) -> pd.DataFrame:
 
 def _leftover(y: Array, X: Array, dof: int) -> tuple[float, int]:
     """The residual variance of y on X, and its degrees of freedom."""
-    if X.size:
-        directions, strength, _ = np.linalg.svd(X, full_matrices=False)
-        directions = directions[:, strength > 1e-9]
-        y, dof = y - directions @ (directions.T @ y), dof - directions.shape[1]
+    directions, strength, _ = np.linalg.svd(X, full_matrices=False)
+    directions = directions[:, strength > 1e-9]
+    y, dof = y - directions @ (directions.T @ y), dof - directions.shape[1]
     return (float(y @ y / dof) if dof > 0 else np.nan), dof

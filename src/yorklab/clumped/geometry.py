@@ -114,7 +114,7 @@ def _lack(design: Design, k: int, pooled: bool) -> str:
     ties = design.samples[cells.sample[here & _shared(design)]]
     if not len(names):
         lack = "has no anchors"
-    elif len(names) + _varied(design)[anchors].sum() < 3 or len(names) == 1:
+    elif len(names) + _varied(design)[anchors].sum() < 3:
         lack = f"has too few anchors (only {listing(names)})"
     else:
         lack = f"has its anchors ({listing(names)}) in a line"

@@ -170,7 +170,7 @@ def exclusion_file(source: Table, notes: list[str]) -> list[dict[str, str]]:
         row = {kind: cell for kind, cell in zip(kinds, cells, strict=True) if cell}
         home = {"Session": row.pop("Session")} if "Session" in row else {}
         entries += [{kind: name} | home for kind, name in row.items()] or [home] * bool(home)
-        both += [row["Sample"]] * (len(row) == 2) if "Sample" in row else []
+        both += [row["Sample"]] if row.keys() == {"UID", "Sample"} else []
     if both:
         notes.append(
             f"The exclusion file gives {listing(dict.fromkeys(both))} beside a UID. As in "

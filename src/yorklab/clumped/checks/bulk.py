@@ -39,7 +39,7 @@ def _labels(analyses: Analyses) -> list[Finding]:
     Y, centre, miss, reach = _polish(X[usable], sample, analyses.session[usable])
     distance = np.hypot(*miss.T)
     far = np.flatnonzero((np.abs(miss) > reach).any(axis=1) & (distance > SWAP))
-    far = far[[not GAS_NAME.search(names[k]) for k in sample[far]]] if len(far) else far
+    far = far[[not GAS_NAME.search(names[k]) for k in sample[far]]]
     if not len(far):
         return []
     gaps = (np.abs(Y[far, None] - centre) / reach[far, None]).max(axis=2)
