@@ -63,7 +63,7 @@ class Calibration:
 
     def solve(self, D47: Array) -> Array:
         """The x of each value; NaN beyond the turns of the curve."""
-        hot, cold = (np.full(len(D47), end) for end in self.branch)
+        hot, cold = np.array(self.branch)
         x = bisect(lambda x: self.D47(x) < D47, hot, cold)
         return np.where((self.D47(hot) < D47) & (self.D47(cold) > D47), x, np.nan)
 

@@ -174,8 +174,8 @@ def _limits(measured: _Measured, curve: Calibration, x: Array) -> Array:
     def accepted(x: Array) -> Mask:
         return (curve.D47(x) - D47) ** 2 <= factor * (variance + curve.variance(x))
 
-    ends = np.array([[cold], [hot]]) + 0 * start
-    limits = celsius(bisect(accepted, start + 0 * ends, ends))
+    ends = np.array([[cold], [hot]])
+    limits = celsius(bisect(accepted, start, ends))
     limits = np.where(accepted(ends), [[-np.inf], [np.inf]], limits)
     return np.where(np.isnan(x) & ~accepted(start), np.nan, limits)
 
