@@ -46,8 +46,7 @@ class PlanScenario:
     def __init__(self, plan: Table, repeatability: float = 0.01) -> None:
         self.forecast = forecast(plan, repeatability)
         checked = self.forecast.plan
-        if self.forecast.samples.empty:
-            raise ValueError("the plan has no unknowns")
+        self.unknowns = checked.unknowns()
         order = np.argsort(checked.anchor, kind="stable")
         order = order[checked.N[order] > 0]
         sample = np.repeat(np.arange(len(order)), checked.N[order])
@@ -79,7 +78,7 @@ class PlanScenario:
         return (np.stack([session.average_unknowns @ D, se]) * _succeeded(a)).transpose(2, 0, 1)
 
     def table(self, outcomes: Array) -> pd.DataFrame:
-        unknowns = tuple(self.forecast.samples.index)
+        unknowns = tuple(self.unknowns)
         return per_trial(outcomes.mT, unknowns, ["D47", "SE"]).rename_axis(["trial", "Sample"])
 
     def statistics(self, outcomes: Array) -> Statistics:
@@ -115,7 +114,7 @@ class PlanStudy(Report, Study[PlanScenario]):
     @property
     def values(self) -> pd.DataFrame:
         D = self.outcomes[:, 0]
-        return pd.DataFrame(D[~np.isnan(D[:, 0])], columns=self.scenario.forecast.samples.index)
+        return pd.DataFrame(D[~np.isnan(D[:, 0])], columns=self.scenario.unknowns)
 
     @property
     def failed(self) -> int:
