@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from yorklab.dashboards.pages.clumped.result import Standardized
 
 BULK = {"none": "", "1pt": "shifted onto", "2pt": "shifted and stretched onto"}
+WAYS = {"pooled": "by the pooled regression of", "independent": "each by its own anchors, after"}
 
 
 def describe(result: "Standardized") -> str:
@@ -17,11 +18,10 @@ def describe(result: "Standardized") -> str:
     said = [_crunching(result)] if state.raw == "deltas" else []
     anchors = out.samples.loc[out.samples["anchor"], f"D{mass}"]
     values = listing((f"{name} ({value:g} ‰)" for name, value in anchors.items()), len(anchors))
-    way = "by the pooled regression" if out.method == "pooled" else "each by its own anchors, after"
     n = len(out.sessions)
     said.append(
         f"The Δ{mass} of {len(out.analyses):,} analyses in {n} analytical session{'s' * (n > 1)} "
-        f"was standardized {way}{' of' * (out.method == 'pooled')} Daëron (2021), against {values}."
+        f"was standardized {WAYS[out.method]} Daëron (2021), against {values}."
     )
     drifts = dict(zip(result.sessions, out.design.drifts, strict=True))
     for letters in dict.fromkeys(filter(None, drifts.values())):
