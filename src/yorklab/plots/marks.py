@@ -8,7 +8,6 @@ from matplotlib.collections import PolyCollection
 
 from yorklab._base import Array
 from yorklab.lines import limits
-from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
 from yorklab.plots import style
 
@@ -51,7 +50,7 @@ def trace(fit: LineFit, ax: Axes, *, band: bool = False, **options: Any) -> Axes
     """
     margin = 0.03 * np.ptp(fit.x)
     x = np.linspace(fit.x.min() - margin, fit.x.max() + margin, BAND_POINTS)
-    look: dict[str, Any] = style.pen(fit.method) | {"label": LABELS[fit.method]} | options
+    look: dict[str, Any] = style.pen(fit.method) | options
     named = bool(look["label"])
     if band and np.isfinite(fit.slope_se):
         remark = _band(fit, x, ax, look["color"])

@@ -5,6 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
+from yorklab.lines.methods import LABELS
+
 # Okabe and Ito's colour-blind-safe set, then Paul Tol's. A dash pattern tells apart the methods
 # that often draw the same line.
 _STYLES: dict[str, tuple[str, Any]] = {
@@ -41,7 +43,7 @@ POINTS, GUIDE, MUTED, SHADE = "#444444", "#777777", "#AAAAAA", "#E4E4E4"
 
 def pen(method: str) -> dict[str, Any]:
     colour, dashes = _STYLES[method]
-    return {"color": colour, "linestyle": dashes, "linewidth": 1.8}
+    return {"color": colour, "linestyle": dashes, "linewidth": 1.8, "label": LABELS[method]}
 
 
 def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:

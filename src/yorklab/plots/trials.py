@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from yorklab._base import Array, one_of
-from yorklab.lines.methods import LABELS
 from yorklab.plots import fits, marks, style
 from yorklab.studies import designs, mixing_lines
 from yorklab.studies.runner import block_rng
@@ -64,11 +63,11 @@ def distributions(
         low, middle, high = values[(np.array([0.1, 0.5, 0.9]) * len(values)).astype(int)]
         span = max(values[0], 2.8 * low - 1.8 * middle), min(values[-1], 2.8 * high - 1.8 * middle)
         if not span[1] - span[0] > 1e-12 * abs(middle):
-            ax.plot([middle, middle], [0, 1], label=LABELS[method], **style.pen(method))
+            ax.plot([middle, middle], [0, 1], **style.pen(method))
             continue
         counts, edges = np.histogram(values, int(np.clip(len(values) ** 0.4, 4, 60)), span)
         x = np.r_[edges[0], (edges[1:] + edges[:-1]) / 2, edges[-1]]
-        ax.plot(x, np.r_[0, counts / counts.max(), 0], label=LABELS[method], **style.pen(method))
+        ax.plot(x, np.r_[0, counts / counts.max(), 0], **style.pen(method))
     ax.axvline(truth, color="black", linewidth=1, label="truth")
     ax.set_ylim(0, 1.12)
     ax.set_yticks([])
@@ -102,7 +101,7 @@ def trial(study: Study, ax: Axes | None = None, *, legend: bool = True) -> Axes:
     near_zero = 0 < x.min() < np.ptp(x)  # then the intercepts are worth showing
     ends = np.array([0 if near_zero else x.min(), x.max()])
     for method, solved in zip(scenario.methods, scenario.solve(x, y), strict=True):
-        ax.plot(ends, solved.line.at(ends), label=LABELS[method], **style.pen(method))
+        ax.plot(ends, solved.line.at(ends), **style.pen(method))
     return style.legend(ax, legend)
 
 
@@ -131,7 +130,7 @@ def bias_against_range(table: pd.DataFrame, ax: Axes | None = None, *, legend: b
         x, y, half = dc[rows], bias[rows], 2 * se[rows]
         bars = np.repeat(x, 3), np.column_stack([y - half, y + half, y * np.nan]).ravel()
         ax.plot(*bars, color=style.COLOURS[method], linewidth=1)
-        ax.plot(x, y, marker="o", markersize=3, label=LABELS[method], **style.pen(method))
+        ax.plot(x, y, marker="o", markersize=3, **style.pen(method))
     style.bias_scales(ax)
     return style.legend(ax, legend)
 
@@ -156,7 +155,5 @@ def sweep(table: pd.DataFrame, x: str, y: str, ax: Axes | None = None) -> Axes:
     ax = style.axes(ax, x, y)
     for method, rows in table.groupby("method", sort=False):
         rows = rows.sort_values(x)
-        ax.plot(
-            rows[x], rows[y], marker="o", markersize=3, label=LABELS[method], **style.pen(method)
-        )
+        ax.plot(rows[x], rows[y], marker="o", markersize=3, **style.pen(method))
     return style.legend(ax)
