@@ -31,11 +31,9 @@ def dress(
             label.set(text=text, parse_math=False)
     notes, dots = [], np.empty((0, 2))
     if xlog or ylog:
-        full = (
-            line for line in ax.lines if line.get_fillstyle() != "none"
-        )  # not rings round points
-        marked = (line for line in full if line.get_marker() != "None")
-        dots = np.concatenate([dots, *(line.get_xydata() for line in marked)])
+        for line in ax.lines:  # the points, but not the rings round them
+            if line.get_marker() != "None" and line.get_fillstyle() != "none":
+                dots = np.concatenate([dots, line.get_xydata()])
         hidden = (dots[:, [xlog, ylog]] <= 0).any(axis=1)
         if count := hidden.sum():
             notes.append(f"Points at or below zero, which a logarithmic axis hides: {count:,}.")
