@@ -31,9 +31,7 @@ def check(cov: ArrayLike, n: int) -> Array:
             f"cov must be {2 * n} × {2 * n}, for all x and then all y, but its shape is "
             f"{matrix.shape}"
         )
-    scale = np.sqrt(np.abs(np.diag(matrix)))
-    scale[scale == 0] = 1
-    unit = matrix / np.outer(scale, scale)
+    unit = _correlations(matrix)
     for problem, bad in ("finite", ~np.isfinite(matrix)), ("symmetric", abs(unit - unit.T) > 1e-9):
         if bad.any():
             row, column = np.argwhere(bad)[0]
@@ -41,6 +39,13 @@ def check(cov: ArrayLike, n: int) -> Array:
     if np.linalg.eigvalsh(unit)[0] < -1e-9:
         raise ValueError("cov is not a covariance matrix: it has a negative eigenvalue")
     return matrix
+
+
+def _correlations(cov: Array) -> Array:
+    """Each row and column in units of its own σ, unless that is zero."""
+    scale = np.sqrt(np.abs(np.diag(cov)))
+    scale[scale == 0] = 1
+    return cov / np.outer(scale, scale)
 
 
 def marginal_errors(cov: Array) -> Errors:
@@ -151,7 +156,5 @@ def weakness(b: float, x: Array, y: Array, cov: Array, through: Point | None) ->
 
 def square_root(cov: Array) -> Array:
     """R with RᵀR = cov, also where cov is singular or x and y differ greatly in scale."""
-    scale = np.sqrt(np.diag(cov))
-    safe = np.where(scale > 0, scale, 1)
-    values, vectors = np.linalg.eigh(cov / np.outer(safe, safe))
-    return (vectors * np.sqrt(np.maximum(values, 0))).T * scale
+    values, vectors = np.linalg.eigh(_correlations(cov))
+    return (vectors * np.sqrt(np.maximum(values, 0))).T * np.sqrt(np.diag(cov))
