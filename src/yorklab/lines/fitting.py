@@ -209,7 +209,7 @@ def _check_recipe(
     name, uses = recipe.method, recipe.uses
     from_errors = name == "deming" and recipe.lam is None
     given = {"sx": sx, "sy": sy}
-    needed = given if from_errors or len(uses) > 1 else {k: given[k] for k in uses}
+    needed = {k: v for k, v in given.items() if from_errors or k in uses}
     if absent := [k for k, v in needed.items() if v is None]:
         instead = "lam" if from_errors else 'method="ols", which needs none'
         raise ValueError(

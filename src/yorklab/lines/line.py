@@ -74,8 +74,8 @@ class Line:
         return cls(values)
 
     @classmethod
-    def stack(cls, lines: Sequence[Self], axis: int = 0) -> Self:
-        return cls(np.stack([line.values for line in lines], axis))
+    def stack(cls, lines: Sequence[Self]) -> Self:
+        return cls(np.stack([line.values for line in lines]))
 
     def __getitem__(self, index: Any) -> "Line":
         return Line(self.values[index])

@@ -147,7 +147,7 @@ class Recipe:
             if not moving.size:
                 break
             old, xs, ys = lines[moving], x[moving], y[moving]
-            now = Errors(*(a[moving] for a in errors))
+            now = errors.take(moving)
             adjusted = batch.adjusted_points(old, xs, ys, self._with_scatter(old, now))
             for model, sigma, kept, at in zip((sx, sy), now, errors, adjusted, strict=False):
                 if callable(model):

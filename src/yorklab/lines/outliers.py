@@ -30,7 +30,7 @@ def gross(solution: Solution) -> Mask:
     # Siegel's line is the less precise, but a point far out in x drags even the spine.
     lines = spine.fit((x, y, *errors), through), start
     z, rough = (abs(survey(line, x, y, errors, bool(through)).z) for line in lines)
-    dragged = ~(spine.median(z) < 3 * spine.median(rough) + 1) | np.isnan(lines[0].slope)
+    dragged = ~(spine.median(z) < 3 * spine.median(rough) + 1)  # or NaN, where the spine failed
     z[dragged] = rough[dragged]
 
     stated = not (recipe.scaled or recipe.scatter)
