@@ -16,7 +16,7 @@ from yorklab.dashboards.pages.keeling import fitting, simulated
 from yorklab.dashboards.pages.keeling import state as settings
 from yorklab.dashboards.pages.keeling.measured import Measured
 from yorklab.dashboards.pages.keeling.simulated import Simulated
-from yorklab.dashboards.pages.keeling.state import ERRORS, USUAL, VALID
+from yorklab.dashboards.pages.keeling.state import ERRORS, USUAL, VALID, grouped, measuring
 from yorklab.dashboards.pages.keeling.wording import ALL
 
 ROLES = "c", "delta", "eps", "eta"
@@ -120,9 +120,6 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
         self.warn(*beyond)
 
     def arrange(self) -> list[w.Widget]:
-        def measuring(state: settings.State) -> bool:
-            return state.mode == "data"
-
         self._spans = dict(USUAL)
         self.follow(self._stretch_sliders)
         self.only(measuring, self.sheet)
@@ -140,7 +137,7 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
                     "Nights (12 to 12 keeps every row)", "time", "utc_offset", "dusk", "dawn"
                 ),
                 self.section("Groups: chambers, plots, heights", "group"),
-                self.only(lambda state: state.time or state.group, poor),
+                self.only(grouped, poor),
             ],
             "Select": self.select_sections(),
         }

@@ -17,11 +17,15 @@ ERRORS = {"eps": ("ε", "c_column", "ppm"), "eta": ("η", "delta_column", "‰")
 CONTROLS = {"scale": "“Scale by √MSWD”", "method": "the spine fit", "errors": "“Robust errors”"}
 
 
+def measuring(state: "State") -> bool:
+    return state.mode == "data"
+
+
 def _by_night(state: "State") -> bool:
     return bool(state.time)
 
 
-def _grouped(state: "State") -> bool:
+def grouped(state: "State") -> bool:
     return bool(state.time or state.group)
 
 
@@ -59,14 +63,12 @@ class State(Rows):
     utc_offset: int = c.slider(0, "Add to clock (h)", -12, 14, when=_by_night)
     dusk: int = c.slider(12, "Night from (h)", 12, 24, when=_by_night)
     dawn: int = c.slider(12, "Night until (h)", 0, 12, when=_by_night)
-    min_dc: float = c.box(0.0, "Δc below (ppm)", 0, 1e6, when=_grouped)
-    min_n: float = c.box(0.0, "Fewer points than", 0, 1e6, when=_grouped)
-    max_se: float = c.box(0.0, "Error above (‰)", 0, 1e6, when=_grouped)
-    chosen: str = c.name("Show", of_data=True, when=_grouped)
-    scale: bool = c.flag(False, "Scale by √MSWD", when=lambda s: s.mode == "data" and not s.robust)
-    robust: bool = c.flag(
-        False, "Robust errors, for uneven scatter", when=lambda s: s.mode == "data"
-    )
+    min_dc: float = c.box(0.0, "Δc below (ppm)", 0, 1e6, when=grouped)
+    min_n: float = c.box(0.0, "Fewer points than", 0, 1e6, when=grouped)
+    max_se: float = c.box(0.0, "Error above (‰)", 0, 1e6, when=grouped)
+    chosen: str = c.name("Show", of_data=True, when=grouped)
+    scale: bool = c.flag(False, "Scale by √MSWD", when=lambda s: measuring(s) and not s.robust)
+    robust: bool = c.flag(False, "Robust errors, for uneven scatter", when=measuring)
 
     @property
     def kind(self) -> str:
