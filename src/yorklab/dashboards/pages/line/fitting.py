@@ -14,7 +14,7 @@ from yorklab.dashboards.frame.rows import Selection
 from yorklab.dashboards.frame.source import Source
 from yorklab.dashboards.frame.worker import MAX_WORK, refine
 from yorklab.dashboards.pages.line.result import Fits, Fitted
-from yorklab.dashboards.pages.line.state import State
+from yorklab.dashboards.pages.line.state import State, modelled
 from yorklab.lines import errors
 from yorklab.lines.fitting import fit
 from yorklab.lines.methods import METHODS
@@ -61,11 +61,12 @@ def _sigma(state: State, rows: Selection, axis: str) -> Sigma | None:
     return shape(absolute / k, percent / 100 / k)
 
 
-def _options(state: State, modelled: bool) -> dict[str, Any]:
+def _options(state: State) -> dict[str, Any]:
     options: dict[str, Any] = {"through": (0, 0)} if state.origin else {}
     excess = {"scale": {"scale": True}, "fit": {"scatter": True}}.get(state.excess, {})
     options |= {"errors": "robust"} if state.robust else excess
-    return options | ({"weights_at": "fitted"} if state.weights_at == "fitted" and modelled else {})
+    at_fitted = state.weights_at == "fitted" and modelled(state)
+    return options | ({"weights_at": "fitted"} if at_fitted else {})
 
 
 def compute(state: State, source: Source) -> Iterator[Fitted | None]:
@@ -79,9 +80,8 @@ def compute(state: State, source: Source) -> Iterator[Fitted | None]:
     if skipped := [METHODS[m].label for m in state.methods if m not in methods]:
         methods = methods or ["ols"]
         notes.append(f"For {', '.join(skipped)}, say under Data what the errors in x and y are.")
-    options = _options(state, callable(sx) or callable(sy))
     columns = state.x, state.y, sx, sy, state.r or 0
-    part = Part(fit, columns, methods, options, rows, rows.used, rows.others())
+    part = Part(fit, columns, methods, _options(state), rows, rows.used, rows.others())
     by, groups = rows.groups() if state.group else None, dict[str, Fits]()
     if by is not None:
         for label, used in rows.used.groupby(by, observed=True):

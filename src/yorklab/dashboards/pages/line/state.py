@@ -1,7 +1,6 @@
 """The workbench's settings."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from yorklab._base import one_of
 from yorklab.dashboards.frame import controls as c
@@ -33,8 +32,8 @@ MODELS = {
 }
 
 
-def _when(axis: str, *models: str) -> dict[str, Any]:
-    return {"when": lambda state: getattr(state, f"s{axis}_from") in models}
+def _taken_from(axis: str, *models: str) -> c.When:
+    return lambda state: getattr(state, f"s{axis}_from") in models
 
 
 def _model(axis: str) -> str:
@@ -43,18 +42,18 @@ def _model(axis: str) -> str:
 
 def _size(label: str, axis: str, *models: str) -> float:
     """A slider in the unit of the data; `Line._scale_sliders` gives it its range."""
-    return c.slider(0.0, label, 0, 1e30, of_data=True, **_when(axis, *models))
+    return c.slider(0.0, label, 0, 1e30, of_data=True, when=_taken_from(axis, *models))
 
 
 def _relative(axis: str) -> float:
-    return c.slider(5.0, "Relative (%)", 0, 100, **_when(axis, "linear", "quadrature"))
+    return c.slider(5.0, "Relative (%)", 0, 100, when=_taken_from(axis, "linear", "quadrature"))
 
 
 def _alpha(axis: str) -> float:
-    return c.slider(1.0, "α", 0.05, 2, **_when(axis, "detection"))
+    return c.slider(1.0, "α", 0.05, 2, when=_taken_from(axis, "detection"))
 
 
-def _modelled(state: "State") -> bool:
+def modelled(state: "State") -> bool:
     return bool({state.sx_from, state.sy_from} - {"column", "none"})
 
 
@@ -70,15 +69,15 @@ class State(Rows):
     x: str = c.column("EC", "x")
     y: str = c.column("OC", "y")
     sx_from: str = _model("x")
-    sx: str = c.column("EC_err", "Column", **_when("x", "column"))
-    sx_kind: str = sigma_kind(**_when("x", "column"))
+    sx: str = c.column("EC_err", "Column", when=_taken_from("x", "column"))
+    sx_kind: str = sigma_kind(when=_taken_from("x", "column"))
     sx_absolute: float = _size("Absolute (unit of x)", "x", "linear", "quadrature")
     sx_relative: float = _relative("x")
     sx_lod: float = _size("LOD (unit of x)", "x", "detection")
     sx_alpha: float = _alpha("x")
     sy_from: str = _model("y")
-    sy: str = c.column("OC_err", "Column", **_when("y", "column"))
-    sy_kind: str = sigma_kind(**_when("y", "column"))
+    sy: str = c.column("OC_err", "Column", when=_taken_from("y", "column"))
+    sy_kind: str = sigma_kind(when=_taken_from("y", "column"))
     sy_absolute: float = _size("Absolute (unit of y)", "y", "linear", "quadrature")
     sy_relative: float = _relative("y")
     sy_lod: float = _size("LOD (unit of y)", "y", "detection")
@@ -94,7 +93,7 @@ class State(Rows):
         "measured",
         "Model taken at",
         {"measured": "Measured values", "fitted": "Fitted values"},
-        when=_modelled,
+        when=modelled,
     )
 
     methods: tuple[Method, ...] = c.several(
