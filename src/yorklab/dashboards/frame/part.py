@@ -52,6 +52,7 @@ class Part(Generic[F]):
         self.first: F = self.good[self.method]
         self.lines = [f.line if isinstance(f, MixingFit) else f for f in self.good.values()]
         self.line: LineFit = self.lines[0]
+        self.spine = next((line for line in self.lines if line.method == "spine"), None)
         self.fitted = self.used.index[self.line.rows]  # the rows that lack no value
 
     @cached_property
@@ -74,22 +75,20 @@ class Part(Generic[F]):
         known = {**self.selection.left_out, **(self.elsewhere or {}), "fitted": self.fitted}
         for why, rows in known.items():
             status[rows - 1] = why
-        for line in self.lines:
-            if line.method == "spine":
-                status[self.fitted[line.outliers] - 1] = "fitted, weighed down"
+        if self.spine:
+            status[self.fitted[self.spine.outliers] - 1] = "fitted, weighed down"
         return pd.Series(status, index)
 
     def spine_facts(self, judged: bool = True) -> list[str]:
         """What a spine fit found. The first line's verdict is in the page's sentence."""
-        facts = []
-        for line in (line for line in self.lines if line.method == "spine"):
-            down = pd.Series(abs(line.weighted_residuals), self.fitted)[line.outliers]
-            named = ", ".join(map(str, sorted(down.nlargest(8).index)))
-            ringed = f", ringed in the plot; furthest out: row{'s' * (len(down) > 1)} {named}"
-            count = f"{len(down):,} of {line.n:,} points"
-            facts += [line.verdict] * (judged and line is not self.line)
-            facts.append(f"The spine fit weighs down {count}{ringed * bool(named)}.")
-        return facts
+        if not (line := self.spine):
+            return []
+        down = pd.Series(abs(line.weighted_residuals), self.fitted)[line.outliers]
+        named = ", ".join(map(str, sorted(down.nlargest(8).index)))
+        ringed = f", ringed in the plot; furthest out: row{'s' * (len(down) > 1)} {named}"
+        count = f"{len(down):,} of {line.n:,} points"
+        verdict: list[str] = [line.verdict] * (judged and line is not self.line)
+        return [*verdict, f"The spine fit weighs down {count}{ringed * bool(named)}."]
 
     def warnings(self, controls: Mapping[str, str]) -> list[str]:
         """The first line's notes, then what else the other methods have to say, each once."""
