@@ -11,7 +11,7 @@ from yorklab import tables
 from yorklab._base import Codes
 from yorklab.dashboards.frame import links, markup
 from yorklab.dashboards.frame.board import Dashboard, R, S
-from yorklab.dashboards.frame.controls import Changes, Mistake, controls_of
+from yorklab.dashboards.frame.controls import Changes, Mistake
 from yorklab.dashboards.frame.loading import Loader, spelt
 from yorklab.dashboards.frame.sheet import Marks, Sheet
 from yorklab.dashboards.frame.source import Source
@@ -171,7 +171,7 @@ class DataDashboard(Dashboard[S, R]):
 
     def _blank(self) -> Changes:
         """The settings that belong to a table, with no table in mind."""
-        bound = {k: c for k, c in controls_of(self.State).items() if c.of_data}
+        bound = {k: c for k, c in self._specs.items() if c.of_data}
         return {k: "" if c.columns else getattr(self.State(), k) for k, c in bound.items()}
 
     def _adopt(self, source: Source, settings: Changes) -> None:

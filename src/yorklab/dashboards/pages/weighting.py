@@ -179,7 +179,7 @@ class Weighted:
 
         worst = max(summary, key=lambda m: abs(summary[m]["slope"] - s.slope))
         yorks = [m for m in summary if m.startswith("york")]
-        sentence = f"In the slope, {biases('slope', list(dict.fromkeys([worst, *yorks[:1]])))} "
+        sentence = f"In the slope, {biases('slope', [worst, *yorks[:1]])} "
         sentence += f"In the intercept, {biases('intercept', yorks or [worst])}"
         header = [f"{k.title()} ± SD (true {getattr(s, k):g})" for k in SPREADS]
         header += "±1.96σ holds the slope", "95% score limits do"
