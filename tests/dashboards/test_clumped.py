@@ -248,3 +248,11 @@ def test_an_anchors_file_brings_its_standards(run_code, raw):
     assert run_code(board, data=table)["result"].equals(out.samples)
     board._take_anchors(file.format(9, -1.78).encode(), "anchors.csv")
     assert [finding.check for finding in board.wait().out.findings] == ["standards"]
+
+
+def test_a_failure_takes_the_remedies_away_even_if_the_table_cannot_be_shown(monkeypatch):
+    board = yl.dashboards.clumped(data=CASES / "one_outlier.csv")
+    assert board.wait() and board.actions.children
+    monkeypatch.setattr(board.sheet, "refresh", lambda: 1 / 0)
+    board.update(anchors="ETH-1 = 0.2052")
+    assert board.wait() is None and not board.actions.children

@@ -128,7 +128,6 @@ class Clumped(DataDashboard[State, Standardized]):
         c.visible(self.controls["lab"], labs)
 
     def shown(self, result: Standardized | None) -> None:
-        super().shown(result)
         if result:
             self.offer("session", result.sessions, result.session)
             self.offer_pair(list(result.out.cov.index), result.pair)
@@ -136,6 +135,7 @@ class Clumped(DataDashboard[State, Standardized]):
         self.actions.children = [self.button(*pair) for pair in self._remedies(result).items()]
         for button in old:
             button.close()
+        super().shown(result)  # last, since the table's view may fail as the result did
 
     def _remedies(self, result: Standardized | None) -> dict[str, Callable[[], None]]:
         """What can be done about what the checks found."""
