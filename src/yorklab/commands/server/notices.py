@@ -3,6 +3,7 @@
 from html import escape
 from pathlib import Path
 
+from yorklab._base import count
 from yorklab.dashboards import catalogue
 
 RETRY = 10  # seconds after which the "full" page asks again
@@ -56,7 +57,7 @@ def waiting(name: str) -> str:
 def full(seats: int) -> str:
     return _notice(
         "Sorry, this server is full",
-        f"<p>It has room for {seats} open dashboard{'s' * (seats != 1)}. Leave this page open: it "
+        f"<p>It has room for {count(seats, 'open dashboard')}. Leave this page open: it "
         f"asks again every {RETRY} seconds, and lets you in when a place is free.</p>"
         "<p>If you have a dashboard open in another tab, closing that frees a place.</p>",
         f'<meta http-equiv="refresh" content="{RETRY}">',

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from yorklab._base import listing
+from yorklab._base import count, listing
 from yorklab.clumped import STANDARDS
 from yorklab.dashboards.pages.clumped.state import parse_standards
 
@@ -20,7 +20,7 @@ def describe(result: "Standardized") -> str:
     values = listing((f"{name} ({value:g} ‰)" for name, value in anchors.items()), len(anchors))
     n = len(out.sessions)
     said.append(
-        f"The Δ{mass} of {len(out.analyses):,} analyses in {n} analytical session{'s' * (n > 1)} "
+        f"The Δ{mass} of {len(out.analyses):,} analyses in {count(n, 'analytical session')} "
         f"was standardized {WAYS[out.method]} Daëron (2021), against {values}."
     )
     drifts = dict(zip(result.sessions, out.design.drifts, strict=True))
