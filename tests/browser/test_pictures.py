@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from driving import download, enter, handle, upload, visit
+from driving import download, enter, finished, handle, upload, visit
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -64,6 +64,16 @@ def test_a_picture_fills_its_space_and_is_sharp_once_the_slider_rests(server, sc
     page.wait_for_function("document.querySelector('.yl-picture').clientWidth > 1400")
     page.wait_for_function(SHARP)
     expect(picture).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("name", ["weighting", "line"])
+def test_the_progress_bar_shifts_nothing_on_a_projector(server, page, name):
+    finished(visit(page, server.url, name))
+    picture = page.locator(".yl-picture")
+    top = picture.bounding_box()["y"]
+    page.locator(".yl-busy").evaluate("bar => bar.style.display = ''")
+    expect(page.get_by_role("button", name="Stop")).to_be_in_viewport(ratio=1)
+    assert picture.bounding_box()["y"] == top
 
 
 def test_on_a_phone_the_main_panel_stays_in_view(server, screen):
