@@ -25,7 +25,7 @@ SLIDERS = {
 PLAIN = """
 import ipywidgets as w, matplotlib.pyplot as plt, yorklab as yl
 from IPython.display import display
-from yorklab.dashboards.frame.canvas import Canvas
+from yorklab.dashboards.frame.picture.kept_figure import Canvas
 plt.close(plt.figure())  # starts the inline backend
 board = yl.dashboards.{name}()
 board.wait()

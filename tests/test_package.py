@@ -61,12 +61,12 @@ def test_every_public_name_exists(module):
 
 
 def test_every_method_has_a_type_a_colour_and_words_for_a_report():
-    from yorklab.dashboards.frame.fitted import DESCRIBED
+    from yorklab.dashboards.frame.table.phrases import DESCRIBED
     from yorklab.lines.types import Method
 
     assert set(get_args(Method)) == set(yl.METHODS), "lines/types.py"
     assert set(yl.plots.COLOURS) >= set(yl.METHODS), "plots/style.py"
-    assert set(DESCRIBED) == set(yl.METHODS), "dashboards/frame/fitted.py"
+    assert set(DESCRIBED) == set(yl.METHODS), "dashboards/frame/table/phrases.py"
 
 
 def test_kernels_run_where_no_cache_can_be_written(monkeypatch):

@@ -12,8 +12,8 @@ from PIL import Image
 
 import yorklab as yl
 from yorklab.dashboards.catalogue import DASHBOARDS
-from yorklab.dashboards.frame import figure
-from yorklab.dashboards.frame.screen import Screen, size
+from yorklab.dashboards.frame.export import paper_figure
+from yorklab.dashboards.frame.picture.sizing import Screen, size
 
 PEARSON = yl.examples.pearson_york()
 FIT = yl.fit("x", "y", "sx", "sy", data=PEARSON)
@@ -103,7 +103,7 @@ def test_the_code_draws_the_very_figure_that_is_exported(name, settings, run_cod
         exec(board.code.removeprefix(f"import yorklab as yl\n\n{board.result.code()}"), names)
         files = io.BytesIO(), io.BytesIO()
         names["ax"].figure.savefig(files[0], format="rgba")
-        next(figure.figures(board.view, board.state)).savefig(files[1], format="rgba")
+        next(paper_figure.figures(board.view, board.state)).savefig(files[1], format="rgba")
         assert files[0].getvalue() == files[1].getvalue(), panel
     plt.close("all")
     assert set(ODD.values()) <= set(texts(board.figure("svg")))

@@ -13,7 +13,7 @@ from PIL import Image
 
 import yorklab as yl
 from yorklab.dashboards.catalogue import DASHBOARDS
-from yorklab.dashboards.frame import canvas
+from yorklab.dashboards.frame.picture import kept_figure
 from yorklab.dashboards.frame.worker import Worker
 
 STORED = json.loads(Path(__file__).with_name("links-v1.json").read_text("utf-8"))
@@ -103,7 +103,7 @@ def test_stop_keeps_the_first_trials_and_the_code_gives_those(html, run_code):
 
 
 def test_drafts_and_sharp_pictures_each_keep_their_axes(monkeypatch):
-    kept = canvas.Canvas({"one": (0, 0, 300, 200)})
+    kept = kept_figure.Canvas({"one": (0, 0, 300, 200)})
     kept.draw(lambda axes, _: axes["one"].plot([0, 1], [0, 1]))
     pictures = {scale: kept.paint(scale) for scale in (1, 2, 1.1)}  # 1: before a screen is known
     monkeypatch.setattr(kept, "_paint_empty", lambda *_: pytest.fail("painted the axes again"))
@@ -119,7 +119,7 @@ def test_the_kept_figure_looks_like_a_fresh_one(name):
     view = board.wait().view()
     board.canvas.paint(2)
     kept = Image.open(io.BytesIO(board.canvas.paint()))
-    other = canvas.Canvas(view.panels, Axes)
+    other = kept_figure.Canvas(view.panels, Axes)
     view.draw(other.axes, False)
     for key, ax in board.canvas.axes.items():
         other.axes[key].set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
@@ -127,7 +127,7 @@ def test_the_kept_figure_looks_like_a_fresh_one(name):
             fontsize=ax.title.get_fontsize(), position=ax.title.get_position()
         )
     file = io.BytesIO()
-    other.figure.savefig(file, dpi=canvas.DPI)
+    other.figure.savefig(file, dpi=kept_figure.DPI)
     # Text sits on whole pixels in the kept one, so compare blocks of 8 × 8.
     ours, fresh = (np.asarray(p.convert("L").reduce(8), float) for p in (kept, Image.open(file)))
     assert fresh.std() > 5 and abs(ours - fresh).max() < 40

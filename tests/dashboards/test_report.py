@@ -8,7 +8,7 @@ import pytest
 
 import yorklab as yl
 from yorklab.dashboards.catalogue import DASHBOARDS
-from yorklab.dashboards.frame.report_papers import PAPERS
+from yorklab.dashboards.frame.export.references import PAPERS
 
 NASTY = '</script><script>alert(1)</script><img src=x onerror="a"> $x_{ <!--'
 CITES = {"clumped": "Daëron (2021)", "anchors": "Daëron (2021)", "weighting": "Wu & Yu (2018)"}

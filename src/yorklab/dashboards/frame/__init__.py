@@ -3,15 +3,14 @@
 A page declares a state, computes results from it, and says how a result looks:
 
 - `controls`: the fields of a state, each with its default, its valid values and its widget. A
-  state derives from `Settings` (`figure`), which describe the figure for a paper
-- `Dashboard` (`board`): turns each state into a result on the page. `form` binds its controls,
-  `worker` computes off the kernel's event loop, and `pictured` answers the pointer
+  state derives from `Settings`, which describe the figure for a paper
+- `Dashboard` (`board`): turns each state into a result on the page. `form` binds its controls, and
+  `worker` computes off the kernel's event loop
 - `View` (`view`): a result's sentence (`sentences`), tables (`markup`) and panels, with the
   `Points` that can be named or picked, each `Plot` that can be exported and each `Handle` to drag
-- `picture`: the panels on the page, fitted by `screen`, painted by `canvas` and `renderer`, and
-  named point by point from `readout`
-- `links`, `report` and `lifeline`: what outlasts the page
-- `data`: a `Dashboard` that works on a user's table: its `source`, `loading`, `rows` and `sheet`
+- `picture/`: the panels on the page, and what the pointer does to them
+- `table/`: the user's table, and the dashboards that work on one
+- `export/`: what leaves the page: the figure for a paper, the report, the link and the lifeline
 - `browser` and `static/`: what ipywidgets cannot do
 """
 
@@ -21,7 +20,7 @@ from yorklab import _lazy
 
 if TYPE_CHECKING:  # lazily, since the home page needs no Matplotlib
     from yorklab.dashboards.frame.board import Dashboard as Dashboard
-    from yorklab.dashboards.frame.figure import Settings as Settings
+    from yorklab.dashboards.frame.export.paper_figure import Settings as Settings
     from yorklab.dashboards.frame.view import Handle as Handle
     from yorklab.dashboards.frame.view import Plot as Plot
     from yorklab.dashboards.frame.view import Points as Points

@@ -12,13 +12,14 @@ import pandas as pd
 from yorklab import tables
 from yorklab._base import quiet
 from yorklab.dashboards import catalogue
-from yorklab.dashboards.frame import figure, links, markup, report
+from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.browser import Page
-from yorklab.dashboards.frame.canvas import LOCK
 from yorklab.dashboards.frame.controls import Changes, Mistake, flip, visible
-from yorklab.dashboards.frame.lifeline import Lifeline
-from yorklab.dashboards.frame.pictured import Pictured, R, S
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.export import links, paper_figure, report
+from yorklab.dashboards.frame.export.lifeline import Lifeline
+from yorklab.dashboards.frame.picture.kept_figure import LOCK
+from yorklab.dashboards.frame.picture.pointer import Pictured, R, S
+from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.frame.view import Result
 from yorklab.dashboards.frame.worker import Job, Worker, first
 
@@ -165,7 +166,7 @@ class Dashboard(Pictured[S, R]):
             result, view = self.result, self.view
         if result is None or view is None:
             return ""
-        return f"import yorklab as yl\n\n{result.code()}{figure.code(view, self.state)}"
+        return f"import yorklab as yl\n\n{result.code()}{paper_figure.code(view, self.state)}"
 
     # Downloads
 

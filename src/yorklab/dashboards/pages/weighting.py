@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from yorklab import plots
 from yorklab.dashboards.frame import Dashboard, Plot, Points, Settings, View, markup, sentences
 from yorklab.dashboards.frame import controls as c
-from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame.picture.kept_figure import title
 from yorklab.dashboards.frame.worker import first, refine
 from yorklab.lines.errors import DetectionLimit
 from yorklab.lines.methods import LABELS

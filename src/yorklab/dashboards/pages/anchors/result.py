@@ -12,8 +12,8 @@ from yorklab.clumped import Forecast, gain, temperature
 from yorklab.clumped.calibrations import CALIBRATIONS, Published
 from yorklab.clumped.planning import in_degrees
 from yorklab.dashboards.frame import Plot, Points, View, markup, sentences
-from yorklab.dashboards.frame.canvas import round_up, title
 from yorklab.dashboards.frame.controls import Mistake, blaming
+from yorklab.dashboards.frame.picture.kept_figure import round_up, title
 from yorklab.dashboards.frame.worker import refine
 from yorklab.dashboards.pages.anchors.degrees import Answer, answer
 from yorklab.dashboards.pages.anchors.state import COLUMNS, State

@@ -6,10 +6,11 @@ from typing import Any
 from yorklab import tables
 from yorklab._base import listing
 from yorklab.clumped import STANDARDS, compare_methods, crunch, standardize, temperature
-from yorklab.dashboards.frame import loading, sentences
+from yorklab.dashboards.frame import sentences
 from yorklab.dashboards.frame.controls import Mistake, blaming
-from yorklab.dashboards.frame.fitted import keywords
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table import loading
+from yorklab.dashboards.frame.table.phrases import keywords
+from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.pages.clumped.result import Standardized
 from yorklab.dashboards.pages.clumped.rows import Rows
 from yorklab.dashboards.pages.clumped.state import (

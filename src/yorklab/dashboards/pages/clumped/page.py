@@ -14,10 +14,10 @@ from yorklab.clumped import ANCHORS, ANCHORS_D48, example_analyses, reading, sel
 from yorklab.clumped.raw import read_standards
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import sentences
-from yorklab.dashboards.frame.data import DataDashboard
-from yorklab.dashboards.frame.loading import Upload
-from yorklab.dashboards.frame.sheet import Marks
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.data_board import DataDashboard
+from yorklab.dashboards.frame.table.loading import Upload
+from yorklab.dashboards.frame.table.preview import Marks
+from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.pages.clumped import fitting, pictures
 from yorklab.dashboards.pages.clumped.result import Standardized
 from yorklab.dashboards.pages.clumped.rows import Rows

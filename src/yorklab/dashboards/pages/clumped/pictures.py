@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from yorklab.clumped import Standardization
 from yorklab.dashboards.frame import Plot, Points
-from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame.picture.kept_figure import title
 from yorklab.dashboards.frame.view import Panels
 from yorklab.plots import clumped as plots
 

@@ -11,7 +11,7 @@ from yorklab import tables
 from yorklab._base import Mask
 from yorklab.clumped import reading, selection
 from yorklab.clumped.checks import spelling
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.source import Source
 
 RESULTS = {"D47", "D48", "D49", "d18O_VPDB"}  # columns that a file may have, but are no input
 _KEPT: "WeakKeyDictionary[Source, Rows]" = WeakKeyDictionary()

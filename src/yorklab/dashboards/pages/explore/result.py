@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from yorklab import plots
-from yorklab.dashboards.frame import Handle, Plot, Points, View, fitted, markup
-from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame import Handle, Plot, Points, View, markup
+from yorklab.dashboards.frame.picture.kept_figure import title
+from yorklab.dashboards.frame.table import phrases
 from yorklab.dashboards.pages.explore.state import COLUMNS, WINDOW, State
 from yorklab.lines.fitting import fit
 from yorklab.lines.result import LineFit
@@ -58,7 +59,7 @@ class ByHand:
         rows = [[yours, f"{b:.3f}", "", f"{a:.2f}", f"{chi2:,.1f}"]]
         for one in self.revealed:
             e = against_line(best, one.intercept, one.slope)[0]
-            slope = markup.estimate(one.slope, one.slope_se), fitted.limits(one, None)
+            slope = markup.estimate(one.slope, one.slope_se), phrases.limits(one, None)
             intercept = markup.estimate(one.intercept, one.intercept_se)
             rows.append([markup.method(one.method), *slope, intercept, f"{e @ e:,.1f}"])
         html = markup.table(["Line", "Slope", "Its 95% limits", "Intercept", "χ²"], rows)

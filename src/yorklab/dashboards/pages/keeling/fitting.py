@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from yorklab.dashboards.frame.controls import Mistake
-from yorklab.dashboards.frame.fitted import keywords
-from yorklab.dashboards.frame.part import Part
-from yorklab.dashboards.frame.rows import Selection
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.group_fits import Part
+from yorklab.dashboards.frame.table.phrases import keywords
+from yorklab.dashboards.frame.table.rows import Selection
+from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.pages.keeling.measured import Measured
 from yorklab.dashboards.pages.keeling.state import ERRORS, State
 from yorklab.dashboards.pages.keeling.wording import ALL

@@ -11,11 +11,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from yorklab import plots
-from yorklab.dashboards.frame import Plot, Points, View, fitted, markup
-from yorklab.dashboards.frame.canvas import title
-from yorklab.dashboards.frame.fitted import keywords
-from yorklab.dashboards.frame.part import Part
-from yorklab.dashboards.frame.rows import MAX_GROUPS, in_group
+from yorklab.dashboards.frame import Plot, Points, View, markup
+from yorklab.dashboards.frame.picture.kept_figure import title
+from yorklab.dashboards.frame.table import phrases
+from yorklab.dashboards.frame.table.group_fits import Part
+from yorklab.dashboards.frame.table.phrases import keywords
+from yorklab.dashboards.frame.table.rows import MAX_GROUPS, in_group
 from yorklab.dashboards.pages.keeling import wording
 from yorklab.dashboards.pages.keeling.state import CONTROLS, State
 from yorklab.dashboards.pages.keeling.wording import ALL, name_of
@@ -141,10 +142,10 @@ class Measured:
 
         def draw(axes: dict[str, Axes], legend: bool) -> None:
             main = figures["all"].draw(axes["all"], legend=legend)
-            title(fitted.long_ticks(main), self.name[:40])
+            title(phrases.long_ticks(main), self.name[:40])
             if ax := axes.get("residuals"):
-                words = "Residuals, by assumed errors" if s.assumed else fitted.RESIDUALS
-                title(fitted.long_ticks(figures["residuals"].draw(ax)), words)
+                words = "Residuals, by assumed errors" if s.assumed else phrases.RESIDUALS
+                title(phrases.long_ticks(figures["residuals"].draw(ax)), words)
             else:
                 figures["gaps"].draw(axes["gaps"], legend=False).set_ylabel("less York (‰)")
                 title(axes["gaps"], f"Other methods, {s.kind} by {s.kind}; grey is ±0.1 ‰")

@@ -9,8 +9,8 @@ from yorklab import examples
 from yorklab._base import Mask
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.controls import Changes
-from yorklab.dashboards.frame.selecting import SelectingDashboard
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.selecting_board import SelectingDashboard
+from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.frame.worker import MAX_WORK
 from yorklab.dashboards.pages.keeling import fitting, simulated
 from yorklab.dashboards.pages.keeling import state as settings

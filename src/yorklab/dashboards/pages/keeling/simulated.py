@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 
 from yorklab import plots
 from yorklab._display import plus_minus
-from yorklab.dashboards.frame import Plot, Points, View, fitted, markup, sentences
-from yorklab.dashboards.frame.canvas import title
+from yorklab.dashboards.frame import Plot, Points, View, markup, sentences
+from yorklab.dashboards.frame.picture.kept_figure import title
+from yorklab.dashboards.frame.table import phrases
 from yorklab.dashboards.frame.worker import first, refine
 from yorklab.dashboards.pages.keeling.state import State
 from yorklab.lines.result import LineFit
@@ -81,7 +82,7 @@ class Simulated:
             f"simulated (seed {s.seed}), each of {s.n_points:,} points spread evenly over "
             f"{s.dc:g} ppm, from a background of 380 ppm and −9 ‰ and a source of −25 ‰. Gaussian "
             f"noise of {s.eps:g} ppm was added to c, and of {s.eta:g} ‰ to δ (1σ). Each plot was "
-            f"fitted {fitted.by_methods(s.methods)} The bias is the mean fitted source less the "
+            f"fitted {phrases.by_methods(s.methods)} The bias is the mean fitted source less the "
             "true one."
         )
 
@@ -115,7 +116,7 @@ class Simulated:
 
     def _draw(self, axes: dict[str, Axes], legend: bool) -> None:
         one = plots.lines(self.fits, axes["one"], legend=legend)
-        title(fitted.long_ticks(one), "One simulated plot")
+        title(phrases.long_ticks(one), "One simulated plot")
         many = plots.distributions(self.study, ax=axes["many"], legend=False)
         title(many, "All trials; black is the truth")
         curve = plots.bias_against_range(self._curve, axes["curve"], legend=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from yorklab.dashboards.frame import controls as c
-from yorklab.dashboards.frame.rows import Rows, sigma_kind
+from yorklab.dashboards.frame.table.rows import Rows, sigma_kind
 from yorklab.lines.methods import LABELS
 from yorklab.lines.types import Method
 from yorklab.mixing import FORMS, Form

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from yorklab._display import between, plus_minus
-from yorklab.dashboards.frame import fitted, markup
-from yorklab.dashboards.frame.part import Part
+from yorklab.dashboards.frame import markup
+from yorklab.dashboards.frame.table import phrases
+from yorklab.dashboards.frame.table.group_fits import Part
 from yorklab.dashboards.pages.keeling.state import CONTROLS, ERRORS, State
 from yorklab.lines.methods import LABELS
 from yorklab.lines.types import Method
@@ -27,7 +28,7 @@ def sentence(state: State, fit: MixingFit, which: str) -> str:
     verdict = f"This rests on an assumed {' and '.join(state.assumed.values())}."
     return (
         f"From {points}, {LABELS[fit.line.method]} gives a source of {source} ‰. "
-        f"{fitted.limits_sentence('source', fitted.limits(fit.line, SOURCE_AT[fit.form]))} "
+        f"{phrases.limits_sentence('source', phrases.limits(fit.line, SOURCE_AT[fit.form]))} "
         f"{verdict if state.assumed else fit.line.verdict}"
     )
 
@@ -38,7 +39,7 @@ def methods_table(part: Part[MixingFit], name: str) -> str:
         [
             markup.method(method),
             plus_minus(fit.source, fit.source_se),
-            fitted.limits(fit.line, SOURCE_AT[fit.form]),
+            phrases.limits(fit.line, SOURCE_AT[fit.form]),
             f"{fit.source - first.source:+z.3f}",
             markup.number(fit.line.mswd, ".3f"),
         ]
@@ -58,7 +59,7 @@ def groups_table(state: State, nightly: dict[Method, pd.DataFrame]) -> str:
             markup.estimate(row["source"], row["source_se"]),
             between(row["source_low"], row["source_high"], row["source_se"]) if row["n"] else "–",
             *(markup.estimate(t[key]["source"], t[key]["source_se"]) for t in others),
-            fitted.note_cell(row["note"], CONTROLS),
+            phrases.note_cell(row["note"], CONTROLS),
         ]
         for key, row in first.items()
     ]
@@ -71,7 +72,7 @@ def groups_table(state: State, nightly: dict[Method, pd.DataFrame]) -> str:
 def _error(state: State, name: str) -> str:
     column, kind, value = (getattr(state, f"{name}_{k}") for k in ("column", "kind", "value"))
     if column:
-        return fitted.from_column(column, kind)
+        return phrases.from_column(column, kind)
     how = "assumed, without evidence from the data, to be" if name in state.assumed else "taken as"
     return f"{how} {value:g} {ERRORS[name][2]} (1σ)"
 
@@ -86,7 +87,7 @@ def methods(state: State, whole: Part[MixingFit], grouped: bool) -> str:
     papers = "Miller & Tans (2003) and " * (state.form != "keeling") + "Wehr & Saleska (2017)"
     said = [
         f"The source signature was taken as the {plot} ({first.n:,} points), following {papers}.",
-        f"The line was fitted {fitted.by_methods(whole.good)}",
+        f"The line was fitted {phrases.by_methods(whole.good)}",
         f"The errors in {c} were {_error(state, 'eps')}; those in {delta} were "
         f"{_error(state, 'eta')}.",
         *whole.selection.described(first.n),
@@ -103,4 +104,4 @@ def methods(state: State, whole: Part[MixingFit], grouped: bool) -> str:
         }
         if tests := [poor[name].format(limit) for name, limit in state.thresholds.items()]:
             said.append(f"Those with {' or '.join(tests)} were marked as poor.")
-    return " ".join([*said, fitted.errors_described(first.method, whole.how(first.method))])
+    return " ".join([*said, phrases.errors_described(first.method, whole.how(first.method))])

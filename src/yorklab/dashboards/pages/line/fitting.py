@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from yorklab.dashboards.frame.controls import Mistake
-from yorklab.dashboards.frame.part import Part
-from yorklab.dashboards.frame.rows import Selection
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.group_fits import Part
+from yorklab.dashboards.frame.table.rows import Selection
+from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.frame.worker import MAX_WORK, refine
 from yorklab.dashboards.pages.line.result import Fits, Fitted
 from yorklab.dashboards.pages.line.state import State, modelled

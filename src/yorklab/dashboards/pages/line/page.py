@@ -10,8 +10,8 @@ import numpy as np
 
 from yorklab import examples
 from yorklab.dashboards.frame.controls import Changes
-from yorklab.dashboards.frame.selecting import SelectingDashboard
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.selecting_board import SelectingDashboard
+from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.pages.line import fitting
 from yorklab.dashboards.pages.line import state as settings
 from yorklab.dashboards.pages.line.result import Fitted

@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 
 from yorklab import plots
 from yorklab._display import plus_minus
-from yorklab.dashboards.frame import Plot, Points, View, fitted, markup
-from yorklab.dashboards.frame.canvas import title
-from yorklab.dashboards.frame.fitted import keywords
-from yorklab.dashboards.frame.part import Part
+from yorklab.dashboards.frame import Plot, Points, View, markup
+from yorklab.dashboards.frame.picture.kept_figure import title
+from yorklab.dashboards.frame.table import phrases
+from yorklab.dashboards.frame.table.group_fits import Part
+from yorklab.dashboards.frame.table.phrases import keywords
 from yorklab.dashboards.pages.line import wording
 from yorklab.dashboards.pages.line.state import CONTROLS, State
 from yorklab.lines.methods import LABELS
@@ -118,14 +119,14 @@ class Fitted:
             points[side], second = part.residuals(self._labels[0], about)
 
         def draw(axes: dict[str, Axes], legend: bool) -> None:
-            band = "No 95% limits" if fitted.NO_LIMITS in self._limits(self.first) else "95% band"
+            band = "No 95% limits" if phrases.NO_LIMITS in self._limits(self.first) else "95% band"
             lines = "Each group's line" if figure.pages else band
             ax = figure.draw(axes["points"], legend=legend, band=not self.draft)
             title(ax, f"{lines} by {LABELS[part.method]}")
             if self.check:
                 title(second.draw(axes[side], legend=False), second.label)
             else:
-                title(second.draw(axes[side]), fitted.RESIDUALS)
+                title(second.draw(axes[side]), phrases.RESIDUALS)
 
         panels = {"points": (0, 0, 580, 400), side: (580, 0, 330, 400)}
         figures = {"points": figure, side: second}
@@ -142,7 +143,7 @@ class Fitted:
         groups = [(k, m, fit) for k, fits in self.groups.items() for m, fit in fits.items()]
         rows = [
             [markup.Swatch(label, key[label]), LABELS[method], *_cells(fit, self._limits)]
-            + [fitted.note_cell(" ".join(getattr(fit, "notes", [str(fit)])), CONTROLS)]
+            + [phrases.note_cell(" ".join(getattr(fit, "notes", [str(fit)])), CONTROLS)]
             for label, method, fit in groups[: markup.MAX_ROWS]
         ]
         if rows:
@@ -164,7 +165,7 @@ class Fitted:
     def _limits(self, fit: LineFit) -> list[str]:
         """Of its slope and its intercept."""
         if id(fit) not in self._found and not self.draft:
-            self._found[id(fit)] = [fitted.limits(fit, at) for at in (None, 0.0)]
+            self._found[id(fit)] = [phrases.limits(fit, at) for at in (None, 0.0)]
         return self._found.get(id(fit), ["…", "…"])
 
     @cached_property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from yorklab._base import one_of
 from yorklab.dashboards.frame import controls as c
-from yorklab.dashboards.frame.rows import Rows, sigma_kind
+from yorklab.dashboards.frame.table.rows import Rows, sigma_kind
 from yorklab.lines.methods import METHODS
 from yorklab.lines.types import Method
 

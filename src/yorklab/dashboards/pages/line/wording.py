@@ -3,8 +3,9 @@
 import math
 
 from yorklab._display import plus_minus
-from yorklab.dashboards.frame import fitted, markup
-from yorklab.dashboards.frame.part import Part
+from yorklab.dashboards.frame import markup
+from yorklab.dashboards.frame.table import phrases
+from yorklab.dashboards.frame.table.group_fits import Part
 from yorklab.dashboards.pages.line.state import State
 from yorklab.lines.methods import LABELS, METHODS
 from yorklab.lines.result import LineFit
@@ -18,7 +19,7 @@ def sentence(state: State, fit: LineFit, limits: str) -> str:
     return (
         f"{LABELS[fit.method]} gives a slope of {plus_minus(fit.slope, fit.slope_se)} and an "
         f"intercept of {plus_minus(fit.intercept, fit.intercept_se)}. "
-        f"{fitted.limits_sentence('slope', limits)} {verdict}"
+        f"{phrases.limits_sentence('slope', limits)} {verdict}"
     )
 
 
@@ -62,7 +63,7 @@ def _errors(state: State, axis: str) -> str:
         return getattr(state, f"s{axis}{name}")
 
     if part("_from") == "column":
-        return fitted.from_column(part(""), part("_kind"))
+        return phrases.from_column(part(""), part("_kind"))
     if part("_from") == "detection":
         limit = f"LOD = {part('_lod'):g}, α = {part('_alpha'):g}"
         return f"given by the detection-limit model of Wu & Yu (2018) with {limit}"
@@ -77,7 +78,7 @@ def methods(state: State, part: Part[LineFit], check: Study | None) -> str:
     forced = " through the origin" * state.origin
     said = [
         f"A straight line{forced} was fitted to {state.y} against {state.x} "
-        f"({first.n:,} points) {fitted.by_methods(part.good)}"
+        f"({first.n:,} points) {phrases.by_methods(part.good)}"
     ]
     for axis in "xy":
         if getattr(state, f"s{axis}_from") != "none":
@@ -94,7 +95,7 @@ def methods(state: State, part: Part[LineFit], check: Study | None) -> str:
         )
     if state.group:
         said.append(f"Each {part.selection.each} was also fitted on its own.")
-    said.append(fitted.errors_described(first.method, options))
+    said.append(phrases.errors_described(first.method, options))
     if check:
         said.append(
             f"The standard errors were checked with {check.n_trials:,} simulated repeats of the "

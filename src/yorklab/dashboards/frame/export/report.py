@@ -13,7 +13,7 @@ from yorklab.dashboards import catalogue
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.browser import static
 from yorklab.dashboards.frame.controls import controls_of, flip, visible
-from yorklab.dashboards.frame.report_papers import PAPERS
+from yorklab.dashboards.frame.export.references import PAPERS
 
 if TYPE_CHECKING:
     from yorklab.dashboards.frame.board import Dashboard

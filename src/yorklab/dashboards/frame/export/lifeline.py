@@ -17,9 +17,9 @@ import ipywidgets as w
 import traitlets
 
 from yorklab import tables
-from yorklab.dashboards.frame import links
 from yorklab.dashboards.frame.browser import static
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.export import links
+from yorklab.dashboards.frame.table.source import Source
 
 if TYPE_CHECKING:
     from yorklab.dashboards.frame.board import Dashboard

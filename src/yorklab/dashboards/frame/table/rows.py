@@ -14,7 +14,7 @@ from yorklab._base import Mask
 from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.controls import Mistake, blaming, controls_of
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.source import Source
 
 MAX_GROUPS = 200
 

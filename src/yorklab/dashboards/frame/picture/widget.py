@@ -17,12 +17,12 @@ import traitlets
 from matplotlib.dates import num2date
 
 from yorklab._base import Array
-from yorklab.dashboards.frame import figure
 from yorklab.dashboards.frame.browser import static
-from yorklab.dashboards.frame.canvas import CLICK, LOCK, Canvas, drawing
 from yorklab.dashboards.frame.controls import Changes
-from yorklab.dashboards.frame.readout import pack
-from yorklab.dashboards.frame.screen import Screen
+from yorklab.dashboards.frame.export import paper_figure
+from yorklab.dashboards.frame.picture.kept_figure import CLICK, LOCK, Canvas, drawing
+from yorklab.dashboards.frame.picture.readout import pack
+from yorklab.dashboards.frame.picture.sizing import Screen
 from yorklab.dashboards.frame.view import View
 from yorklab.plots.dressing import dress, has_dates
 
@@ -43,7 +43,7 @@ class Picture(anywidget.AnyWidget):
         self.canvas: Canvas
         self.notes: list[str] = []
         self._rested, self._screen, self._watched = rested, Screen(), False
-        self._shown: tuple[View, figure.Settings] | None = None
+        self._shown: tuple[View, paper_figure.Settings] | None = None
         self._layout: object = None  # all that the canvas was made for
         self._labels: dict[tuple[str, str], str] = {}  # by panel and axis, as the page drew them
         self._zooms: dict[str, dict[str, Any]] = {}  # of the panels that the settings leave alone
@@ -62,16 +62,16 @@ class Picture(anywidget.AnyWidget):
         with LOCK:
             self._layout, self._zooms = None, {}
 
-    def show(self, view: View, settings: figure.Settings) -> str:
+    def show(self, view: View, settings: paper_figure.Settings) -> str:
         """Returns those of the settings' axes, "x" and "y", that have changed their meaning."""
         with drawing():
-            panel, look = figure.panel_of(view, settings), figure.look(view, settings)
+            panel, look = paper_figure.panel_of(view, settings), paper_figure.look(view, settings)
             changed = self._draw(view, [panel, look.get("xlog"), look.get("ylog")])
             self._zooms = {k: v for k, v in self._zooms.items() if k in view.panels and k != panel}
             for name, limits in self._zooms.items():
                 dress(self.canvas.axes[name], **limits)
             self.notes = dress(self.canvas.axes[panel], **look)
-            if self._shown and figure.panel_of(*self._shown) != panel:
+            if self._shown and paper_figure.panel_of(*self._shown) != panel:
                 changed |= {(panel, "x"), (panel, "y")}
             self._shown, self._serial = (view, settings), self._serial + 1
             zoomed = bool(self._zooms or {"xlim", "ylim"} & set(look))
@@ -111,8 +111,8 @@ class Picture(anywidget.AnyWidget):
                     axis = getattr(ax, f"{k}axis")
                     rounded = _rounded(np.sort(ends), has_dates(axis))
                     limits[k] = rounded[::-1] if axis.get_inverted() else rounded
-            if panel == figure.panel_of(*self._shown):
-                names = figure.blank("".join(limits), ("min", "max"))
+            if panel == paper_figure.panel_of(*self._shown):
+                names = paper_figure.blank("".join(limits), ("min", "max"))
                 return dict(zip(names, chain(*limits.values()), strict=True))
             self._zooms.setdefault(panel, {}).update({f"{k}lim": v for k, v in limits.items()})
             self.show(*self._shown)
@@ -196,12 +196,16 @@ class Picture(anywidget.AnyWidget):
         self._rested()
 
 
-def still(view: View, settings: figure.Settings, kind: str, density: float, legends: bool) -> bytes:
+def still(
+    view: View, settings: paper_figure.Settings, kind: str, density: float, legends: bool
+) -> bytes:
     """The picture on a new figure, in the page's own layout."""
     with drawing():
         canvas = Canvas(view.panels)
         canvas.draw(view.draw, legends)
-        dress(canvas.axes[figure.panel_of(view, settings)], **figure.look(view, settings))
+        dress(
+            canvas.axes[paper_figure.panel_of(view, settings)], **paper_figure.look(view, settings)
+        )
         return canvas.paint(density, kind)
 
 

@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from yorklab import plots
-from yorklab.dashboards.frame import Plot, Points, fitted
-from yorklab.dashboards.frame.rows import Selection
+from yorklab.dashboards.frame import Plot, Points
+from yorklab.dashboards.frame.table import phrases
+from yorklab.dashboards.frame.table.rows import Selection
 from yorklab.lines.methods import LABELS
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import attempt, options_for
@@ -65,7 +66,7 @@ class Part(Generic[F]):
 
     def call(self, method: str, data: str = "") -> str:
         """The code of one method's fit."""
-        how = fitted.keywords(**self.how(method))
+        how = phrases.keywords(**self.how(method))
         return f"yl.{self.function.__name__}(*columns, data={data or self.variable}, {how})"
 
     def status(self) -> pd.Series:
@@ -100,7 +101,7 @@ class Part(Generic[F]):
         rest: list[str] = [f"{', '.join(methods)}: {note}" for note, methods in said.items()]
         if "spine" in self.methods and {"scale", "scatter", "errors"} & set(self.options):
             rest += ["The spine fit takes the errors as stated: it is neither scaled nor widened."]
-        return [fitted.spelt(note, controls) for note in (*self.line.notes, *rest)]
+        return [phrases.spelt(note, controls) for note in (*self.line.notes, *rest)]
 
     def read_out(self, rows: pd.Index, columns: Sequence[str]) -> dict[str, ArrayLike]:
         """What the pointer says of these rows: their number, their label and the columns."""

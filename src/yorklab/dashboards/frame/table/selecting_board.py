@@ -8,11 +8,11 @@ import ipywidgets as w
 import pandas as pd
 
 from yorklab._base import Codes, Mask
-from yorklab.dashboards.frame.data import DataDashboard
-from yorklab.dashboards.frame.loading import spelt
-from yorklab.dashboards.frame.part import Part
-from yorklab.dashboards.frame.rows import Rows, parse_rows, write_rows
-from yorklab.dashboards.frame.sheet import Marks
+from yorklab.dashboards.frame.table.data_board import DataDashboard
+from yorklab.dashboards.frame.table.group_fits import Part
+from yorklab.dashboards.frame.table.loading import spelt
+from yorklab.dashboards.frame.table.preview import Marks
+from yorklab.dashboards.frame.table.rows import Rows, parse_rows, write_rows
 from yorklab.dashboards.frame.view import Result
 
 S = TypeVar("S", bound=Rows)

@@ -12,7 +12,7 @@ import traitlets
 
 from yorklab._base import Codes, Mask
 from yorklab.dashboards.frame.browser import static
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.source import Source
 
 PAGE = 50  # rows
 LONGEST = 80  # characters of a cell

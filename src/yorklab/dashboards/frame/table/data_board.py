@@ -9,12 +9,13 @@ import pandas as pd
 
 from yorklab import tables
 from yorklab._base import Codes
-from yorklab.dashboards.frame import links, markup
+from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.board import Dashboard, R, S
 from yorklab.dashboards.frame.controls import Changes, Mistake
-from yorklab.dashboards.frame.loading import Loader, spelt
-from yorklab.dashboards.frame.sheet import Marks, Sheet
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.export import links
+from yorklab.dashboards.frame.table.loading import Loader, spelt
+from yorklab.dashboards.frame.table.preview import Marks, Sheet
+from yorklab.dashboards.frame.table.source import Source
 
 
 class DataDashboard(Dashboard[S, R]):

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from yorklab._base import number
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import markup
-from yorklab.dashboards.frame.canvas import drawing
 from yorklab.dashboards.frame.form import Form
+from yorklab.dashboards.frame.picture.kept_figure import drawing
 from yorklab.dashboards.frame.view import Plot, View
 from yorklab.plots.dressing import position
 from yorklab.plots.paper import FORMATS, SIZES, paper, save

@@ -16,7 +16,7 @@ from yorklab import tables
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.browser import static
 from yorklab.dashboards.frame.controls import visible
-from yorklab.dashboards.frame.source import Source
+from yorklab.dashboards.frame.table.source import Source
 
 # The options of read_table that are menus, under their own names.
 READING: dict[str, list[tuple[str, object]]] = {

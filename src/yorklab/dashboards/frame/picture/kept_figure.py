@@ -23,8 +23,8 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from yorklab._base import Array, Mask, quiet
-from yorklab.dashboards.frame.renderer import KeptAxes, Renderer
-from yorklab.dashboards.frame.screen import size
+from yorklab.dashboards.frame.picture.renderer import KeptAxes, Renderer
+from yorklab.dashboards.frame.picture.sizing import size
 from yorklab.dashboards.frame.view import Draw, Panels
 
 DPI = 100

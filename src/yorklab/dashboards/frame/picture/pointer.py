@@ -9,13 +9,14 @@ from typing import Any, Generic, Literal, TypeVar
 import ipywidgets as w
 
 from yorklab._base import Array, Mask
-from yorklab.dashboards.frame import figure, markup
+from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.browser import Page
-from yorklab.dashboards.frame.canvas import LOCK, Canvas, drawing
-from yorklab.dashboards.frame.figure import Settings
+from yorklab.dashboards.frame.export import paper_figure
+from yorklab.dashboards.frame.export.paper_figure import Settings
 from yorklab.dashboards.frame.form import Form
-from yorklab.dashboards.frame.picture import Picture, still
-from yorklab.dashboards.frame.screen import Screen
+from yorklab.dashboards.frame.picture.kept_figure import LOCK, Canvas, drawing
+from yorklab.dashboards.frame.picture.sizing import Screen
+from yorklab.dashboards.frame.picture.widget import Picture, still
 from yorklab.dashboards.frame.view import Result, View
 
 S = TypeVar("S", bound=Settings)
@@ -33,7 +34,7 @@ class Pictured(Form[S], Generic[S, R]):
         self._picture = Picture(
             lambda event: self.attempt(partial(self._event, event)), self._preview
         )
-        self._html, self._editor = w.HTML(), figure.Editor(self)
+        self._html, self._editor = w.HTML(), paper_figure.Editor(self)
         self._fresh: set[str] = set()  # settings given since the page was last at rest
         self._moves = 0  # of handles, as the browser counts them
 
@@ -64,7 +65,7 @@ class Pictured(Form[S], Generic[S, R]):
             The file.
         """
         self._idle.wait()
-        return figure.export(self._viewed(), self.state, format)
+        return paper_figure.export(self._viewed(), self.state, format)
 
     def picture(
         self, format: Literal["jpeg", "png"] = "jpeg", density: float = 1, legends: bool = False
@@ -108,7 +109,7 @@ class Pictured(Form[S], Generic[S, R]):
         """The button that opens the figure's settings. Its files are named `stem`."""
 
         def save(kind: str) -> None:  # what is on view: to wait would keep Stop from working
-            self._page.save(f"{stem}.{kind}", figure.export(self._viewed(), self.state, kind))
+            self._page.save(f"{stem}.{kind}", paper_figure.export(self._viewed(), self.state, kind))
 
         def flip() -> None:
             self._editor.flip(save)
@@ -124,7 +125,7 @@ class Pictured(Form[S], Generic[S, R]):
             changed = self._paint(view)
             self.result, self.view = result, view
         # A label or limits must not outlive the quantity that they were given for.
-        stale = {k: v for k, v in figure.blank(changed).items() if k not in self._fresh}
+        stale = {k: v for k, v in paper_figure.blank(changed).items() if k not in self._fresh}
         if not stale.items() <= vars(self.state).items():
             self.update(**stale)
 
@@ -140,7 +141,7 @@ class Pictured(Form[S], Generic[S, R]):
 
     def _changed(self, changes: Mapping[str, object]) -> S:
         if changes.get("figure_panel", panel := self.state.figure_panel) != panel:
-            changes = figure.blank("xy") | {"figure_title": ""} | dict(changes)
+            changes = paper_figure.blank("xy") | {"figure_title": ""} | dict(changes)
         return super()._changed(changes)
 
     def _redraw(self, names: set[str]) -> bool:
@@ -179,7 +180,7 @@ class Pictured(Form[S], Generic[S, R]):
                     self.update(**limits)
             case {"event": "unzoom"}:
                 picture.forget()
-                self.update(**figure.blank("xy", ("min", "max")))
+                self.update(**paper_figure.blank("xy", ("min", "max")))
             case {"event": "grab", "name": name}:
                 self.grab(name)
             case {"event": "drag", "name": name, "panel": panel, "to": place, "move": move}:
