@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from yorklab import _lazy
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from yorklab import clumped as clumped
