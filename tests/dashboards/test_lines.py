@@ -43,6 +43,16 @@ def test_the_plot_shown_is_the_studys_first_trial():
     assert result.fits[0].intercept == pytest.approx(result.study.trials["source"].iloc[0])
 
 
+def test_the_curve_is_kept_while_only_the_range_moves():
+    board = yl.dashboards.keeling(n_trials=100)
+    before = board.wait().curve
+    board.update(dc=30.0)
+    assert all(a is b for a, b in zip(board.wait().curve, before, strict=True))
+    board.update(eps=0.3)
+    expected = yl.studies.mixing(0.3, 0.01, 1, n_points=20, n_trials=100)
+    assert board.wait().curve[0].trials.equals(expected.trials)
+
+
 @pytest.mark.parametrize("case", [3, 7, 14])
 def test_presets_are_wu_and_yus_cases(case):
     from yorklab.dashboards.pages.weighting import _presets

@@ -1,8 +1,8 @@
 """The Keeling dashboard's simulation: one plot, many plots, and the bias against Δc."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -128,15 +128,33 @@ class Simulated:
         title(curve, "Bias at other ranges; grey is ±0.1 ‰")
 
 
+@lru_cache(maxsize=4)
+def _kept_curve(jobs: tuple[tuple[Mixing, int], ...], seed: int) -> list[Study]:
+    """The studies of this curve, as far as they have been run. `compute` fills the list.
+
+    The curve has ranges of its own, so it stays the same while the slider for Δc moves.
+    """
+    return []
+
+
+def _trials(studies: Iterable[Study]) -> int:
+    return sum(study.n_trials for study in studies)
+
+
 def compute(state: State) -> Iterator[Simulated | None]:
     scenario = Mixing(state.eps, state.eta, state.dc, state.n_points, state.form, state.methods)
     fits = scenario.fits(state.seed)  # of the study's first trial
     few, quick = min(state.n_trials, CURVE_TRIALS), replace(scenario, limits=False)
-    curve = [(replace(quick, dc=dc), few) for dc in RANGES]
+    jobs = tuple((replace(quick, dc=dc), few) for dc in RANGES)
+    curve = _kept_curve(jobs, state.seed)
 
     def result(most: float, done: float, study: Study, *others: Study) -> Simulated:
-        return Simulated(state, fits, study, others, min(done, most))
+        if _trials(others) > _trials(curve):
+            curve[:] = others
+        return Simulated(state, fits, study, tuple(curve), min(done, most))
 
     # Checking each trial's limits would double the wait for the first picture, which needs none.
-    yield first(refine([(quick, state.n_trials), *curve], partial(result, 0.9), state.seed))
-    yield from refine([(scenario, state.n_trials), *curve], partial(result, 1), state.seed)
+    lacking = () if curve else jobs
+    yield first(refine([(quick, state.n_trials), *lacking], partial(result, 0.9), state.seed))
+    lacking = () if _trials(curve) == few * len(jobs) else jobs
+    yield from refine([(scenario, state.n_trials), *lacking], partial(result, 1), state.seed)
