@@ -8,8 +8,8 @@ import re
 import pandas as pd
 
 from yorklab._base import text
+from yorklab.tables.columns.analyses import LABELS
 from yorklab.tables.columns.names import stem
-from yorklab.tables.columns.quantities import LABELS
 from yorklab.tables.formats.workbooks import is_workbook
 from yorklab.tables.formats.workbooks.opening import open_book
 from yorklab.tables.source import TableSource, load

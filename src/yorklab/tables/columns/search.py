@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from yorklab._base import one_of
+from yorklab.tables.columns.analyses import ISOTOPES, LABELS
 from yorklab.tables.columns.correlation import has_remark, names_pair, pair_words
 from yorklab.tables.columns.names import affix, has_word, stem, words
-from yorklab.tables.columns.quantities import ISOTOPES, LABELS, QUANTITIES, by_name, by_word
+from yorklab.tables.columns.quantities import QUANTITIES, by_name, by_word
 from yorklab.tables.columns.survey import Survey
 from yorklab.tables.columns.uncertainty import SigmaKind, is_limit, lone_scale, sigma_kind
 from yorklab.tables.messages import quote, quoted
