@@ -1,7 +1,7 @@
 """The frame that all dashboards share: a form, its result and its link."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar
@@ -19,6 +19,7 @@ from yorklab.dashboards.frame.export import links, paper_figure, report
 from yorklab.dashboards.frame.export.lifeline import Lifeline
 from yorklab.dashboards.frame.picture.kept_figure import LOCK
 from yorklab.dashboards.frame.picture.pointer import Pictured, R, S
+from yorklab.dashboards.frame.remarks import Fold, Lines, Question, Remark, distinct
 from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.frame.view import Result
 from yorklab.dashboards.frame.worker import Job, Worker, first
@@ -88,11 +89,20 @@ class Dashboard(Pictured[S, R]):
         """The user's own table, if the page shows one."""
         return None
 
-    def cautions(self) -> list[str]:
-        """Sentences about the input that a report must carry."""
+    def questions(self) -> Sequence[Question]:
+        """What the user has yet to say. It is asked anew at each change and each result."""
+        return []
+
+    def remarks(self) -> Sequence[Remark | str]:
+        """What there is to say beside `View.remarks`, such as about the file. See `questions`."""
         return []
 
     # For programs and tests
+
+    def cautions(self) -> list[str]:
+        """The open questions and all remarks, which a report carries too."""
+        with self._lock:
+            return [remark.text for remark in distinct([*self.questions(), *self._all_remarks()])]
 
     def open_link(self, link: str, quietly: bool = False) -> None:
         """Take the settings of a link.
@@ -196,8 +206,10 @@ class Dashboard(Pictured[S, R]):
         button, question = report.controls(self, self._page.save)
         header = w.HBox([catalogue.heading(self.name), self._busy, *share, button])
         self.actions = self.row()  # for a page's buttons that depend on the result
-        above = question, self._notice, self._code, self._sentence, self._picture
-        self._results = w.VBox([*above, self.actions, self._html]).add_class("yl-results")
+        self._questions, self._fold = Lines(self).add_class("yl-questions"), Fold(self)
+        above = question, self._notice, self._questions, self._code, self._sentence
+        below = self.actions, self._fold, self._html
+        self._results = w.VBox([*above, self._picture, *below]).add_class("yl-results")
         left = w.VBox([*self.arrange(), self._editor]).add_class("yl-controls")
         body = w.HBox([left, self._results]).add_class("yl-body")
         self.children = [self._page, self._lifeline, header.add_class("yl-header"), body]
@@ -209,6 +221,19 @@ class Dashboard(Pictured[S, R]):
             self._show_code()
         else:
             self._restart()
+
+    def _sync(self) -> None:
+        super()._sync()
+        self._remark()
+
+    def _all_remarks(self) -> list[Remark]:
+        view = self.view
+        return distinct([*(view.remarks if view else ()), *self.remarks()])
+
+    def _remark(self) -> None:
+        with self._silently():
+            self._questions.show(self.questions())
+            self._fold.show(self._all_remarks(), urgent=self.result is None)
 
     def _restart(self) -> None:
         self._worker.submit(self._job())
@@ -223,6 +248,7 @@ class Dashboard(Pictured[S, R]):
         self._progress.value = view.progress
         visible(self._busy, view.progress < 1)
         self._results.remove_class("yl-stale")
+        self._remark()
         self.shown(result)
         self._show_code()
 
@@ -241,6 +267,7 @@ class Dashboard(Pictured[S, R]):
             self.complain(field, message)
         self._sentence.value = markup.notes([message], "error")
         with suppress(Exception):  # which may be the very one that is being shown
+            self._remark()
             self.shown(None)
         self._show_code()
 

@@ -8,6 +8,7 @@ from typing import Literal, Protocol
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from yorklab.dashboards.frame.remarks import Remark
 from yorklab.lines.result import LineFit
 from yorklab.mixing import MixingFit
 
@@ -119,11 +120,13 @@ class View:
     draw : callable
         Takes each panel's Axes by name, and whether legends are wanted.
     html : str
-        Tables and notes, built with `markup`.
+        Tables and captions, built with `markup`.
     progress : float
         The share of the work that is done.
     handles : sequence of Handle
         In the order that the Tab key takes.
+    remarks : sequence of Remark or str
+        Doubts about the result. They stand below it, folded, each with its remedies.
     """
 
     sentence: str
@@ -134,6 +137,7 @@ class View:
     html: str
     progress: float = 1.0
     handles: Sequence[Handle] = ()
+    remarks: Sequence[Remark | str] = ()
 
     @property
     def description(self) -> str:

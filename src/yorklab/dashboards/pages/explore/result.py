@@ -63,7 +63,7 @@ class ByHand:
             intercept = markup.estimate(one.intercept, one.intercept_se)
             rows.append([markup.method(one.method), *slope, intercept, f"{e @ e:,.1f}"])
         html = markup.table(["Line", "Slope", "Its 95% limits", "Intercept", "χ²"], rows)
-        html += markup.notes(best.notes, "warning") + markup.notes([_KEY])
+        html += markup.notes([_KEY])
         lines = partial(plots.adjustment, best, a, b, others=self.revealed)
         curve = partial(plots.chi2_curve, best, line=self.line)
 
@@ -80,7 +80,9 @@ class ByHand:
         }
         panels = {"points": (0, 0, 540, 430), "chi2": (540, 0, 370, 430)}
         points = {"points": Points(s.x, s.y, about)}
-        return View(sentence, panels, figures, points, draw, html, handles=self._handles())
+        return View(
+            sentence, panels, figures, points, draw, html, 1, self._handles(), remarks=best.notes
+        )
 
     def _handles(self) -> list[Handle]:
         s = self.state
