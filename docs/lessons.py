@@ -1,6 +1,7 @@
 """Run lessons and store their outputs: python docs/lessons.py [NOTEBOOK ...]
 
-The stored numbers are what nbval compares, so read the diff before you commit it.
+The stored numbers are what nbval compares, so read the diff before you commit it. The course's
+glossary is written again each time; give the one word "glossary" to do only that.
 """
 
 import subprocess
@@ -9,6 +10,10 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+
+from yorklab.glossary import TERMS
+
+NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
 
 # A static page cannot run a dashboard, so each is stored as its picture.
 STILLS = """
@@ -42,9 +47,21 @@ def refresh(path: Path) -> None:
     nbformat.write(notebook, path)
 
 
+def glossary() -> nbformat.NotebookNode:
+    """A cell for each term, so that a link to it scrolls there."""
+    texts = {"title": "# Glossary\n\nThe words and symbols of the course and the dashboards."}
+    for term in TERMS:
+        also = f"Also: {', '.join(term.also)}\n\n" if term.also else ""
+        texts[term.anchor] = f"## {term.name}\n\n{also}{term.meaning}"
+    cells = [nbformat.v4.new_markdown_cell(text, id=key) for key, text in texts.items()]
+    start = nbformat.read(NOTEBOOKS / "0-start.ipynb", 4)
+    return nbformat.v4.new_notebook(cells=cells, metadata=start.metadata)
+
+
 if __name__ == "__main__":
-    subprocess.run([sys.executable, "-m", "yorklab", "compile"], check=True)
-    lessons = sorted((Path(__file__).resolve().parent.parent / "notebooks").glob("*.ipynb"))
-    for lesson in map(Path, sys.argv[1:] or lessons):
-        refresh(lesson)
-        print(lesson.name)
+    nbformat.write(glossary(), NOTEBOOKS / "glossary.ipynb")
+    if sys.argv[1:] != ["glossary"]:
+        subprocess.run([sys.executable, "-m", "yorklab", "compile"], check=True)
+        for lesson in map(Path, sys.argv[1:] or sorted(NOTEBOOKS.glob("[0-9]*.ipynb"))):
+            refresh(lesson)
+            print(lesson.name)

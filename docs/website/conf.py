@@ -1,6 +1,7 @@
 """Sphinx's settings. The site shows the lessons' stored outputs, which nbval has checked."""
 
 import json
+import re
 
 from docutils import nodes
 from latex2mathml.converter import convert
@@ -55,8 +56,16 @@ def for_reading(app, name, source):
         notebook = json.loads(source[0])
         for cell in notebook["cells"]:
             tags = cell["metadata"].get("tags", [])
-            tags += ["remove-cell"] * ("exercise" in tags) + ["remove-input"] * ("solution" in tags)
+            if "exercise" in tags:
+                tags.append("remove-cell")
+            if "solution" in tags:
+                tags.append("remove-input")
         source[0] = json.dumps(notebook)
+
+
+def glossary_links(app, name, source):
+    """JupyterLab keeps the capitals of a heading in its anchor, and the site does not."""
+    source[0] = re.sub(r"glossary\.ipynb#[\w-]+", lambda link: link[0].lower(), source[0])
 
 
 def without_remote_images(app, tree):
@@ -69,5 +78,6 @@ def without_remote_images(app, tree):
 def setup(app):
     app.add_html_math_renderer("mathml", (mathml, None), (mathml, None))
     app.connect("source-read", for_reading)
+    app.connect("source-read", glossary_links)
     app.connect("doctree-read", without_remote_images)
     app.setup_extension("sphinx.ext.githubpages")  # or Pages drops the folders named _*

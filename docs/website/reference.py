@@ -52,7 +52,8 @@ def members(cls: type) -> list[str]:
 
 def entry(module: str, name: str, value: object) -> str:
     if inspect.isclass(value):
-        listed = f"   :members: {', '.join(members(value))}\n" * bool(members(value))
+        names = members(value)
+        listed = f"   :members: {', '.join(names)}\n" if names else ""
         return f".. autoclass:: {module}::{name}\n{listed}"
     if callable(value):
         return f".. autofunction:: {module}::{name}\n"
