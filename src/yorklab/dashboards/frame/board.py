@@ -53,7 +53,7 @@ class Dashboard(Pictured[S, R]):
 
     def __init__(self, link: str | None = None, **settings: object) -> None:
         self._worker = Worker(self._show, self._fail, self._rest)
-        super().__init__(Page(self._open), self._worker.idle)
+        super().__init__(Page(self._hear), self._worker.idle)
         self._location: dict[str, str] = {}
         self._lay_out()
         linked, problems = self._from_link(link or "")
@@ -295,10 +295,16 @@ class Dashboard(Pictured[S, R]):
     def _from_link(self, link: str) -> tuple[Changes, list[str]]:
         return links.parse(self.State(), link)
 
-    def _open(self, event: dict[str, str]) -> None:
+    def _hear(self, event: dict[str, Any]) -> None:
+        match event:
+            case {"event": "open", "page": str(page), "server": str(server)}:
+                self._open(page, server)
+            case {"event": "typed", "slider": key, "text": str(text)} if key in self._readouts:
+                self._readouts[key](text)
+
+    def _open(self, page: str, server: str) -> None:
         # The browser, not the server, hands over the address: a preheated kernel never sees it.
-        page, fresh = str(event["page"]), not self._location
-        self._location = {"page": page, "server": str(event["server"])}
+        fresh, self._location = not self._location, {"page": page, "server": server}
         if fresh and links.is_own_page(self.name, page):
             self.open_link(page)
         for widget in self._sentence, self._html, self._busy.layout:

@@ -12,9 +12,11 @@ import numpy as np
 import traitlets
 
 from yorklab._base import number, one_of, whole
+from yorklab.dashboards.frame.typed import NumberBox, typed
 
 T = TypeVar("T")
 N = TypeVar("N", int, float)
+B = TypeVar("B", float, float | None)
 Changes = dict[str, Any]  # settings by name
 When = Callable[[Any], object]  # of a page's own state
 
@@ -155,10 +157,20 @@ class Ladder(w.SelectionSlider):
             self.options = [(f"{n:,}", n) for n in sorted(rungs | {value})]
 
 
-def box(default: float, label: str, low: float, high: float, **options: Unpack[Options]) -> float:
-    """A number to be typed."""
-    make = partial(w.FloatText, default, description=label)
-    return setting(default, label, bounded(label, low, high, False), make, **options)
+def box(default: B, label: str, low: float, high: float, **options: Unpack[Options]) -> B:
+    """A number to be typed. If `default` is None the box may be left empty, which gives None."""
+    within = bounded(label, low, high, False)
+
+    def clean(value: object) -> float | None:
+        if value is not None:
+            return within(typed(value) if isinstance(value, str) else value)
+        if default is not None:
+            raise ValueError(f"{label} needs a number")
+        return None
+
+    hint = "not given" if default is None else ""
+    make = partial(NumberBox, default, description=label, placeholder=hint, continuous_update=False)
+    return setting(default, label, clean, make, **options)
 
 
 def choice(

@@ -10,6 +10,7 @@ import ipywidgets as w
 
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.controls import Changes, Ladder, Menu, controls_of, visible
+from yorklab.dashboards.frame.typed import typed
 
 S = TypeVar("S")
 
@@ -25,6 +26,7 @@ class Form(w.VBox, Generic[S]):
         self._lock, self._syncing = threading.RLock(), False
         self._followers: list[Callable[[S], object]] = []
         self._messages: dict[str, w.HTML] = {}
+        self._readouts: dict[str, Callable[[str], None]] = {}  # by the class of their slider
         self._notice = w.HTML()  # for messages that belong to no control
         self._specs = controls_of(self.State)
         self.controls: dict[str, w.Widget] = {}
@@ -87,7 +89,14 @@ class Form(w.VBox, Generic[S]):
                 if not self._syncing:
                     self.attempt(lambda: apply(event["new"]), field)
 
+        def enter(text: str) -> None:
+            widget.value = typed(text, whole=isinstance(widget.value, int))
+
         widget.observe(react, "value")
+        if isinstance(widget, w.IntSlider | w.FloatSlider | w.FloatLogSlider):
+            # The browser would stop reading at a comma, so `page.js` sends the text to `enter`.
+            widget.add_class(key := f"yl-typed-{len(self._readouts)}")
+            self._readouts[key] = lambda text: self.attempt(partial(enter, text), field)
         return widget
 
     def attempt(self, action: Callable[[], object], field: str = "") -> None:

@@ -44,10 +44,12 @@ def table(header: Sequence[object], rows: Sequence[Sequence[object]], total: int
         "<tr>" + "".join(f"<td>{_cell(value)}</td>" for value in row) + "</tr>"
         for row in rows[:MAX_ROWS]
     )
-    total = max(total, len(rows))
-    more = [f"The first {MAX_ROWS} of {total:,} rows; the download has all."] * (total > MAX_ROWS)
-    noted = " yl-noted" * (list(header[-1:]) == ["Note"])
-    return f'<div class="yl-table{noted}"><table><tr>{head}</tr>{body}</table></div>{notes(more)}'
+    kind = "yl-table yl-noted" if list(header[-1:]) == ["Note"] else "yl-table"
+    scrolls = 'tabindex="0" role="group" aria-label="Table"'  # so that keys can scroll it
+    html = f'<div class="{kind}" {scrolls}><table><tr>{head}</tr>{body}</table></div>'
+    if (total := max(total, len(rows))) > MAX_ROWS:
+        html += notes([f"The first {MAX_ROWS} of {total:,} rows; the download has all."])
+    return html
 
 
 def by_method(

@@ -30,12 +30,15 @@ class Points:
         The lines of the read-out: a number, date or text for each point.
     action : str
         A verb, such as "mask", if a click or a box is to call `Dashboard.pick`.
+    verbs : array_like of str, optional
+        What a click would do to each point, where that is not always `action`: "unmask", say.
     """
 
     x: ArrayLike
     y: ArrayLike
     about: Mapping[str, ArrayLike]
     action: str = ""
+    verbs: ArrayLike | None = None
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.form import Form
 from yorklab.dashboards.frame.picture.kept_figure import drawing
+from yorklab.dashboards.frame.typed import typed
 from yorklab.dashboards.frame.view import Plot, View
 from yorklab.plots.dressing import position
 from yorklab.plots.paper import FORMATS, SIZES, paper, save
@@ -36,6 +37,8 @@ def _limit(label: str) -> str:
         if not isinstance(value, str):
             value = "" if value is None else repr(number(label, value))
         text = value.strip().replace("−", "-")
+        if "," in text:
+            text = repr(typed(text))
         if (limit := _value(text)) is not None:
             position(limit)
         return text

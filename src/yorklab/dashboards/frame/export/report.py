@@ -82,7 +82,7 @@ def _settings(state: object) -> str:
     rows = [
         [control.label, name, ", ".join(map(str, value)) if isinstance(value, tuple) else value]
         for name, control in controls_of(state).items()
-        if (value := getattr(state, name)) not in ("", ())
+        if (value := getattr(state, name)) not in ("", (), None)
         and (control.when is None or control.when(state))
         and not (name.startswith("figure_") and value == getattr(type(state), name))
     ]

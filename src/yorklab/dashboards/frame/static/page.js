@@ -19,6 +19,27 @@ function stepByKey(event) {
   slider.set(step * (Math.round(slider.get(true) / step) + way));
 }
 
+// What is typed beside a slider goes to the kernel as text: ipywidgets would read 0,9 as 0.
+function watchReadouts(model, el, signal) {
+  let before = null; // what the read-out showed, while it is being edited
+  function intercept(event) {
+    const { target, type, key } = event;
+    const slider = target.isContentEditable && target.closest(".widget-slider");
+    const name = slider && [...slider.classList].find((name) => name.startsWith("yl-typed-"));
+    if (!name || slider.closest(".yorklab") !== el.closest(".yorklab")) return;
+    if (type === "beforeinput") return (before ??= target.textContent);
+    if (type === "keydown" && key !== "Enter") return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (before === null) return;
+    model.send({ event: "typed", slider: name, text: target.textContent });
+    [target.textContent, before] = [before, null];
+  }
+  for (const type of ["beforeinput", "keydown", "blur", "focusout"]) {
+    document.addEventListener(type, intercept, { capture: true, signal });
+  }
+}
+
 function render({ model, el }) {
   const removed = new AbortController();
   const receive = (message, buffers) => {
@@ -32,6 +53,7 @@ function render({ model, el }) {
   };
   model.on("msg:custom", receive);
   document.addEventListener("keydown", stepByKey, { capture: true, signal: removed.signal });
+  watchReadouts(model, el, removed.signal);
   // A slider's handle has no name of its own for screen readers.
   document.addEventListener("focusin", ({ target }) => {
     const slider = target.closest?.(".yorklab .widget-slider");

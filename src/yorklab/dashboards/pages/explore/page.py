@@ -35,7 +35,7 @@ class Explore(Dashboard[state.State, ByHand | Repeated]):
         simulated = w.HTML(markup.notes(["All but Pearson–York are simulated."]))
         return [
             self.section("", "view", self.presets("Points", PRESETS), simulated),
-            self.section("", self.controls["point"], *self.sliders.values()),
+            self.section("", "point", *self.sliders.values()),
             self.section("", "reveal", "methods"),
             self.row(best, noise, self.figure_button("explore")),
         ]
@@ -83,7 +83,7 @@ class Explore(Dashboard[state.State, ByHand | Repeated]):
             return {} if echo else self._with(column, round(value, 2), self._rows())
 
         self.follow(show)
-        return self.listen(slider, changes)
+        return self.listen(slider, changes, "point")
 
     def _snap(self) -> None:
         """Onto York's line, with the handles as far apart as the window allows."""
