@@ -40,7 +40,7 @@ def test_exercises_have_a_hint_a_cell_and_a_folded_solution_that_passes_its_chec
 
 def test_the_start_page_leads_to_every_lesson():
     start = nbformat.read(ROOT / "notebooks" / lab.START, 4).cells[0].source
-    assert set(re.findall(r"\]\((.*?)\)", start)) == set(LESSONS)
+    assert set(re.findall(r"\]\((.*?)\)", start)) == {*LESSONS, "glossary.ipynb"}
 
 
 @pytest.mark.parametrize(
