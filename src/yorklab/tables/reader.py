@@ -1,18 +1,24 @@
 """One reader for every file, upload and paste."""
 
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
 import pandas as pd
 
 from yorklab import _base
 from yorklab.tables.formats import read_file
+from yorklab.tables.joining import join_tables
 from yorklab.tables.options import Missing, Options
 from yorklab.tables.review import handle_repeats, note_codes, note_subtotals
-from yorklab.tables.source import TableSource
+from yorklab.tables.source import MissingFile, TableSource
 
 _MOST_NOTES = 20
 
 
 def read_table(
-    source: TableSource,
+    source: TableSource | Sequence[TableSource],
     *,
     sheet: str | int | None = None,
     sep: str | None = None,
@@ -32,8 +38,8 @@ def read_table(
 
     Parameters
     ----------
-    source : path, bytes or open file
-        Never a web address.
+    source : path, bytes or open file, or a list of them
+        Never a web address. The rows of several files follow one another, as in `join_tables`.
     sheet : str or int, optional
         A workbook's sheet, or one of several tables in a file, by name or by position from 0.
     sep : {",", ";", "\\t", " ", "|", ":"}, optional
@@ -76,14 +82,37 @@ def read_table(
     """
     options = Options(sheet, sep, decimal, thousands, encoding, dayfirst, header)
     options.check(missing)
+    if isinstance(source, list | tuple):
+        table = _read_several(source, options, drop_repeats)
+    else:
+        table = _read_one(cast(TableSource, source), options, drop_repeats)
+    notes = table.attrs["notes"]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"There are {len(notes) - _MOST_NOTES:,} more notes like these."]
+    _base.warn(notes if warn else ())
+    return table
+
+
+def _read_several(
+    sources: Sequence[TableSource], options: Options, drop_repeats: bool
+) -> pd.DataFrame:
+    tables: dict[str, pd.DataFrame] = {}
+    for number, source in enumerate(sources, 1):
+        name = os.fsdecode(source) if isinstance(source, str | os.PathLike) else f"file {number}"
+        name = f"{name} (file {number})" if name in tables else name
+        try:
+            tables[name] = _read_one(source, replace(options, notes=[], sheets=[]), drop_repeats)
+        except MissingFile:
+            raise
+        except ValueError as error:
+            raise ValueError(f"In {name!r}: {error}") from None
+    return join_tables(tables)
+
+
+def _read_one(source: TableSource, options: Options, drop_repeats: bool) -> pd.DataFrame:
     table = read_file(source, options)
     note_codes(table, options.notes)
     note_subtotals(table, options.notes)
     table = handle_repeats(table, drop_repeats, options.notes)
-
-    notes = options.notes[:_MOST_NOTES]
-    if more := len(options.notes) - len(notes):
-        notes.append(f"There are {more:,} more notes like these.")
-    table.attrs = {"units": {}} | table.attrs | {"notes": notes}
-    _base.warn(notes if warn else ())
+    table.attrs = {"units": {}} | table.attrs | {"notes": options.notes}
     return table

@@ -22,6 +22,11 @@ def is_correlation(name: str) -> bool:
     return bool(sure or not pair or (found[0] and (pair[1:] or _AXES.fullmatch(pair[0]))))
 
 
+def is_bare(name: str) -> bool:
+    """Whether a correlation's name is no more than "R", which may mean much else."""
+    return words(name) == ("r",)
+
+
 def pair_words(name: str) -> list[str]:
     """The words with which a correlation names its two measurements."""
     parts = [

@@ -35,6 +35,9 @@ AFFIX = re.compile(
 )
 _OF_SPREAD = re.compile(rf"{MARK.pattern}|{QUALIFIER}|{OPEN}|k?[123]|{_LEVEL}|u")
 
+#: The words of a count of readings: N, NEON's numSamp, ICOS's NbPoints.
+COUNT = re.compile(r"(n|nb|num|number)?(counts?|points?|samp|samples|values|obs|readings)?")
+
 _UNIT = r"pp[mbt]v?|permill?e?|per|mill?e?|[unm]?gc?|[unm]?mol|m3|vpdb|pdb"
 _FILLER = re.compile(rf"mean|avg|average|value|val|{_UNIT}")
 PER_VOLUME = re.compile(
@@ -95,6 +98,16 @@ def subject(name: str) -> tuple[str, ...]:
 
 def has_word(name: str, *wanted: str) -> bool:
     return any(word in wanted for word in words(name))
+
+
+def is_filler(word: str) -> bool:
+    """Whether a word is a unit, or says as little as "mean" does."""
+    return bool(_FILLER.fullmatch(word))
+
+
+def is_nameless(name: str) -> bool:
+    """Whether the reader had to make the name up."""
+    return bool(re.fullmatch(r"column \d+", name))
 
 
 def is_label(name: str) -> bool:

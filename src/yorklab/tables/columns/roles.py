@@ -4,8 +4,20 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from yorklab._base import warn
-from yorklab.tables.columns.search import Guess, Search
+from yorklab._base import one_of, warn
+from yorklab.tables.columns import analyses, axes, errors, mixtures
+from yorklab.tables.columns.analyses import ISOTOPES, LABELS
+from yorklab.tables.columns.choices import Choices, Guess, Question
+from yorklab.tables.columns.contents import unreadable
+from yorklab.tables.columns.errors import COUNTS, ERRORS
+from yorklab.tables.columns.names import has_word, is_uncertainty, stem
+from yorklab.tables.messages import quote
+from yorklab.tables.text.dates import has_clock
+
+ROLES = (
+    *("c", "delta", "ec", "oc", "x", "y", "r", *ERRORS, "time", *LABELS, *ISOTOPES),
+    *(*COUNTS, "c_background", "delta_background"),
+)
 
 
 def guess_columns(
@@ -32,7 +44,7 @@ def guess_columns(
     >>> print(*guess.doubts)
     x = 'old' and y = 'new': this is only a guess, from the order of the columns.
     """
-    return Search(table, roles, given, weights_apart=False).run()
+    return _guess(table, roles, given, weights_apart=False)
 
 
 def find_columns(
@@ -65,6 +77,109 @@ def find_columns(
     >>> yl.tables.find_columns(table, ["x", "sx", "y", "sy"])
     {'x': 'ECf_Val', 'sx': 'ECf_Unc', 'y': 'OCf_Val'}
     """
-    guess = Search(table, roles, given, weights_apart=True).run()
+    guess = _guess(table, roles, given, weights_apart=True)
     warn(guess.doubts)
     return guess.columns
+
+
+def _guess(
+    table: pd.DataFrame,
+    roles: Iterable[str],
+    given: Mapping[str, str | None] | None,
+    weights_apart: bool,
+) -> Guess:
+    asked = [roles] if isinstance(roles, str) else list(roles)
+    said = {role: name for role, name in (given or {}).items() if name is not None}
+    named = {role: name for role, name in said.items() if name != "" or name in table}
+    for role in [*asked, *said]:
+        one_of("role", role, ROLES)
+    for role, name in named.items():
+        if name not in table.columns:
+            raise ValueError(f"The table has no column {name!r} to use as {role}")
+    choices = Choices(table, asked, named, empty=said.keys() - named.keys())
+    _hand_out(choices, weights_apart)
+
+    found = {role: choices.found[role] for role in asked if role in choices.found}
+    faults = {role: unreadable(table, name) for role, name in found.items() if role not in LABELS}
+    if found.get("time") in choices.given.values() and found.get("time") not in choices.unread:
+        faults.pop("time", None)  # times may be given as text
+    faults = {role: why for role, why in faults.items() if why}
+    columns = {role: name for role, name in found.items() if role not in faults}
+    texts = (doubt.text if isinstance(doubt, Question) else doubt for doubt in choices.doubts)
+    return Guess(
+        columns=columns,
+        kinds={role: kind for role, kind in choices.kinds.items() if role in columns},
+        doubts=tuple(dict.fromkeys([*faults.values(), *texts])),
+        candidates=tuple(choices.candidates),
+        unclear=choices.unclear,
+        questions=tuple(doubt for doubt in choices.doubts if isinstance(doubt, Question)),
+        remarks=tuple(dict.fromkeys(doubt for doubt in choices.doubts if isinstance(doubt, str))),
+        unreadable=faults,
+    )
+
+
+def _hand_out(choices: Choices, weights_apart: bool) -> None:
+    """The measurements first, and then what belongs to them."""
+    wanted = {*choices.asked, *(ERRORS[role] for role in choices.asked if role in ERRORS)}
+    for role in (*LABELS, *ISOTOPES):
+        if role in wanted:
+            _choose_for_analyses(choices, role)
+    if wanted & {"c", "delta"}:
+        mixtures.choose_mixture(choices)
+    if "c_background" in wanted:
+        mixtures.offer_background(choices)
+    for role, other in ("ec", "oc"), ("oc", "ec"):
+        if role in wanted:
+            axes.choose_carbon(choices, role, role, str(choices.found.get(other, "")))
+    if wanted & {"x", "y", "r"}:
+        axes.choose_axes(choices)
+    _note_different_tables(choices)
+    for role, measured in ERRORS.items():
+        if role in wanted and measured in choices.found:
+            errors.choose_uncertainty(choices, role, weights_apart)
+    if "r" in wanted and {"x", "y"} <= choices.found.keys():
+        errors.choose_correlation(choices)
+    if "time" in wanted:
+        _choose_time(choices)
+    errors.offer_counts(choices)
+    errors.review_uncertainties(choices)
+
+
+def _choose_for_analyses(choices: Choices, role: str) -> None:
+    def usable(name: str) -> bool:
+        """An empty column is no candidate, and what often repeats is no UID."""
+        column = choices.columns[name]
+        if role == "UID" and stem(name) != "uid":
+            return column.nunique() > column.count() / 2
+        return column.count() > 0 and (role in LABELS or not is_uncertainty(name))
+
+    names = list(filter(usable, choices.free(analyses.candidates(role, choices.order))))
+    if choices.take(role, names) and names[1:]:
+        choices.doubts.append(Question.among(role, names))
+
+
+def _choose_time(choices: Choices) -> None:
+    """Times of the measurements' own table: with a clock before bare days, starts before ends."""
+    measured = choices.found.get("delta", choices.found.get("y", ""))
+
+    def demerits(name: str) -> tuple[bool, ...]:
+        clock = has_clock(choices.columns[name])
+        return choices.apart(name, measured), not clock, has_word(name, "end", "stop")
+
+    dates = [name for name, column in choices.columns.items() if column.dtype.kind == "M"]
+    dates.sort(key=demerits)
+    unread = [name for name in choices.unread if name in choices.text]
+    best = [name for name in dates if demerits(name) == demerits(dates[0])]
+    choices.take_best("time", best or [name for name in unread if name not in choices.numeric])
+
+
+def _note_different_tables(choices: Choices) -> None:
+    for roles in ("x", "y"), ("c", "delta"):
+        one, other = (choices.found.get(role, "") for role in roles)
+        if choices.apart(one, other):
+            first, second = (choices.columns[choices.blocks[name]] for name in (one, other))
+            if not first.equals(second):
+                choices.doubts.append(
+                    f"{quote(one)} and {quote(other)} seem to belong to two tables that stand "
+                    "side by side. Check that each row holds one and the same sample in both."
+                )

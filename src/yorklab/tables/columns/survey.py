@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from yorklab.tables.columns import names
+from yorklab.tables.columns.contents import holds_dressed_numbers
 from yorklab.tables.columns.correlation import is_correlation
 from yorklab.tables.columns.names import affix, core, is_uncertainty, stem, words
 
@@ -23,6 +24,13 @@ def _is_sign(column: pd.Series) -> bool:
     return bool(cells) and cells <= {"±", "+/-", "+-", "+/−"}
 
 
+def _has_own_error(name: str, marked: list[str], every: list[str]) -> bool:
+    """Whether a column is a measurement despite its name: StdCorr_Sr beside StdCorr_Sr_2SE."""
+    own = stem(name)
+    has_error = any(own in stem(other) and affix(other, name) for other in marked)
+    return has_error and bool(names.subject(name)) and not any(affix(name, n) for n in every)
+
+
 class Survey:
     """The columns of a table that hold numbers, or would if the reader had been told how."""
 
@@ -30,14 +38,10 @@ class Survey:
         self.columns = {name: column for name, column in table.items() if isinstance(name, str)}
         self.order = list(self.columns)
         self.units = table.attrs.get("units", {})
-        unread = table.attrs.get("unread", {})
-        self.unread = {name: why for name, why in unread.items() if name in self.columns}
-        self.numeric = [
-            name
-            for name, column in self.columns.items()
-            if (column.dtype.kind in "fiu" and column.notna().any())
-            or "decimal=" in self.unread.get(name, "")
-        ]
+        self.unread = table.attrs.get("unread", {})
+        #: The columns that hold neither numbers nor times, if only because they are empty.
+        self.text = [n for n, c in self.columns.items() if c.dtype.kind == "O" or not c.count()]
+        self.numeric = [name for name in self.order if self._is_numeric(name)]
         self.correlations = [
             n for n in self.numeric if is_correlation(n) and not self.numbers(n).abs().median() > 1
         ]
@@ -47,33 +51,82 @@ class Survey:
             for before, sign, after in zip(self.order, self.order[1:], self.order[2:], strict=False)
             if _is_sign(self.columns[sign]) and before in others and after in others
         }
-        self.spreads = [name for name in others if is_uncertainty(name) or name in self.signed]
+        marked = [name for name in others if is_uncertainty(name) or name in self.signed]
+        self.spreads = [name for name in marked if not _has_own_error(name, marked, others)]
         self.values = [name for name in others if name not in self.spreads]
+
+    def _is_numeric(self, name: str) -> bool:
+        column = self.columns[name]
+        if name not in self.text:
+            return column.dtype.kind in "fiu"
+        dressed = holds_dressed_numbers(column) and not names.is_label(name)
+        return dressed or "decimal=" in self.unread.get(name, "")
+
+    @cached_property
+    def blocks(self) -> dict[str, str]:
+        """For each column, the first of its table, where several tables stand side by side.
+
+        A new one starts where the first heading comes again, or times do after measurements.
+        """
+        blocks: dict[str, str] = {}
+        start, timed, measured = "", False, False
+        for name, column in self.columns.items():
+            is_time = column.dtype.kind == "M"
+            again = words(name) == words(self.order[0]) and name not in self.spreads
+            if not start or again or (is_time and timed and measured):
+                start, timed, measured = name, False, False
+            blocks[name] = start
+            timed = timed or is_time
+            measured = measured or (timed and name in self.values and not names.is_time(name))
+        return blocks
+
+    def apart(self, name: str, other: str) -> bool:
+        """Whether two columns belong to different tables that stand side by side."""
+        both = name in self.blocks and other in self.blocks
+        return both and self.blocks[name] != self.blocks[other]
+
+    def after(self, name: str, step: int) -> list[str]:
+        """The column so many places after this one, if there is one."""
+        return self.order[self.order.index(name) + step :][:1] if name in self.columns else []
 
     def with_unit(self, name: str) -> str:
         unit = self.units.get(name, "")
         return str(name) if unit in str(name) else f"{name} ({unit})"
 
     def numbers(self, name: str) -> pd.Series:
-        return pd.Series([], dtype=float) if name in self.unread else self.columns[name].dropna()
+        """A column's numbers; none if it holds anything else."""
+        column = self.columns.get(name)
+        if column is None or column.dtype.kind not in "fiu":
+            return pd.Series([], dtype=float)
+        return column.dropna().astype(float) if column.hasnans else column
 
     @cached_property
     def owners(self) -> dict[str, str]:
         """The measurement to which each uncertainty belongs; "" where that is not known."""
-        stems = {stem(name): name for name in reversed(self.values)}
+        tables: dict[str, list[str]] = {start: [] for start in self.blocks.values()}
+        for name in self.values:
+            tables[self.blocks[name]].append(name)
         owners = {}
         for name in self.spreads + self.values:
-            whole = stem(name)
-            found = [part for part in stems if part in whole and affix(name, stems[part])]
-            if name in self.signed:
-                owners[name] = self.signed[name]
-            elif found:  # of several with that name, the nearest before it
-                part = max(found, key=len)
-                before = [n for n in self._before(name) if stem(n) == part]
-                owners[name] = before[-1] if before else stems[part]
-            elif is_uncertainty(name):
-                owners[name] = self._described(name) if names.subject(name) else self._beside(name)
+            owner = self._owner(name, tables[self.blocks[name]])
+            if name in self.spreads:
+                owners[name] = owner or self._owner(name, self.values)
+            elif owner:
+                owners[name] = owner
         return owners
+
+    def _owner(self, name: str, values: list[str]) -> str:
+        if name in self.signed:
+            return self.signed[name]
+        whole = stem(name)
+        if found := [other for other in values if stem(other) in whole and affix(name, other)]:
+            longest = max(map(stem, found), key=len)
+            found = [other for other in found if stem(other) == longest]
+            before = [other for other in self._before(name) if other in found]
+            return before[-1] if before else found[0]  # of several so named, the nearest
+        if name not in self.spreads:
+            return ""
+        return self._described(name, values) if names.subject(name) else self._beside(name)
 
     def owned_by(self, *owners: str) -> list[str]:
         return [name for name, owner in self.owners.items() if owner in owners]
@@ -83,10 +136,10 @@ class Survey:
         at = self.order.index(name)
         return [other for other in self.order[max(at - 20, 0) : at] if other in self.values]
 
-    def _described(self, name: str) -> str:
+    def _described(self, name: str, values: list[str]) -> str:
         """The measurement that an uncertainty names in part, as d18O_error does d18O_gas."""
         part = " ".join(["", *names.subject(name), ""])
-        texts = {other: " ".join(["", *core(other), ""]) for other in self.values}
+        texts = {other: " ".join(["", *core(other), ""]) for other in values}
         found = [other for other, text in texts.items() if part in text and self.rank(other) < 2]
         found = [other for other in found if texts[other].startswith(part)] or found
         if len(found) > 1:

@@ -154,7 +154,9 @@ def lone_scale(name: str, measured: str) -> str:
     return next((u for u in units if not re.search(_USUALLY_IN[u[:2]], names.stem(measured))), "")
 
 
-def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array:
+def to_sigma(
+    values: ArrayLike, kind: str, of: ArrayLike | None = None, n: ArrayLike | None = None
+) -> Array:
     """Uncertainties of any kind as absolute 1σ.
 
     Parameters
@@ -165,6 +167,9 @@ def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array
         One of `SIGMA_KINDS`, or another multiple of σ such as "3σ" or "1.96σ %". A weight is 1/σ².
     of : array or number, optional
         The measurements, needed for percentages.
+    n : array or number, optional
+        How many readings each measurement is the mean of, if `values` give the scatter of single
+        readings. The result is divided by √n, and is missing where n is 0.
 
     Returns
     -------
@@ -175,7 +180,24 @@ def to_sigma(values: ArrayLike, kind: str, of: ArrayLike | None = None) -> Array
     >>> from yorklab.tables import to_sigma
     >>> to_sigma([4, 10], "2σ %", of=[50, 200])
     array([ 1., 10.])
+    >>> to_sigma([4, 9], "variance", n=100)
+    array([0.2, 0.3])
     """
+    sigma = _absolute(values, kind, of)
+    if n is None:
+        return sigma
+    counts = _floats(n, "The counts of readings")
+    if counts.ndim and sigma.ndim and counts.shape != sigma.shape:
+        raise ValueError(f"There are {sigma.size} uncertainties for {counts.size} counts")
+    if (bad := np.flatnonzero((counts < 1) & (counts != 0))).size:
+        raise ValueError(
+            f"A count of readings must be at least 1, but row {bad[0] + 1} has "
+            f"{counts.flat[bad[0]]:g}"
+        )
+    return sigma / np.sqrt(np.where(counts == 0, np.nan, counts))
+
+
+def _absolute(values: ArrayLike, kind: str, of: ArrayLike | None) -> Array:
     if not (multiple := re.fullmatch(r"([1-9](?:\.\d+)?)σ( %)?", str(kind))):
         one_of("kind", kind, SIGMA_KINDS)
     given = _floats(values, "The uncertainties")

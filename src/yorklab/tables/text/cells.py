@@ -14,6 +14,9 @@ MISSING = frozenset(["", *(f(word) for word in _MISSING for f in (str, str.lower
 #: Outside the range of detection. These are reported, since leaving them out can bias a fit.
 CENSORED = re.compile(r"[<>≤≥][^<>]{1,20}|b\.?d\.?l?\.?|n\.?d\.?|l\.?o\.?[dq]\.?", re.IGNORECASE)
 
+#: A number with something added, as in (1.5), <0.1 and 4.2 ppm.
+DRESSED = re.compile(r"[(<>~≈]? ?[-−+]?\d[\d.,]*[.,]\d+([ (±)*][^,;]{0,20})?")
+
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 CLOCK = re.compile(r"(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)\s?(?P<half>[ap]m)?", re.I)
 DATE = re.compile(

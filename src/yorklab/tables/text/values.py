@@ -15,6 +15,7 @@ from yorklab.tables.text.cells import (
     CENSORED,
     CLOCK,
     DATE,
+    DRESSED,
     DURATION,
     MISSING,
     PAIR,
@@ -26,8 +27,6 @@ from yorklab.tables.text.cells import (
 from yorklab.tables.text.dates import Dates, has_clock, read_clocks, read_dates
 from yorklab.tables.text.pairs import sigma_of
 
-# Numbers with something added, as in (1.5), <0.1 and 4.2 ppm.
-_DRESSED = re.compile(r"[(<>~≈]? ?[-−+]?\d[\d.,]*[.,]\d+([ (±)*][^,;]{0,20})?")
 _TRUTH = {"True": True, "TRUE": True, "False": False, "FALSE": False}
 
 
@@ -80,7 +79,7 @@ class Converter:
                 with self.attempt(j):
                     values = self.numbers(j, names[j], cells)
                     done |= {} if values is None else {j: values}
-            dressed = [cell for cell in sample if _DRESSED.fullmatch(cell)]
+            dressed = [cell for cell in sample if DRESSED.fullmatch(cell)]
             if j not in {*done, *dated, *self.unread} and len(dressed) > len(sample) / 2:
                 self.options.notes.append(
                     f"Column {quote(names[j])} was kept as text: {quote(dressed[0])} in "
