@@ -11,7 +11,9 @@ from collections.abc import Callable, Iterable, Sequence
 from yorklab._base import listing
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_LITERAL = rf"True|False|-?\d+(?:\.\d+)?(?:e[-+]\d+)?|{_QUOTED}|[(\[{{][^()\[\]{{}}]*[)\]}}]"
+_ITEM = rf"""(?:{_QUOTED}|[^()\[\]{{}}'"])"""
+_COLLECTION = rf"[(\[{{](?:{_ITEM}|\[{_ITEM}*\])*[)\]}}]"  # which may hold lists
+_LITERAL = rf"True|False|-?\d+(?:\.\d+)?(?:e[-+]\d+)?|{_QUOTED}|{_COLLECTION}"
 _MENTION = re.compile(
     rf"(?<!\w)(?:{_QUOTED})|(?P<verb>\b[Pp]ass )?(?<![\w-])(?P<name>[a-z_]+)"
     rf"(?:=(?P<value>{_LITERAL})?(?!\w)|(?= must be ))"
@@ -68,6 +70,5 @@ def quoted(names: Iterable[object]) -> str:
 
 def lines_at(indices: Sequence[int]) -> str:
     """Lines, given by their index, as a text editor numbers them."""
-    return (
-        f"line{'s' * (len(indices) > 1)} {listing([i + 1 for i in indices[:3]], 3, len(indices))}"
-    )
+    noun = "lines" if len(indices) > 1 else "line"
+    return f"{noun} {listing([i + 1 for i in indices[:3]], 3, len(indices))}"

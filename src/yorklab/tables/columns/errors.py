@@ -224,7 +224,11 @@ def _unnamed_uncertainties(choices: Choices, roles: list[str]) -> dict[str, str]
     def at(step: int) -> dict[str, str]:
         offer: dict[str, str] = {}
         for role, of in measured.items():
-            namesakes = [name for name in choices.values if {*core(of)} < {*core(name)}]
+            namesakes = [  # as y_un and Δy are of y
+                name
+                for name in choices.values
+                if core(name)[: len(core(of))] == core(of) or stem(name)[1:] == stem(of)
+            ]
             for name in _spare(choices, namesakes + choices.after(of, step)):
                 alike = unit_in(choices.with_unit(name)) in ("", unit_in(choices.with_unit(of)))
                 if alike and contents.could_be_errors(choices.numbers(name), choices.numbers(of)):

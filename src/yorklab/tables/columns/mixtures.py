@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 
 from yorklab.tables.columns.choices import Choices
-from yorklab.tables.columns.names import is_uncertainty
 from yorklab.tables.columns.tracers import CARRIERS, heading, is_delta
 from yorklab.tables.messages import quote, quoted
 
@@ -125,7 +124,7 @@ def holds_delta(choices: Choices, name: str) -> bool:
 def _candidates(choices: Choices, background: bool) -> tuple[list[str], list[str]]:
     """The free columns that could be a concentration, and those that could be a δ.
 
-    Columns of text are among them, so that a role never passes over one that cannot be read.
+    Plainly named columns of text are among them: a role never passes over one that is unreadable.
     """
     amounts, deltas = [], []
     for name in dict.fromkeys(choices.values + choices.text):
@@ -143,7 +142,7 @@ def _candidates(choices: Choices, background: bool) -> tuple[list[str], list[str
             or any(map(_DERIVED.fullmatch, parts.rest))
             or choices.rank(name) == 2
             or name in choices.owners
-            or (name in choices.text and is_uncertainty(name))
+            or (name in choices.text and parts.unknown and name not in choices.values)
         ):
             continue
         if holds_delta(choices, name):

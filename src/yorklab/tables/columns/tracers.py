@@ -1,10 +1,13 @@
 """What a heading says of a tracer: which gas, which δ, and in which unit."""
 
+import math
 import re
+import statistics
 import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
 from yorklab.tables.columns.names import PER_VOLUME, is_filler, words
@@ -163,9 +166,8 @@ def tracer_of(
     >>> tracer.name, tracer.c_unit, tracer.delta_unit
     ('δD of CH₄', 'ppb', '‰')
     """
-    table = pd.DataFrame() if table is None else table
     c, delta = str(c or ""), str(delta or "")
-    units = table.attrs.get("units", {})
+    units = {} if table is None else table.attrs.get("units", {})
     gas = heading(c).gas or heading(delta).gas
     holds_delta = is_delta(delta, units.get(delta, ""), _median(table, delta) < 0)
     if c_unit is None:
@@ -176,10 +178,14 @@ def tracer_of(
     return Tracer(gas, _symbol(delta, holds_delta), c_unit, delta_unit, gas == "CO₂" and in_ppm)
 
 
-def _median(table: pd.DataFrame, name: str) -> float:
-    column = table.get(name)
-    numeric = isinstance(column, pd.Series) and column.dtype.kind in "fiu" and column.count()
-    return float(table[name].median()) if numeric else float("nan")
+def _median(table: pd.DataFrame | None, name: str) -> float:
+    """Of some hundred rows, which is enough for a sign or a size. NaN without numbers."""
+    column = None if table is None else table.get(name)
+    if not isinstance(column, pd.Series) or column.dtype.kind not in "fiu":
+        return math.nan
+    values = column.to_numpy(float, na_value=np.nan)
+    values = values[~np.isnan(values)]
+    return statistics.median(values[:: 1 + len(values) // 100].tolist() or [math.nan])
 
 
 def unit_in(name: str) -> str:
