@@ -140,4 +140,8 @@ class Visitor:
 
 
 def _has_picture(message):
+    data = message["content"].get("data", {})
+    states = [data.get("state", {}), *(one["state"] for one in data.get("states", {}).values())]
+    if any(state.get("scene") for state in states):
+        return True
     return any(len(buffer) > 2000 for buffer in message.get("buffers", ()))
