@@ -13,7 +13,7 @@ import yorklab as yl
 PACKAGE = Path(yl.__file__).parent
 # A part may import only parts of a lower layer.
 LAYERS = [
-    ["__version__", "_base", "_display", "_lazy"],
+    ["__version__", "_base", "_display", "_lazy", "glossary"],
     ["lines", "tables"],
     ["mixing", "tracer", "clumped"],
     ["studies"],

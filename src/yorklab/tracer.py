@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from yorklab._base import Array, Mask, number, quiet, warn
 from yorklab._display import Report, plus_minus
 from yorklab.lines import inputs
+from yorklab.lines.estimators import Stated, evaluate
 from yorklab.lines.fitting import fit
-from yorklab.lines.methods import Stated, evaluate
 from yorklab.lines.result import LineFit
 from yorklab.lines.tabulate import attempt, tabulate
 from yorklab.lines.types import Column, Sigma, Table

@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.optimize import brentq
 
-from yorklab._base import Array
+from yorklab._base import Array, Codes
 from yorklab.lines.batch import lowest_chi2
 from yorklab.lines.inputs import numbers
 from yorklab.lines.line import Errors, Line
+from yorklab.lines.score import Rules, Score, Sums, statistics
 from yorklab.lines.search import near_enough
 from yorklab.lines.types import Point
 
@@ -46,6 +47,14 @@ def _correlations(cov: Array) -> Array:
     scale = np.sqrt(np.abs(np.diag(cov)))
     scale[scale == 0] = 1
     return cov / np.outer(scale, scale)
+
+
+def estimate(
+    x: Array, y: Array, cov: Array, through: Point | None, margin: float
+) -> tuple[Line, Errors]:
+    """The line of each set, and the points' own errors."""
+    lines = [lowest(*one, cov, through, margin) for one in zip(x, y, strict=True)]
+    return Line.stack(lines), marginal_errors(cov)
 
 
 def marginal_errors(cov: Array) -> Errors:
@@ -128,21 +137,43 @@ def descend(b: float, x: Array, y: Array, cov: Array, through: Point) -> float:
     return b
 
 
-def score_sums(
-    b: float, x: Array, y: Array, cov: Array, slide: bool, pinned: bool
-) -> tuple[float, float, tuple[float, ...]]:
-    """ΣW, X̄ and the sums of `score`, for the line y = bx or, with `slide`, its best parallel."""
-    try:
-        whiten, link = _whitener(b, cov)
-    except LinAlgError:
-        return np.nan, np.nan, (np.nan,) * 9
+class Correlated(Score):
+    """York's statistics, with a matrix for W."""
+
+    def prepare(self) -> None:
+        assert self.solution.cov is not None
+        self.cov = self.solution.cov
+
+    def best_slope(self, sets: Codes, at: Array, height: Array) -> Array:
+        x, y, pins = self.solution.x, self.solution.y, zip(at, height, strict=True)
+        trials = zip(self.nearest_slope(sets, at, height), sets, pins, strict=True)
+        return np.array([descend(b, x[k], y[k], self.cov, pin) for b, k, pin in trials])
+
+    def of_lines(self, sets: Codes, x0: Array, y0: Array, slope: Array, kind: int) -> Array:
+        rules, out = self.rules(kind), np.empty(len(sets))
+        for j, k in enumerate(sets):
+            x, y = self.solution.x[k] - x0[j], self.solution.y[k] - y0[j]
+            try:
+                sums = _score_sums(slope[j], x, y, self.cov, rules)
+                out[j] = statistics(*sums, rules.sizing, rules.dof, self.inflation[k])[kind]
+            except LinAlgError:
+                out[j] = np.nan
+        return np.sqrt(abs(out))
+
+
+def _score_sums(
+    b: float, x: Array, y: Array, cov: Array, rules: Rules
+) -> tuple[float, float, Sums]:
+    """ΣW, X̄ and the sums about the line y = bx or, if it is to slide, its best parallel."""
+    whiten, link = _whitener(b, cov)
     one, e = whiten(np.ones(len(x))), whiten(y - b * x)
-    sum_W = np.inf if pinned else one @ one
-    e -= slide * (one @ e) / sum_W * one
+    sum_W = np.inf if rules.pinned else one @ one
+    if rules.slide:
+        e -= (one @ e) / sum_W * one
     X_bar = one @ whiten(x) / sum_W
     B = whiten((x - X_bar) + link @ whiten(e, 1))
-    sums = np.array([one @ B, B @ B, one @ e, B @ e, e @ e, 0, 0, 0, 0])
-    return float(sum_W), float(X_bar), tuple(sums)
+    sums = Sums(W_beta=one @ B, W_beta2=B @ B, pull=one @ e, pull_beta=B @ e, chi2=e @ e)
+    return float(sum_W), float(X_bar), sums
 
 
 def weakness(b: float, x: Array, y: Array, cov: Array, through: Point | None) -> float:

@@ -7,14 +7,25 @@ from numpy.typing import ArrayLike
 
 from yorklab._base import Array, number, one_of, warn
 from yorklab.lines import inputs
+from yorklab.lines.error_kinds import KINDS
 from yorklab.lines.errors import DetectionLimit, Linear, Quadrature
-from yorklab.lines.methods import METHODS, Recipe, Stated, evaluate
+from yorklab.lines.estimators import Stated, evaluate
+from yorklab.lines.methods import METHODS, Recipe
 from yorklab.lines.notes import notes
 from yorklab.lines.result import LineFit
-from yorklab.lines.solution import Solution, solve
+from yorklab.lines.solution import solve
 from yorklab.lines.types import Column, ErrorKind, Method, Point, Sigma, Table, WeightsAt
 
 RIVAL_MARGIN = 4.0  # a second minimum this close in χ² is within the 95% confidence region
+_OWN_WEIGHTS = "needs a method that rests on more than the stated errors"
+_REFUSALS = {  # of an option that a method does not take
+    "scale": f"scale=True {_OWN_WEIGHTS}",
+    "errors": f"another kind of errors {_OWN_WEIGHTS}",
+    "scatter": "scatter=True needs a method that weighs by sy and can add to it",
+    "weights_at": 'weights_at="fitted" needs a method that weighs the points by an error model',
+    "lam": "lam belongs to Deming's method",
+    "cov": "cov replaces sx, sy and r in York's method",
+}
 
 
 def fit(
@@ -101,21 +112,29 @@ def make_recipe(
 ) -> Recipe:
     """Check the options of `fit`."""
     one_of("method", method, METHODS)
-    one_of("errors", errors, ("adjusted", "observed", "robust"))
+    one_of("errors", errors, KINDS)
     one_of("weights_at", weights_at, ("measured", "fitted"))
     if lam is not None:
         lam = number("lam", lam, 0, strict=True)
     scale = _flag("scale", scale, "multiplies the standard errors by the root of the MSWD")
     scatter = _flag("scatter", scatter, "fits the size of an excess scatter")
-    if errors == "robust" and (scale or scatter):
-        raise ValueError('errors="robust" replaces scale=True and scatter=True: give only one')
-    if method == "spine" and (scale or scatter or errors != "adjusted"):
-        raise ValueError(
-            'method="spine" rests on the stated errors, so it combines with none of scale, scatter '
-            "and errors"
-        )
+    if KINDS[errors].from_residuals and (scale or scatter):
+        raise ValueError(f'errors="{errors}" replaces scale=True and scatter=True: give only one')
+    _check_options(
+        method, scale=scale, scatter=scatter, errors=errors, weights_at=weights_at, lam=lam
+    )
+    if scale and scatter:
+        raise ValueError("scatter=True replaces scale=True: give only one")
     fitted = weights_at == "fitted"
     return Recipe(method, _point(through), lam, scatter, fitted, RIVAL_MARGIN, scale, errors)
+
+
+def _check_options(method: str, **options: object) -> None:
+    traits = METHODS[method]
+    for option, value in options.items():
+        if not traits.takes(option, value):
+            others = ", ".join(name for name in _REFUSALS if name not in traits.options)
+            raise ValueError(f"{_REFUSALS[option]}; {traits.label} combines with none of {others}")
 
 
 def fit_columns(
@@ -133,7 +152,8 @@ def fit_columns(
     else:
         from yorklab.lines import correlated
 
-        plain = Recipe(through=recipe.through, margin=recipe.margin, scale=recipe.scale)
+        _check_options(recipe.method, cov=cov)
+        plain = Recipe(recipe.method, recipe.through, margin=recipe.margin, scale=recipe.scale)
         if recipe != plain or sx is not None or sy is not None or r.any():
             raise ValueError("cov replaces sx, sy and r, and combines only with through and scale")
         _check_points(x, recipe)
@@ -141,7 +161,7 @@ def fit_columns(
         matrix = correlated.check(cov, columns.n_given)[np.ix_(kept, kept)]
     solution = solve(recipe, x[None], y[None], *sigmas, r[None], matrix)
     if not math.isfinite(solution.line.slope[0]):
-        raise ValueError(_failure(solution))
+        raise ValueError(recipe.traits.estimator.failure(solution))
     remarks = columns.notes + notes(solution, lambda _, i: columns.label(i))[0]
     return LineFit(x, y, columns.rows, columns.n_given - len(x), names, remarks, solution)
 
@@ -190,10 +210,12 @@ def _sigma(name: str, given: Sigma | None, columns: inputs.Columns) -> Stated | 
 
 def _check_points(x: Array, recipe: Recipe) -> None:
     free = 1 if recipe.through else 2
-    robust = recipe.errors == "robust"
-    if len(x) < (least := free + (recipe.scale or recipe.scatter or robust)):
-        option = 'errors="robust"' if robust else "scale=True" if recipe.scale else "scatter=True"
-        why = f" with {option}" if least > free else ""
+    least, why = free, ""
+    if recipe.kind.from_residuals:
+        least, why = free + 1, f' with errors="{recipe.errors}"'
+    elif recipe.scale or recipe.scatter:
+        least, why = free + 1, " with scale=True" if recipe.scale else " with scatter=True"
+    if len(x) < least:
         raise ValueError(
             f"too few points: a fit{why} needs at least {least}, but x and y have {len(x)} "
             "complete rows"
@@ -207,11 +229,10 @@ def _check_recipe(
     columns: inputs.Columns, recipe: Recipe, sx: Stated | None, sy: Stated | None
 ) -> None:
     name, uses = recipe.method, recipe.uses
-    from_errors = name == "deming" and recipe.lam is None
     given = {"sx": sx, "sy": sy}
-    needed = {k: v for k, v in given.items() if from_errors or k in uses}
+    needed = {k: given[k] for k in recipe.traits.needs(recipe.lam)}
     if absent := [k for k, v in needed.items() if v is None]:
-        instead = "lam" if from_errors else 'method="ols", which needs none'
+        instead = "lam" if recipe.traits.takes("lam") else 'method="ols", which needs none'
         raise ValueError(
             f"method {name!r} needs the uncertainties {' and '.join(absent)}: give 1σ values "
             f"(0 for an exact variable), or use {instead}"
@@ -219,31 +240,11 @@ def _check_recipe(
     stated = [evaluate(s, columns.values[k[1]]) for k, s in needed.items() if s is not None]
     if stated and np.count_nonzero(stated[-1] == 0):
         exact = ((stated[0] == 0) & (stated[-1] == 0)).ravel()
-        if not from_errors or exact.all():
+        if uses or exact.all():
             verb = "are both" if len(needed) == 2 else "is"
             columns.refuse(exact, f"{' and '.join(needed)} {verb} zero, an infinite weight,")
-    if recipe.lam is not None and name != "deming":
-        raise ValueError(f'lam belongs to method="deming", not {name!r}')
-    if recipe.scatter and ("sy" not in uses or recipe.scale):
-        raise ValueError("scatter=True needs a method that weighs by sy, and replaces scale=True")
     if recipe.fitted and not any(callable(given[k]) for k in given if k in uses):
         raise ValueError(
             'weights_at="fitted" needs a method that weighs the points, and an error model '
             "(yl.errors) as sx or sy"
         )
-
-
-def _failure(solution: Solution) -> str:
-    recipe = solution.recipe
-    label = METHODS[recipe.method].label
-    if recipe.method == "deming" and recipe.ratio(solution.x, solution.y, *solution.given[:2]) < 0:
-        return (
-            "Deming's λ is undefined: it is taken at the mean of the data, where an error model is "
-            'about zero. Give lam, or use method="york"'
-        )
-    if recipe.iterates:
-        return f'the {label} iteration does not converge on these data; use method="york"'
-    return (
-        f"{label} finds no slope: the best line is vertical, or x and y are so unrelated that all "
-        "directions fit alike"
-    )

@@ -12,9 +12,34 @@ import numpy as np
 from yorklab._base import Array, Codes, Mask, one_of, quantile, warn
 from yorklab.lines.line import Line
 from yorklab.lines.roots import FAR, first_crossing
+from yorklab.lines.scatter import Widened
 from yorklab.lines.score import Score
 from yorklab.lines.solution import Solution
 from yorklab.lines.types import Limits
+
+# `covers` settles most trials by the normal limits. Score limits differ from those by a share of
+# their width that is, to first order, `blur` (σx² over the variance of x, which York's error leaves
+# out) and `angle` (the half-width as a turn of the line, by which the limits are lopsided). Each
+# counts about once. The factors leave room for higher orders, and tests check that they suffice.
+LEAST_MARGIN, PER_BLUR, PER_ANGLE = 0.01, 2, 4
+FIRST_ORDER = 0.5  # beyond this margin the first order is no guide, so every trial is scored
+# In radians. With one error shape the statistic rises up to 45° from the fit (0.79) and then falls
+# again. Well short of that, a trial value that passes lies in the stretch around the fit.
+RISING_ANGLE = 0.3
+# A trial whose statistic is at least 1/1.5 of its distance in standard errors has not passed a
+# peak: with one error shape, that ratio is cos²θ for a turn θ, which is 1/2 at the peak.
+BEFORE_PEAK = 1.5
+WAY_STEPS, LADDER_STEPS = 16, 40  # where a peak is sought: evenly up to a trial, and out to FAR
+ROUNDING = 1e-14  # a standard error below this share of its value is that of points on the line
+
+
+def scoring(solution: Solution) -> Score:
+    """The statistics of the method's kind of limits, unless an option has its own."""
+    if solution.cov is not None:
+        from yorklab.lines.correlated import Correlated
+
+        return Correlated(solution)
+    return (Widened if solution.recipe.scatter else solution.recipe.traits.limits)(solution)
 
 
 def interval(
@@ -27,9 +52,9 @@ def interval(
     sets, places = _trials(solution, at)
     if _classical(solution, limits):
         value, se = estimate(solution.line[sets], places)
-        half = quantile(level, _classical_dof(solution)) * se
+        half = quantile(level, solution.t_dof) * se
         return value - half, value + half
-    return _score_limits(Score(solution), sets, places, level)
+    return _score_limits(scoring(solution), sets, places, level)
 
 
 def covers(solution: Solution, truth: float, at: float | None = None, level: float = 0.95) -> Mask:
@@ -40,29 +65,28 @@ def covers(solution: Solution, truth: float, at: float | None = None, level: flo
     sets, places = _trials(solution, at)
     recipe, line = solution.recipe, solution.line
     value, se = estimate(line, places)
-    q = quantile(level, _classical_dof(solution))
+    q = quantile(level, solution.t_dof)
     with np.errstate(all="ignore"):
         away = abs(truth - value) / (q * se)
     inside = away <= 1
     if _classical(solution, "score"):
         return inside
-    # `blur` is about σx² over the variance of x. As it shrinks, score limits become normal ones.
     blur = line.x_noise * line.slope_variance * np.fmax(1, solution.mswd if recipe.uses else 1)
     angle = q * np.sqrt(blur / solution.x.shape[1])
-    margin = 0.01 + 2 * blur + 4 * angle
-    plain = (margin < 0.5) & (recipe.errors != "robust") & (not recipe.scatter)
+    margin = LEAST_MARGIN + PER_BLUR * blur + PER_ANGLE * angle
+    plain = (margin < FIRST_ORDER) & (not (recipe.kind.point_by_point or recipe.scatter))
     doubtful = np.flatnonzero(np.isfinite(value) & ~(plain & (abs(away - 1) > margin)))
     if not doubtful.size:
         return inside
 
-    score = Score(solution.take(doubtful))
+    score = scoring(solution.take(doubtful))
     sets, places = _trials(score.solution, at)
     q = quantile(level, score.dof) * np.ones(len(sets))
     z = score.of(sets, np.full(len(sets), truth), places)
     held = z <= q
     # That stands if a true value that passes is near the fit, and if one that fails has limits
     # to lie outside of.
-    sure = held & (away * angle < 0.3)[doubtful]
+    sure = held & (away * angle < RISING_ANGLE)[doubtful]
     failed = sets[z > q]
     vertical = score.line.slope[failed] + FAR * score.line.slope_se[failed]
     sure[failed] = score.of(failed, vertical, None) > q[failed]
@@ -78,7 +102,7 @@ def test(
     """For one set, the statistics and p-values of a slope, an intercept and both at once."""
     from scipy.special import chdtrc, fdtrc
 
-    line, dof = solution.line[0], _classical_dof(solution)
+    line, dof = solution.line[0], solution.t_dof
     if _classical(solution, limits):
         misses = line.slope - slope, line.intercept - intercept
         rise = line.height - (intercept + slope * line.pivot)
@@ -86,11 +110,11 @@ def test(
             z = np.abs([misses[0] / line.slope_se, misses[1] / line.intercept_se])
             both = np.hypot(z[0], rise / np.sqrt(line.height_variance))
     else:
-        score, one = Score(solution), np.zeros(1, np.intp)
+        score, one = scoring(solution), np.zeros(1, np.intp)
         dof = score.dof
         z = np.array([_outward(score, slope, None), _outward(score, intercept, 0.0)])
         both = score.of_line(one, np.array([intercept]), np.array([slope]))[0]
-        if z[0] > 1.001 * score.of(one, np.array([slope]), None)[0]:
+        if z[0] > 1.001 * score.of(one, np.array([slope]), None)[0]:  # raised, beyond rounding
             both = max(both, z[0])
     z, k = np.append(z, np.nan if solution.recipe.through else both), np.array([1, 1, 2])
     return z, chdtrc(k, z**2) if dof is None else fdtrc(k, dof, z**2 / k)
@@ -98,7 +122,7 @@ def test(
 
 def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array, Array, Array]:
     """The x at which one line has the heights y ± sy, and its limits: Fieller's, by the score."""
-    score = Score(solution)
+    score = scoring(solution)
     q, line = quantile(level, score.dof), score.line[0]
 
     def statistic(which: Codes, x: Array) -> Array:
@@ -127,12 +151,9 @@ def warn_if_open(high: Array, level: float, what: str) -> None:
 def _classical(solution: Solution, limits: Limits) -> bool:
     one_of("limits", limits, ("score", "normal"))
     recipe = solution.recipe
-    return limits == "normal" or (recipe.method == "ols" and recipe.errors != "robust")
-
-
-def _classical_dof(solution: Solution) -> Array | None:
-    """Student's t applies where the errors were sized by the residuals."""
-    return np.array(float(solution.dof)) if solution.recipe.scaled else None
+    return limits == "normal" or (
+        recipe.traits.limits.closed_form and not recipe.kind.point_by_point
+    )
 
 
 def _trials(solution: Solution, at: Array | float | None) -> tuple[Codes, Array | None]:
@@ -168,7 +189,7 @@ def _walk(
     statistic: Callable[[Codes, Array], Array], value: Array, se: Array, q: Array
 ) -> tuple[Array, Array]:
     """From each value, down and up to where its statistic reaches q."""
-    exact = se <= 1e-14 * abs(value)  # to within rounding
+    exact = se <= ROUNDING * abs(value)
     open_ = np.flatnonzero(np.isfinite(value + q * se) & ~exact)
     both, stride = np.tile(open_, 2), np.outer([-1, 1], (q * se)[open_]).ravel()
     q = np.broadcast_to(q, value.shape)[both]
@@ -190,13 +211,13 @@ def _outward(score: Score, trial: float, at: float | None) -> float:
         return score.of(np.zeros(len(values), np.intp), values, places)
 
     value, se = estimate(score.line[0], at)
-    if not se > 1e-14 * abs(value):
+    if not se > ROUNDING * abs(value):
         with np.errstate(all="ignore"):
             return float(abs(trial - value) / se)
     own = statistic(np.array([trial]))[0]
-    if abs(trial - value) <= 1.5 * own * se:
+    if abs(trial - value) <= BEFORE_PEAK * own * se:
         return own
-    way = np.nanmax(np.r_[own, statistic(np.linspace(value, trial, 17)[1:-1])])
-    ladder = np.copysign(se, trial - value) * np.geomspace(1, FAR, 40)
+    way = np.nanmax(np.r_[own, statistic(np.linspace(value, trial, WAY_STEPS + 1)[1:-1])])
+    ladder = np.copysign(se, trial - value) * np.geomspace(1, FAR, LADDER_STEPS)
     # Limits that exclude the trial must also stop short of the vertical on the other side.
     return own if way <= own else np.fmax(own, min(way, np.nanmax(statistic(value - ladder))))

@@ -1,56 +1,172 @@
-"""The methods by name, and the `Recipe` that applies one to a batch of data sets."""
+"""The methods by name, and the `Recipe` that applies one, with its options, to a batch of sets.
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+A method is a row of `METHODS`. All other code asks the row, and never looks at the method's name.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from yorklab._base import Array, Codes, one_of
-from yorklab.lines import batch, iterations, spine
-from yorklab.lines.line import Errors, Line, rows
-from yorklab.lines.scatter import fit_scatter, widen
+from yorklab._base import Array, one_of
+from yorklab.lines import iterations, spine, unweighted
+from yorklab.lines.error_kinds import KINDS, Kind
+from yorklab.lines.estimators import Estimator, LowestChi2, Stated, evaluate
+from yorklab.lines.judging import Judge
+from yorklab.lines.line import Errors, Line
+from yorklab.lines.score import Score
 from yorklab.lines.types import ErrorKind, Point
 
-Stated = Array | Callable[[Array], Array]  # a row of σ per set, one row for all, or an error model
+# The options of `fit` that not every method takes, with the values that ask for nothing.
+DEFAULTS = {
+    "scale": False,
+    "scatter": False,
+    "errors": "adjusted",
+    "weights_at": "measured",
+    "lam": None,
+    "cov": None,
+}
 
 
-class Traits(NamedTuple):
-    """A method's name in print, and what sets it apart."""
+@dataclass(frozen=True)
+class Traits:
+    """All that sets a method apart."""
 
-    label: str
-    uses: tuple[str, ...] = ()  # which of sx, sy and r weigh the points
-    ratio: float = np.nan  # σy²/σx² of a method that weighs all points alike
-    step: iterations.Step | None = None
+    label: str  # its name in print
+    described: str  # for a paper's methods section, to follow "fitted by"
+    estimator: Estimator = field(repr=False)  # how it finds its line
+    limits: type[Score] = field(repr=False)  # how it finds its confidence limits
+    options: frozenset[str] = field(repr=False)  # the keys of DEFAULTS that it takes
+    judge: Judge = field(default=Judge(), repr=False)  # how its scatter is held against the errors
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.estimator, Estimator) and issubclass(self.limits, Score)):
+            raise TypeError(f"{self.label} needs an Estimator, and a kind of Score for its limits")
+        if unknown := set(self.options) - set(DEFAULTS):
+            raise TypeError(f"{self.label} names options that fit does not have: {unknown}")
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        """Which of sx, sy and r weigh the points."""
+        return self.estimator.uses
+
+    @property
+    def resistant(self) -> bool:
+        """Whether it weighs outliers down."""
+        return self.estimator.resistant
+
+    def needs(self, lam: float | None = None) -> tuple[str, ...]:
+        """Which of sx and sy it cannot do without, given the option `lam`."""
+        return self.estimator.needs(lam)
+
+    def takes(self, option: str, value: object = True) -> bool:
+        """Whether `fit` accepts this option together with the method."""
+        if option in self.options or option not in DEFAULTS or value is None:
+            return True
+        return np.isscalar(value) and bool(value == DEFAULTS[option])
 
 
-_XY = ("sx", "sy")
+_UNWEIGHTED = frozenset({"scale", "errors"})  # the residuals always scale these, asked or not
+_WEIGHTED = _UNWEIGHTED | {"weights_at", "scatter"}
+_CANTRELL = "as described by Cantrell (2008)"
 METHODS = {
-    "york": Traits("York", ("sx", "sy", "r")),
-    "ols": Traits("OLS", ratio=np.inf),
-    "wls": Traits("WLS", ("sy",)),
-    "x-on-y": Traits("x on y", ratio=0.0),
-    "weighted-x-on-y": Traits("Weighted x on y", ("sx",)),
-    "gmr": Traits("GMR"),
-    "odr": Traits("ODR", ratio=1.0),
-    "deming": Traits("Deming"),
-    "wodr": Traits("WODR", _XY),
-    "fitexy": Traits("fitexy", _XY),
-    "effective-variance": Traits("Effective variance", _XY, step=iterations.effective_variance),
-    "neri": Traits("Neri", _XY, step=iterations.neri),
-    "reed": Traits("Reed", _XY, step=iterations.reed),
-    "spine": Traits("Spine", ("sx", "sy", "r")),
+    "york": Traits(
+        "York",
+        "the method of York et al. (2004), which weighs each point by both its errors",
+        LowestChi2("sx", "sy", "r"),
+        Score,
+        _WEIGHTED | {"cov"},
+    ),
+    "ols": Traits(
+        "OLS",
+        "ordinary least squares, which takes x as exact",
+        unweighted.FixedRatio(np.inf),
+        unweighted.Classical,
+        _UNWEIGHTED,
+    ),
+    "wls": Traits(
+        "WLS",
+        "least squares weighted by the errors in y, with x taken as exact",
+        LowestChi2("sy"),
+        Score,
+        _WEIGHTED,
+    ),
+    "x-on-y": Traits(
+        "x on y",
+        "ordinary least squares of x on y, which takes y as exact",
+        unweighted.FixedRatio(0.0),
+        Score,
+        _UNWEIGHTED,
+    ),
+    "weighted-x-on-y": Traits(
+        "Weighted x on y",
+        "least squares of x on y, weighted by the errors in x",
+        LowestChi2("sx"),
+        Score,
+        _WEIGHTED - {"scatter"},
+    ),
+    "gmr": Traits(
+        "GMR",
+        "geometric mean regression (the reduced major axis)",
+        unweighted.GeometricMean(),
+        unweighted.Pitman,
+        _UNWEIGHTED,
+    ),
+    "odr": Traits(
+        "ODR",
+        "unweighted orthogonal distance regression (the major axis)",
+        unweighted.FixedRatio(1.0),
+        Score,
+        _UNWEIGHTED,
+    ),
+    "deming": Traits(
+        "Deming",
+        "Deming regression, which takes one ratio λ of error variances for all points",
+        unweighted.Deming(),
+        Score,
+        _UNWEIGHTED | {"lam"},
+    ),
+    "wodr": Traits(
+        "WODR",
+        "weighted orthogonal distance regression, as described by Wu & Yu (2018)",
+        LowestChi2("sx", "sy"),
+        Score,
+        _WEIGHTED,
+    ),
+    "fitexy": Traits(
+        "fitexy",
+        "fitexy, which is the fit of York et al. (2004) without correlated errors",
+        LowestChi2("sx", "sy"),
+        Score,
+        _WEIGHTED,
+    ),
+    "effective-variance": Traits(
+        "Effective variance",
+        f"the effective variance method, {_CANTRELL}",
+        iterations.EffectiveVariance(),
+        iterations.AsYork,
+        _WEIGHTED,
+    ),
+    "neri": Traits(
+        "Neri", f"Neri's iteration, {_CANTRELL}", iterations.Neri(), iterations.AsYork, _WEIGHTED
+    ),
+    "reed": Traits(
+        "Reed", f"Reed's iteration, {_CANTRELL}", iterations.Reed(), iterations.AsYork, _WEIGHTED
+    ),
+    "spine": Traits(
+        "Spine",
+        "the spine method of Powell et al. (2020), which weighs down outliers (h = 1.4)",
+        spine.Spine("sx", "sy", "r"),
+        spine.Clipped,
+        frozenset({"weights_at"}),
+        spine.ByWidth(),
+    ),
 }
 # Variants that the weighting study tabulates beside the methods.
 LABELS = {name: method.label for name, method in METHODS.items()} | {
     "deming-1": "Deming (λ = 1)",
     "york-fitted": "York (fitted weights)",
 }
-MAX_REFITS = 200
-
-
-def evaluate(sigma: Stated, values: Array) -> Array:
-    return sigma(values) if callable(sigma) else sigma
 
 
 @dataclass(frozen=True)
@@ -67,127 +183,62 @@ class Recipe:
     errors: ErrorKind = "adjusted"
 
     @property
-    def uses(self) -> tuple[str, ...]:
-        return METHODS[self.method].uses
+    def traits(self) -> Traits:
+        return METHODS[self.method]
 
     @property
-    def iterates(self) -> bool:
-        """Whether the method runs an iteration of its own, which need not end at York's line."""
-        return METHODS[self.method].step is not None
+    def uses(self) -> tuple[str, ...]:
+        return METHODS[self.method].estimator.uses
+
+    @property
+    def kind(self) -> Kind:
+        """The kind of errors that it gets: the usual one, where that asked for has no meaning."""
+        kind = KINDS[self.errors]
+        if kind.needs_minimum and not self.traits.estimator.minimizes_chi2:
+            return KINDS["adjusted"]
+        return kind
 
     @property
     def scaled(self) -> bool:
         """Whether the size of the standard errors comes from the residuals."""
-        return self.scale or not self.uses or self.errors == "robust"
+        return self.scale or not self.uses or KINDS[self.errors].from_residuals
 
     def estimate(
-        self, x: Array, y: Array, sx: Stated | None, sy: Stated | None, r: Array
+        self,
+        x: Array,
+        y: Array,
+        sx: Stated | None,
+        sy: Stated | None,
+        r: Array,
+        cov: Array | None = None,
     ) -> tuple[Line, Errors | None]:
         """The lines, and the errors that their χ² is measured against."""
-        uses = self.uses
-        if not uses:
-            known = (
-                None if sx is None or sy is None else Errors(evaluate(sx, x), evaluate(sy, y), r)
-            )
-            ratio = self.ratio(x, y, sx, sy)
-            return batch.equal_weights(x, y, [ratio], known, self.through)[:, 0], known
-        zero = np.zeros((1, x.shape[1]))
-        sx = sx if sx is not None and "sx" in uses else zero
-        sy = sy if sy is not None and "sy" in uses else zero
-        errors = Errors(evaluate(sx, x), evaluate(sy, y), r if "r" in uses else zero)
-        lines = self._weighted(x, y, errors)
-        if self.fitted:
-            lines, errors = self._settle(x, y, sx, sy, lines, errors)
-        return lines, self._with_scatter(lines, errors)
+        if cov is None:
+            return self.traits.estimator.estimate(self, x, y, sx, sy, r)
+        from yorklab.lines import correlated
 
-    def ratio(self, x: Array, y: Array, sx: Stated | None, sy: Stated | None) -> Array | float:
-        """λ = σy²/σx² of a method that weighs all points alike.
-
-        Deming's takes error models at the mean of the data, per-point errors as mean variances.
-        It is −1, which gives no line, where a model all but vanishes at the mean of the data.
-        """
-        if self.method != "deming" or self.lam or sx is None or sy is None:
-            return self.lam or METHODS[self.method].ratio
-        vx, vy = (
-            np.mean(evaluate(s, v.mean(axis=1, keepdims=True)) ** 2, axis=1)
-            for s, v in ((sx, x), (sy, y))
-        )
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = vy / vx
-        for sigma, values, at_mean in (sx, x, vx), (sy, y, vy):
-            if callable(sigma):
-                ratio = np.where(at_mean < 0.01 * np.mean(sigma(values), axis=1) ** 2, -1, ratio)
-        return np.where(np.isnan(ratio), -1, ratio)
-
-    def _with_scatter(self, lines: Line, errors: Errors) -> Errors:
-        return widen(errors, lines.scatter**2) if self.scatter else errors
-
-    def _weighted(self, x: Array, y: Array, errors: Errors) -> Line:
-        if self.scatter:
-            return fit_scatter(self._as_stated, x, y, errors)
-        return self._as_stated(x, y, errors)
-
-    def _as_stated(self, x: Array, y: Array, errors: Errors) -> Line:
-        if self.method == "spine":
-            return spine.fit((x, y, *errors), self.through)
-        if step := METHODS[self.method].step:
-            sets = zip(*np.broadcast_arrays(x, y, errors.sx, errors.sy), strict=True)
-            return Line.stack(
-                [iterations.iterate(step, *one, through=self.through) for one in sets]
-            )
-        return batch.lowest_chi2((x, y, *errors), self.through, self.margin)
-
-    def _settle(
-        self, x: Array, y: Array, sx: Stated, sy: Stated, lines: Line, errors: Errors
-    ) -> tuple[Line, Errors]:
-        """Recompute the error models at the adjusted points and refit, until each line rests."""
-        errors = Errors(*(np.array(np.broadcast_to(a, x.shape), order="C") for a in errors))
-        moving = np.flatnonzero(np.isfinite(lines.slope))
-        for _ in range(MAX_REFITS):
-            if not moving.size:
-                break
-            old, xs, ys = lines[moving], x[moving], y[moving]
-            now = errors.take(moving)
-            adjusted = batch.adjusted_points(old, xs, ys, self._with_scatter(old, now))
-            for model, sigma, kept, at in zip((sx, sy), now, errors, adjusted, strict=False):
-                if callable(model):
-                    kept[moving] = sigma[:] = model(_off_zero(at, sigma))
-            new = self._weighted(xs, ys, now)
-            lines = lines.put(moving, new)
-            turn = (new.slope - old.slope) ** 2 / new.slope_variance
-            rise = new.height - old.at(new.pivot)
-            moving = moving[
-                (turn > 1e-8) | (rise**2 > 1e-8 * new.height_variance) & (not self.through)
-            ]
-        lost = np.union1d(moving, np.flatnonzero(np.isnan(lines.slope)))
-        if lost.size:
-            for kept, sigma in zip(errors, self._steady(x, y, sx, sy, lost), strict=False):
-                kept[lost] = sigma
-            steady = self._weighted(x[lost], y[lost], errors.take(lost))
-            lines = lines.put(lost, steady.replace(unsettled=1))
-        return lines, errors
-
-    def _steady(self, x: Array, y: Array, sx: Stated, sy: Stated, sets: Codes) -> list[Array]:
-        """σx and σy without feedback: the models on Deming's line, which has no weights.
-
-        Refits go round in circles when a point lands near zero, gains weight, and swings the line.
-        """
-        values, models = (x[sets], y[sets]), [s if callable(s) else rows(s, sets) for s in (sx, sy)]
-        zero = np.zeros(values[0].shape)
-        at_mean = [
-            evaluate(s, abs(v).mean(axis=1, keepdims=True)) + zero
-            for s, v in zip(models, values, strict=True)
-        ]
-        shape = Errors(at_mean[0], at_mean[1], zero)
-        line = Recipe("deming", self.through).estimate(*values, *shape)[0]
-        places = map(_off_zero, batch.adjusted_points(line, *values, shape), at_mean)
-        return list(map(evaluate, models, places))
+        return correlated.estimate(x, y, cov, self.through, self.margin)
 
 
-def _off_zero(values: Array, sigma: Array) -> Array:
-    """A value within σ of zero counts as σ: otherwise an error that vanishes at zero would hand
-    one point all the weight."""
-    return np.copysign(np.maximum(abs(values), sigma), values)
+def estimate_all(
+    recipes: Sequence[Recipe], x: Array, y: Array, sx: Stated, sy: Stated, r: Array
+) -> dict[Recipe, tuple[Line, Errors | None]]:
+    """What each recipe's `estimate` gives, sooner: the error models are evaluated once, and one
+    pass over the points serves all unweighted lines that are not pinned."""
+    stated, ratios = Errors(evaluate(sx, x), evaluate(sy, y), r), {}
+    found: dict[Recipe, tuple[Line, Errors | None]] = {}
+    for recipe in dict.fromkeys(recipes):
+        estimator = recipe.traits.estimator
+        if isinstance(estimator, unweighted.Unweighted) and not recipe.through:
+            ratios[recipe] = estimator.ratio(recipe.lam, x, y, sx, sy)
+        elif recipe.uses and not recipe.fitted:
+            found[recipe] = recipe.estimate(x, y, *stated)
+        else:
+            found[recipe] = recipe.estimate(x, y, sx, sy, r)
+    if ratios:
+        lines = unweighted.lines_for(list(ratios.values()), x, y, stated, None)
+        found |= {recipe: (line, stated) for recipe, line in zip(ratios, lines, strict=True)}
+    return found
 
 
 def method_names(methods: Iterable[str], known: Collection[str]) -> tuple[str, ...]:

@@ -5,20 +5,20 @@ Notes end up in tables that are printed anywhere, so they keep to Western Europe
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from yorklab._base import Mask, listing
-from yorklab.lines import batch, outliers
+from yorklab.lines import outliers
+from yorklab.lines.error_kinds import KINDS
 from yorklab.lines.errors import Linear
+from yorklab.lines.estimators import Found
 from yorklab.lines.limits import estimate
-from yorklab.lines.methods import METHODS
 from yorklab.lines.residuals import survey
-from yorklab.lines.solution import NO_OBSERVED, Solution
+from yorklab.lines.solution import Solution
 
-Found = Iterator[tuple[int | np.integer, str]]
 Label = Callable[[int, int], object]  # how the user knows point i of set k
 
 WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
@@ -30,16 +30,15 @@ def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, 
     recipe = solution.recipe
     found: list[tuple[str, ...]] = [()] * len(solution.x)
     checks = [_second_minimum(solution), _weak_line(solution), _alike_neighbours(solution)]
-    if recipe.iterates:
-        checks.append(_short_of_york(solution))
+    checks.append(recipe.traits.estimator.notes(solution))
     if recipe.uses:
         weights = _fitted_weights if recipe.fitted else _measured_weights
         checks += weights(solution), _outliers(solution, label)
-    elif recipe.errors != "robust":
+    elif not recipe.kind.point_by_point:
         checks.append(_unequal_scatter(solution))
-    if recipe.errors == "observed" and recipe.method in NO_OBSERVED:
-        name = METHODS[recipe.method].label
-        note = f'errors="observed" does not apply to {name}; these are its usual standard errors.'
+    if recipe.kind is not KINDS[recipe.errors]:
+        asked, name = f'errors="{recipe.errors}"', recipe.traits.label
+        note = f"{asked} does not apply to {name}; these are its usual standard errors."
         checks.append((k, note) for k in range(len(found)))
     for check in checks:
         for k, note in check:
@@ -80,22 +79,6 @@ def _second_minimum(solution: Solution) -> Found:
         note = (
             f"A second minimum, at slope {line.rival_slope:.4g} with chi² = {line.rival_chi2:.4g} "
             f"against {line.chi2:.4g}, is nearly as good. The standard errors do not cover it."
-        )
-        yield k, note
-
-
-def _short_of_york(solution: Solution) -> Found:
-    line = solution.line
-    york = batch.lowest_chi2(solution.points, solution.recipe.through)
-    if solution.recipe.method == "effective-variance":
-        cause = "Effective variance flattens this line by more than its error"
-        short = abs(york.slope - line.slope) > line.slope_se
-    else:
-        cause = "The iteration stopped in a local minimum"
-        short = york.chi2 < line.chi2 * (1 - 1e-7) - 1e-12
-    for k in short.nonzero()[0]:
-        note = (
-            f"{cause}. York's method finds chi² = {york.chi2[k]:.4g} at slope {york.slope[k]:.4g}."
         )
         yield k, note
 
@@ -204,7 +187,7 @@ def _outliers(solution: Solution, label: Label) -> Found:
     if not sets.size:
         return
     advice = 'Check the data, or use method="spine"'
-    if solution.recipe.method == "spine":
+    if solution.recipe.traits.resistant:
         advice = "The spine fit weighs outliers down"
     for k, flags in zip(sets, outliers.gross(solution.take(sets)), strict=True):
         if total := int(flags.sum()):

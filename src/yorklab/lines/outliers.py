@@ -4,8 +4,8 @@ import numpy as np
 
 from yorklab._base import Codes, Mask
 from yorklab.lines import spine
+from yorklab.lines.estimators import evaluate
 from yorklab.lines.line import Errors, Line
-from yorklab.lines.methods import evaluate
 from yorklab.lines.residuals import far, survey
 from yorklab.lines.scatter import widen
 from yorklab.lines.solution import Solution

@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike
 
 from yorklab._base import Array, Codes, Mask, number, warn
 from yorklab._display import Report
-from yorklab.lines import inputs, outliers, report, spine
+from yorklab.lines import inputs, outliers, report
 from yorklab.lines import limits as inference
 from yorklab.lines.line import Line
-from yorklab.lines.methods import METHODS
 from yorklab.lines.solution import Solution
 from yorklab.lines.types import Limits
 
@@ -159,7 +158,7 @@ class LineFit(Report):
     @property
     def weights(self) -> Array:
         """The share of its weight that each point keeps; below 1 only in a spine fit."""
-        return spine.weights(self.weighted_residuals) if self.method == "spine" else np.ones(self.n)
+        return self.solution.recipe.traits.estimator.kept_weights(self.weighted_residuals)
 
     @property
     def outliers(self) -> Mask:
@@ -167,7 +166,7 @@ class LineFit(Report):
 
         The spine fit weighs down all beyond 1.4σ, which includes a sixth of sound points.
         """
-        if self.method == "spine":
+        if self.solution.recipe.traits.resistant:
             return self.weights < 1
         if self.solution.recipe.uses and not outliers.suspects(self.solution).size:
             return np.zeros(self.n, bool)
@@ -369,7 +368,7 @@ class LineFit(Report):
             ("intercept", report.estimate(self.solution, 0.0)),
             *report.quality(self.solution),
         ]
-        label, (x, y) = METHODS[self.method].label, self.names
+        label, (x, y) = self.solution.recipe.traits.label, self.names
         title = f"{label} fit of {y} against {x}, {self.n} points"
         if through := self.solution.recipe.through:
             title += ", through ({:g}, {:g})".format(*through)

@@ -8,6 +8,7 @@ from yorklab._base import Array, Codes
 from yorklab.lines import batch
 from yorklab.lines.line import Errors, Line
 from yorklab.lines.roots import first_crossing
+from yorklab.lines.score import WIDENED, Score
 from yorklab.lines.types import Point
 
 Solver = Callable[[Array, Array, Errors], Line]
@@ -58,6 +59,15 @@ def fit_scatter(solve: Solver, x: Array, y: Array, errors: Errors) -> Line:
     order = np.argsort(np.vecdot(W, e**2) - np.log(W).sum(axis=1), kind="stable")
     found, likeliest = np.unique(sets[order], return_index=True)
     return Line.blank(len(x)).put(found, lines[order[likeliest]])
+
+
+class Widened(Score):
+    """The limits of a fit with an excess scatter: York's, for errors that are widened further."""
+
+    def prepare(self) -> None:
+        solution, x, y = self.solution, self.solution.x, self.solution.y
+        self.line, wider, worth = restricted(x, y, solution.assumed, self.line, self.through)
+        self.points, self.sizing, self.dof = (x, y, *wider), WIDENED, solution.dof * worth
 
 
 @np.errstate(all="ignore")

@@ -1,6 +1,5 @@
 """`Solution`: a recipe applied to a batch of data sets. A single fit is a batch of one."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,14 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from yorklab._base import Array, Codes
-from yorklab.lines import batch, spine
+from yorklab.lines import batch
+from yorklab.lines.error_kinds import scaled_by
+from yorklab.lines.estimators import Stated
 from yorklab.lines.line import Errors, Line, rows
-from yorklab.lines.methods import Recipe, Stated, evaluate
+from yorklab.lines.methods import Recipe, estimate_all
 from yorklab.lines.residuals import Survey, survey
 from yorklab.lines.types import Points
-
-NO_OBSERVED = "gmr", "effective-variance"  # their slopes are no minimum of χ² with fixed errors
-JACKKNIFE_POINTS = 2e7  # in all refits together
 
 
 @dataclass(eq=False)
@@ -29,10 +27,16 @@ class Solution:
     line: Line
     scored: Errors | None  # the errors behind χ²
     cov: Array | None = None  # of all x and all y, for every set
+    stated_dof: float | None = None  # behind the stated errors, if those are themselves estimates
 
     @property
     def dof(self) -> int:
         return self.x.shape[1] - (1 if self.recipe.through else 2)
+
+    @property
+    def t_dof(self) -> float | None:
+        """For Student's t, the degrees of freedom behind the errors' size; None if it is known."""
+        return self.dof if self.recipe.scaled else self.stated_dof
 
     @property
     def mswd(self) -> Array:
@@ -40,10 +44,11 @@ class Solution:
 
     @property
     def p_value(self) -> Array:
-        from scipy.special import chdtrc
+        from scipy.special import chdtrc, fdtrc
 
         chi2 = self.line.stated_chi2 if self.recipe.scatter else self.line.chi2
-        return chdtrc(self.dof or np.nan, chi2)
+        dof = self.dof or np.nan
+        return fdtrc(dof, self.stated_dof, chi2 / dof) if self.stated_dof else chdtrc(dof, chi2)
 
     @cached_property
     def survey(self) -> Survey:
@@ -56,7 +61,7 @@ class Solution:
         sx, sy = (s if s is None or callable(s) else rows(s, sets) for s in self.given[:2])
         given, scored = (sx, sy, rows(self.given[2], sets)), self.scored and self.scored.take(sets)
         x, y, line = self.x[sets], self.y[sets], self.line[sets]
-        return Solution(self.recipe, x, y, given, line, scored, self.cov)
+        return replace(self, x=x, y=y, given=given, line=line, scored=scored)
 
     def refit(self, x: Array, y: Array, sx: Stated | None, sy: Stated | None, r: Array) -> Line:
         """Other points by the same method, for a simulation that needs only the lines."""
@@ -71,27 +76,20 @@ class Solution:
     def to_dict(self) -> dict[str, Array]:
         """The columns of a table with a row per set."""
         names = "slope", "slope_se", "intercept", "intercept_se", "chi2"
-        table = {name: getattr(self.line, name) for name in names}
+        return {name: getattr(self.line, name) for name in names} | self.quality()
+
+    def quality(self) -> dict[str, Array]:
+        """Those of the columns that tell how well each line fits."""
         n = np.full(len(self.x), self.x.shape[1])
-        table |= {"mswd": self.mswd, "p_value": self.p_value, "n": n}
+        table = {"mswd": self.mswd, "p_value": self.p_value, "n": n}
         if self.recipe.scatter:
             table |= {"scatter": self.line.scatter, "scatter_se": self.line.scatter_se}
-        if self.recipe.method == "spine":
-            table["spine_width"] = spine.width(self.survey.z)
-        return table
+        return table | self.recipe.traits.judge.columns(self)
 
     @cached_property
     def assumed(self) -> Errors:
         """The errors for which each line is York's: an unweighted method implies one ellipse."""
-        if self.recipe.uses and self.scored:
-            return self.scored
-        b, lam = self.line.slope, self.recipe.ratio(self.x, self.y, *self.given[:2])
-        if self.recipe.method == "gmr":
-            lam = np.where(b == 0, np.inf, b * b)
-        vx, vy = np.where(lam == np.inf, 0.0, 1.0), np.where(lam == np.inf, 1.0, lam)
-        e = self.line.residuals(self.x, self.y)
-        size = np.vecdot(e, e) / max(self.dof, 1) / (vy + b * b * vx)
-        return Errors(*(np.sqrt(v * size)[:, None].repeat(e.shape[1], 1) for v in (vx, vy, 0.0)))
+        return self.recipe.traits.estimator.assumed(self)
 
     @property
     def points(self) -> Points:
@@ -120,71 +118,25 @@ def solve(
     cov: Array | None = None,
 ) -> Solution:
     """Fit each row of x and y. Nothing is checked: a set that fails has a line of NaN."""
-    if cov is None:
-        line, scored = recipe.estimate(x, y, sx, sy, r)
-    else:
-        from yorklab.lines import correlated
-
-        sets = zip(x, y, strict=True)
-        line = Line.stack(
-            [correlated.lowest(*one, cov, recipe.through, recipe.margin) for one in sets]
-        )
-        scored = correlated.marginal_errors(cov)
+    line, scored = recipe.estimate(x, y, sx, sy, r, cov)
     return _with_errors(Solution(recipe, x, y, (sx, sy, r), line, scored, cov))
 
 
 def solve_all(
     recipes: Sequence[Recipe], x: Array, y: Array, sx: Stated, sy: Stated, r: Array
 ) -> list[Solution]:
-    """`solve` by each recipe. They share the error models' values, and unweighted free lines
-    their sums."""
-    stated, solved = Errors(evaluate(sx, x), evaluate(sy, y), r), {}
-    if alike := [k for k in dict.fromkeys(recipes) if not (k.uses or k.through)]:
-        lines = batch.equal_weights(x, y, [k.ratio(x, y, sx, sy) for k in alike], stated, None)
-        for m, k in enumerate(alike):
-            solved[k] = _with_errors(Solution(k, x, y, (sx, sy, r), lines[:, m], stated))
-    for k in set(recipes) - set(alike):
-        once = solve(k, x, y, *(stated if k.uses and not k.fitted else (sx, sy, r)))
-        solved[k] = replace(once, given=(sx, sy, r))
-    return [solved[k] for k in recipes]
+    """`solve` by each recipe, sharing the work that they have in common."""
+    solved = {
+        recipe: _with_errors(Solution(recipe, x, y, (sx, sy, r), *estimated))
+        for recipe, estimated in estimate_all(recipes, x, y, sx, sy, r).items()
+    }
+    return [solved[recipe] for recipe in recipes]
 
 
 def _with_errors(solution: Solution) -> Solution:
     """With the standard errors that the recipe asks for."""
-    recipe, line = solution.recipe, solution.line
-    if recipe.errors == "robust":
-        line = Line.stack(
-            [_jackknife(solution.take(np.array([k]))) for k in range(len(solution.x))]
-        )
-    elif recipe.errors == "observed" and recipe.method not in NO_OBSERVED:
-        line = batch.at_observed(line, solution.x, solution.y, solution.assumed, recipe.through)
+    recipe = solution.recipe
+    solution = recipe.kind.revise(solution)
     if recipe.scale and recipe.uses:
-        line = line.replace(
-            slope_variance=line.slope_variance * solution.mswd,
-            height_variance=line.height_variance * solution.mswd,
-        )
-    return solution if line is solution.line else replace(solution, line=line)
-
-
-def _jackknife(one: Solution) -> Line:
-    """With the covariance of the lines that leave out each point in turn.
-
-    Beyond about 4,500 points, groups of points are left out instead, and at least 100 of them.
-    """
-    line, n = one.line[0], one.x.shape[1]
-    size = math.ceil(n / max(100, JACKKNIFE_POINTS // n))
-    order = np.random.default_rng(0).permutation(n) if size > 1 else np.arange(n)
-    firsts, refits = np.arange(n // size) * size, []
-    for part in np.array_split(firsts, min(len(firsts), 1 + len(firsts) * n // 2**17)):
-        lines = one.resample(order[(part[:, None] + np.arange(size, n)) % n])
-        refits.append([lines.slope, lines.at(line.pivot)])
-    (slope, across), (_, height) = np.cov(np.hstack(refits), bias=True) * (n - size) / size
-    if not slope > 0:  # all alike, or some point is needed for there to be a slope at all
-        slope, across, height = (0.0, 0.0, height) if slope == 0 else (np.inf, 0.0, np.inf)
-    move = -across / slope if across and not one.recipe.through else 0.0
-    return line.replace(
-        pivot=line.pivot + move,
-        height=line.height + line.slope * move,
-        slope_variance=slope,
-        height_variance=0.0 if one.recipe.through else max(height + move * across, 0.0),
-    )
+        return replace(solution, line=scaled_by(solution.line, solution.mswd))
+    return solution

@@ -5,19 +5,90 @@ pulls harder than one at h.
 """
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from yorklab._base import Array, Codes
 from yorklab.lines import batch
 from yorklab.lines.compiling import kernel, summing
+from yorklab.lines.estimators import Weighted
+from yorklab.lines.judging import Judge, Rows
 from yorklab.lines.line import CHI2, SLOPE, SLOPE_VAR, X0, Y0, Y0_VAR, Line
+from yorklab.lines.score import Score
 from yorklab.lines.types import Point, Points
 from yorklab.lines.york import COV, VARIANCE, beta, load, variance
+
+if TYPE_CHECKING:
+    from yorklab.lines.methods import Recipe
+    from yorklab.lines.solution import Solution
 
 HUBER = 1.4  # h
 NORMAL_PULL = 0.7359  # the mean of min(z², h²) for a standard normal z
 START_POINTS = 101  # the start takes time as the square of these
+
+
+class Spine(Weighted):
+    resistant = True
+
+    def find(self, points: Points, recipe: "Recipe") -> Line:
+        return fit(points, recipe.through)
+
+    def kept_weights(self, z: Array) -> Array:
+        return weights(z)
+
+
+class Clipped(Score):
+    """The spine's limits: residuals count up to h, and each trial line is itself a spine fit."""
+
+    clip, slides = HUBER, False
+
+    def prepare(self) -> None:
+        solution = self.solution
+        u = solution.adjusted[0] - self.line.pivot[:, None]
+        leverage = solution.assumed.weights(self.line.slope) * u**2
+        self.inflation *= pull_variance(solution.survey.z, leverage)[:, None]
+
+    def best_height(self, sets: Codes, slope: Array) -> Array:
+        start = self.line[sets].replace(slope=slope)
+        return descend(self.points, sets, start, turn=False).at(start.pivot)
+
+    def best_slope(self, sets: Codes, at: Array, height: Array) -> Array:
+        slope = self.nearest_slope(sets, at, height)
+        start = self.line[sets].replace(pivot=at, height=height, slope=slope)
+        return descend(self.points, sets, start, slide=False).slope
+
+
+class ByWidth(Judge):
+    """The spine width takes the place of MSWD, which the outliers would inflate."""
+
+    def columns(self, solution: "Solution") -> dict[str, Array]:
+        return {"spine_width": width(solution.survey.z)}
+
+    def rows(self, solution: "Solution") -> Rows:
+        if not solution.dof:
+            return []
+        z = solution.survey.z[0]
+        return [
+            ("spine width", f"{width(z):.3f} (expected 1, up to {width_limit(len(z)):.2f})"),
+            ("weighed down", f"{(weights(z) < 1).sum()} of {len(z)} points, beyond {HUBER}σ"),
+            ("verdict", self.verdict(solution)),
+        ]
+
+    def verdict(self, solution: "Solution") -> str:
+        if not solution.dof:
+            return super().verdict(solution)
+        z = solution.survey.z[0]
+        found, limit = width(z), width_limit(len(z))
+        if found > limit:
+            return (
+                f"The spine width is {found:.3g}, above {limit:.3g}: most points scatter "
+                "more than their errors allow, so the standard errors and limits are not valid."
+            )
+        return (
+            f"The spine width is {found:.3g}, within {limit:.3g}: outliers aside, the errors "
+            "account for the scatter."
+        )
 
 
 def fit(points: Points, through: Point | None) -> Line:

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from yorklab._base import Array, number, one_of, warn, whole
 from yorklab.lines import inputs
-from yorklab.lines.methods import LABELS, METHODS, Recipe, evaluate, method_names
+from yorklab.lines.estimators import evaluate
+from yorklab.lines.methods import LABELS, METHODS, Recipe, method_names
 from yorklab.lines.solution import Solution, solve_all
 from yorklab.lines.types import Model
 from yorklab.studies.study import ByMethod, Study, conduct, mean, sd
@@ -115,8 +116,7 @@ class Design(ByMethod):
 
         if lam is not None:
             lam = number("lam", lam, 0, strict=True)
-        recipes = {name: Recipe(name) for name in METHODS} | {
-            "deming": Recipe("deming", lam=lam),
+        recipes = {name: Recipe(name, lam=lam) for name in METHODS} | {
             "deming-1": Recipe("odr"),  # the same line by definition
             "york-fitted": Recipe("york", fitted=True),
         }

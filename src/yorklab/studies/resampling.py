@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from yorklab._base import Array
+from yorklab.lines.estimators import evaluate
 from yorklab.lines.line import Line
-from yorklab.lines.methods import evaluate
 from yorklab.lines.notes import weak
 from yorklab.lines.result import LineFit
 from yorklab.studies import study
@@ -85,9 +85,9 @@ class Remeasure(_Refit):
             return first.refit(x + noise[:, : fit.n], y + noise[:, fit.n :], *told)
         sx, sy, r = first.assumed
         # Step 2 keeps each point's errors, so an error model is not evaluated anew.
-        if fit.method == "deming":
+        if not recipe.uses:
             told = first.assumed
-        elif recipe.uses and not recipe.fitted:
+        elif not recipe.fitted:
             pairs = zip(told, (first.x, first.y), strict=False)
             kept = [s if s is None else evaluate(s, at) for s, at in pairs]
             told = kept[0], kept[1], told[2]
