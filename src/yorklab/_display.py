@@ -3,7 +3,77 @@
 import math
 import sys
 import unicodedata
+from collections.abc import Iterable, Mapping
 from html import escape
+from typing import Self
+
+
+class Note(str):
+    """A remark on a result. It is text, and also carries what a page needs to act on it.
+
+    Attributes
+    ----------
+    finding : str
+        What was found, without the advice.
+    topic : str
+        A short key, such as "outliers", that stays the same whatever the numbers and the words.
+    advice : str
+        What to do, with {} where the remedy is named.
+    remedy : dict
+        The keyword arguments that would cure it; empty if no option does.
+    rows : tuple
+        The labels of the rows that it is about.
+
+    Examples
+    --------
+    >>> note = Note("The scatter grows.", "unequal scatter", "Use {}.", {"errors": "robust"})
+    >>> print(note)
+    The scatter grows. Use errors="robust".
+    >>> note.worded("the box “Robust errors”")
+    'The scatter grows. Use the box “Robust errors”.'
+    """
+
+    finding: str
+    topic: str
+    advice: str
+    remedy: dict[str, object]
+    rows: tuple[object, ...]
+
+    def __new__(
+        cls,
+        finding: str,
+        topic: str = "",
+        advice: str = "",
+        remedy: Mapping[str, object] | None = None,
+        rows: Iterable[object] = (),
+    ) -> Self:
+        remedy = dict(remedy or {})
+        in_python = ", ".join(f"{k}={v!r}".replace("'", '"') for k, v in remedy.items())
+        note = super().__new__(cls, _advised(finding, advice, in_python))
+        note.finding, note.topic, note.advice = finding, topic, advice
+        note.remedy, note.rows = remedy, tuple(rows)
+        return note
+
+    @classmethod
+    def of(cls, text: str) -> "Note":
+        """Any text as a note."""
+        return text if isinstance(text, Note) else cls(text)
+
+    def worded(self, control: str) -> str:
+        """The whole text, with the name of a page's control in place of the Python option."""
+        return _advised(self.finding, self.advice, control)
+
+
+def _advised(finding: str, advice: str, remedy: str) -> str:
+    return f"{finding} {advice.replace('{}', remedy)}" if advice else finding
+
+
+def no_limits(what: str, level: float = 0.95) -> str:
+    """The sentence for limits that are −inf and inf."""
+    return (
+        f"There are no {100 * level:g}% limits on {what}: the points fix the line too loosely to "
+        "rule out even an extreme value."
+    )
 
 
 def plus_minus(value: float, error: float) -> str:

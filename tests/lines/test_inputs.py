@@ -30,7 +30,7 @@ RELATIVE = yl.errors.Linear(relative=0.1)
         ({"x": 2}, "x is constant"),
         ({"sy": None}, "needs the uncertainties sy"),
         ({"sx": np.nan}, "sx is missing in every row"),
-        ({"sx": 0, "sy": [1, 0, 1, 1]}, "sx and sy are both zero, an infinite weight, in row 1"),
+        ({"sx": 0, "sy": [1, 0, 1, 1]}, "sx and sy are both zero in row 1. A point with no error"),
         ({"x": np.ones((4, 2))}, "x must be one column"),
         ({"x": pd.date_range("2020", periods=4)}, "x holds dates"),
         ({"x": "time"}, "pass the table as data="),

@@ -19,6 +19,7 @@ OPTIONS = [{"method": method} for method in yl.METHODS] + [
     {"scale": True},
     {"scatter": True},
     {"errors": "observed"},
+    {"errors": "serial"},
     {"method": "odr", "errors": "robust"},
     {"through": (-1, 6)},
     {"method": "gmr", "through": (-1, 6)},

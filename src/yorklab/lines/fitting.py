@@ -60,9 +60,11 @@ def fit(
         A key of `yl.METHODS`. The manual's "Choosing a method" says when each is right.
     data : DataFrame or mapping, optional
         The table in which column names are looked up.
-    errors : {"adjusted", "observed", "robust"}
-        The points at which standard errors are evaluated; or "robust", for scatter of unknown and
-        unequal size: the jackknife's errors, with limits to match.
+    errors : {"adjusted", "observed", "robust", "serial"}
+        How the standard errors and limits are found; the line stays the same. The first two rest
+        on the stated errors, taken at the points' most likely places on the line or where they
+        were measured. "robust" is for scatter of unknown and unequal size. "serial" is for a time
+        series, with its rows in time order, in which each error resembles the one before.
     scale : bool
         Multiply the standard errors by √MSWD.
     through : (float, float), optional
@@ -86,6 +88,7 @@ def fit(
     ------
     ValueError
         For bad input, naming the argument and the row, and for points that give no slope.
+        Where some rows are at fault, the error's attribute `rows` lists them all.
 
     Examples
     --------
@@ -96,7 +99,8 @@ def fit(
     """
     recipe = make_recipe(method, errors, scale, through, scatter, weights_at, lam)
     columns = inputs.read(data, ("sx", "sy"), x=x, y=y, sx=sx, sy=sy, r=0 if r is None else r)
-    result = fit_columns(columns, recipe, sx, sy, (_name(x, "x"), _name(y, "y")), cov)
+    names = columns.names.get("x", "x"), columns.names.get("y", "y")
+    result = fit_columns(columns, recipe, sx, sy, names, cov)
     warn(result.notes)
     return result
 
@@ -163,7 +167,8 @@ def fit_columns(
     if not math.isfinite(solution.line.slope[0]):
         raise ValueError(recipe.traits.estimator.failure(solution))
     remarks = columns.notes + notes(solution, lambda _, i: columns.label(i))[0]
-    return LineFit(x, y, columns.rows, columns.n_given - len(x), names, remarks, solution)
+    dropped = columns.n_given - len(x)
+    return LineFit(x, y, columns.rows, dropped, names, remarks, solution, columns.names)
 
 
 def check_columns(
@@ -180,11 +185,6 @@ def _flag(name: str, value: object, meaning: str) -> bool:
     if not (value is None or (isinstance(value, (int, np.integer, np.bool_)) and value in (0, 1))):
         raise ValueError(f"{name} must be True or False, not {value!r}: True {meaning}")
     return bool(value)
-
-
-def _name(value: object, default: str) -> str:
-    name = value if isinstance(value, str) else getattr(value, "name", None)
-    return name if isinstance(name, str) else default
 
 
 def _point(through: Point | None) -> Point | None:
@@ -212,7 +212,7 @@ def _check_points(x: Array, recipe: Recipe) -> None:
     free = 1 if recipe.through else 2
     least, why = free, ""
     if recipe.kind.from_residuals:
-        least, why = free + 1, f' with errors="{recipe.errors}"'
+        least, why = max(free + 1, recipe.kind.fewest), f' with errors="{recipe.errors}"'
     elif recipe.scale or recipe.scatter:
         least, why = free + 1, " with scale=True" if recipe.scale else " with scatter=True"
     if len(x) < least:
@@ -241,8 +241,7 @@ def _check_recipe(
     if stated and np.count_nonzero(stated[-1] == 0):
         exact = ((stated[0] == 0) & (stated[-1] == 0)).ravel()
         if uses or exact.all():
-            verb = "are both" if len(needed) == 2 else "is"
-            columns.refuse(exact, f"{' and '.join(needed)} {verb} zero, an infinite weight,")
+            columns.refuse_exact(exact, " and ".join(needed))
     if recipe.fitted and not any(callable(given[k]) for k in given if k in uses):
         raise ValueError(
             'weights_at="fitted" needs a method that weighs the points, and an error model '

@@ -1,17 +1,39 @@
 """From whatever the user passed to checked columns of floats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from yorklab._base import Array, Codes, Mask, listing, warn
+from yorklab._display import Note
 from yorklab.lines.types import Sigma, Table
 
 MAX_POINTS = 1_000_000
 _PLAIN = {np.ndarray, float, int, list, type(None)}
 _SIGMA_OF = {"sx": "x", "sy": "y", "eps": "c", "eta": "delta", "s_ec": "ec", "s_oc": "oc"}
+
+
+class RowError(ValueError):
+    """Some rows cannot be fitted. Without them, the fit may well succeed.
+
+    Attributes
+    ----------
+    rows : tuple
+        All those rows, by their index labels, or else by their positions.
+    positions : tuple of int
+        Their positions in the input, counted from 0.
+    """
+
+    rows: tuple[object, ...] = ()
+    positions: tuple[int, ...] = ()
+
+
+def in_rows(labels: Sequence[object]) -> str:
+    """As in "row 5", or "rows 1, 2, 3, 4, 5 and 9 more"."""
+    named = listing(map(str, labels[:5]), 5, len(labels))
+    return f"row {named}" if len(labels) == 1 else f"rows {named}"
 
 
 def lookup(name: str, value: object, data: Table | None) -> Any:
@@ -33,6 +55,12 @@ def _labels(value: object) -> Any:
     return None if callable(index) else index
 
 
+def _column_name(value: object) -> str:
+    """The name by which a column was given, or that of a pandas Series; empty if it has none."""
+    name = value if isinstance(value, str) else getattr(value, "name", None)
+    return name if isinstance(name, str) else ""
+
+
 def _unit(value: Any) -> str:
     """That of a pint or Astropy quantity, or of a pandas column of them."""
     if _labels(value) is not None:
@@ -48,10 +76,11 @@ def argument_notes(given: dict[str, Any]) -> tuple[str, ...]:
     indexes = {k: i for k, v in given.items() if hasattr(i := _labels(v), "equals")}
     first = next(iter(indexes), "")
     if others := [k for k, index in indexes.items() if not index.equals(indexes[first])]:
-        notes.append(
+        note = (
             f"The index of {' and '.join(others)} differs from that of {first}. Values were paired "
             "by position, not by label; to pair them by label, put them in one DataFrame."
         )
+        notes.append(Note(note, "indexes"))
     if units := {k: unit for k, v in given.items() if (unit := _unit(v))}:
         for sigma, value in _SIGMA_OF.items():
             if len({units[k].removeprefix("delta_") for k in (sigma, value) if k in units}) > 1:
@@ -60,7 +89,8 @@ def argument_notes(given: dict[str, Any]) -> tuple[str, ...]:
                     "to one unit"
                 )
         listed = ", ".join(f"{k} in {unit}" for k, unit in units.items())
-        notes.append(f"Units were dropped, not converted ({listed}). Results are plain numbers.")
+        note = f"Units were dropped, not converted ({listed}). Results are plain numbers."
+        notes.append(Note(note, "units"))
     return tuple(notes)
 
 
@@ -108,18 +138,36 @@ class Columns:
     n_given: int
     labels: Any
     notes: tuple[str, ...] = ()
+    names: dict[str, str] = field(default_factory=dict)  # for each argument, its column's name
 
     def label(self, i: int) -> object:
         """How the user knows a row: by its index label, or else its position in the input."""
-        return self.rows[i] if self.labels is None else self.labels[self.rows[i]]
+        return int(self.rows[i]) if self.labels is None else self.labels[self.rows[i]]
 
     def refuse(self, bad: Mask, problem: str, values: Array | None = None) -> None:
-        """Raise for the first row at which `bad` holds."""
+        """Raise for the rows at which `bad` holds, and name the first."""
         if np.count_nonzero(bad):  # several times quicker than any() on few points
             first = int(bad.argmax())
             shown = "" if values is None else f" ({values[first]:g})"
             rows = listing([f"{self.label(first)}{shown}"], 1, int(bad.sum()))
-            raise ValueError(f"{problem} in row {rows}")
+            raise self._error(bad, f"{problem} in row {rows}")
+
+    def refuse_exact(self, exact: Mask, sigmas: str) -> None:
+        """Raise for rows with no error at all. `sigmas` names the errors, as in "sx and sy"."""
+        if np.count_nonzero(exact):
+            are = "are both" if " and " in sigmas else "is"
+            rows = [self.label(i) for i in np.flatnonzero(exact)]
+            raise self._error(
+                exact,
+                f"{sigmas} {are} zero in {in_rows(rows)}. A point with no error at all would "
+                "outweigh all others, so give it an error or leave it out",
+            )
+
+    def _error(self, bad: Mask, message: str) -> RowError:
+        error, positions = RowError(message), self.rows[bad].tolist()
+        error.positions = tuple(positions)
+        error.rows = tuple(positions if self.labels is None else self.labels[positions])
+        return error
 
 
 def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Columns:
@@ -147,7 +195,8 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
         None if plain else next((i for v in found.values() if (i := _labels(v)) is not None), None)
     )
     notes = () if plain else argument_notes(found)
-    columns = Columns(arrays, np.arange(n), n, labels, notes)
+    names = {k: name for k, v in given.items() if (name := _column_name(v))}
+    columns = Columns(arrays, np.arange(n), n, labels, notes, names)
     if np.count_nonzero(np.isfinite(table)) < table.size:
         for name, values in columns.values.items():
             columns.refuse(np.isinf(values), f"{name} is infinite")
@@ -171,7 +220,8 @@ def _complete_rows(columns: Columns, missing: Mask) -> Columns:
     left_out = columns.n_given - keep.size
     note = f"{left_out:,} of {columns.n_given:,} rows left out for a missing value ({causes})."
     values = {name: column[keep] for name, column in columns.values.items()}
-    return Columns(values, keep, columns.n_given, columns.labels, (*columns.notes, note))
+    notes = (*columns.notes, Note(note, "missing values"))
+    return replace(columns, values=values, rows=keep, notes=notes)
 
 
 def numbers(name: str, value: object) -> Array:

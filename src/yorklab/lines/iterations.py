@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from yorklab._base import Array, Mask
+from yorklab._display import Note
 from yorklab.lines import batch
 from yorklab.lines.estimators import Found, Weighted
 from yorklab.lines.line import Line
@@ -45,7 +46,7 @@ class Iteration(Weighted):
         york = batch.lowest_chi2(solution.points, solution.recipe.through)
         for k in self.falls_short(solution.line, york).nonzero()[0]:
             better = f"York's method finds chi² = {york.chi2[k]:.4g} at slope {york.slope[k]:.4g}."
-            yield k, f"{self.shortfall}. {better}"
+            yield k, Note(f"{self.shortfall}. {better}", "short of York")
 
     def failure(self, solution: "Solution") -> str:
         label = solution.recipe.traits.label

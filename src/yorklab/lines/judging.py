@@ -3,13 +3,21 @@
 import math
 from typing import TYPE_CHECKING
 
-from yorklab._base import Array
-from yorklab._display import plus_minus
+import numpy as np
+
+from yorklab._base import Array, Mask
+from yorklab._display import Note, plus_minus
 
 if TYPE_CHECKING:
     from yorklab.lines.solution import Solution
 
 Rows = list[tuple[str, str]]  # of a printed report: a label and its value
+UNLIKELY = 0.01  # a χ² in either tail of this size is a doubt, to be told without being asked
+
+
+def chance(p: float) -> str:
+    """To follow the letter p."""
+    return f"= {p:.2g}" if p >= 1e-10 else "< 1e-10"
 
 
 class Judge:
@@ -26,24 +34,50 @@ class Judge:
             return []
         chi2 = float(line.stated_chi2 if recipe.scatter else line.chi2)
         before = " without the excess scatter" if recipe.scatter else ""
-        chance = f"= {p:.2g}" if p >= 1e-10 else "< 1e-10"
         rows = [
             ("MSWD", f"{chi2 / dof:.3f}{before} (expected 1 ± {math.sqrt(2 / dof):.2g})"),
-            ("χ²", f"{chi2:.5g} on {dof} degrees of freedom, p {chance}"),
+            ("χ²", f"{chi2:.5g} on {dof} degrees of freedom, p {chance(p)}"),
         ]
-        if not (0.01 < p < 0.99 or recipe.scatter):
-            rows.append(("verdict", self.verdict(solution)))
+        if self.doubtful(solution)[0]:
+            rows.append(("verdict", self.doubt(solution)))
         return rows
+
+    def doubtful(self, solution: "Solution") -> Mask:
+        """For each set, whether its verdict is one that the user must see."""
+        if solution.recipe.scatter:
+            return np.zeros(len(solution.x), bool)
+        p = solution.p_value
+        return (p <= UNLIKELY) | (p >= 1 - UNLIKELY)
+
+    def doubt(self, solution: "Solution") -> Note:
+        """The verdict on one doubtful fit, with what follows from it."""
+        verdict, recipe = self.verdict(solution), solution.recipe
+        if solution.p_value[0] > UNLIKELY:
+            return Note(verdict, "little scatter")
+        if recipe.scaled:
+            return Note(f"{verdict} The ± and the limits allow for that scatter.", "scaled scatter")
+        option = "scatter" if recipe.traits.takes("scatter") and solution.cov is None else "scale"
+        return Note(
+            f"{verdict} The ± and the limits leave that scatter out, and are too narrow.",
+            "excess scatter",
+            "To include it, use {}.",
+            {option: True},
+        )
 
     def verdict(self, solution: "Solution") -> str:
         """On one fit, in a sentence."""
         line, mswd, p = solution.line[0], solution.mswd[0], solution.p_value[0]
         if solution.recipe.scatter:
             excess = plus_minus(float(line.scatter), float(line.scatter_se))
-            return f"Beyond the stated errors, y scatters by {excess}; the errors include that."
+            return (
+                f"On top of its stated errors, y scatters about the line by {excess}. The ± and "
+                "the limits include that."
+            )
         if math.isnan(mswd):
-            lacking = "stated errors" if solution.dof else "spare points"
-            return f"With no {lacking}, the scatter cannot be checked."
+            lacking = "no spare points"
+            if solution.dof:
+                lacking = "no stated errors" if solution.scored is None else "errors of zero"
+            return f"With {lacking}, the scatter cannot be checked."
         start = f"MSWD is {mswd:.3g}: the points scatter"
         if p < 0.025:
             return (

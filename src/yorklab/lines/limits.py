@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from yorklab._base import Array, Codes, Mask, one_of, quantile, warn
+from yorklab._display import no_limits
 from yorklab.lines.line import Line
 from yorklab.lines.roots import FAR, first_crossing
 from yorklab.lines.scatter import Widened
@@ -145,7 +146,7 @@ def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array
 
 def warn_if_open(high: Array, level: float, what: str) -> None:
     if np.isinf(high).any():
-        warn([f"The data set no {100 * level:g}% limits on {what}."])
+        warn([no_limits(what, level)])
 
 
 def _classical(solution: Solution, limits: Limits) -> bool:

@@ -10,11 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from yorklab._base import Mask, listing
+from yorklab._base import Mask
+from yorklab._display import Note
 from yorklab.lines import outliers
 from yorklab.lines.error_kinds import KINDS
 from yorklab.lines.errors import Linear
 from yorklab.lines.estimators import Found
+from yorklab.lines.inputs import in_rows
 from yorklab.lines.limits import estimate
 from yorklab.lines.residuals import survey
 from yorklab.lines.solution import Solution
@@ -23,22 +25,30 @@ Label = Callable[[int, int], object]  # how the user knows point i of set k
 
 WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
 NOISY = 0.08  # beyond this relative error in σ, the limits of fitted weights hold under 93%
+FEW_INDEPENDENT = 2.5  # points that a series is worth; below this, serial limits hold under 90%
 
 
 def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, ...]]:
     """The notes on each set."""
     recipe = solution.recipe
     found: list[tuple[str, ...]] = [()] * len(solution.x)
-    checks = [_second_minimum(solution), _weak_line(solution), _alike_neighbours(solution)]
+    checks = [_second_minimum(solution), _weak_line(solution)]
+    if solution.inflation is not None:
+        checks.append(_short_series(solution))
+    elif solution.cov is None:
+        checks.append(_alike_neighbours(solution))
     checks.append(recipe.traits.estimator.notes(solution))
+    if not recipe.uses:
+        checks.append(_zero_errors(solution, label))
     if recipe.uses:
         weights = _fitted_weights if recipe.fitted else _measured_weights
         checks += weights(solution), _outliers(solution, label)
-    elif not recipe.kind.point_by_point:
+    elif not recipe.kind.from_residuals:
         checks.append(_unequal_scatter(solution))
     if recipe.kind is not KINDS[recipe.errors]:
         asked, name = f'errors="{recipe.errors}"', recipe.traits.label
         note = f"{asked} does not apply to {name}; these are its usual standard errors."
+        note = Note(note, "kind of errors")
         checks.append((k, note) for k in range(len(found)))
     for check in checks:
         for k, note in check:
@@ -68,31 +78,61 @@ def _weak_line(solution: Solution) -> Found:
     for k in weak(solution).nonzero()[0]:
         note = (
             "This is a weak line: the errors are a large part of the points' spread, so the ± "
-            "understates the uncertainty. Quote the confidence limits instead."
+            "understates the uncertainty. Quote the 95% limits instead."
         )
-        yield k, note
+        yield k, Note(note, "weak")
 
 
 def _second_minimum(solution: Solution) -> Found:
     for k in np.isfinite(solution.line.rival_chi2).nonzero()[0]:
         line = solution.line[k]
         note = (
-            f"A second minimum, at slope {line.rival_slope:.4g} with chi² = {line.rival_chi2:.4g} "
-            f"against {line.chi2:.4g}, is nearly as good. The standard errors do not cover it."
+            f"Another line, of slope {line.rival_slope:.4g}, fits nearly as well: chi² has a "
+            f"second minimum there, of {line.rival_chi2:.4g} against {line.chi2:.4g}. The ± does "
+            "not allow for that line."
         )
-        yield k, note
+        yield k, Note(note, "second minimum")
 
 
 def _alike_neighbours(solution: Solution) -> Found:
     # One-sided at p = 0.001, and only when large enough to matter.
     limit, alike = max(0.2, 3.09 / math.sqrt(solution.x.shape[1])), solution.survey.autocorrelation
-    for k in (alike > limit).nonzero()[0] if solution.cov is None else ():
+    for k in (alike > limit).nonzero()[0]:
         note = (
-            f"Neighbouring rows have similar residuals (autocorrelation {alike[k]:.2f}). If the "
-            "relation is curved or the points are not independent, the standard errors are too "
-            "small."
+            f"Neighbouring rows have similar residuals (autocorrelation {alike[k]:.2f}), as when "
+            "the errors of a time series follow one another, or the relation is curved. Either "
+            "way, the ± and the limits are too narrow."
         )
-        yield k, note
+        advice = "If the rows are in time order, use {}."
+        if not solution.recipe.traits.takes("errors"):
+            advice = "If the rows are in time order, fit by York's method and use {}."
+        yield k, Note(note, "serial", advice, {"errors": "serial"})
+
+
+def _short_series(solution: Solution) -> Found:
+    assert solution.inflation is not None
+    n = solution.x.shape[1]
+    for k in (n / solution.inflation.max(axis=1) < FEW_INDEPENDENT).nonzero()[0]:
+        note = (
+            f"The series is too short for its correlation: its {n:,} points are worth only one or "
+            "two independent ones. That is too little to tell how slowly the errors wander, so "
+            "the ± and the limits may still be too narrow."
+        )
+        yield k, Note(note, "short series", "Fit a longer stretch of time.")
+
+
+def _zero_errors(solution: Solution, label: Label) -> Found:
+    """An unweighted method can fit such points, but its χ² is lost."""
+    if solution.scored is None:
+        return
+    exact = np.broadcast_to((solution.scored.sx == 0) & (solution.scored.sy == 0), solution.x.shape)
+    for k in (exact.any(axis=1) & ~exact.all(axis=1)).nonzero()[0]:
+        rows = [label(k, i) for i in exact[k].nonzero()[0]]
+        note = (
+            f"Both errors are zero in {in_rows(rows)}, so the scatter cannot be checked against "
+            "the errors. Give every row an error, or leave out those that have none."
+        )
+        yield k, Note(note, "zero errors", rows=rows)
 
 
 def _unequal_scatter(solution: Solution) -> Found:
@@ -108,9 +148,9 @@ def _unequal_scatter(solution: Solution) -> Found:
     for k in (clear & real & (abs(trend) > 0.15 * mean * math.sqrt(n))).nonzero()[0]:
         note = (
             f"The scatter {'grows' if trend[k] > 0 else 'shrinks'} with the value, which this "
-            'method does not allow for, so its ± may mislead. Use errors="robust".'
+            "method does not allow for, so its ± may mislead."
         )
-        yield k, note
+        yield k, Note(note, "unequal scatter", "Use {}.", {"errors": "robust"})
 
 
 def _measured_weights(solution: Solution) -> Found:
@@ -139,14 +179,15 @@ def _measured_weights(solution: Solution) -> Found:
             with np.errstate(all="ignore"):
                 moved = np.fmax(moved, abs(estimate(new, at)[0] - value) / se)
         how = "Use" if modelled else "Give the uncertainties as yl.errors.Linear(relative=…), with"
+        topic = "measured weights" if modelled else "proportional errors"
         for k in (moved > 0.5).nonzero()[0]:  # limits that are off by that hold 92%
             far = "more than" if moved[k] > 1 else "over half"
             note = (
-                "Weights from measured values favour points that came out low. Fitted weights "
-                f"would move the line by {far} its error, to slope {new.slope[k]:.4g} and "
-                f'intercept {new.intercept[k]:.4g}. {how} weights_at="fitted".'
+                "Each error follows the measured value, so a point that came out low gets too "
+                "much weight. With errors taken from the fitted values, the line would move by "
+                f"{far} its ±, to slope {new.slope[k]:.4g} and intercept {new.intercept[k]:.4g}."
             )
-            yield sets[k], note
+            yield sets[k], Note(note, topic, how + " {}.", {"weights_at": "fitted"})
 
 
 def _fitted_weights(solution: Solution) -> Found:
@@ -177,20 +218,22 @@ def _fitted_weights(solution: Solution) -> Found:
             "The errors are so large a part of the values that the fitted weights are themselves "
             "uncertain. The ± and the limits are too narrow, above all the intercept's."
         )
-        yield k, note
+        yield k, Note(note, "uncertain weights")
     for k in (solution.line.unsettled == 1).nonzero()[0]:
-        yield k, "The fitted weights did not settle, so they were taken once, from Deming's line."
+        note = "The fitted weights did not settle, so they were taken once, from Deming's line."
+        yield k, Note(note, "unsettled weights")
 
 
 def _outliers(solution: Solution, label: Label) -> Found:
     sets = outliers.suspects(solution)
     if not sets.size:
         return
-    advice = 'Check the data, or use method="spine"'
+    advice, remedy = "Check the data, or use {}.", {"method": "spine"}
     if solution.recipe.traits.resistant:
-        advice = "The spine fit weighs outliers down"
+        advice, remedy = "This method weighs outliers down.", {}
     for k, flags in zip(sets, outliers.gross(solution.take(sets)), strict=True):
-        if total := int(flags.sum()):
-            named = listing((str(label(k, i)) for i in flags.nonzero()[0][:5]), 5, total)
-            what = "Row {} is a gross outlier" if total == 1 else "Rows {} are gross outliers"
-            yield k, f"{what.format(named)}, far beyond the scatter of the rest. {advice}."
+        if rows := [label(k, i) for i in flags.nonzero()[0]]:
+            what = "is a gross outlier" if len(rows) == 1 else "are gross outliers"
+            named = in_rows(rows).replace("r", "R", 1)
+            note = f"{named} {what}, far beyond the scatter of the rest."
+            yield k, Note(note, "outliers", advice, remedy, rows)

@@ -1,7 +1,7 @@
 """`LineFit`: a fitted line and all that follows from it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -38,6 +38,8 @@ class LineFit(Report):
         What deserves a look.
     solution : Solution
         The fit as the library keeps it, for the library's own use.
+    columns : dict
+        For each argument that was a named column, that name, as in ``{"x": "CH4"}``.
     """
 
     x: Array
@@ -47,6 +49,7 @@ class LineFit(Report):
     names: tuple[str, str]
     notes: tuple[str, ...]
     solution: Solution
+    columns: dict[str, str] = field(default_factory=dict)
 
     @property
     def line(self) -> Line:
@@ -143,9 +146,7 @@ class LineFit(Report):
     @property
     def r_squared(self) -> float:
         """The squared correlation of x and y, unweighted; NaN if either is constant."""
-        u, v = self.x - self.x.mean(), self.y - self.y.mean()
-        varied = np.ptp(self.x) and np.ptp(self.y)
-        return min(1.0, float(u @ v / (u @ u) * (u @ v / (v @ v)))) if varied else math.nan
+        return float(self.solution.r_squared[0])
 
     @property
     def spine_width(self) -> float:
@@ -221,8 +222,8 @@ class LineFit(Report):
         Returns
         -------
         DataFrame
-            `low` and `high`, indexed by "intercept" and "slope". Where the data set no limits they
-            are −inf and inf, with a `yl.DataWarning`.
+            `low` and `high`, indexed by "intercept" and "slope". If the points fix the line too
+            loosely to rule out any value, they are −inf and inf, with a `yl.DataWarning`.
 
         Examples
         --------
@@ -267,6 +268,22 @@ class LineFit(Report):
         difference = np.array([self.slope - slope, self.intercept - intercept, np.nan])
         columns = {"difference": difference, "z": np.sign(difference) * z, "p_value": p}
         return pd.DataFrame(columns, ["slope", "intercept", "both"])
+
+    def test_verdict(self, slope: float = 1.0, intercept: float = 0.0) -> str:
+        """What `test` finds, in words. A p-value below 0.05 counts as a difference.
+
+        Parameters
+        ----------
+        slope, intercept : float
+            The values to test; by default the 1:1 line.
+
+        Returns
+        -------
+        str
+            A verdict on the line as a whole, then one each on its slope and its intercept.
+        """
+        p_values = self.test(slope, intercept)["p_value"].to_numpy()
+        return report.test_verdict(p_values, slope, intercept)
 
     def invert(self, y: ArrayLike, sy: ArrayLike = 0, level: float = 0.95) -> "pd.DataFrame":
         """The x at which a new y was measured, as when reading a calibration line backwards.
@@ -367,6 +384,7 @@ class LineFit(Report):
             ("slope", report.estimate(self.solution)),
             ("intercept", report.estimate(self.solution, 0.0)),
             *report.quality(self.solution),
+            *report.columns(self.columns),
         ]
         label, (x, y) = self.solution.recipe.traits.label, self.names
         title = f"{label} fit of {y} against {x}, {self.n} points"

@@ -169,7 +169,8 @@ class Score:
         self.dof = None if solution.t_dof is None else np.full(count, float(solution.t_dof))
         if recipe.kind.point_by_point:
             self.sizing, self.dof = ROBUST, None
-        self.inflation = np.tile([1.0, 0.0, 1.0], (count, 1))
+        independent = np.tile([1.0, 0.0, 1.0], (count, 1))
+        self.inflation = independent if solution.inflation is None else solution.inflation
         self.prepare()
 
     def prepare(self) -> None:

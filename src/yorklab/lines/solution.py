@@ -28,6 +28,7 @@ class Solution:
     scored: Errors | None  # the errors behind χ²
     cov: Array | None = None  # of all x and all y, for every set
     stated_dof: float | None = None  # behind the stated errors, if those are themselves estimates
+    inflation: Array | None = None  # as in `score.Score`, where the errors follow one another
 
     @property
     def dof(self) -> int:
@@ -50,6 +51,15 @@ class Solution:
         dof = self.dof or np.nan
         return fdtrc(dof, self.stated_dof, chi2 / dof) if self.stated_dof else chdtrc(dof, chi2)
 
+    @property
+    def r_squared(self) -> Array:
+        """The squared correlation of x and y, unweighted; NaN if either is constant."""
+        u, v = (a - a.mean(axis=1, keepdims=True) for a in (self.x, self.y))
+        uv, varied = np.vecdot(u, v), (np.ptp(self.x, axis=1) > 0) & (np.ptp(self.y, axis=1) > 0)
+        with np.errstate(all="ignore"):
+            square = uv / np.vecdot(u, u) * (uv / np.vecdot(v, v))
+        return np.where(varied, np.minimum(square, 1), np.nan)
+
     @cached_property
     def survey(self) -> Survey:
         """Of the residuals, against the errors behind χ² if there are any."""
@@ -61,7 +71,8 @@ class Solution:
         sx, sy = (s if s is None or callable(s) else rows(s, sets) for s in self.given[:2])
         given, scored = (sx, sy, rows(self.given[2], sets)), self.scored and self.scored.take(sets)
         x, y, line = self.x[sets], self.y[sets], self.line[sets]
-        return replace(self, x=x, y=y, given=given, line=line, scored=scored)
+        inflation = None if self.inflation is None else self.inflation[sets]
+        return replace(self, x=x, y=y, given=given, line=line, scored=scored, inflation=inflation)
 
     def refit(self, x: Array, y: Array, sx: Stated | None, sy: Stated | None, r: Array) -> Line:
         """Other points by the same method, for a simulation that needs only the lines."""

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yorklab._base import Array, Codes
+from yorklab._base import Array, Codes, Mask
+from yorklab._display import Note
 from yorklab.lines import batch
 from yorklab.lines.compiling import kernel, summing
 from yorklab.lines.estimators import Weighted
@@ -74,6 +75,12 @@ class ByWidth(Judge):
             ("weighed down", f"{(weights(z) < 1).sum()} of {len(z)} points, beyond {HUBER}σ"),
             ("verdict", self.verdict(solution)),
         ]
+
+    def doubtful(self, solution: "Solution") -> Mask:
+        return width(solution.survey.z) > width_limit(solution.x.shape[1])
+
+    def doubt(self, solution: "Solution") -> Note:
+        return Note(self.verdict(solution), "excess scatter")
 
     def verdict(self, solution: "Solution") -> str:
         if not solution.dof:

@@ -29,7 +29,7 @@ Method: TypeAlias = Literal[
     "reed",
     "spine",
 ]
-ErrorKind: TypeAlias = Literal["adjusted", "observed", "robust"]
+ErrorKind: TypeAlias = Literal["adjusted", "observed", "robust", "serial"]
 Limits: TypeAlias = Literal["score", "normal"]
 WeightsAt: TypeAlias = Literal["measured", "fitted"]
 

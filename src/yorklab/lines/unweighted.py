@@ -55,6 +55,7 @@ def lines_for(
 ) -> list[Line]:
     """The lines for each λ, with their χ² against the `known` errors if there are any."""
     lines = batch.equal_weights(x, y, ratios, known, through)
+    lines.chi2[np.isinf(lines.chi2)] = np.nan  # a point is said to have no error at all
     return [lines[:, m] for m in range(len(ratios))]
 
 
