@@ -23,7 +23,7 @@ LAYERS = [
     ["__main__", "cli"],
 ]
 LAYER = {part: k for k, parts in enumerate(LAYERS) for part in parts}
-ON_FIRST_USE = {("lines/result.py", "plots"), ("mixing.py", "plots")}  # a result's plot()
+ON_FIRST_USE = {("lines/result.py", "plots"), ("mixing/result.py", "plots")}  # a result's plot()
 OWNERS = {"matplotlib": {"plots", "dashboards"}, "ipywidgets": {"dashboards", "commands"}}
 
 

@@ -6,7 +6,14 @@ import pandas as pd
 from yorklab._base import Array
 from yorklab.lines.errors import Linear, Quadrature
 
-__all__ = ["aerosol", "forest_nights", "pearson_york", "primary_aerosol", "two_instruments"]
+__all__ = [
+    "aerosol",
+    "city_methane",
+    "forest_nights",
+    "pearson_york",
+    "primary_aerosol",
+    "two_instruments",
+]
 
 
 def pearson_york() -> pd.DataFrame:
@@ -53,13 +60,52 @@ def forest_nights(n_nights: int = 30, seed: int = 0) -> pd.DataFrame:
     build_up = np.exp(rng.uniform(np.log(3), np.log(120), (n_nights, 1)))
     c = (380 + build_up * np.linspace(0, 1, 33)).ravel()
     minutes = (1440 * np.arange(n_nights)[:, None] + 15 * np.arange(33)).ravel()
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "time": pd.Timestamp("2024-06-01 21:00") + pd.to_timedelta(minutes, unit="min"),
             "CO2": c + rng.normal(0, 0.1, c.size),
             "d13C": true_delta(c) + rng.normal(0, 0.1, c.size),
         }
     )
+    table.attrs["units"] = {"CO2": "ppm", "d13C": "‰"}
+    return table
+
+
+def city_methane(seed: int = 0) -> pd.DataFrame:
+    """A simulated year of methane in a city, whose background follows the seasons.
+
+    Leaking natural gas, with a δ¹³C of −40 ‰, adds a different amount each day. The background
+    rises and falls as methane of −62 ‰, as from wetlands, comes and goes. The city's air is
+    measured with ε = 1 ppb and η = 0.05 ‰, and the background is exact.
+
+    Parameters
+    ----------
+    seed : int
+        The same seed gives the same table.
+
+    Returns
+    -------
+    DataFrame
+        A row a day: time, CH4 (ppb), d13C (‰), CH4_background and d13C_background.
+    """
+    from yorklab.studies.mixing_lines import true_delta
+
+    rng, days = np.random.default_rng(seed), pd.date_range("2023-01-01 14:00", periods=365)
+    background_c = 1990 - 35 * np.cos(2 * np.pi * (np.arange(365) - 60) / 365)
+    background_delta = true_delta(background_c, -62, (1990, -47.6))
+    c = background_c + rng.gamma(2, 25, 365)
+    delta = true_delta(c, -40, (background_c, background_delta))
+    table = pd.DataFrame(
+        {
+            "time": days,
+            "CH4": rng.normal(c, 1),
+            "d13C": rng.normal(delta, 0.05),
+            "CH4_background": background_c,
+            "d13C_background": background_delta,
+        }
+    )
+    table.attrs["units"] = dict(zip(table.columns[1:], ["ppb", "‰"] * 2, strict=True))
+    return table
 
 
 def two_instruments(n: int = 100, seed: int = 0) -> pd.DataFrame:

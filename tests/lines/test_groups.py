@@ -39,7 +39,8 @@ def check(found, table, single):
         except ValueError as error:
             assert found.loc[key, "note"] == f"Not fitted: {error}." and found.loc[key, "n"] == 0
             continue
-        expected = result.to_dict()
+        line = result.line if hasattr(result, "source") else result
+        expected = result.to_dict() | {"r_squared": line.r_squared}
         for name, ends in result.interval().iterrows():
             expected |= {f"{name}_{side}": end for side, end in ends.items()}
         assert found.loc[key, "note"] == " ".join(result.notes)

@@ -23,7 +23,7 @@ def _fingerprint() -> str:
         "lines/line.py",
         "lines/york.py",
         "lines/search.py",
-        "mixing.py",
+        "mixing/forms.py",
         "studies/normals.py",
     )
     return f"{zlib.crc32(b''.join((_PACKAGE / name).read_bytes() for name in names)):08x}"

@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, Codes, warn
+from yorklab._base import Array, Codes
 from yorklab.lines import inputs
 from yorklab.lines.fitting import check_columns
+from yorklab.lines.grouping import Grouping
 from yorklab.lines.methods import Recipe, Stated
 from yorklab.lines.notes import notes
 from yorklab.lines.solution import Solution, solve
 from yorklab.lines.types import Sigma, Table
 
 FEW = 16  # so few groups are fitted one by one, if any of them has a bad row
+BATCH = 2**16  # points fitted at a time, so that memory does not grow with the windows' overlap
 
 
 class Row(NamedTuple):
@@ -23,41 +25,38 @@ class Row(NamedTuple):
 
     numbers: dict[str, float]
     notes: tuple[str, ...]
-    n_dropped: int
 
     def to_dict(self) -> dict[str, float]:
         return self.numbers
 
 
 class Groups:
-    """Rows sorted into groups, and each group's share of some arguments."""
+    """Each group's share of some arguments."""
 
-    def __init__(self, by: list[Any], data: Table | None, **given: Sigma | None) -> None:
-        keys = [pd.Series(key) for key in by]
+    def __init__(self, grouping: Grouping, data: Table | None, **given: Sigma | None) -> None:
         found = {name: inputs.lookup(name, value, data) for name, value in given.items()}
-        named = {f"by[{i}]" if i else "by": key for i, key in enumerate(by)}
-        self.notes = inputs.argument_notes(found | named)
+        self.grouping = grouping
+        self.keys: list[Hashable] = list(grouping.index)
+        self.notes = inputs.argument_notes(found | grouping.given)
         self.given = {name: _plain(name, value) for name, value in found.items()}
-        for name, column in (self.given | named).items():
-            if np.ndim(column) and len(column) != len(keys[0]):
-                raise ValueError(f"{name} has {len(column)} values but by has {len(keys[0])}")
+        key_name, key = next(iter(grouping.given.items()))
+        for name, column in self.given.items():
+            if np.ndim(column) and len(column) != len(key):
+                raise ValueError(f"{name} has {len(column)} values but {key_name} has {len(key)}")
         labels = next((v.index for v in found.values() if isinstance(v, pd.Series)), None)
         self.columns = {k: pd.Series(v, labels) for k, v in self.given.items() if np.ndim(v)}
-        frame = pd.DataFrame({i: key.array for i, key in enumerate(keys)})
-        grouped = frame.groupby(list(frame) if len(keys) > 1 else 0, sort=True, observed=True)
-        codes = grouped.ngroup().fillna(-1).to_numpy(np.intp)
-        if lacking := np.count_nonzero(codes < 0):
-            warn([f"{lacking:,} of {len(frame):,} rows are in no group and were left out."])
-        sizes = grouped.size()
-        self.names = [key.name or "group" for key in keys]
-        self.keys: list[Hashable] = list(sizes.index)
-        self.rows = np.argsort(codes, kind="stable")[lacking:]
-        self.starts: Codes = np.r_[0, sizes.cumsum()]
 
     def share(self, first: int, stop: int) -> dict[str, Any]:
         """The arguments, cut down to the rows of a run of groups."""
-        rows = self.rows[self.starts[first] : self.starts[stop]]
+        grouping = self.grouping
+        rows = grouping.rows[grouping.starts[first] : grouping.stops[stop - 1]]
         return self.given | {name: column.iloc[rows] for name, column in self.columns.items()}
+
+    @property
+    def n_incomplete(self) -> int:
+        """How many rows lack a value. One that is in several windows counts once."""
+        lacking = np.any([column.isna() for column in self.columns.values()], axis=0)
+        return int(lacking[self.grouping.in_a_group].sum())
 
 
 def _plain(name: str, value: Any) -> Any:
@@ -68,12 +67,6 @@ def _plain(name: str, value: Any) -> Any:
         return inputs.floats(name, value)
     except ValueError:
         return np.asarray(value)
-
-
-def group_keys(by: Any, data: Any) -> list[Any]:
-    """`by` as columns: it is a name, a list of names, or a label for each row."""
-    several = isinstance(by, list) and data is not None and all(k in data for k in by)
-    return [inputs.lookup("by", key, data) for key in (by if several else [by])]
 
 
 @dataclass(frozen=True)
@@ -95,20 +88,19 @@ class Together:
                 yield from self.rows(groups, first, (first + stop) // 2)
                 yield from self.rows(groups, (first + stop) // 2, stop)
             return
-        starts = groups.starts[first : stop + 1]
-        edges = np.searchsorted(columns.rows, starts - starts[0])
-        sizes = np.diff(edges)
-        dropped = (np.diff(starts) - sizes).tolist()
-        for n in np.unique(sizes[sizes > 2]):
-            members = np.flatnonzero(sizes == n)
-            picks = edges[members, None] + np.arange(n)
-            spread = np.ptp(columns.values["x"][picks], axis=1) > 0
-            places = (first + members[spread]).tolist()
-            for j, numbers, remarks in self._batch(columns, picks[spread], sigmas):
-                k = places[j]
-                if lost := dropped[k - first]:
+        ends = np.array([groups.grouping.starts[first:stop], groups.grouping.stops[first:stop]])
+        begins, stops = np.searchsorted(columns.rows, ends - ends[0, 0])  # among the complete rows
+        sizes = stops - begins
+        incomplete = ends[1] - ends[0] > sizes
+        for n, members in _batches(sizes):
+            picks = begins[members, None] + np.arange(n)
+            varied = np.ptp(columns.values["x"][picks], axis=1) > 0
+            places = members[varied].tolist()
+            for j, numbers, remarks in self._batch(columns, picks[varied], sigmas):
+                k = first + places[j]
+                if incomplete[places[j]]:
                     remarks = self.read(**groups.share(k, k + 1)).notes + remarks
-                yield groups.keys[k], Row(numbers, remarks, lost)
+                yield groups.keys[k], Row(numbers, remarks)
 
     def _batch(
         self, columns: inputs.Columns, picks: Codes, sigmas: tuple[Stated | None, Stated | None]
@@ -124,6 +116,20 @@ class Together:
         more = self.more_notes(fits)
         for k in np.flatnonzero(np.isfinite(fits.line.slope)).tolist():
             yield k, rows[k], remarks[k] + more[k]
+
+
+def _batches(sizes: Codes) -> Iterator[tuple[int, Codes]]:
+    """A size, and some of the groups that have it. Those of under three points are left out."""
+    for n in np.unique(sizes[sizes > 2]).tolist():
+        members, most = np.flatnonzero(sizes == n), max(1, BATCH // n)
+        for start in range(0, len(members), most):
+            yield n, members[start : start + most]
+
+
+def r_squared(fits: Solution) -> Array:
+    u, v = (a - a.mean(axis=1, keepdims=True) for a in (fits.x, fits.y))
+    with np.errstate(all="ignore"):
+        return np.minimum(1, np.vecdot(u, v) ** 2 / np.vecdot(u, u) / np.vecdot(v, v))
 
 
 def as_rows(columns: dict[str, Array]) -> list[dict[str, float]]:

@@ -1,6 +1,7 @@
 """Tables of fits: one row per method, or one per group."""
 
 from collections.abc import Callable, Hashable, Iterable
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,8 @@ import pandas as pd
 from yorklab._base import Array, listing, quiet, warn
 from yorklab.lines import errors, inputs, limits
 from yorklab.lines.fitting import fit, make_recipe
-from yorklab.lines.groups import Groups, Together, as_rows, group_keys
+from yorklab.lines.grouping import divide
+from yorklab.lines.groups import Groups, Together, as_rows, r_squared
 from yorklab.lines.methods import METHODS, method_names
 from yorklab.lines.result import LineFit
 from yorklab.lines.solution import Solution
@@ -34,10 +36,10 @@ def attempt(fits: Iterable[tuple[Any, Callable[[], Any]]]) -> dict[Any, Any]:
 
 
 def line_columns(fits: Solution) -> dict[str, Array]:
-    """Each line's numbers, with its 95% limits."""
+    """Each line's numbers, with its 95% limits and R²."""
     ends = *limits.interval(fits), *limits.interval(fits, 0.0)
     names = "slope_low", "slope_high", "intercept_low", "intercept_high"
-    return fits.to_dict() | dict(zip(names, ends, strict=True))
+    return fits.to_dict() | dict(zip(names, ends, strict=True)) | {"r_squared": r_squared(fits)}
 
 
 def tabulate(results: dict[Any, Any], names: list[Any]) -> pd.DataFrame:
@@ -50,7 +52,8 @@ def tabulate(results: dict[Any, Any], names: list[Any]) -> pd.DataFrame:
         else:
             rows.append({} if bad else result.to_dict())
         notes.append(f"Not fitted: {result}." if bad else " ".join(result.notes))
-        failed += [key] * bad
+        if bad:
+            failed.append(key)
     keys = list(results)
     index = (
         pd.MultiIndex.from_tuples(keys, names=names)
@@ -97,8 +100,8 @@ def compare(
     -------
     pandas.DataFrame
         A row per method: `slope` and `intercept` with their `…_se`, `chi2`, `mswd`, `p_value`, `n`,
-        the 95% limits `slope_low`, `slope_high`, `intercept_low` and `intercept_high`, and `note`.
-        A fit that fails keeps its row, with the reason in `note`.
+        the 95% limits `slope_low`, `slope_high`, `intercept_low` and `intercept_high`, `r_squared`
+        and `note`. A fit that fails keeps its row, with the reason in `note`.
 
     Examples
     --------
@@ -146,18 +149,41 @@ def fit_groups(
     sy: Sigma | None = None,
     r: Column = 0,
     *,
-    by: Column,
+    by: Column | None = None,
+    time: Column | None = None,
+    window: str | timedelta | None = None,
+    step: str | timedelta | None = None,
+    gap: str | timedelta | None = None,
+    utc_offset: float = 0,
+    hours: tuple[float, float] = (12, 12),
     data: Table | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Fit a line to each group of rows.
+    """Fit a line to each group of rows, or to each stretch of time.
 
     Parameters
     ----------
     x, y, sx, sy, r : array_like, float or str
         As in `fit`.
-    by : str, list of str or array_like
+    by : str, list of str or array_like, optional
         The groups: a column name, several, or a label for each row.
+    time : str or array_like, optional
+        Each row's date and time, in any order, to be cut by `window` or by `gap`. Together with
+        `by`, each group is cut. The rows of a stretch are fitted in the order of their times.
+    window : str or timedelta, optional
+        A length such as "30min", "12h" or "7d"; or "month"; or "night". Windows of a length are
+        counted from the first day's midnight, and each holds its start but not its end.
+    step : str or timedelta, optional
+        From the start of one window to the start of the next. By default they lie side by side.
+        With a shorter step they share points, so their results are not independent.
+    gap : str or timedelta, optional
+        In place of `window`: start a new run wherever the readings pause for longer than this,
+        as between the closures of a chamber.
+    utc_offset : float
+        Hours to add to the clock before time is cut, to turn UTC into local time.
+    hours : (float, float)
+        Use only the readings from one hour of the day to another, such as (20, 6). The default,
+        noon to noon, keeps them all.
     data : pandas.DataFrame or mapping, optional
         The table in which column names are looked up.
     **options
@@ -166,9 +192,22 @@ def fit_groups(
     Returns
     -------
     pandas.DataFrame
-        A row per group, in sorted order, with the columns of `compare`.
+        A row per group, in sorted order, with the columns of `compare`. A stretch of time is named
+        by its start, and one without readings has no row. Windows, months and runs also have the
+        `first_time` and `last_time` of their readings, and moving windows have `overlap`: the
+        share of their readings that the window before also has. ``attrs["cut"]`` says in words
+        how time was cut, and ``attrs["notes"]`` keeps the warnings about the whole table.
+
+    Examples
+    --------
+    >>> import yorklab as yl
+    >>> air = yl.examples.forest_nights()
+    >>> table = yl.fit_groups("CO2", "d13C", 0.1, 0.1, data=air, time="time", window="month")
+    >>> table["n"].tolist()
+    [969, 21]
     """
-    groups = Groups(group_keys(by, data), data, x=x, y=y, sx=sx, sy=sy, r=0 if r is None else r)
+    grouping = divide(data, by, time, window, step, gap, utc_offset, hours)
+    groups = Groups(grouping, data, x=x, y=y, sx=sx, sy=sy, r=0 if r is None else r)
     # A function of the user's own may depend on all the values that it is given.
     own = any(callable(s) and type(s).__module__ != errors.__name__ for s in (sx, sy))
     together = None
@@ -178,18 +217,30 @@ def fit_groups(
     return by_group(groups, partial(fit, **options), together)
 
 
-def by_group(groups: Groups, one: Callable[..., Any], together: Together | None) -> pd.DataFrame:
-    """The table of `one`'s results. It is called only for groups that `together` passes over."""
-    done = dict(together.rows(groups, 0, len(groups.keys))) if together else {}
+def by_group(
+    groups: Groups, one: Callable[..., Any], together: Together | None, notes: tuple[str, ...] = ()
+) -> pd.DataFrame:
+    """The table of `one`'s results. It is called only for groups that `together` passes over.
+
+    `notes` are true of every fit.
+    """
+    grouping, notes = groups.grouping, groups.notes + notes
+    done = dict(together.rows(groups, 0, len(groups.keys))) if together and groups.keys else {}
 
     def row(k: int, key: Hashable) -> Any:
         return done[key] if key in done else one(**groups.share(k, k + 1))
 
     results = attempt((key, partial(row, k, key)) for k, key in enumerate(groups.keys))
-    if dropped := sum(getattr(result, "n_dropped", 0) for result in results.values()):
-        warn([f"{dropped:,} rows left out for a missing value; the note column counts them."])
-    table = tabulate(results, groups.names)
-    if groups.notes:
-        warn(groups.notes)
-        table["note"] = (" ".join(groups.notes) + " " + table["note"]).str.rstrip()
+    table = tabulate(results, list(grouping.index.names))
+    for place, (name, column) in enumerate(grouping.columns.items()):
+        table.insert(place, name, column)
+    if notes:
+        table["note"] = (" ".join(notes) + " " + table["note"]).str.rstrip()
+    notes += grouping.notes
+    if lacking := groups.n_incomplete:
+        notes += (f"{lacking:,} rows left out for a missing value; the note column counts them.",)
+    warn(notes)
+    table.attrs["notes"] = notes
+    if grouping.cut:
+        table.attrs |= {"cut": grouping.cut.words, "each": grouping.cut.each}
     return table

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,17 +19,50 @@ from yorklab.lines.result import LineFit
 from yorklab.lines.solution import solve_all
 from yorklab.lines.tabulate import attempt
 from yorklab.lines.types import Method
-from yorklab.mixing import AXES, FORMS, SOURCE_AT, Form, to_line
+from yorklab.mixing import FORMS, SOURCE_AT, Form, Labels, to_line
+from yorklab.mixing.labels import Pair
 from yorklab.studies.normals import draw_bits, fill_normal
 from yorklab.studies.runner import block_rng
 from yorklab.studies.study import ByMethod, Study, conduct, mean, sd
 
-SOURCE, BACKGROUND_C, BACKGROUND_DELTA = -25.0, 380.0, -9.0
+SOURCE, BACKGROUND = -25.0, (380.0, -9.0)  # the paper's: CO₂ in ppm, and its δ¹³C in ‰
+PAPER = Labels("CO₂", "δ¹³C", "ppm", "‰")
+#: Keywords of `mixing`: round figures for a night's air and a laser analyser.
+PRESETS: dict[str, dict[str, Any]] = {
+    "CO₂": {
+        "eps": 0.15,
+        "eta": 0.01,
+        "dc": 3.0,
+        "source": SOURCE,
+        "background": BACKGROUND,
+        "names": PAPER.names,
+        "units": PAPER.units,
+    },
+    "Methane": {
+        "eps": 2.0,
+        "eta": 0.2,
+        "dc": 100.0,
+        "source": -60.0,
+        "background": (1950.0, -47.5),
+        "names": ("CH₄", "δ¹³C"),
+        "units": ("ppb", "‰"),
+    },
+    "Water vapour": {
+        "eps": 50.0,
+        "eta": 0.2,
+        "dc": 2000.0,
+        "source": -8.0,
+        "background": (10000.0, -20.0),
+        "names": ("H₂O", "δ¹⁸O"),
+        "units": ("ppm", "‰"),
+    },
+}
 
 
-def true_delta(c: Array) -> Array:
-    """δ of background air once the source has raised its mixing ratio to c."""
-    return SOURCE + (BACKGROUND_DELTA - SOURCE) * BACKGROUND_C / c
+def true_delta(c: Array, source: float = SOURCE, background: tuple[Any, Any] = BACKGROUND) -> Array:
+    """δ of the background once the source has raised its concentration to c."""
+    background_c, background_delta = background
+    return source + (background_delta - source) * background_c / c
 
 
 @kernel
@@ -55,7 +88,7 @@ def _measure(
 
 @dataclass(frozen=True)
 class Mixing(ByMethod):
-    """Points spread evenly over `dc` ppm, measured with errors `eps` ppm and `eta` ‰."""
+    """Points spread evenly over a range `dc` of c, measured with the errors `eps` and `eta`."""
 
     columns = "source", "source_se", "mswd"
     block_points = 2**17
@@ -66,6 +99,9 @@ class Mixing(ByMethod):
     form: Form = "keeling"
     methods: tuple[str, ...] = ("york", "ols", "gmr")
     limits: bool | None = True  # as in `mixing`
+    source: float = SOURCE
+    background: tuple[float, float] = BACKGROUND
+    labels: Labels = PAPER
 
     def __post_init__(self) -> None:
         one_of("form", self.form, FORMS)
@@ -74,6 +110,8 @@ class Mixing(ByMethod):
             "eta": number("eta", self.eta, 0),
             "dc": number("dc", self.dc, 0, strict=True),
             "n_points": whole("n_points", self.n_points, 2, MAX_POINTS),
+            "source": number("source", self.source),
+            "background": _background(self.background),
         }
         vars(self).update(checked)
         if self.eps == self.eta == 0:
@@ -81,8 +119,9 @@ class Mixing(ByMethod):
 
     @cached_property
     def truth(self) -> Array:
-        c = np.linspace(BACKGROUND_C, BACKGROUND_C + self.dc, self.n_points, dtype=np.float64)
-        return np.array([c, true_delta(c)])
+        lowest = self.background[0]
+        c = np.linspace(lowest, lowest + self.dc, self.n_points, dtype=np.float64)
+        return np.array([c, true_delta(c, self.source, self.background)])
 
     def draw(self, rng: np.random.Generator, n_trials: int) -> Array:
         """x, y, sx, sy and r of the plots, each with a row per trial."""
@@ -96,7 +135,8 @@ class Mixing(ByMethod):
         points = self.draw(block_rng(seed), 1)[:, 0]
         methods = cast(tuple[Method, ...], self.methods)
         found = attempt((m, partial(fit, *points, method=m)) for m in methods).values()
-        return [replace(f, names=AXES[self.form]) for f in found if isinstance(f, LineFit)]
+        names = self.labels.axes(self.form)
+        return [replace(f, names=names) for f in found if isinstance(f, LineFit)]
 
     def simulate(self, rng: np.random.Generator, n_trials: int) -> Array:
         solved = solve_all([Recipe(method) for method in self.methods], *self.draw(rng, n_trials))
@@ -105,18 +145,25 @@ class Mixing(ByMethod):
 
     @property
     def target(self) -> tuple[float, float | None]:
-        return SOURCE, SOURCE_AT[self.form]
+        return self.source, SOURCE_AT[self.form]
 
     def describe(self, *trials: Array) -> dict[str, float]:
         source, se, mswd, covered = trials
         return {
-            "bias": mean(source) - SOURCE,
+            "bias": mean(source) - self.source,
             "bias_se": sd(source) / max(len(source), 1) ** 0.5,
             "sd": sd(source),
             "mean_se": mean(se),
             "mswd": mean(mswd),
             **self.coverages(source, se, covered),
         }
+
+
+def _background(pair: tuple[float, float]) -> tuple[float, float]:
+    if np.shape(pair) != (2,):
+        raise ValueError(f"background must be a pair (c, delta), such as (380, -9), not {pair!r}")
+    c, delta = pair
+    return number("the background's c", c, 0, strict=True), number("the background's delta", delta)
 
 
 def mixing(
@@ -131,17 +178,22 @@ def mixing(
     seed: int = 0,
     executor: Executor | None = None,
     limits: bool | None = None,
+    source: float = SOURCE,
+    background: tuple[float, float] = BACKGROUND,
+    names: Pair | None = None,
+    units: Pair | None = None,
 ) -> Study[Mixing]:
     """How far each method's source signature falls from the truth (Wehr & Saleska 2017).
 
-    A source of −25 ‰ is mixed into air of 380 ppm and −9 ‰.
+    A source is mixed into a background. By default these are the paper's: CO₂ with a δ¹³C of
+    −25 ‰, into air of 380 ppm and −9 ‰.
 
     Parameters
     ----------
     eps, eta : float
-        The errors of the mixing ratio (ppm) and of δ (‰).
+        The 1σ errors of the concentration c and of δ.
     dc : float
-        The range of mixing ratios (ppm), over which the points are spread evenly.
+        The range of c. The points are spread evenly over it, upwards from the background's c.
     n_points : int
         Points in one plot.
     form : {"keeling", "miller-tans"}
@@ -158,6 +210,13 @@ def mixing(
         Whether to check every trial's confidence limits, for `score_coverage`. That can take
         several times as long as the fits. By default it is left until the summary is asked for,
         and then done on as many trials as hold 4 million points: 1,000 to 20,000 of them.
+    source : float
+        The source's true δ.
+    background : (float, float)
+        The background's c and δ, in the units of `eps` and `eta`.
+    names, units : (str, str), optional
+        What plots call c and δ, and their units, such as ("CH₄", "δ¹³C") and ("ppb", "‰"). Only
+        the paper's background has any by default.
 
     Returns
     -------
@@ -172,5 +231,7 @@ def mixing(
     >>> study.summary()["bias"].abs().round(1).to_dict()
     {'york': 0.0, 'ols': 0.2, 'gmr': 0.1}
     """
-    scenario = Mixing(eps, eta, dc, n_points, form, method_names(methods, METHODS), limits)
+    known = PAPER if _background(background) == BACKGROUND else Labels()
+    chosen, labels = method_names(methods, METHODS), known.but(names, units)
+    scenario = Mixing(eps, eta, dc, n_points, form, chosen, limits, source, background, labels)
     return conduct(scenario, n_trials, seed, executor)
