@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from matplotlib import dates
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import yorklab as yl
 from yorklab.plots import groups, style
@@ -24,12 +25,15 @@ def drawn(ax):
 def test_nights_lie_on_their_dates_and_poor_ones_are_grey(ax):
     table = yl.keeling_groups("CO2", "d13C", 0.1, 0.1, night="time", data=AIR, min_dc=10)
     marks, poor = drawn(yl.plots.signatures(table, ax)), table[table["dc"] < 10]
-    assert list(marks["poor"].get_xdata()) == list(dates.date2num(poor.index))
-    assert list(marks["poor"].get_ydata()) == list(poor["source"])
-    assert marks["poor"].get_color() == style.MUTED
-    assert len(marks["source"].get_xdata()) == 30 - len(poor)
+    grey = marks["poor: Δc < 10 ppm"]
+    assert list(grey.get_xdata()) == list(dates.date2num(poor.index))
+    assert list(grey.get_ydata()) == list(poor["source"])
+    assert grey.get_color() == style.MUTED
+    assert len(marks["each day and night, 12:00 to 12:00"].get_xdata()) == 30 - len(poor)
     assert "08 Jun" in [label.get_text() for label in ax.get_xticklabels()]
-    assert ax.get_xlabel() == "night (2024)"
+    assert ax.get_xlabel() == "start of night (2024)"
+    assert ax.get_ylabel() == "source δ¹³C of CO₂ (‰)"
+    assert {"± 1 standard error", "95% limits"} < {t.get_text() for t in ax.get_legend().texts}
 
 
 def test_a_wild_poor_night_leaves_the_good_ones_in_view(ax):
@@ -63,7 +67,7 @@ def test_the_band_is_the_score_band(ax, n):
 def test_a_line_without_limits_has_no_band_and_says_so(ax):
     x, y = np.random.default_rng(0).normal(size=(2, 30))
     yl.plots.line(yl.fit(x, y, 1.5, 1.5), ax)
-    assert "York; the data set no 95% limits" in drawn(ax) and not ax.collections[-1].get_paths()
+    assert "York; too uncertain for a 95% band" in drawn(ax) and not ax.collections[-1].get_paths()
 
 
 def test_the_points_that_spine_weighs_down_are_ringed(ax):
@@ -76,3 +80,58 @@ def test_a_trial_of_a_study_has_each_methods_line(ax):
     study = yl.studies.design(range(5, 50), 2, 1, 3, 1, n_trials=1, generator="mersenne")
     x, y = drawn(yl.plots.trial(study, ax))["OLS"].get_data()
     assert np.polyfit(x, y, 1) == pytest.approx(study.trials.loc[0, "ols"][:2].to_numpy())
+
+
+def outline(path):
+    return np.vstack([curve(np.linspace(0, 1, 9)) for curve, _ in path.iter_bezier()])
+
+
+def test_an_ellipse_is_a_few_curves_one_sigma_from_its_point(ax):
+    fit = yl.fit([1, 2, 3], [2, 4, 7], 0.2, 0.5, r=0.8)
+    path = yl.plots.line(fit, ax).collections[0].get_paths()[0]
+    u, v = ((outline(path) - [1, 2]) / [0.2, 0.5]).T
+    assert np.sqrt((u**2 - 1.6 * u * v + v**2) / 0.36) == pytest.approx(1, abs=5e-4)
+    assert len(path) == 13 and ax.dataLim.x0 <= 0.8
+
+
+def test_an_ellipse_keeps_its_place_on_logarithmic_axes(ax):
+    fit = yl.fit([1, 20, 300], [2, 40, 600], 0.8, 1.5)
+    yl.plots.paper(yl.plots.line(fit, ax), xlog=True, ylog=True)
+    path = ax.collections[0].get_paths()[0]
+    assert path.codes is None
+    assert np.hypot(*((path.vertices - [1, 2]) / [0.8, 1.5]).T) == pytest.approx(1, abs=3e-3)
+
+
+def test_a_one_to_one_plot_has_equal_axes(ax):
+    fit = yl.fit([1, 2, 3, 4], [3, 5, 8, 9], 0.2, 0.2)
+    yl.plots.overview([fit], ax, one_to_one=True)
+    assert ax.get_xlim() == ax.get_ylim()
+    yl.plots.paper(ax, size="two columns").figure.draw_without_rendering()
+    assert ax.get_xlim() == ax.get_ylim() and ax.bbox.width == pytest.approx(ax.bbox.height)
+
+
+def test_the_line_runs_out_to_the_source(ax):
+    mix = yl.keeling("CO2", "d13C", 0.1, 0.1, data=AIR[:33])
+    marks = drawn(mix.plot(ax, to_source=True))
+    assert marks["York, with 95% band"].get_xydata()[0] == pytest.approx([0, mix.source])
+    band = ax.collections[-1].get_paths()[0].vertices
+    assert np.unique(band[band[:, 0] == 0, 1]) == pytest.approx(mix.interval().to_numpy()[0])
+    assert ax.get_ylim()[0] < mix.interval()["low"].item()
+
+
+def test_figures_of_a_ratio_have_neither_permil_nor_ppm():
+    c = np.tile(np.linspace(60, 300, 10), 3)
+    ratio = np.random.default_rng(0).normal(0.7075 + 0.5 / c, 2e-5)
+    columns, by = (c, ratio, 1, 2e-5), np.repeat(list("abc"), 10)
+    tables = {m: yl.keeling_groups(*columns, by=by, method=m) for m in ("york", "ols")}
+    mix = yl.keeling(*columns)
+    study = yl.studies.mixing(1, 2e-5, n_trials=20, **mix.conditions())
+    for draw in (
+        lambda ax: yl.plots.paper(mix.plot(ax), equation=mix),
+        lambda ax: yl.plots.signatures(tables["york"], ax),
+        lambda ax: yl.plots.differences(tables, ax),
+        lambda ax: yl.plots.trial(study, ax),
+        lambda ax: yl.plots.distributions(study, ax=ax),
+    ):
+        words = " ".join(text.get_text() for text in draw(Figure().subplots()).findobj(Text))
+        assert "‰" not in words and "ppm" not in words

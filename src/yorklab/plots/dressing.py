@@ -6,8 +6,9 @@ import re
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import Collection, PathCollection, PolyCollection
 from matplotlib.dates import DateLocator, date2num
+from matplotlib.path import Path
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from yorklab._base import Array, number
@@ -46,8 +47,10 @@ def dress(
             if line.get_marker() == "None" and line.get_transform() == ax.transData:
                 line.set_data(*_bend(ax, np.asarray(line.get_xydata())).T)
         for shapes in ax.collections:
-            if isinstance(shapes, PolyCollection) and shapes.get_transform() == ax.transData:
-                shapes.set_verts([_bend(ax, np.asarray(p.vertices)) for p in shapes.get_paths()])
+            outlines = isinstance(shapes, PathCollection | PolyCollection)
+            if outlines and shapes.get_transform() == ax.transData:
+                bent = [Path(_bend(ax, _corners(path))) for path in shapes.get_paths()]
+                Collection.set_paths(shapes, bent)
     return notes
 
 
@@ -96,6 +99,13 @@ def _scale(ax: Axes, k: str, limits: Limits, positive: Array | None) -> list[str
         axis.set_major_formatter(lambda value, _: f"{value:g}")
         axis.set_minor_formatter(NullFormatter())
     return []
+
+
+def _corners(path: Path) -> Array:
+    """Points along a path. A logarithmic axis would move a curve's control points wrongly."""
+    if path.codes is None or Path.CURVE4 not in np.asarray(path.codes):
+        return np.asarray(path.vertices)
+    return np.vstack([curve(np.linspace(0, 1, 17)) for curve, _ in path.iter_bezier()])
 
 
 def _bend(ax: Axes, corners: Array) -> Array:

@@ -14,6 +14,7 @@ from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
 from yorklab._base import Mask
+from yorklab._display import plus_minus
 from yorklab.lines.result import LineFit
 from yorklab.plots import style
 from yorklab.plots.marks import ellipses, points, trace
@@ -56,6 +57,7 @@ def overview(
     groups: Mapping[Any, LineFit] | None = None,
     others: tuple[ArrayLike, ArrayLike] | None = None,
     one_to_one: bool = False,
+    to_zero: str = "",
     band: bool = True,
     legend: bool = True,
 ) -> Axes:
@@ -74,7 +76,10 @@ def overview(
     others : (x, y), optional
         Points that were left out, drawn as grey crosses.
     one_to_one : bool
-        Draw the line y = x.
+        Draw the line y = x, and give both axes the same range.
+    to_zero : str
+        Carry the lines on to x = 0, and mark the first one's height there under this name, such
+        as "intercept" or "source".
     band : bool
         Draw the band, which for many points takes longer than all the rest.
     legend : bool
@@ -85,6 +90,7 @@ def overview(
     Axes
     """
     first, *rest = fits
+    own_figure = ax is None
     ax = style.axes(ax, *first.names)
     x, y = np.array(others or np.empty((2, 0)), float)
     among = first.n + len(x)
@@ -95,25 +101,32 @@ def overview(
     ellipses(first, ax)
     parts = {} if by is None else colours(by, every=groups is not None)
     for label, (colour, rows) in parts.items():
-        mine, named = rows[first.rows], label * (len(parts) <= len(style.CATEGORIES) + 1)
+        mine = rows[first.rows]
+        named = label if len(parts) <= len(style.CATEGORIES) + 1 else ""
         points(first.x[mine], first.y[mine], ax, colour, among=among, label=named)
     if not parts:
         points(first.x, first.y, ax, among=among)
     for key, fit in (groups or {}).items():
-        trace(fit, ax, color=parts[str(key)][0], label="")
+        trace(fit, ax, to_zero=bool(to_zero), color=parts[str(key)][0], label="")
     for fit in () if groups else (first, *rest):
-        trace(fit, ax, band=band and fit is first)
+        trace(fit, ax, band=band and fit is first, to_zero=bool(to_zero))
+    if to_zero and not groups:
+        height = plus_minus(first.intercept, first.intercept_se).replace("-", "−")
+        colour, label = style.COLOURS[first.method], f"{to_zero}: {height}"
+        ax.plot(0, first.intercept, "D", color=colour, markersize=6, label=label)
     if one_to_one:
-        ends = [first.x.min(), first.x.max()]
-        ax.plot(ends, ends, color="black", linewidth=0.8, label="1:1")
+        ends = [ax.dataLim.min.min(), ax.dataLim.max.max()]  # so both axes take this range
+        ax.plot(ends, ends, color="black", linewidth=0.8, label=style.ONE_TO_ONE)
+        if own_figure:
+            ax.set_box_aspect(1)
     return style.legend(ax, legend)
 
 
 def line(fit: LineFit, ax: Axes | None = None, *, residuals: bool = False) -> Axes:
     """Points, their 1σ ellipses, the line and its 95% band.
 
-    The band is that of `LineFit.band`; where the data set no limits, the legend says so. The
-    points that a spine fit weighs down are ringed.
+    The band is that of `LineFit.band`; if the line is too uncertain to have one, the legend says
+    so. The points that a spine fit weighs down are ringed.
 
     Parameters
     ----------

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.path import Path
 
 from yorklab._base import Array
 from yorklab.lines import limits
@@ -13,6 +14,11 @@ from yorklab.plots import style
 
 MAX_ELLIPSES = 300  # more would only blur the points
 BAND_POINTS = 25
+# The unit circle as four Bézier curves, each within 0.03% of its quarter. A linear map of the
+# control points maps the curves, so an ellipse stays smooth at any size.
+_QUARTER = np.array([1 + 0.5523j, 0.5523 + 1j, 1j])
+_CIRCLE = np.r_[1, _QUARTER, 1j * _QUARTER, -_QUARTER, -1j * _QUARTER]
+_CURVES = [Path.MOVETO, *[Path.CURVE4] * 12]
 
 
 def points(x: Array, y: Array, ax: Axes, colour: str = style.POINTS, **options: Any) -> Axes:
@@ -35,31 +41,39 @@ def ellipses(fit: LineFit, ax: Axes) -> Axes:
     errors = fit.errors
     if errors is not None and fit.n <= MAX_ELLIPSES:
         sx, sy, r = (a[:, None] for a in errors)
-        turn = np.linspace(0, 2 * np.pi, 25)
-        dx, dy = sx * np.cos(turn), sy * (r * np.cos(turn) + np.sqrt(1 - r**2) * np.sin(turn))
-        outlines: Any = np.stack([fit.x[:, None] + dx, fit.y[:, None] + dy], axis=-1)
+        dx, dy = sx * _CIRCLE.real, sy * (r * _CIRCLE.real + np.sqrt(1 - r**2) * _CIRCLE.imag)
+        outlines = np.stack([fit.x[:, None] + dx, fit.y[:, None] + dy], axis=-1)
+        paths = [Path(outline, _CURVES) for outline in outlines]
         fill, edge = ("#00000010", "#00000050") if fit.n <= 40 else ("none", "#00000028")
-        ax.add_collection(PolyCollection(outlines, facecolors=fill, edgecolors=edge, lw=0.6))
+        shapes = PathCollection(paths, facecolors=fill, edgecolors=edge, lw=0.6)
+        ax.add_collection(shapes, autolim=False)
+        centres, reach = np.column_stack([fit.x, fit.y]), np.hstack(np.broadcast_arrays(sx, sy))
+        ax.update_datalim(np.vstack([centres - reach, centres + reach]))
     return ax
 
 
-def trace(fit: LineFit, ax: Axes, *, band: bool = False, **options: Any) -> Axes:
-    """The line over the range of its points, with its 95% confidence band if wanted.
+def trace(
+    fit: LineFit, ax: Axes, *, band: bool = False, to_zero: bool = False, **options: Any
+) -> Axes:
+    """The line over the range of its points, or on to x = 0, with its 95% band if wanted.
 
     The points that a spine fit weighs down are ringed. An empty `label` keeps all off the legend.
     """
     margin = 0.03 * np.ptp(fit.x)
     x = np.linspace(fit.x.min() - margin, fit.x.max() + margin, BAND_POINTS)
+    if to_zero:  # the band is all but straight so far from the points
+        x = np.union1d(x, np.linspace(0, np.clip(0, x[0], x[-1]), 6))
     look: dict[str, Any] = style.pen(fit.method) | options
     named = bool(look["label"])
     if band and np.isfinite(fit.slope_se):
         remark = _band(fit, x, ax, look["color"])
-        look["label"] += remark * named
+        if named:
+            look["label"] += remark
     ax.plot(x[[0, -1]], fit.predict(x[[0, -1]]), **look)
     if fit.method == "spine" and (down := fit.outliers).any():
-        ring = {"fillstyle": "none", "markeredgewidth": 0.9, "label": "weighed down" * named}
-        size = 9 if fit.n <= 200 else 5
-        points(fit.x[down], fit.y[down], ax, look["color"], markersize=size, among=fit.n, **ring)
+        ring = {"fillstyle": "none", "markeredgewidth": 0.9, "markersize": 9 if fit.n <= 200 else 5}
+        label = "weighed down" if named else ""
+        points(fit.x[down], fit.y[down], ax, look["color"], among=fit.n, label=label, **ring)
     return ax
 
 
@@ -93,9 +107,10 @@ def _band(fit: LineFit, x: Array, ax: Axes, colour: str) -> str:
         if limited[k[0]]
     ]
     ax.add_collection(PolyCollection(shapes, color=colour, alpha=0.18, lw=0), autolim=False)
-    room = np.ptp(fit.y) / 2  # a wider band runs off the plot rather than squeeze the points
+    shown = np.r_[fit.y, fit.predict(x[[0, -1]])]
+    room = np.ptp(shown) / 2  # a wider band runs off the plot rather than squeeze the points
     for shape in shapes:
-        ax.update_datalim(shape.clip([-np.inf, fit.y.min() - room], [np.inf, fit.y.max() + room]))
+        ax.update_datalim(shape.clip([-np.inf, shown.min() - room], [np.inf, shown.max() + room]))
     if limited.all():
         return ", with 95% band"
-    return ", with 95% band where there are limits" if shapes else "; the data set no 95% limits"
+    return ", with 95% band where there are limits" if shapes else "; too uncertain for a 95% band"

@@ -105,6 +105,8 @@ def paper(
     ax.set_title("")
     ax.autoscale_view()
     warn(dress(ax, title, xlabel, ylabel, xlim, ylim, xlog, ylog))
+    if style.ONE_TO_ONE in ax.get_legend_handles_labels()[1] and xlim == ylim and xlog == ylog:
+        _make_square(ax)
     for part in ax, *ax.child_axes:
         part.spines[["top", "right"]].set_visible(False)
         part.tick_params(labelsize=TYPE)
@@ -143,6 +145,15 @@ def save(figures: Iterable[Figure], file: str | os.PathLike[str] | IO[bytes], ki
                     pages.savefig(figure, dpi=600)
         else:
             next(iter(figures)).savefig(file, format=kind, dpi=600)
+
+
+def _make_square(ax: Axes) -> None:
+    """The same range, length and ticks for both axes, so that the 1:1 line is the diagonal."""
+    ends = *ax.get_xlim(), *ax.get_ylim()
+    ax.set(xlim=(min(ends), max(ends)), ylim=(min(ends), max(ends)), box_aspect=1)
+    if ax.get_xscale() == "linear":
+        for axis in ax.xaxis, ax.yaxis:
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
 def _key(ax: Axes, legend: bool, fit: LineFit | MixingFit | None) -> None:
@@ -195,10 +206,12 @@ def _numbers(fit: LineFit | MixingFit) -> str:
         sign = "−" if line.intercept < 0 else "+"
         rows[0] += f" {sign} {term(abs(line.intercept), line.intercept_se)}"
     if isinstance(fit, MixingFit):
-        rows.insert(0, f"source = {term(fit.source, fit.source_se)} ‰")
+        rows.insert(0, f"source = {fit.labels.delta_amount(term(fit.source, fit.source_se))}")
     facts = [f"{LABELS[line.method]}, ±1σ"]
-    facts += [f"MSWD = {line.mswd:.{2 if line.mswd < 10 else 1}f}"] * math.isfinite(line.mswd)
-    facts += [f"R² = {line.r_squared:.3f}"] * math.isfinite(line.r_squared)
+    if math.isfinite(line.mswd):
+        facts.append(f"MSWD = {line.mswd:.{2 if line.mswd < 10 else 1}f}")
+    if math.isfinite(line.r_squared):
+        facts.append(f"R² = {line.r_squared:.3f}")
     return "\n".join([*rows, "; ".join([*facts, f"n = {line.n:,}"])])
 
 

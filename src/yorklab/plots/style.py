@@ -39,6 +39,8 @@ CATEGORIES = [
     "#999933",
 ]
 POINTS, GUIDE, MUTED, SHADE = "#444444", "#777777", "#AAAAAA", "#E4E4E4"
+ONE_TO_ONE = "1:1"  # the label of that line
+NEGLIGIBLE = 0.1  # ‰: a bias in a source signature that Wehr & Saleska would not mind
 
 
 def pen(method: str) -> dict[str, Any]:
@@ -64,11 +66,14 @@ def legend(ax: Axes, wanted: bool = True, **options: Any) -> Axes:
     return ax
 
 
-def bias_scales(ax: Axes) -> None:
-    """Logarithmic in the range of c; in the bias too, but linear within ±0.1 ‰."""
-    if ax.get_xscale() != "log":
+def bias_scales(ax: Axes, unit: str) -> None:
+    """Logarithmic in the range of c. So is a bias in ‰, beyond a shaded negligible band."""
+    if unit == "‰":
+        ax.axhspan(-NEGLIGIBLE, NEGLIGIBLE, color=SHADE, lw=0, zorder=0, label=f"±{NEGLIGIBLE} ‰")
+    scale = "symlog" if unit == "‰" else "linear"
+    if (ax.get_xscale(), ax.get_yscale()) != ("log", scale):  # setting a scale is slow
         ax.set_xscale("log")
-        ax.set_yscale("symlog", linthresh=0.1, linscale=0.5)
+        ax.set_yscale(scale, **({"linthresh": NEGLIGIBLE, "linscale": 0.5} if unit == "‰" else {}))
         for axis in ax.xaxis, ax.yaxis:
             axis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from yorklab._base import Array, one_of
+from yorklab.mixing.labels import Labels, Pair
 from yorklab.plots import fits, marks, style
 from yorklab.studies import designs, mixing_lines
 from yorklab.studies.runner import block_rng
@@ -17,7 +18,8 @@ def _retrieved(study: Study, quantity: str | None) -> tuple[dict[str, Array], fl
     """Each method's values, the truth, and an axis label."""
     scenario: Any = study.scenario
     if isinstance(scenario, mixing_lines.Mixing):
-        column, truth, label = 0, mixing_lines.SOURCE, "retrieved source signature (‰)"
+        column, truth = 0, scenario.source
+        label = scenario.labels.of_delta("retrieved source signature")
     else:
         label = quantity or "slope"
         one_of("quantity", label, ("slope", "intercept"))
@@ -105,8 +107,10 @@ def trial(study: Study, ax: Axes | None = None, *, legend: bool = True) -> Axes:
     return style.legend(ax, legend)
 
 
-def bias_against_range(table: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True) -> Axes:
-    """Bias ± 2 standard errors against Δc, and the negligible ±0.1 ‰.
+def bias_against_range(
+    table: pd.DataFrame, ax: Axes | None = None, *, legend: bool = True, units: Pair | None = None
+) -> Axes:
+    """Bias ± 2 standard errors against Δc. If δ is in ‰, the negligible ±0.1 ‰ is shaded.
 
     Parameters
     ----------
@@ -116,14 +120,16 @@ def bias_against_range(table: pd.DataFrame, ax: Axes | None = None, *, legend: b
         Where to draw; by default on a new figure.
     legend : bool
         Whether to add one.
+    units : (str, str), optional
+        Of c and of δ, such as ("ppb", "‰"); by default those of the studies.
 
     Returns
     -------
     matplotlib.axes.Axes
         The Axes drawn on.
     """
-    ax = style.axes(ax, "Δc (ppm)", "bias (‰)")
-    ax.axhspan(-0.1, 0.1, color=style.SHADE, linewidth=0, label="±0.1 ‰")
+    labels = Labels.of_table(table.attrs).but(None, units)
+    ax = style.axes(ax, labels.of_c("Δc"), labels.of_delta("bias"))
     methods, dc, bias, se = (table[k].to_numpy() for k in ("method", "dc", "bias", "bias_se"))
     for method in dict.fromkeys(methods):
         rows = methods == method
@@ -131,7 +137,7 @@ def bias_against_range(table: pd.DataFrame, ax: Axes | None = None, *, legend: b
         bars = np.repeat(x, 3), np.column_stack([y - half, y + half, y * np.nan]).ravel()
         ax.plot(*bars, color=style.COLOURS[method], linewidth=1)
         ax.plot(x, y, marker="o", markersize=3, **style.pen(method))
-    style.bias_scales(ax)
+    style.bias_scales(ax, labels.delta_unit)
     return style.legend(ax, legend)
 
 
