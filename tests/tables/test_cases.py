@@ -1,6 +1,8 @@
 """The made-up files in cases/, each in the shape of a laboratory's, and their right answers."""
 
 import io
+import re
+import shlex
 from pathlib import Path
 
 import pandas as pd
@@ -112,6 +114,99 @@ def test_another_table_of_a_report():
 def test_dates_that_the_fit_does_not_use_stay_text():
     table = read("ambiguous_date_blocks_fit.csv")
     assert table["Time"][0] == "06/07/2031 09:15:00.250" and "dayfirst" in table.attrs["notes"][0]
+
+
+@pytest.fixture
+def shell(capsys):
+    """Runs a command on a case, and gives its exit status, its one row and all that it said."""
+
+    def run(command):
+        name, file, *options = shlex.split(command)
+        status = main([name, str(CASES / file), *options, "--csv"])
+        out, err = capsys.readouterr()
+        return status, pd.read_csv(io.StringIO(out)).iloc[0] if out else None, err
+
+    return run
+
+
+def as_printed(value, like):
+    return f"{value:.{len(like.partition('.')[2])}f}"
+
+
+BACKGROUND = "--background CO2_background d13C_background"
+
+
+@pytest.mark.parametrize(
+    ("command", "right", "column"),
+    [
+        ("two_gases.dat -c HP_12CH4_dry --eps 0.001 --eta 1", "-61.0 2.3", "HP_Delta_iCH4_Raw"),
+        ("n2o.csv --delta d15N", "-20.50 0.79", "eps = [N2O]_ppm_sd"),
+        ("n2o.csv", "-20.50 0.79", "c = [N2O]_ppm"),
+        ("side_by_side.csv --delta d13C", "-60.17 0.38", "c = [CH4] 13C"),
+        ("side_by_side.csv -c '[CH4] 13C' --delta d13C", "-60.17 0.38", "eps = sd [CH4] (1σ)"),
+        ("methane_ppm.csv", "-64.3", "delta = d13C_CH4"),
+        ("methane_ppb_dD.csv", "-279", "c = x(CH4) [ppb]"),
+        ("water_vapour.csv --delta d18O_permil", "-7.7", "c = h2o_ppmv"),
+        ("strontium.csv -c Sr_ppm --delta Sr87_Sr86", "0.70750", "c = Sr_ppm"),
+        ("zero_errors.csv --skip-bad-rows", "-58", "eta = sd d13C"),
+        (f"moving_background.csv --eps 0.1 --eta 0.02 {BACKGROUND}", "-33.95 0.31", "c_background"),
+    ],
+)
+def test_mixing_lines(shell, command, right, column):
+    status, row, said = shell(f"keeling {command}")
+    found = map(as_printed, row[["source", "source_se"]], right.split())
+    assert (status, " ".join(found)) == (0, right)
+    assert column in row["columns"] and column in said and "ASSUMED" not in said
+
+
+@pytest.mark.parametrize(
+    ("command", "right"),
+    [
+        ("bare_r.csv -x 'CH4 (ppm)' -y 'C2H6 (ppb)' --sx 0.02 --sy 0.6", "30.1 2.3"),
+        ("joined_correlation.txt -x logA -y logB --r corAB", "0.817 0.038"),
+    ],
+)
+def test_lines(shell, command, right):
+    row = shell(f"fit {command}")[1]
+    assert " ".join(map(as_printed, row[["slope", "slope_se"]], right.split())) == right
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "words"),
+    [
+        ("keeling side_by_side.csv", 1, '--c "[CH4] 2H" --delta d2H'),
+        ("keeling unreadable_delta.csv", 1, "'d13C_mean' cannot be read as numbers: row 1 holds"),
+        ("keeling water_vapour.csv", 1, "--c h2o_ppmv --delta dD_permil"),
+        ("keeling zero_errors.csv", 1, "zero in row 5"),
+        ("keeling zero_errors.csv", 1, "add --skip-bad-rows"),
+        ("keeling zero_errors.csv --skip-bad-rows", 0, "left out 1 of 12"),
+        ("keeling methane_ppm.csv", 0, "ordinary least squares"),
+        ("keeling methane_ppb_dD.csv", 0, "δD of CH₄ (‰). dc is the range of CH₄ (ppb)"),
+        ("keeling strontium.csv -c Sr_ppm --delta Sr87_Sr86", 0, "Source: ⁸⁷Sr/⁸⁶Sr. "),
+        ("keeling moving_background.csv", 0, BACKGROUND),
+        ("keeling two_gases.dat", 0, "--c HP_12CH4_dry --delta HP_Delta_iCH4_Raw"),
+        ("keeling two_gases.dat -c HP_12CH4_dry --delta Delta_Raw_iCO2", 0, "not of the same gas"),
+        ("keeling side_by_side.csv -c [CH4] --delta d13C", 0, "two tables that stand side by"),
+        ("fit bare_r.csv -x 'CH4 (ppm)' -y 'C2H6 (ppb)' --sx 0.02 --sy 0.6", 0, "add: --r R"),
+        ("fit joined_correlation.txt -x logA -y logB", 0, "add: --r corAB"),
+        ("fit unknown_error_mark.csv -x DOC_F14C -y CO2_F14C", 1, "DOC_F14C_un --sy CO2_F14C_un"),
+        ("fit mean_and_2se.csv", 0, "sy = StdCorr_Sr87s_Sr86s_2SE(int) (2σ)"),
+        ("fit byte_by_byte.mrt", 1, "is a CDS table"),
+    ],
+)
+def test_what_is_asked_or_said(shell, command, status, words):
+    result = shell(command)
+    assert result[0] == status and words in result[2]
+
+
+def test_every_answer_that_is_offered_can_be_typed_and_ends_its_question(shell):
+    for command in "keeling water_vapour.csv", "keeling two_gases.dat", "fit counter_as_x.csv":
+        said = shell(f"{command} --method ols")[2]
+        answers = re.findall(r"(?m)(?:^  |add: )(--.*)$", said)
+        assert answers
+        for flags in answers:
+            status, _, said = shell(f"{command} --method ols {flags}")
+            assert status == 0 and "CHECK" not in said
 
 
 def test_a_plain_fit_of_air_points_to_the_keeling_plot(capsys):

@@ -1,6 +1,7 @@
 """`yorklab fit` and `yorklab keeling`."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -139,7 +140,7 @@ def test_keeling_by_night_and_group(fit, nights):
     assert table["night"].tolist() == ["2031-05-14", "2031-05-15"] * 2 and not table["poor"].any()
 
 
-@pytest.mark.filterwarnings("ignore:The data set no 95% limits")
+@pytest.mark.filterwarnings("ignore:There are no 95% limits")
 def test_keeling_takes_the_fits_options(fit):
     table = air()[:4].assign(d13C=lambda t: t["d13C"] + [0, 0.1, -0.1, 0])
     assert "95%" in fit(table, command="keeling")[1]
@@ -162,3 +163,132 @@ def test_keeling_needs_times_only_for_nights(fit):
 def test_neon(shared_data, capsys):
     main(["keeling", str(shared_data / "mixing" / "neon-onaq-2019-05.csv")])
     assert "-28.68 ± 0.19" in capsys.readouterr().out
+
+
+def test_neons_own_errors_are_offered(shared_data, capsys):
+    file = str(shared_data / "mixing" / "neon-onaq-2019-05.csv")
+    main(["keeling", file])
+    (flags,) = re.findall("To change this, add: (.*)", capsys.readouterr().out)
+    main(["keeling", file, *flags.split()])
+    out = capsys.readouterr().out
+    assert "-28.894 ± 0.085" in out and "8.13" in out
+    assert "ASSUMED" not in out and "CHECK" not in out
+
+
+def test_a_count_divides_the_scatter(fit):
+    plain = rows(fit(PEARSON, "--csv")[1])
+    table = PEARSON.assign(sx=3 * PEARSON["sx"], sy=PEARSON["sy"] ** 2 * 16, readings=16)
+    options = "--sx-n", "9", "--sy-kind", "variance", "--sy-n", "readings", "--csv"
+    assert rows(fit(table, *options)[1])["mswd"].item() == pytest.approx(plain["mswd"].item())
+    assert "give --sx" in fit(table[["x", "y"]], "--sx-n", "9")[2]
+
+
+@pytest.mark.parametrize(
+    ("c", "factor", "assumed"),
+    [("CO2", 1, True), ("CO2 (µmol/mol)", 1, True), ("CO2", 1e-4, False), ("CO2_ppb", 1, False)],
+)
+def test_errors_are_assumed_for_co2_in_ppm_only(fit, c, factor, assumed):
+    table = pd.DataFrame({c: air()["CO2"][:4] * factor, "d13C": air()["d13C"][:4] + [0, 0.1, 0, 0]})
+    _, out, err = fit(table, "--csv", command="keeling")
+    assert ("ASSUMED" in err, "NO ERRORS" in err) == (assumed, not assumed)
+    if not assumed:
+        ols = np.polyfit(1 / table[c], table["d13C"], 1)[1]
+        assert rows(out)["source"].item() == pytest.approx(ols)
+
+
+def test_names_and_units_from_the_user(fit):
+    table = air()[["CO2", "d13C"]][:4].set_axis(["a", "b"], axis=1)
+    columns = "-c", "a", "--delta", "b"
+    assert not re.search("ppm|‰|CO₂", fit(table, *columns, command="keeling")[1])
+    out = fit(table, *columns, "--names", "CH₄", "δD", "--units", "ppb", "‰", command="keeling")[1]
+    assert "δD of CH₄" in out and "ppb" in out
+
+
+@pytest.mark.parametrize(
+    ("cut", "n", "words"),
+    [
+        ("--night", [4, 4], "day and night together"),
+        ("--hours 21 3", [2, 2], "21:00 to 03:00"),
+        ("--gap 10h", [4, 4], "pauses of more than 10 hours"),
+        ("--window month", [8], "months"),
+        ("--window 24h", [2, 4, 2], "side by side"),
+        ("--window 24h --utc-offset -12", [4, 4], "less 12 h"),
+        ("--window 48h --step 24h", [6, 6], "share"),
+    ],
+)
+@pytest.mark.parametrize("command", ["fit", "keeling"])
+def test_stretches_of_time(fit, command, cut, n, words):
+    options = "--where", "site = a", "--method", "gmr", "--csv"
+    _, out, err = fit(air(), *cut.split(), *options, command=command)
+    table = rows(out)
+    assert [k for k in table["n"] if k > 2] == [k for k in n if k > 2] and len(table) >= len(n)
+    assert words in err and "time = datetime" in err and "r_squared" in table and "'" not in out
+
+
+def test_a_single_fit_says_which_times_it_pools(fit):
+    out = fit(air()[:4], command="keeling")[1]
+    assert "from 2031-05-14 20:00:00 to 2031-05-15 04:00:00, with all hours" in out
+
+
+@pytest.mark.parametrize(
+    ("conditions", "n"),
+    [(["x (m)<=4.4"], 6), (["x (m) > 1", "site != b"], 4), (["site contains 'A'"], 5)],
+)
+def test_rows_are_filtered(fit, conditions, n):
+    table = PEARSON.rename(columns={"x": "x (m)"}).assign(site=list("ab") * 5)
+    options = [word for condition in conditions for word in ("--where", condition)]
+    assert rows(fit(table, *options, "--csv")[1])["n"].item() == n
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--where", "z > 1"], "is not a column, then"),
+        (["--where", "x => 1"], "is not a column, then"),
+        (["--where", "x > 99"], "none of the 10 rows"),
+        (["--sx", "0,1"], "decimal point"),
+        (["--night", "--gap", "1h"], "leave out --window"),
+        (["--window", "1h"], "no column holds dates"),
+    ],
+)
+def test_mistakes_in_options(fit, options, message):
+    code, _, err = fit(PEARSON, *options)
+    assert code == 1 and message in err
+
+
+@pytest.mark.parametrize("options", [[], ["--by", "site"], ["--method", "all"]])
+def test_a_row_without_errors_is_named_and_can_be_left_out(fit, options):
+    table = pd.concat([PEARSON, pd.DataFrame({"x": [9], "y": 9, "sx": 0, "sy": 0}), PEARSON])
+    table = table[["x", "y", "sx", "sy"]].assign(site=["a"] * 11 + ["b"] * 10)
+    said = "".join(fit(table, *options)[1:])
+    assert "row 11" in said and "--skip-bad-rows" in said
+    slopes = rows(fit(table, *options, "--skip-bad-rows", "--csv")[1])["slope"]
+    assert slopes[0] == pytest.approx(-0.48053340745)
+
+
+def test_several_files(tmp_path, capsys):
+    PEARSON[:4].to_csv(tmp_path / "a.csv", index=False)
+    PEARSON[4:].iloc[:, ::-1].to_csv(tmp_path / "b.csv", index=False, sep=";", decimal=",")
+    for files in [tmp_path / "a.csv", tmp_path / "b.csv"], [tmp_path / "*.csv"]:
+        assert main(["fit", *map(str, files)]) == 0
+        assert "-0.481 ± 0.058" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("command", ["fit", "keeling"])
+def test_serial_errors_take_the_rows_in_order_of_time(fit, command):
+    rng = np.random.default_rng(0)
+    c = np.linspace(420, 480, 200)
+    noise = np.convolve(rng.normal(0, 0.1, 209), np.ones(10), "valid") / np.sqrt(10)
+    times = pd.date_range("2031-05-14", periods=200, freq="min")
+    table = pd.DataFrame({"time": times, "CO2": c, "d13C": -26 + 7350 / c + noise})
+    table = table.assign(CO2_sd=0.01, d13C_sd=0.1)
+    se = "slope_se" if command == "fit" else "source_se"
+    plain, ordered, shuffled = (
+        rows(fit(data, "--errors", errors, "--csv", command=command)[1])[se].item()
+        for data, errors in (
+            (table, "adjusted"),
+            (table, "serial"),
+            (table.sample(frac=1, random_state=0), "serial"),
+        )
+    )
+    assert shuffled == pytest.approx(ordered) and ordered > 2 * plain

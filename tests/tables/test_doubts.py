@@ -238,3 +238,116 @@ def test_a_chosen_name_that_is_not_understood_is_given_by_role():
 def test_row_numbers_called_x_are_a_guess():
     guess = guess_columns(table("X|old|new", X=range(1, 7)), LINE, given={"y": "new"})
     assert guess.doubts == ("x = 'X' is a guess from its name.",)
+
+
+def measured(names, **columns):
+    """A table whose columns span 10 to 20, but for those that are given."""
+    return (10 + 10 * table(names)).assign(**columns)
+
+
+SMALL = [0.11, 0.12, 0.09, 0.1, 0.14, 0.1]
+
+
+@pytest.mark.parametrize(
+    ("names", "small", "offer"),
+    [
+        ("x|column 2|y", ["column 2"], {"sx": "column 2"}),
+        ("x|y|Streuung", ["Streuung"], {"sy": "Streuung"}),
+        ("x|y|p|q", ["p", "q"], {"sx": "p", "sy": "q"}),
+        ("x|y|z|y_FWHM", ["y_FWHM"], {"sy": "y_FWHM"}),
+        ("EC|OC|TC|ΔOC", ["ΔOC"], {"sy": "ΔOC"}),
+        ("x|y|z", [], None),
+        ("x|y|z|far", ["far"], None),
+        ("x|y|H2O", ["H2O"], None),
+        ("x (ppm)|y (ppm)|z (ppb)", ["z (ppb)"], None),
+        ("x|y|z|z_sd", ["z"], None),
+    ],
+)
+def test_small_values_after_a_measurement_are_offered_whatever_their_name(names, small, offer):
+    guess = guess_columns(measured(names, **dict.fromkeys(small, SMALL)), LINE)
+    assert [question.answers for question in guess.questions] == ([(offer,)] if offer else [])
+    assert "sx" not in guess.columns and "sy" not in guess.columns
+
+
+@pytest.mark.parametrize(
+    ("values", "offered"), [(0.9, True), (SMALL, True), (1.5, False), ([0, 1] * 3, False)]
+)
+def test_values_within_one_beside_a_pair_are_offered_whatever_their_name(values, offered):
+    guess = guess_columns(measured("x|sx|y|sy", other=values), LINE)
+    assert [q.answers for q in guess.questions] == ([({"r": "other"},)] if offered else [])
+
+
+def test_a_bare_r_is_a_guess():
+    given = {"x": "A", "y": "B"}
+    guess = guess_columns(table("A|A_sd|B|B_sd|R"), LINE, given=given)
+    assert guess.columns["r"] == "R" and guess.questions[0].answers == ({"r": "R"}, {"r": ""})
+    guess = guess_columns(table("A|B|R"), LINE, given=given)
+    assert "r" not in guess.columns and guess.questions[0].answers == ({"r": "R"},)
+
+
+def test_a_covariance_is_named_but_not_offered():
+    guess = guess_columns(table("x|sx|y|sy|cov"), LINE)
+    assert "'cov'" in guess.remarks[0] and not guess.questions
+
+
+def test_y_follows_the_x_that_is_named():
+    for names, x, y in [
+        ("EC_TOR|EC_TOT|OC_TOR|OC_TOT", "EC_TOT", "OC_TOT"),
+        ("x|y|x.1|y.1", "x.1", "y.1"),
+        ("old|new|old.1|new.1", "old.1", "new.1"),
+    ]:
+        assert guess_columns(table(names), LINE, given={"x": x}).columns["y"] == y
+
+
+def test_text_that_stands_in_an_errors_place_stops():
+    guess = guess_columns(table("x|y|y_sd", y_se="0.1 ppm"), LINE)
+    assert "sy" not in guess.columns and "row 1 holds '0.1 ppm'" in guess.unreadable["sy"]
+
+
+def test_odd_headings_never_break_the_search():
+    pieces = [
+        "x",
+        "y",
+        "CO2",
+        "CH4",
+        "d13C",
+        "δ",
+        "d",
+        "D",
+        "sd",
+        "err",
+        "2σ",
+        "%",
+        "(",
+        ")",
+        "[",
+        "]",
+        "n",
+        "R",
+        "rho",
+        "EC",
+        "_",
+        ".",
+        "1",
+        "13",
+        "bg",
+        "time",
+        "±",
+        "var",
+    ]
+    rng = np.random.default_rng(0)
+    fills = [SMALL, -9.5, np.nan, "a", "(1.5)", range(6), pd.Timestamp(2031, 1, 1), True]
+    for _ in range(60):
+        names = {" ".join(rng.choice(pieces, rng.integers(1, 4))) for _ in range(7)}
+        data = pd.DataFrame(
+            {n: fills[rng.choice([0, 0, *range(8)])] for n in sorted(names)}, range(6)
+        )
+        for wanted in (
+            [*LINE, "sy_n", "time"],
+            ["c", "delta", "eps", "eta", "eps_n", "c_background"],
+        ):
+            guess = guess_columns(data, wanted)
+            assert len(set(guess.columns.values())) == len(guess.columns)
+            for answer in (answer for question in guess.questions for answer in question.answers):
+                assert set(answer.values()) <= {*names, ""}
+                guess_columns(data, wanted, given=answer)

@@ -1,116 +1,118 @@
-"""What `yorklab fit` and `yorklab keeling` both do: read, settle the columns, and print."""
+"""What `yorklab fit` and `yorklab keeling` both do with rows: read, choose, and cut by time."""
 
+import glob
+import os
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
 from yorklab import tables
-from yorklab._base import listing
-from yorklab._display import printable
-from yorklab.commands.fit_options import in_shell
-from yorklab.lines.inputs import lookup
-from yorklab.lines.types import Column
+from yorklab._base import count, listing, quiet
+from yorklab.commands.fit_output import say
+from yorklab.commands.fit_roles import Roles, find_times
+from yorklab.lines.inputs import RowError
+
+#: How the operators of the pages' filter are typed, the longer spellings first.
+_OPERATORS = {"<=": "≤", ">=": "≥", "!=": "≠", "==": "="} | {op: op for op in tables.OPERATORS}
 
 
 def read(a: Namespace) -> pd.DataFrame:
+    """The rows of all files that meet the conditions, numbered from 1 as people count."""
+    files = [path for pattern in a.files for path in _expand(pattern)]
+    sources = [sys.stdin.buffer if file == "-" else file for file in files]
     names = "sheet", "sep", "decimal", "thousands", "encoding", "dayfirst", "missing"
     table = tables.read_table(
-        sys.stdin.buffer if a.file == "-" else a.file,
+        sources if sources[1:] else sources[0],
         header=False if a.header == 0 else a.header,
         drop_repeats=a.drop_repeats,
         **{name: getattr(a, name) for name in names},
     )
-    return table.set_axis(pd.RangeIndex(1, len(table) + 1))  # errors count rows as people do
+    table = table.set_axis(pd.RangeIndex(1, len(table) + 1))
+    if files[1:]:
+        say(a, f"Files: {listing(files)}. Their {len(table):,} rows are numbered straight through.")
+    for condition in a.where:
+        kept = tables.filter_rows(table, *_parse_condition(condition, table))
+        if not kept.any():
+            raise ValueError(f"none of the {count(len(table), 'row')} meets {condition!r}")
+        say(a, f"Rows: {kept.sum():,} of {len(table):,} meet {condition!r}.")
+        table = table[kept].copy()
+    return table
 
 
-def say(a: Namespace, text: str) -> None:
-    """Print beside the result, but never into a CSV."""
-    print(printable(text), file=sys.stderr if a.csv else sys.stdout, flush=True)
+def _expand(pattern: str) -> list[str]:
+    """The files that match *.dat, which the shells of Windows pass on as it is."""
+    return [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern)) or [pattern]
 
 
-def settle(
-    a: Namespace, table: pd.DataFrame, sigmas: Mapping[str, str], others: Sequence[str] = ()
-) -> dict[str, Column]:
-    """The columns of a fit, with errors as 1σ. Says what each is, and asks where it cannot tell.
-
-    `sigmas` gives the role that each uncertainty belongs to.
-    """
-    roles = [*sigmas.values(), *sigmas, *others]
-    given = {r: _column_or_number(r, text, table) for r in roles if (text := getattr(a, r))}
-    named = {role: name for role, name in given.items() if isinstance(name, str)}
-    guess = tables.guess_columns(
-        table, [r for r in roles if r in named or r not in given], given=named
-    )
-    found = {**guess.columns, **given}
-    if guess.candidates:
-        flags = " and ".join(f"--{role}" for role in sigmas.values() if role not in given)
+def _parse_condition(condition: str, table: pd.DataFrame) -> tuple[str, str, str]:
+    """The column, the operator and the value in a text such as "CO2 (ppm) <= 600"."""
+    columns = "|".join(re.escape(str(n)) for n in sorted(table, key=lambda n: -len(str(n))))
+    found = re.fullmatch(rf"\s*({columns})\s*({'|'.join(_OPERATORS)})\s*([^\s=<>].*)", condition)
+    if not found:
         raise ValueError(
-            f"several columns could be fitted: {listing(map(repr, guess.candidates), 30)}. "
-            f"Which do you mean? Choose with {flags}"
+            f"--where: {condition!r} is not a column, then one of = != < <= > >= contains, and "
+            f"then a value. The columns are {listing(map(repr, table), 30)}"
         )
-    for why in table.attrs.get("unread", {}).values():
-        if f"{why}." in guess.doubts:
-            raise ValueError(why)
-    for role in sigmas.values():
-        if role not in found:
-            raise ValueError(
-                f"no column looks like {role}; name one with --{role}. "
-                f"The columns are {listing(map(repr, table), 30)}"
-            )
-    values: dict[str, Column] = {role: found[role] for role in roles if role in found}
-    said = {role: f"{role} = {found[role]}" for role in values}
-    doubts = list(guess.doubts)
-    for role, of in sigmas.items():
-        if role not in found:
-            continue
-        column = found[role]
-        if kind := getattr(a, f"{role}_kind"):
-            kind = re.sub(r"(?i)^([\d.]+)[a-zσ]* ?(%?)$", r"\1σ \2", kind).strip()
-            doubts = [d for d in doubts if d != guess.unclear.get(role) and "they differ" not in d]
-        elif role in guess.unclear:
-            raise ValueError(f"{guess.unclear[role]} Say what it holds, as in --{role}-kind 2s")
-        kind = kind or guess.kinds.get(role, "1σ")
-        said[role] += f" ({kind})"
-        if kind != "1σ":
-            values[role] = tables.to_sigma(
-                lookup(role, column, table), kind, lookup(of, found[of], table)
-            )
-    for role, name in named.items():
-        if table[name].dtype.kind == "m":
-            values[role], said[role] = table[name].dt.total_seconds(), f"{said[role]} (in seconds)"
-    say(a, f"Columns: {', '.join(said.values())}")
-    for doubt in doubts:
-        say(a, f"CHECK: {in_shell(a, doubt)}")
-    if doubts:
-        say(a, f"       Columns are chosen with {', '.join(f'--{role}' for role in roles)}.")
-    return values
+    value = re.sub(r"""^(["'])(.*)\1$""", r"\2", found[3].strip())
+    return found[1], _OPERATORS[found[2]], value
 
 
-def _column_or_number(role: str, text: str, table: pd.DataFrame) -> str | float:
-    if text not in table:
+def arrange(a: Namespace, table: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Say which columns and times are used, and give the table in the order of the fit.
+
+    With it come the keywords that cut it into groups: none, for a single fit.
+    """
+    cut = _cut(a, table)
+    time = find_times(a, table, roles, needed=bool(cut))
+    say(a, "\n".join([f"Columns: {roles}", *roles.checks]))
+    grouping = {"by": a.by} if a.by else {}
+    if cut:
+        if table.attrs["units"].get(time) == "UTC" and a.utc_offset is None and not a.gap:
+            say(a, "CHECK: The times are in UTC. To cut them by local time, add --utc-offset.")
+        return table, grouping | cut | {"time": time}
+    if time and table[time].dtype.kind == "M":
+        span = f"from {table[time].min()} to {table[time].max()}".replace(" 00:00:00", "")
+        say(a, f"Time: {span}, with all hours of the day taken together.")
+        if a.errors == "serial" and not table[time].dropna().is_monotonic_increasing:
+            say(a, f"Rows: sorted by {time}, since --errors serial needs them in order of time.")
+            table = table.sort_values(time, kind="stable")
+    return table, grouping
+
+
+def _cut(a: Namespace, table: pd.DataFrame) -> dict[str, Any]:
+    """How time is to be cut. The hours or an offset alone stand for nights."""
+    if a.by == "night" and "night" not in table:
+        a.by, a.night = None, a.night or ""
+    cut = {name: value for name in ("window", "step", "gap") if (value := getattr(a, name))}
+    if cut and a.night is not None:
+        raise ValueError("--night cuts time into nights, so leave out --window, --step and --gap")
+    if not cut and (a.night is not None or a.hours or a.utc_offset is not None):
+        cut["window"] = "night"
+    if a.hours:
+        cut["hours"] = tuple(a.hours)
+    if a.utc_offset:
+        cut["utc_offset"] = a.utc_offset
+    return cut
+
+
+def without_bad_rows(a: Namespace, table: pd.DataFrame, fit: Callable[..., object]) -> pd.DataFrame:
+    """With --skip-bad-rows, the table less the rows that one `fit` of them all would refuse."""
+    while a.skip_bad_rows:
         try:
-            return float(text)
-        except ValueError:
-            lookup(f"--{role}", text, table)  # raises, and lists the columns
-    return text
-
-
-def show(a: Namespace, result: object) -> None:
-    """Print a table, or a single result with its notes."""
-    if not isinstance(result, pd.DataFrame):
-        report, mark, notes = str(result).partition("\n  Note: ")
-        say(a, report + mark + in_shell(a, notes))
-        return
-    table = result.assign(note=[in_shell(a, note) for note in result["note"]])
-    if a.csv:
-        sys.stdout.buffer.write(tables.to_csv(table.reset_index()))
-        return
-    say(a, table.drop(columns="note").to_string())
-    for note, rows in table.groupby("note", sort=False):
-        if note:
-            say(
-                a, f"Note on {listing(rows.index.to_flat_index())}: {note}".replace(" 00:00:00", "")
-            )
+            with quiet():
+                fit(data=table)
+        except RowError as error:
+            if len(error.positions) == len(table):
+                raise
+            cause = str(error).partition(". ")[0]
+            say(a, f"Rows: left out {len(error.positions):,} of {len(table):,}, since {cause}.")
+            table = table.drop(index=table.index[list(error.positions)])
+            continue
+        except ValueError:  # the fit itself will meet this too, and say so
+            pass
+        break
+    return table

@@ -1,59 +1,74 @@
-"""`yorklab keeling FILE`: the source's signature, overall, by night or by group."""
+"""`yorklab keeling FILE`: the source's signature, overall, by group or by stretch of time."""
 
 from argparse import Namespace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from yorklab import tables
 from yorklab._base import quiet
-from yorklab.commands.fit_steps import read, say, settle, show
-from yorklab.lines.inputs import lookup
-from yorklab.mixing import keeling, keeling_groups
+from yorklab.commands.fit_output import say, show
+from yorklab.commands.fit_roles import BACKGROUND, Roles, settle
+from yorklab.commands.fit_steps import arrange, read, without_bad_rows
+from yorklab.mixing import Labels, keeling, keeling_groups
 
-#: Taken where neither the file nor the user gives an error, as on the Keeling page.
-_ASSUMED = {"eps": ("ε", 0.1, "in the unit of c"), "eta": ("η", 0.1, "‰")}
+_ERRORS = {"eps": "c", "eta": "delta"}
+#: For CO₂ in ppm, where neither the file nor the user gives an error, as on the Keeling page.
+_ASSUMED = {"eps": ("ε", 0.1, "ppm"), "eta": ("η", 0.1, "‰")}
 
 
 def run(a: Namespace) -> None:
     table = read(a)
-    options: dict[str, Any] = settle(a, table, {"eps": "c", "eta": "delta"})
-    for role, (symbol, value, unit) in _ASSUMED.items():
-        if role not in options:
-            options[role] = value
-            say(
-                a,
-                f"ASSUMED: {symbol} = {value} {unit}, since no column gives it. The error, the "
-                f"limits and the MSWD rest on that: give your instrument's with --{role}.",
-            )
-    options |= {name: getattr(a, name) for name in ("form", "method", "scale", "errors")}
-    options["data"] = table
-    if a.by == "night" and "night" not in table:
-        a.by, a.night = None, a.night or ""
-    if a.night is not None or a.hours or a.utc_offset is not None:
-        options |= {"night": _times(a, table), "utc_offset": a.utc_offset or 0}
-        options |= {"hours": tuple(a.hours)} if a.hours else {}
+    a.c_background, a.delta_background = a.background or (None, None)
+    roles = settle(a, table, _ERRORS, BACKGROUND)
+    table, grouping = arrange(a, table, roles)
+    options = _with_errors(a, table, roles)
+    if a.background:
+        options["background"] = tuple(options.pop(role) for role in BACKGROUND)
+    options |= {name: getattr(a, name) for name in ("form", "names", "units")}
+    options["data"] = table = without_bad_rows(a, table, partial(keeling, **options))
+    options |= {name: getattr(a, name) for name in ("scale", "scatter", "errors")}
     limits = {name: getattr(a, name) for name in ("min_dc", "min_n", "max_se")}
-    if a.by or "night" in options:
-        show(a, keeling_groups(**options, **limits, by=a.by))
-    elif a.csv or any(limit is not None for limit in limits.values()):
-        everything = pd.Series("all", table.index, name="group")
-        show(a, keeling_groups(**options, **limits, by=everything))
+    if grouping or a.csv or any(limit is not None for limit in limits.values()):
+        grouping = grouping or {"by": pd.Series("all", table.index, name="group")}
+        results = keeling_groups(**options, **limits, **grouping)
+        say(a, f"Source: {_described(results)}")
+        show(a, results, roles)
     else:
         with quiet():  # the report carries its own notes
-            show(a, keeling(**options))
+            show(a, keeling(**options), roles)
 
 
-def _times(a: Namespace, table: pd.DataFrame) -> str:
-    if a.night:
-        lookup("--night", a.night, table)  # raises, and lists the columns
-    guess = tables.guess_columns(table, ["time"], given={"time": a.night or None})
-    if "time" not in guess.columns:
-        raise ValueError(
-            [*guess.doubts, "no column holds dates and times, so there are no nights"][0]
+def _described(results: pd.DataFrame) -> str:
+    """The tracer and the units of a table of results, whose headings have none."""
+    labels = Labels.of_table(results.attrs)
+    return f"{labels.of_delta(labels.tracer)}. dc is the range of {labels.of_c(labels.c)}."
+
+
+def _with_errors(a: Namespace, table: pd.DataFrame, roles: Roles) -> dict[str, Any]:
+    """The columns and the method. Errors that nobody gave are assumed for CO₂ in ppm only."""
+    options = roles.values | {"method": a.method}
+    lacking = [role for role in _ERRORS if role not in options]
+    c_unit = a.units[0] if a.units else None
+    if tables.tracer_of(table, options["c"], options["delta"], c_unit=c_unit).co2_in_ppm:
+        for role in lacking:
+            symbol, value, unit = _ASSUMED[role]
+            options[role], roles.words[role] = value, f"{value} (assumed)"
+            say(
+                a,
+                f"ASSUMED: {symbol} = {value} {unit}, the error of {_ERRORS[role]}. The source, "
+                f"its error and the MSWD depend on it. Give your instrument's with --{role}.",
+            )
+    elif lacking and not a.method:
+        flags = " and ".join(f"--{role}" for role in lacking)
+        if a.scatter:
+            raise ValueError(f"--scatter fits what lies beyond the errors, so give {flags}")
+        options["method"] = "ols"
+        say(
+            a,
+            f"NO ERRORS: The error of {' and of '.join(map(_ERRORS.__getitem__, lacking))} is not "
+            "known, so the line is fitted by ordinary least squares (OLS). That takes c as exact, "
+            f"and cannot check the scatter. Give your instrument's 1σ with {flags}.",
         )
-    name = guess.columns["time"]
-    say(a, f"Nights: by {name}, each under the date on which it began")
-    if table.attrs["units"].get(name) == "UTC" and a.utc_offset is None:
-        say(a, "CHECK: The times are in UTC. To cut the nights by local time, pass --utc-offset.")
-    return name
+    return options

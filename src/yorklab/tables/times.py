@@ -163,7 +163,9 @@ def _packed(table: pd.DataFrame, notes: list[str]) -> pd.Series | None:
         if digits not in sizes or (numbers % 1 > 0).any():
             continue
         fields = _unpack(numbers, (2, 2, 2) if digits == 6 else (4, *[2] * (digits // 2 - 2)))
-        readings = [_date(*fields[:3])] + [_date(*fields[2::-1])] * (digits == 6)
+        readings = [_date(*fields[:3])]
+        if digits == 6:  # the day may come first
+            readings.append(_date(*fields[2::-1]))
         if digits > 8:
             readings[0] += _span(_seconds(fields[3:]))
         readings = [times for times in readings if times.count() == numbers.count()]

@@ -41,8 +41,10 @@ def choose_uncertainty(choices: Choices, role: str, weights_apart: bool) -> None
                 continue
         # The variance of n readings is not that of their mean.
         unfit = kind == "variance" and (role in _SYMBOLS or bool(_count(choices, name, measured)))
-        if weights_apart or role[0] != "s":
-            unfit |= (kind == "weight") != (role[0] == "w")
+        if role in ("wx", "wy"):
+            unfit = kind != "weight"
+        elif kind == "weight":
+            unfit = weights_apart or role in _SYMBOLS
         if settled or (not unfit and choices.take(role, [name])):
             choices.kinds[role] = kind
             if kind in ("1σ", "2σ") and choices.dwarfs(name, measured):

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from yorklab.tables.columns.choices import Choices
+from yorklab.tables.columns.names import repeat
 from yorklab.tables.columns.tracers import CARRIERS, heading, is_delta
 from yorklab.tables.messages import quote, quoted
 
@@ -32,7 +33,7 @@ class Pair:
 
     @property
     def is_carbon(self) -> bool:
-        return self.tracer[1] == "δ¹³C"
+        return self.tracer[1] == "δ¹³C" and self.gas in ("", *CARRIERS["δ¹³C"])
 
     @property
     def is_usual(self) -> bool:
@@ -46,9 +47,9 @@ class Pair:
 
     def is_one_gas(self) -> bool:
         c, delta = heading(self.c), heading(self.delta)
-        if not (c.gas and self.delta):
-            return True
-        return c.gas == delta.gas if delta.gas else c.gas in CARRIERS[self.tracer[1]]
+        if c.gas and delta.gas:
+            return c.gas == delta.gas
+        return not (c.gas and delta.isotope) or c.gas in CARRIERS[delta.isotope]
 
     def answer(self, roles: tuple[str, str]) -> dict[str, str]:
         return {role: name for role, name in zip(roles, (self.c, self.delta), strict=True) if name}
@@ -65,9 +66,8 @@ def choose_mixture(choices: Choices, roles: tuple[str, str] = ("c", "delta")) ->
         for pair in (best, *rivals)
     ]
     if taken and rivals:
-        others = quoted(
-            name for a in answers[1:] for name in a.values() if name not in answer.values()
-        )
+        offered = dict.fromkeys(name for other in answers[1:] for name in other.values())
+        others = quoted(choices.free(offered))
         text = f"{said} {'were' if taken[1:] else 'was'} taken, but the table also has {others}."
         tracers = {pair.tracer for pair in (best, *rivals)}
         is_open = len(tracers) > 1 and not best.is_usual and bool(best.c and best.delta)
@@ -109,7 +109,9 @@ def _is_rival(choices: Choices, pair: Pair, chosen: list[Pair]) -> bool:
     if {pair.c, pair.delta} & set(choices.text) or heading(pair.delta).averaged:
         return False
     known_delta = pair.delta in (other.delta for other in chosen)
-    if known_delta and _misfits(choices, pair) > _misfits(choices, best):
+    # CO₂ is what users expect, so it never loses in silence.
+    overruled = heading(pair.c).gas == "CO₂" and best.gas != "CO₂"
+    if known_delta and _misfits(choices, pair) > _misfits(choices, best) and not overruled:
         return False
     if pair.tracer != best.tracer:
         return pair.tracer not in (other.tracer for other in chosen)
@@ -122,32 +124,26 @@ def holds_delta(choices: Choices, name: str) -> bool:
 
 
 def _candidates(choices: Choices, background: bool) -> tuple[list[str], list[str]]:
-    """The free columns that could be a concentration, and those that could be a δ.
+    """The columns that could be a concentration, and those that could be a δ.
 
     Plainly named columns of text are among them: a role never passes over one that is unreadable.
     """
     amounts, deltas = [], []
     for name in dict.fromkeys(choices.values + choices.text):
         parts = heading(name)
-        if not (
-            parts.gas
-            or parts.says_amount
-            or parts.says_delta
-            or parts.isotope
-            or parts.rest == {"d"}
-        ):
+        if not (parts.gas or parts.says_amount or parts.hints_at_delta):
             continue
         if (
             any(map(_BACKGROUND.fullmatch, parts.rest)) != background
             or any(map(_DERIVED.fullmatch, parts.rest))
             or choices.rank(name) == 2
             or name in choices.owners
-            or (name in choices.text and parts.unknown and name not in choices.values)
+            or (parts.unknown and name not in choices.values)
         ):
             continue
         if holds_delta(choices, name):
             deltas.append(name)
-        elif not parts.says_delta and (parts.gas or parts.says_amount and not parts.unknown):
+        elif not parts.says_delta and (parts.gas or (parts.says_amount and not parts.unknown)):
             amounts.append(name)
     # A bare "delta" with other words, as in delta_T, is a δ only for want of a better.
     named = [d for d in deltas if heading(d).isotope or heading(d).gas or not heading(d).unknown]
@@ -168,6 +164,7 @@ def _demerits(choices: Choices, pair: Pair) -> tuple[int, ...]:
         not pair.is_usual,
         c.averaged or delta.averaged,
         len(pair.odd_words),
+        repeat(pair.c) != repeat(pair.delta),
         c.isotope not in ("", delta.isotope),
         "raw" in c.rest | delta.rest,
         "12" in c.rest,  # which leaves out the heavy molecules
@@ -177,9 +174,11 @@ def _demerits(choices: Choices, pair: Pair) -> tuple[int, ...]:
 
 
 def _is_implausible(choices: Choices, pair: Pair) -> bool:
-    """Whether a δ¹³C that names no gas has the size of another gas's."""
-    if not pair.delta or heading(pair.delta).gas or not pair.is_carbon:
+    """Whether a δ¹³C that names no gas is unlikely to be of this one, as by its size."""
+    if not pair.delta or heading(pair.delta).gas or pair.tracer[1] != "δ¹³C":
         return False
+    if not pair.is_carbon:
+        return True
     size = choices.numbers(pair.delta).median()
     return bool(size > _HEAVIEST_METHANE if pair.gas == "CH₄" else size < _LIGHTEST_CO2)
 
@@ -190,7 +189,10 @@ def _is_unsure(choices: Choices, pair: Pair, taken: list[str]) -> bool:
     lettered = any(name in ("C", "d", "D") for name in taken)  # °C, a depth, a diameter
     odd = any(heading(name).unknown & pair.odd_words for name in taken)
     other_gas = bool(delta.gas and not c.gas and c.unknown)
-    elsewhere = _is_implausible(choices, pair) and bool(pairs(choices, delta=pair.delta)[0].c)
+    elsewhere = pair.delta in taken and pairs(choices, delta=pair.delta)[0].gas not in (
+        pair.gas,
+        "",
+    )
     return lettered or odd or other_gas or elsewhere
 
 

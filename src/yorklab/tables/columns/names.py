@@ -105,6 +105,12 @@ def is_filler(word: str) -> bool:
     return bool(_FILLER.fullmatch(word))
 
 
+def repeat(name: str) -> str:
+    """The number that the reader gave to a repeated heading, ".1" in "CO2.1"; or ""."""
+    found = re.search(r"\.\d\d?$", name)
+    return found[0] if found else ""
+
+
 def is_nameless(name: str) -> bool:
     """Whether the reader had to make the name up."""
     return bool(re.fullmatch(r"column \d+", name))
@@ -151,7 +157,7 @@ def affix(name: str, measured: str) -> str:
         return "s"
     if not part or part not in whole or len(whole) > len(part) + 30:
         return ""
-    if any(word != part == word.rstrip("0123456789") for word in core(name)):
+    if any(word != part and word.rstrip("0123456789") == part for word in core(name)):
         return ""  # CO2_sd is no 2σ of CO
     for before, _, after in (whole.partition(part), whole.rpartition(part)):
         rest = before + after

@@ -72,7 +72,9 @@ class Survey:
         start, timed, measured = "", False, False
         for name, column in self.columns.items():
             is_time = column.dtype.kind == "M"
-            again = words(name) == words(self.order[0]) and name not in self.spreads
+            again = (
+                name.removesuffix(names.repeat(name)) == self.order[0] and name not in self.spreads
+            )
             if not start or again or (is_time and timed and measured):
                 start, timed, measured = name, False, False
             blocks[name] = start
@@ -159,7 +161,7 @@ class Survey:
         run, before = self.order[start : end + 1], self.order[max(start - 2, 0) : start]
         if self.values and self.order.index(self.spreads[0]) < self.order.index(self.values[0]):
             before = self.order[end + 1 : end + 2] if not names.subject(self.spreads[0]) else before
-        alike = len({re.sub(r"\d$", "", stem(other)) + "%" * ("%" in other) for other in run}) == 1
+        alike = len({(re.sub(r"\d$", "", stem(other)), "%" in other) for other in run}) == 1
         if len(run) == 2 and alike and len(before) == 2 and set(before) <= set(self.values):
             return before[at - start]
         return before[-1] if before and before[-1] in self.values else ""

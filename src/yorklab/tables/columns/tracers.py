@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.columns.names import PER_VOLUME, is_filler, words
+from yorklab.tables.columns.names import PER_VOLUME, is_filler, repeat, words
 
 # The patterns below are for a heading's `words`, joined by spaces.
 _GASES = {
@@ -20,14 +20,13 @@ _GASES = {
     "N₂O": r"n2o(?!\d)|nitrous ?oxide",
     "H₂O": r"h2o(?!\d)|(?:water ?)?vapou?r",
 }
-_DELTA = r"delta|dlta|del"
 _ISOTOPES = {
     "δ¹³C": r"c ?13|13 ?c|13",
     "δ¹⁵N": r"n ?15|15 ?n|15",
     "δ¹⁸O": r"o ?18|18 ?o|18(?: 16)?",
     "δ¹⁷O": r"o ?17|17 ?o|17(?: 16)?",
     "δ³⁴S": r"s ?34|34 ?s",
-    "δD": r"2 ?h|h ?2|d h|d",
+    "δD": r"2 ?h|h ?2|d h\b|d\b",
 }
 #: The gases that hold each δ's element.
 CARRIERS = {
@@ -62,6 +61,11 @@ class Heading:
     rest: frozenset[str]  # its other words: "hp" and "i"
 
     @property
+    def hints_at_delta(self) -> bool:
+        just_d = self.rest == {"d"} and not self.gas  # which is what `words` makes of "δ"
+        return self.says_delta or bool(self.isotope) or just_d
+
+    @property
     def unknown(self) -> frozenset[str]:
         """The words that might make it something else: a tank's, another inlet's."""
         return frozenset(word for word in self.rest if not _PLAIN.fullmatch(word))
@@ -70,29 +74,29 @@ class Heading:
 @lru_cache(maxsize=16384)
 def heading(name: str) -> Heading:
     """Take the gas out of a heading, then the δ, and see what is left."""
-    text = " ".join(words(PER_VOLUME.sub(" ", unicodedata.normalize("NFKC", name))))
+    name = unicodedata.normalize("NFKC", name.removesuffix(repeat(name)))
+    text = " ".join(words(PER_VOLUME.sub(" ", name)))
     gas = next((gas for gas, pattern in _GASES.items() if re.search(pattern, text)), "")
     if gas:
+        text = re.sub(rf"^d ?(?={_GASES[gas]})", "delta ", text)  # ΔCO2, but not CO2_d for dry
         text = re.sub(_GASES[gas], " ", text)
     text, averaged = _AVERAGE.subn(" ", text)
-    isotope, marked = "", False
-    for symbol, pattern in _ISOTOPES.items():
-        found = re.search(rf"\b(?:({_DELTA}|d) ?)?({pattern})(?!\d)( del\b)?", text)
-        if found and _is_isotope(found, text):
-            isotope, marked = symbol, bool(found[1] or found[3])
-            text = f"{text[: found.start()]} {text[found.end() :]}"
-            break
+    isotope, marked, text = _take_isotope(text)
     text, spelt_out = re.subn(r"\bdelta\b", " ", text)
     text, amount = _AMOUNT.subn(" ", text)
     rest = frozenset(word for word in text.split() if not is_filler(word))
     return Heading(gas, isotope, marked or spelt_out > 0, amount > 0, averaged > 0, rest)
 
 
-def _is_isotope(found: re.Match[str], text: str) -> bool:
-    """A bare number or a lone d is one only beside a δ: d13 and dD, but not CO2_15 or CO2_d."""
-    bare = found[2].isdigit() or found[2] == "d"
-    ends_word = not text[found.end() : found.end() + 1].isalpha()
-    return bool(found[1] or found[3]) and ends_word if bare else True
+def _take_isotope(text: str) -> tuple[str, bool, str]:
+    """The δ that some words name, whether they call it a δ, and the words that are left."""
+    for symbol, pattern in _ISOTOPES.items():
+        if found := re.search(rf"\b(?:(delta|dlta|del|d) ?)?({pattern})(?!\d)( del\b)?", text):
+            marked = bool(found[1] or found[3])
+            # A bare number or a lone d needs the δ: d13 and dD, but not CO2_15 or CO2_d.
+            if marked or not (found[2].isdigit() or found[2] == "d"):
+                return symbol, marked, f"{text[: found.start()]} {text[found.end() :]}"
+    return "", False, text
 
 
 def is_delta(name: str, unit: str, negative: bool) -> bool:
@@ -101,10 +105,10 @@ def is_delta(name: str, unit: str, negative: bool) -> bool:
     "13C-CO2" may be a δ or the amount of ¹³CO₂, and "delta_CO2" a δ or a rise in CO₂.
     """
     parts = heading(name)
-    if parts.says_delta and (parts.isotope or not parts.gas or "i" in parts.rest):
+    in_full = parts.says_delta and (parts.isotope or not parts.gas or "i" in parts.rest)
+    if in_full or "δ" in name:
         return True
-    hinted = parts.says_delta or bool(parts.isotope) or parts.rest == {"d"} and not parts.gas
-    return hinted and (negative or bool(_PER_MIL.search(f"{name} {unit}")))
+    return parts.hints_at_delta and (negative or bool(_PER_MIL.search(f"{name} {unit}")))
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,9 @@ def sigma_kind(column_name: str, of: str | None = None) -> SigmaKind:
     relative = re.search(r"\b(rs[de]|cv)\b", marks) or (
         percent and ("%" not in measured or "rel" in marks)
     )
-    unclear = re.findall(rf"\S*\d\S*|\b(?:{OPEN}|two)\b", rest) + ["2"] * (len(factors) > 1)
+    unclear = re.findall(rf"\S*\d\S*|\b(?:{OPEN}|two)\b", rest)
+    if len(factors) > 1:  # it says both 1σ and 2σ
+        unclear.append("2")
     unclear += re.findall(r"1 ?/ ?(?:σ|sig|s[de])", name) + _other_scale(name, measured)
     if not factors:  # an expanded uncertainty, with k unstated
         unclear += re.findall(r"\bU(?= ?\()", name)
@@ -99,7 +101,9 @@ def sigma_kind(column_name: str, of: str | None = None) -> SigmaKind:
             f"The part {quote(unclear[0])} of the name {quote(name)} is not understood, so that "
             "column may not hold 1σ"
         )
-    return SIGMA_KINDS[(2 in factors) + 2 * bool(relative)]
+    if 2 in factors:
+        return "2σ %" if relative else "2σ"
+    return "1σ %" if relative else "1σ"
 
 
 def _factors(marks: str) -> tuple[set[int], str]:

@@ -29,6 +29,8 @@ def read_file(source: TableSource, options: Options) -> pd.DataFrame:
     else:
         lines = text_lines(data, options.encoding, options.notes)
         del data
+        if options.header is None:
+            _refuse_cds(lines)
         if options.header is None and ames.is_ames(lines):
             table = ames.read_ames(lines, options)
         else:
@@ -39,6 +41,16 @@ def read_file(source: TableSource, options: Options) -> pd.DataFrame:
     elif options.sheet is not None and type(options.header) is not int:
         options.chosen([], "file")
     return table
+
+
+def _refuse_cds(lines: list[str]) -> None:
+    """Such a table describes its columns in lines that would pass for data."""
+    if any(line.lower().startswith("byte-by-byte description of file") for line in lines[:500]):
+        raise ValueError(
+            "This is a CDS table (an astronomical journal's “machine-readable table”), which "
+            "yorklab does not read. Astropy does: astropy.table.Table.read(path, "
+            "format='ascii.cds').to_pandas() gives a DataFrame that you can fit, or save as CSV"
+        )
 
 
 def sheet_names(data: bytes) -> list[str]:

@@ -110,7 +110,7 @@ def _clock(match: re.Match[str], group: list[str], unit: str) -> np.ndarray:
     valid = (minute < 60) & (second <= 60) & (hour * 3600 + minute * 60 + second <= 86400)
     if match["half"]:
         valid &= hour <= 12
-        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
+        hour = hour % 12 + (12 if match["half"].lower() == "pm" else 0)
     elapsed = ((hour * 60 + minute) * 60 + second) * 10**9 + nanosecond
     clock = elapsed.astype("timedelta64[ns]").astype(unit.replace("datetime", "timedelta"))
     clock[~valid] = np.timedelta64("NaT", "us")

@@ -6,6 +6,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 
+import numpy as np
+
 from yorklab.tables.messages import lines_at, quote
 from yorklab.tables.options import Options
 from yorklab.tables.text.cells import (
@@ -59,7 +61,8 @@ class Layout:
 
 def find_layout(text: Text, options: Options) -> Layout:
     lines, sep, top, given = text.lines, text.sep, text.top, options.header
-    rows = {i: text.row(i) for i in head(lines, top + (type(given) is int), sep)}
+    below = top + 1 if type(given) is int else top
+    rows = {i: text.row(i) for i in head(lines, below, sep)}
     if not rows:
         where = f" below line {top + 1}" if type(given) is int else ""
         raise ValueError(f"The file holds no data{where}")
@@ -117,9 +120,10 @@ def find_layout(text: Text, options: Options) -> Layout:
             f"Left out {lines_at(doubtful)}, above the table: {quote(lines[doubtful[0]])}."
         )
     if wild:
+        header = False if layout.header is None else layout.header + 1
         options.notes.append(
             f"Left out {lines_at(wild)}, as wildly unlike the rows below: {quote(lines[wild[0]])}. "
-            f"If that is data, pass header={layout.header is not None and layout.header + 1}."
+            f"If that is data, pass header={header}."
         )
         layout.start = max(layout.start, wild[-1] + 1)
     return layout
@@ -136,16 +140,13 @@ def _is_wild(row: Row, others: list[Row], layout: Layout) -> bool:
         if kind(cell) in ("empty", "missing") or re.match(r"-?99[9.,]|-[78]{4}", cell):
             continue  # a gap, or a code for one
         retyped = kind(rest[0]) == "value" and is_moment(cell) != is_moment(rest[0])
-        unlike += kind(cell) == "word" or retyped
+        if kind(cell) == "word" or retyped:
+            unlike += 1
         first, *below = (math.nan if v is None else v for v in map(any_number, (cell, *rest)))
         known = sorted(filter(math.isfinite, below))
         if len(known) < 4 or not math.isfinite(first):
             continue
-        low, high = known[0], known[-1]
-        alike = first != 0 < low * high and 0.1 < low / high < 10
-        if 0 < 1000 * (high - low) < max(low - first, first - high) or (
-            alike and not 0.01 < abs(first / known[len(known) // 2]) < 100
-        ):
+        if _is_far(first, known):
             # How far it lies, in units of the step between two of the others.
             far.append([(first - below[0]) / (v - below[0] or math.nan) for v in below])
     for a, b in combinations(far, 2):
@@ -153,6 +154,17 @@ def _is_wild(row: Row, others: list[Row], layout: Layout) -> bool:
         if sum(agree) > len(agree) / 2:
             return False
     return unlike + len(far) > len(layout.valued[:50]) / 2
+
+
+def _is_far(value: float, others: list[float]) -> bool:
+    """Whether a value lies far outside the range of the sorted others, or is of another size."""
+    low, middle, high = others[0], others[len(others) // 2], others[-1]
+    distance = max(low - value, value - high)
+    if high > low and distance > 1000 * (high - low):
+        return True
+    same_sign = low * high > 0
+    one_size = same_sign and 0.1 < low / high < 10
+    return one_size and value != 0 and not 0.01 < abs(value / middle) < 100
 
 
 def _profile(rows: list[Row]) -> Layout:
@@ -201,7 +213,7 @@ def _may_be_names(layout: Layout, row: Row) -> bool:
 def _is_series(row: Row) -> bool:
     """Whether a row's whole numbers rise or fall throughout, as wavelengths or years do."""
     numbers = [int(cell) for cell in row if re.fullmatch(r"[0-9]{1,18}", cell)]
-    return len({(a < b) - (a > b) for a, b in pairwise(numbers)}) == 1
+    return len({np.sign(b - a) for a, b in pairwise(numbers)}) == 1
 
 
 def _merit(layout: Layout, row: Row) -> tuple[int, bool, bool]:

@@ -75,7 +75,12 @@ def _filled(text: Text, layout: Layout, seen: dict[str, list[int]]) -> np.ndarra
     for i in [i for i in text.wordy if layout.start <= i < len(keep)]:
         if is_aside(line := text.lines[i], text.sep):
             keep[i] = False
-            if text.counts[i] == layout.width > 1 and is_comment(line) and line[-1].isdigit():
+            if (
+                layout.width > 1
+                and text.counts[i] == layout.width
+                and is_comment(line)
+                and line[-1].isdigit()
+            ):
                 seen["comment"].append(i)
         elif layout.valued and list(filter(None, text.row(i))) in heading:
             keep[i] = False

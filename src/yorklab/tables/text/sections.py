@@ -45,7 +45,7 @@ def keep_one_table(text: Text, options: Options, prefix: str) -> str:
     if names and options.sheet is None:
         others = [table for table in tables if table is not best]
         other = max(others, key=lambda table: table.worth)
-        ways = [f"sheet={other.name!r}"] * (not top)
+        ways = [] if top else [f"sheet={other.name!r}"]
         ways += [f"header={other.header + 1}"] if other.header is not None else []
         where = listing([f"{quote(table.name)} from line {table.start + 1}" for table in others], 3)
         options.notes.append(

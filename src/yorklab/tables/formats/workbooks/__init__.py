@@ -128,7 +128,7 @@ def _line(row: Iterable[object], decimal: str | None) -> str:
 def _text(cell: object, decimal: str | None) -> str:
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0") if abs(cell) < 1e15 else repr(cell)
-        return text.replace(".", decimal or ".") + "%" * isinstance(cell, _Shown)
+        return text.replace(".", decimal or ".") + ("%" if isinstance(cell, _Shown) else "")
     if isinstance(cell, datetime.timedelta):
         return str(pd.Timedelta(cell).round("ms"))
     if isinstance(cell, datetime.datetime):
