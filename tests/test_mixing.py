@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import yorklab as yl
 from yorklab.mixing import coordinates
@@ -48,7 +49,7 @@ def test_a_night_without_build_up_sets_no_limits():
     mix = yl.keeling(rng.normal(400, 0.2, 30), rng.normal(-9, 0.3, 30), 0.2, 0.3)
     with pytest.warns(yl.DataWarning, match="no 95% limits on the source"):
         assert list(mix.interval().loc["source"]) == [-np.inf, np.inf]
-    assert "the data set no 95% limits" in repr(mix)
+    assert "no 95% limits" in repr(mix)
 
 
 def test_a_keeling_plot_says_when_the_error_of_c_biases_it():
@@ -257,3 +258,47 @@ def test_a_fits_conditions_carry_over_to_a_study(form):
 def test_york_finds_each_presets_source(preset):
     york = yl.studies.mixing(**preset, n_points=50, n_trials=400).summary().loc["york"]
     assert abs(york["bias"]) < 4 * york["bias_se"]
+
+
+def test_neons_nights_carry_the_doubt_that_each_would_print(shared_data):
+    air = yl.read_table(shared_data / "mixing/neon-onaq-2019-05.csv")
+    eps, eta = (np.sqrt(air[f"{v}_vari"] / air[f"{v}_numSamp"]) for v in ("co2", "d13C"))
+    time = air.select_dtypes(["datetime", "datetimetz"]).columns[0]
+    with pytest.warns(yl.DataWarning, match="scatter more than their errors allow"):
+        table = yl.keeling_groups("co2_mean", "d13C_mean", eps, eta, night=time, data=air)
+    doubtful = table[table["p_value"] < 0.01]
+    assert len(doubtful) >= 25 and doubtful["note"].str.contains("MSWD is .* too narrow").all()
+
+
+@pytest.mark.slow
+def test_a_source_that_varies_is_noted_and_the_remedy_holds():
+    rng, n, nights = np.random.default_rng(0), 40, 600
+    c = np.tile(np.linspace(380, 480, n), nights)
+    delta = (-9 * 380 + rng.normal(-25, 1, c.size) * (c - 380)) / c
+    measured, by = (rng.normal(c, 0.1), rng.normal(delta, 0.1), 0.1, 0.1), np.arange(c.size) // n
+    table = yl.keeling_groups(*measured, by=by)
+    assert table["note"].str.contains("too narrow").equals(table["p_value"] <= 0.01)
+    (note,) = table.attrs["notes"]
+    mended = yl.keeling_groups(*measured, by=by, **note.remedy)
+    assert ((mended["source_low"] < -25) & (mended["source_high"] > -25)).mean() > 0.89
+    sound = yl.keeling_groups(C, DELTA, 0.1, 0.1, night=NIGHTS["time"])
+    assert not sound.attrs["notes"]
+
+
+@pytest.mark.slow
+def test_serial_errors_hold_in_windows_of_a_shuffled_log():
+    rng, n, windows = np.random.default_rng(0), 240, 300
+    c = np.tile(np.linspace(400, 460, n), windows)
+    noise = lfilter([0.6], [1, -0.8], rng.normal(0, 0.1, c.size))  # its σ is 0.1 too
+    log = pd.DataFrame({"c": rng.normal(c, 0.1), "d": -25 + 6400 / c + noise})
+    log["t"] = pd.date_range("2024-01-01", periods=c.size, freq="min")
+    options = {"data": log.sample(frac=1, random_state=0), "time": "t", "window": "4h"}
+    plain = yl.keeling_groups("c", "d", 0.1, 0.1, **options)
+    assert {"errors": "serial"} in [note.remedy for note in plain.attrs["notes"]]
+    serial = yl.keeling_groups("c", "d", 0.1, 0.1, errors="serial", **options)
+    held = [((t["source_low"] < -25) & (t["source_high"] > -25)).mean() for t in (plain, serial)]
+    assert (
+        held[0] < 0.6
+        and held[1] > 0.92
+        and serial["source"].to_numpy() == pytest.approx(plain["source"])
+    )

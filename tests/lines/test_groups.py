@@ -31,6 +31,12 @@ def table():
     return table.sample(frac=1, random_state=0).rename(index="row {}".format)
 
 
+def printed_doubt(result):
+    """The verdict that the fit prints; a spine fit prints a good one too."""
+    verdict = dict(result._report()[1]).get("verdict", "")
+    return [verdict] if verdict and "account for the scatter" not in verdict else []
+
+
 def check(found, table, single):
     assert list(found.index) == list(range(60))
     for key, rows in table.groupby("g"):
@@ -43,7 +49,7 @@ def check(found, table, single):
         expected = result.to_dict() | {"r_squared": line.r_squared}
         for name, ends in result.interval().iterrows():
             expected |= {f"{name}_{side}": end for side, end in ends.items()}
-        assert found.loc[key, "note"] == " ".join(result.notes)
+        assert found.loc[key, "note"] == " ".join([*result.notes, *printed_doubt(result)])
         numbers = found.loc[key].drop("note").to_dict()
         assert numbers == pytest.approx(expected, rel=1e-9, nan_ok=True)
 
@@ -55,6 +61,7 @@ def check(found, table, single):
         {"scale": True, "errors": "observed"},
         {"through": (0, 0)},
         {"scatter": True},
+        {"errors": "serial"},
         {"method": "spine"},
         {"method": "reed"},
         {"method": "deming", "errors": "robust"},
@@ -71,7 +78,15 @@ def test_each_row_is_that_groups_own_fit(table, options):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"form": "miller-tans", "scale": True}, {"method": "spine"}, {"method": "ols"}]
+    "options",
+    [
+        {},
+        {"form": "miller-tans", "scale": True},
+        {"method": "spine"},
+        {"method": "ols"},
+        {"errors": "serial"},
+        {"background": (380, -2), "scatter": True},
+    ],
 )
 def test_each_row_is_that_groups_own_mixing_line(table, options):
     air = table.assign(x=table["x"] + 380, y=table["y"] / -10)

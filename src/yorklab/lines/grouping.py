@@ -12,16 +12,18 @@ import numpy as np
 import pandas as pd
 
 from yorklab._base import Codes
+from yorklab._display import Note
 from yorklab.lines import inputs
 from yorklab.lines.stretches import Cut, read_times
 from yorklab.lines.types import Column, Table
 
 MAX_WINDOWS = 1_000_000
 TICK = pd.Timedelta(microseconds=1)  # times are compared as whole numbers of these
-SHARED = (
+SHARED = Note(
     "Moving windows share points, so their results are not independent. Do not count them as "
     "separate results, or take the standard error of their mean: for that, use windows side by "
-    "side, with no step."
+    "side, with no step.",
+    "shared points",
 )
 
 
@@ -91,7 +93,8 @@ def _by_label(by: Any, data: Any) -> Grouping:
 
 
 def _left_out(some: int, total: int, why: str) -> tuple[str, ...]:
-    return (f"{some:,} of {total:,} rows {why} and were left out.",) if some else ()
+    note = Note(f"{some:,} of {total:,} rows {why} and were left out.", "left out")
+    return (note,) if some else ()
 
 
 def _ticks(times: pd.Series) -> Codes:

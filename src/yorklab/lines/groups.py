@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from yorklab._base import Array, Codes
-from yorklab.lines import inputs
+from yorklab.lines import inputs, report
 from yorklab.lines.fitting import check_columns
 from yorklab.lines.grouping import Grouping
 from yorklab.lines.methods import Recipe, Stated
@@ -25,9 +25,6 @@ class Row(NamedTuple):
 
     numbers: dict[str, float]
     notes: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, float]:
-        return self.numbers
 
 
 class Groups:
@@ -113,9 +110,9 @@ class Together:
         fits = solve(self.recipe, values["x"], values["y"], sx, sy, values["r"])
         rows = as_rows(self.describe(fits, values))
         remarks = notes(fits, lambda k, i: columns.label(picks[k, i]))
-        more = self.more_notes(fits)
+        more, doubts = self.more_notes(fits), report.doubts(fits)
         for k in np.flatnonzero(np.isfinite(fits.line.slope)).tolist():
-            yield k, rows[k], remarks[k] + more[k]
+            yield k, rows[k], remarks[k] + more[k] + doubts[k]
 
 
 def _batches(sizes: Codes) -> Iterator[tuple[int, Codes]]:
@@ -124,12 +121,6 @@ def _batches(sizes: Codes) -> Iterator[tuple[int, Codes]]:
         members, most = np.flatnonzero(sizes == n), max(1, BATCH // n)
         for start in range(0, len(members), most):
             yield n, members[start : start + most]
-
-
-def r_squared(fits: Solution) -> Array:
-    u, v = (a - a.mean(axis=1, keepdims=True) for a in (fits.x, fits.y))
-    with np.errstate(all="ignore"):
-        return np.minimum(1, np.vecdot(u, v) ** 2 / np.vecdot(u, u) / np.vecdot(v, v))
 
 
 def as_rows(columns: dict[str, Array]) -> list[dict[str, float]]:

@@ -1,6 +1,6 @@
 """Tables of fits: one row per method, or one per group."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from datetime import timedelta
 from functools import partial
 from typing import Any
@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Array, listing, quiet, warn
-from yorklab.lines import errors, inputs, limits
+from yorklab._base import Array, count, listing, quiet, warn
+from yorklab._display import Note
+from yorklab.lines import errors, inputs, limits, report
 from yorklab.lines.fitting import fit, make_recipe
 from yorklab.lines.grouping import divide
-from yorklab.lines.groups import Groups, Together, as_rows, r_squared
+from yorklab.lines.groups import Groups, Row, Together, as_rows
 from yorklab.lines.methods import METHODS, method_names
 from yorklab.lines.result import LineFit
 from yorklab.lines.solution import Solution
 from yorklab.lines.types import Column, Method, Sigma, Table
+
+COMMON = 0.1  # a doubt about more than this share of a table's fits is one about the table
 
 
 def attempt(fits: Iterable[tuple[Any, Callable[[], Any]]]) -> dict[Any, Any]:
@@ -39,37 +42,74 @@ def line_columns(fits: Solution) -> dict[str, Array]:
     """Each line's numbers, with its 95% limits and R²."""
     ends = *limits.interval(fits), *limits.interval(fits, 0.0)
     names = "slope_low", "slope_high", "intercept_low", "intercept_high"
-    return fits.to_dict() | dict(zip(names, ends, strict=True)) | {"r_squared": r_squared(fits)}
+    return fits.to_dict() | dict(zip(names, ends, strict=True)) | {"r_squared": fits.r_squared}
 
 
-def tabulate(results: dict[Any, Any], names: list[Any]) -> pd.DataFrame:
-    """A row for each result. One that failed keeps its row, with NaN and the reason in `note`."""
-    rows, notes, failed = [], [], []
-    for key, result in results.items():
-        bad = isinstance(result, ValueError)
-        if isinstance(result, LineFit):
-            rows.append(as_rows(line_columns(result.solution))[0])
-        else:
-            rows.append({} if bad else result.to_dict())
-        notes.append(f"Not fitted: {result}." if bad else " ".join(result.notes))
-        if bad:
-            failed.append(key)
-    keys = list(results)
+def _row(result: Any, judged: bool) -> Row:
+    if isinstance(result, ValueError):
+        return Row({}, (Note(f"Not fitted: {result}.", "not fitted"),))
+    if isinstance(result, Row):
+        return result
+    is_line = isinstance(result, LineFit)
+    numbers = as_rows(line_columns(result.solution))[0] if is_line else result.to_dict()
+    return Row(numbers, result.notes + (report.doubts(result.solution)[0] if judged else ()))
+
+
+def tabulate(results: dict[Any, Any], names: list[Any], judged: bool = False) -> pd.DataFrame:
+    """A row for each result. One that failed keeps its row, with NaN and the reason in `note`.
+
+    If `judged`, a note also has the verdict on the scatter, where a printed fit would give one.
+    What is warned of the whole table stays in its ``attrs["notes"]``.
+    """
+    keys, rows = list(results), [_row(result, judged) for result in results.values()]
     index = (
         pd.MultiIndex.from_tuples(keys, names=names)
         if len(names) > 1
         else pd.Index(keys, name=names[0])
     )
-    table = pd.DataFrame(rows, index=index).assign(note=notes)
+    table = pd.DataFrame([row.numbers for row in rows], index=index)
+    table["note"] = [" ".join(row.notes) for row in rows]
     table["n"] = table["n"].fillna(0).astype(int)
-    unlimited = table.index[np.isinf(table.filter(like="_high")).any(axis=1)]
-    for some, words in (
-        (failed, "{} fits failed ({}); the note column says why."),
-        (unlimited, "The data set no 95% limits in {} fits ({})."),
+
+    failed = [key for key, row in zip(keys, rows, strict=True) if not row.numbers]
+    unlimited = list(index[np.isinf(table.filter(like="_high")).any(axis=1)])
+    notes = []
+    for some, topic, words in (
+        (failed, "not fitted", "{} fits failed ({}); the note column says why."),
+        (
+            unlimited,
+            "no limits",
+            "There are no 95% limits in {} fits ({}): they are too uncertain.",
+        ),
     ):
-        if len(some):
-            warn([words.format(f"{len(some)} of {len(keys)}", listing(some))])
+        if some:
+            named = listing(map(_named, some[:5]), 5, len(some))
+            notes.append(Note(words.format(f"{len(some):,} of {len(keys):,}", named), topic))
+    notes += _common_doubts(rows)
+    warn(notes)
+    table.attrs["notes"] = tuple(notes)
     return table
+
+
+def _named(key: object) -> object:
+    """A stretch of time by its date, and by its hour only if it has one."""
+    if isinstance(key, tuple):
+        return tuple(map(_named, key))
+    return str(key).removesuffix(" 00:00:00") if isinstance(key, pd.Timestamp) else key
+
+
+def _common_doubts(rows: list[Row]) -> Iterator[Note]:
+    """What makes the limits of many rows too narrow. Chance alone marks one in a hundred."""
+    for topic, words in (
+        ("excess scatter", "the points scatter more than their errors allow"),
+        ("serial", "each residual resembles the one before"),
+    ):
+        found = [n for row in rows for n in row.notes if getattr(n, "topic", "") == topic]
+        if len(found) > max(1, COMMON * len(rows)):
+            finding = (
+                f"In {len(found):,} of {len(rows):,} fits {words}, so the limits are too narrow."
+            )
+            yield Note(finding, topic, "To allow for that, use {}.", found[0].remedy)
 
 
 def compare(
@@ -111,7 +151,7 @@ def compare(
     {'york': -0.481, 'ols': -0.54}
     """
     allowed = available(sx is not None, sy is not None, options.get("lam") is not None)
-    default = [name for name in allowed if name != "spine"]
+    default = [name for name in allowed if not METHODS[name].resistant]
     chosen = method_names(default if methods is None else methods, METHODS)
 
     by: Callable[..., LineFit] = partial(fit, x, y, sx, sy, r, data=data)
@@ -123,23 +163,17 @@ def compare(
 
 def available(sx: bool, sy: bool, lam: bool = False) -> list[str]:
     """The methods that can run, given which uncertainties are known."""
-    known = {"sx": sx, "sy": sy, "r": True}
-    names = [name for name, method in METHODS.items() if all(map(known.get, method.uses))]
-    return [name for name in names if name != "deming" or lam or (sx and sy)]
+    known, ratio = {"sx": sx, "sy": sy}, 1.0 if lam else None
+    return [name for name, traits in METHODS.items() if all(map(known.get, traits.needs(ratio)))]
 
 
 def options_for(method: str, options: dict[str, Any], sx: object, sy: object) -> dict[str, Any]:
     """Of options meant for several methods, those that mean something to this one."""
-    uses = METHODS[method].uses
+    traits = METHODS[method]
     modelled = {name for name, sigma in (("sx", sx), ("sy", sy)) if callable(sigma)}
-    applies = {
-        "lam": method == "deming",
-        "scatter": "sy" in uses and method != "spine",
-        "scale": method != "spine",
-        "errors": method != "spine",
-        "weights_at": not modelled or bool(modelled & set(uses)),
-    }
-    return {key: value for key, value in options.items() if applies.get(key, True)}
+    if modelled and not modelled & set(traits.uses):  # its weights come from no model
+        options = {key: value for key, value in options.items() if key != "weights_at"}
+    return {key: value for key, value in options.items() if traits.takes(key)}
 
 
 def fit_groups(
@@ -231,16 +265,19 @@ def by_group(
         return done[key] if key in done else one(**groups.share(k, k + 1))
 
     results = attempt((key, partial(row, k, key)) for k, key in enumerate(groups.keys))
-    table = tabulate(results, list(grouping.index.names))
+    table = tabulate(results, list(grouping.index.names), judged=True)
     for place, (name, column) in enumerate(grouping.columns.items()):
         table.insert(place, name, column)
     if notes:
         table["note"] = (" ".join(notes) + " " + table["note"]).str.rstrip()
     notes += grouping.notes
     if lacking := groups.n_incomplete:
-        notes += (f"{lacking:,} rows left out for a missing value; the note column counts them.",)
+        finding = (
+            f"{count(lacking, 'row')} left out for a missing value; the note column counts them."
+        )
+        notes += (Note(finding, "missing values"),)
     warn(notes)
-    table.attrs["notes"] = notes
+    table.attrs["notes"] += notes
     if grouping.cut:
         table.attrs |= {"cut": grouping.cut.words, "each": grouping.cut.each}
     return table

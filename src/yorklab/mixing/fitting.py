@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from yorklab._base import one_of, warn
+from yorklab._display import Note
 from yorklab.lines import inputs
 from yorklab.lines.fitting import fit_columns, make_recipe
 from yorklab.lines.limits import estimate
@@ -14,10 +15,11 @@ from yorklab.mixing.forms import BACKGROUND, FORMS, SOURCE_AT, Form, form_notes,
 from yorklab.mixing.labels import Labels, Pair
 from yorklab.mixing.result import MixingFit
 
-NO_ERRORS = (
+NO_ERRORS = Note(
     "No errors were given, so the line was fitted by ordinary least squares (OLS). That takes c as "
-    "exact, which biases the source if c varies little, and it cannot check the scatter. Give your "
-    "instrument's 1-sigma errors as eps (of c) and eta (of delta)."
+    "exact, which biases the source if c varies little, and it cannot check the scatter.",
+    "no errors",
+    "Give your instrument's 1-sigma errors as eps (of c) and eta (of delta).",
 )
 
 
@@ -58,8 +60,9 @@ def keeling(
         The table in which column names are looked up.
     scale : bool
         Multiply the standard error by √MSWD.
-    errors : str
-        How the standard error and the limits are found, as in `yorklab.fit`.
+    errors : {"adjusted", "observed", "robust", "serial"}
+        How the standard error and the limits are found, as in `yorklab.fit`. "serial" is for a
+        time series whose errors follow one another; its rows must be in time order.
     scatter : bool
         Also fit an excess scatter beyond the stated errors: in δ for a Keeling plot, and in δ·c
         for a Miller/Tans plot.

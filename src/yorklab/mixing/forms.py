@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from yorklab._base import Array
+from yorklab._display import Note
 from yorklab.lines import inputs
 from yorklab.lines.batch import lowest_chi2
 from yorklab.lines.compiling import kernel
@@ -84,7 +85,7 @@ def plot_columns(
     columns = inputs.read(data, ("eps", "eta"), **arguments)
     given, uses = columns.values, METHODS[method].uses
     stated = "eps" in given and "eta" in given
-    if not stated and (uses or method == "deming"):
+    if not stated and METHODS[method].needs():
         raise ValueError(
             f"method {method!r} needs eps and eta, the 1σ errors of c and of δ, as numbers or "
             "columns (0 for one that is exact)"
@@ -102,7 +103,7 @@ def plot_columns(
         )
     eps, eta = (given["eps"], given["eta"]) if stated else np.zeros((2, c.size))
     if uses:
-        columns.refuse((eps == 0) & (eta == 0), "eps and eta are both zero")
+        columns.refuse_exact((eps == 0) & (eta == 0), "eps and eta")
     points = _points(c, delta, eps, eta, form)
     if background:
         _less_background(points, *background)
@@ -130,8 +131,9 @@ def form_notes(fits: Solution, form: Form, labels: Labels | None = None) -> list
         for k, gap, se in zip(sets, gaps, part.line.intercept_se, strict=True):
             if abs(gap) > BIASED * se:
                 shift = (labels or Labels()).delta_amount(f"{gap:+.2g}")
-                found[k] = (
+                finding = (
                     f"The error of c is so large that plotting 1/c shifts the source by about "
-                    f'{shift}, which its error and limits leave out. Use form="miller-tans".',
+                    f"{shift}, which its error and limits leave out."
                 )
+                found[k] = (Note(finding, "form", "Use {}.", {"form": "miller-tans"}),)
     return found

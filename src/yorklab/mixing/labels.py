@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from yorklab.lines.inputs import _column_name
 from yorklab.lines.types import Table
 
 Pair = Sequence[str | None]  # for c and for δ; None leaves one to the table
@@ -37,7 +38,7 @@ class Labels:
     ) -> "Labels":
         """From the arguments of `keeling`: the user's own words first, then the table's."""
         found = cls()
-        if any(headings := [_heading(c), _heading(delta)]):
+        if any(headings := [_column_name(c), _column_name(delta)]):
             import pandas as pd
 
             from yorklab.tables import tracer_of
@@ -107,11 +108,6 @@ class Labels:
         # Half of a product's unit would pass for the whole.
         both = f"{self.delta_unit} {self.c_unit}".strip() if self.c_unit else ""
         return self.of_c(self.c + less), _heading_in(f"{self.delta}·{self.c}{less}", both)
-
-
-def _heading(column: object) -> str | None:
-    name = column if isinstance(column, str) else getattr(column, "name", None)
-    return name if isinstance(name, str) else None
 
 
 def _pair(argument: str, value: Pair | None, example: str) -> Pair:

@@ -142,23 +142,20 @@ class MixingFit(Report):
             (labels.of_delta("source"), report.estimate(self.solution, SOURCE_AT[self.form])),
             (labels.of_c(f"range of c{less}"), f"{self.dc:.4g}"),
         ]
-        return title, rows + report.quality(self.solution), self.notes
+        rows += report.quality(self.solution) + report.columns(self.line.columns)
+        return title, rows, self.notes
 
 
 def source_columns(fits: Solution, form: Form, dc: Array) -> dict[str, Array]:
     """The columns of a table with a row for each mixing line."""
-    from yorklab.lines.groups import r_squared
-
     source, source_se = estimate(fits.line, SOURCE_AT[form])
     low, high = interval(fits, SOURCE_AT[form])
-    of_the_line = "slope", "slope_se", "intercept", "intercept_se", "chi2"
-    quality = {name: column for name, column in fits.to_dict().items() if name not in of_the_line}
     return {
         "source": source,
         "source_se": source_se,
         "dc": dc,
-        **quality,
+        **fits.quality(),
         "source_low": low,
         "source_high": high,
-        "r_squared": r_squared(fits),
+        "r_squared": fits.r_squared,
     }

@@ -70,7 +70,7 @@ def trace(
         if named:
             look["label"] += remark
     ax.plot(x[[0, -1]], fit.predict(x[[0, -1]]), **look)
-    if fit.method == "spine" and (down := fit.outliers).any():
+    if fit.solution.recipe.traits.resistant and (down := fit.outliers).any():
         ring = {"fillstyle": "none", "markeredgewidth": 0.9, "markersize": 9 if fit.n <= 200 else 5}
         label = "weighed down" if named else ""
         points(fit.x[down], fit.y[down], ax, look["color"], among=fit.n, label=label, **ring)
