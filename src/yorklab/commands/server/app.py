@@ -25,7 +25,7 @@ from voila.utils import get_page_config
 from yorklab._base import bundled
 from yorklab.commands import tell
 from yorklab.commands.server import capacity, handlers
-from yorklab.commands.server.extension import PATIENCE
+from yorklab.commands.server.extension import PATIENCE, take_over_routes
 from yorklab.commands.server.kernels import Kernels, OwnPython
 from yorklab.commands.server.notices import ERROR
 from yorklab.commands.server.reception import Reception
@@ -86,6 +86,7 @@ class Server(Voila):
         ]
 
     def listen(self) -> None:
+        take_over_routes(self.app)
         try:
             asyncio.run(self._run())
         finally:

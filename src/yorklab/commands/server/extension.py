@@ -7,12 +7,14 @@ import nbformat
 from jupyter_core.utils import ensure_async
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.utils import url_escape, url_path_join
-from tornado.web import RequestHandler
+from tornado.web import Application, RequestHandler
 from traitlets.config import Config
+from voila.static_file_handler import AllowListFileHandler
 from voila.tornado.handler import TornadoVoilaHandler
+from voila.tornado.treehandler import TornadoVoilaTreeHandler
 
 from yorklab._base import bundled
-from yorklab.commands.server import notices
+from yorklab.commands.server import guards, notices
 from yorklab.dashboards.catalogue import DASHBOARDS
 
 # On a busy machine nbclient would drop output that is 4 s late, and leave the page blank.
@@ -26,7 +28,7 @@ def set_page_headers(handler: RequestHandler) -> None:
     handler.set_header("X-Accel-Buffering", "no")  # or nginx holds the waiting notice back
 
 
-class _Pages(TornadoVoilaHandler):
+class _Pages(guards.KnownLooks, TornadoVoilaHandler):
     async def get_generator(self, path: str = "") -> AsyncIterator[str]:
         set_page_headers(self)
         name = await self._dashboard_at(path)
@@ -58,6 +60,18 @@ class _Pages(TornadoVoilaHandler):
         return ""
 
 
+def take_over_routes(application: Application) -> None:
+    """Put yorklab's handlers in the place of Voilà's."""
+    ours = {
+        TornadoVoilaHandler: _Pages,
+        TornadoVoilaTreeHandler: guards.Tree,
+        AllowListFileHandler: guards.Files,
+    }
+    for host in application.default_router.rules:
+        for rule in getattr(host.target, "rules", ()):
+            rule.target = ours.get(rule.target, rule.target)
+
+
 def _jupyter_server_extension_points() -> list[dict[str, str]]:
     return [{"module": __name__}]
 
@@ -65,7 +79,4 @@ def _jupyter_server_extension_points() -> list[dict[str, str]]:
 def _load_jupyter_server_extension(server: ServerApp) -> None:
     """Extensions load in the order of their names, so Voilà's routes are there to take over."""
     server.config.VoilaExecutor = Config(PATIENCE | server.config.VoilaExecutor)
-    for host in server.web_app.default_router.rules:
-        for rule in getattr(host.target, "rules", ()):
-            if rule.target is TornadoVoilaHandler:
-                rule.target = _Pages
+    take_over_routes(server.web_app)

@@ -13,6 +13,7 @@ from tornado.websocket import WebSocketClosedError
 from yorklab._base import bundled
 from yorklab.commands.server import notices
 from yorklab.commands.server.extension import set_page_headers
+from yorklab.commands.server.guards import KnownLooks
 from yorklab.commands.server.reception import Reception
 from yorklab.dashboards import catalogue
 
@@ -26,7 +27,7 @@ class Entrance(JupyterHandler):
         self.redirect("/voila/render/home.ipynb")
 
 
-class Pages(JupyterHandler):
+class Pages(KnownLooks, JupyterHandler):
     """Every address under /voila/render/, so that none starts a kernel without a seat."""
 
     gone = False
