@@ -7,12 +7,14 @@ import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import yorklab as yl
+from yorklab.lines import limits
 from yorklab.studies import runner
 from yorklab.studies.mixing_lines import Mixing
 
@@ -45,11 +47,33 @@ def test_memory_does_not_grow_with_trials_times_points(monkeypatch):
     assert peak < 20e6
 
 
-def test_limits_are_checked_at_once_on_request_or_never():
+def test_limits_are_checked_unless_that_is_turned_off():
     studies = [yl.studies.mixing(**SMALL, limits=limits) for limits in (True, None, False)]
-    at_once, later, never = (study.summary() for study in studies)
-    assert np.isnan(studies[1].records[..., -1]).all() and later.equals(at_once)
-    assert never.pop("score_coverage").isna().all() and never.equals(later[never.columns])
+    every, by_default, never = (study.summary() for study in studies)
+    assert by_default.equals(every)
+    assert never.pop("score_coverage").isna().all() and never.pop("no_limits").isna().all()
+    assert never.equals(every[never.columns])
+
+
+def test_a_long_study_checks_the_limits_of_its_first_trials_only():
+    first, every = (
+        yl.studies.mixing(0.2, 0.3, 10, n_points=100, n_trials=8000, limits=limits).records
+        for limits in (None, True)
+    )
+    assert np.array_equal(first[:5000], every[:5000]) and np.isnan(first[7000:, :, -1]).all()
+    assert np.array_equal(first[..., :-1], every[..., :-1])
+
+
+@pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+def test_a_summary_counts_the_fits_without_limits_and_gives_the_median():
+    study = yl.studies.design(np.linspace(0, 3, 10), 1, 0, 1, 1, n_trials=300)
+    fits = study.scenario.solve(*study.scenario.draw(runner.block_rng(0), 300))
+    for (_, row), solution in zip(study.summary().iterrows(), fits, strict=True):
+        assert row["no_limits"] == np.isinf(limits.interval(solution)[1]).mean()
+        assert row["slope_median"] == np.median(solution.line.slope)
+    share = study.summary().loc["york", "no_limits"]
+    assert share > 0.3 and f"no 95% limits ({share:.0%} by York" in repr(study)
+    assert yl.studies.design(np.linspace(0, 30, 10), 1, 0, 1, 1, n_trials=300).notes == ()
 
 
 def test_failed_trials_are_counted():
@@ -87,6 +111,18 @@ def test_only_a_long_study_shows_progress(monkeypatch, capsys):
     monkeypatch.setattr(runner, "QUIET_SECONDS", 0)
     outcomes()
     assert "/1000" in capsys.readouterr().err
+
+
+def test_progress_in_a_notebook_leaves_nothing_behind(monkeypatch, capsys):
+    """JupyterLab paints standard error pink, and keeps the strip after the bar has gone."""
+    shown = []
+    handle = SimpleNamespace(update=lambda data, raw: shown.append(data))
+    monkeypatch.setattr("IPython.get_ipython", lambda: SimpleNamespace(kernel=None))
+    monkeypatch.setattr("IPython.display.display", lambda *_, **__: handle)
+    monkeypatch.setattr(runner, "QUIET_SECONDS", 0)
+    outcomes()
+    assert "/1000" in shown[0]["text/plain"] and shown[-1] == {}
+    assert "trials" not in capsys.readouterr().err
 
 
 def test_a_design_refuses_missing_values_but_only_notes_another_index():

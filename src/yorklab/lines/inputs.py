@@ -55,7 +55,7 @@ def _labels(value: object) -> Any:
     return None if callable(index) else index
 
 
-def _column_name(value: object) -> str:
+def column_name(value: object) -> str:
     """The name by which a column was given, or that of a pandas Series; empty if it has none."""
     name = value if isinstance(value, str) else getattr(value, "name", None)
     return name if isinstance(name, str) else ""
@@ -195,7 +195,7 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
         None if plain else next((i for v in found.values() if (i := _labels(v)) is not None), None)
     )
     notes = () if plain else argument_notes(found)
-    names = {k: name for k, v in given.items() if (name := _column_name(v))}
+    names = {k: name for k, v in given.items() if (name := column_name(v))}
     columns = Columns(arrays, np.arange(n), n, labels, notes, names)
     if np.count_nonzero(np.isfinite(table)) < table.size:
         for name, values in columns.values.items():

@@ -51,7 +51,7 @@ def interval(
 ) -> tuple[Array, Array]:
     """The lower and upper limits: one pair per set or, for a single set, per value of `at`."""
     sets, places = _trials(solution, at)
-    if _classical(solution, limits):
+    if is_classical(solution, limits):
         value, se = estimate(solution.line[sets], places)
         half = quantile(level, solution.t_dof) * se
         return value - half, value + half
@@ -59,9 +59,16 @@ def interval(
 
 
 def covers(solution: Solution, truth: float, at: float | None = None, level: float = 0.95) -> Mask:
-    """Whether `interval` holds `truth`, mostly without finding the limits.
+    """Whether `interval` holds `truth`, as it does where there are no limits."""
+    return check(solution, truth, at, level)[0]
 
-    The two can disagree where χ² has several minima close together.
+
+def check(
+    solution: Solution, truth: float, at: float | None = None, level: float = 0.95
+) -> tuple[Mask, Mask]:
+    """Whether `interval` holds `truth`, and whether it is −inf to inf; mostly without finding it.
+
+    It can disagree with `interval` where χ² has several minima close together.
     """
     sets, places = _trials(solution, at)
     recipe, line = solution.recipe, solution.line
@@ -69,32 +76,35 @@ def covers(solution: Solution, truth: float, at: float | None = None, level: flo
     q = quantile(level, solution.t_dof)
     with np.errstate(all="ignore"):
         away = abs(truth - value) / (q * se)
-    inside = away <= 1
-    if _classical(solution, "score"):
-        return inside
+    inside, unlimited = away <= 1, np.zeros(len(sets), bool)
+    if is_classical(solution, "score"):
+        return inside, unlimited
     blur = line.x_noise * line.slope_variance * np.fmax(1, solution.mswd if recipe.uses else 1)
     angle = q * np.sqrt(blur / solution.x.shape[1])
     margin = LEAST_MARGIN + PER_BLUR * blur + PER_ANGLE * angle
     plain = (margin < FIRST_ORDER) & (not (recipe.kind.point_by_point or recipe.scatter))
     doubtful = np.flatnonzero(np.isfinite(value) & ~(plain & (abs(away - 1) > margin)))
     if not doubtful.size:
-        return inside
+        return inside, unlimited
 
-    score = scoring(solution.take(doubtful))
-    sets, places = _trials(score.solution, at)
-    q = quantile(level, score.dof) * np.ones(len(sets))
+    # Copying the doubtful sets out pays only if they are few.
+    few = 2 * doubtful.size < len(sets)
+    score = scoring(solution.take(doubtful) if few else solution)
+    sets = np.arange(doubtful.size) if few else doubtful
+    places, q = None if places is None else places[doubtful], score.quantiles(level)[sets]
     z = score.of(sets, np.full(len(sets), truth), places)
-    held = z <= q
-    # That stands if a true value that passes is near the fit, and if one that fails has limits
-    # to lie outside of.
-    sure = held & (away * angle < RISING_ANGLE)[doubtful]
-    failed = sets[z > q]
-    vertical = score.line.slope[failed] + FAR * score.line.slope_se[failed]
-    sure[failed] = score.of(failed, vertical, None) > q[failed]
-    low, high = _score_limits(score, sets[~sure], None if places is None else places[~sure], level)
-    held[~sure] = (low <= truth) & (truth <= high)
-    inside[doubtful] = held
-    return inside
+    held, endless = z <= q, np.zeros(len(sets), bool)
+    # There are limits on a strong line, and on any whose statistic rules out the vertical.
+    weak = ~plain[doubtful]
+    endless[weak] = ~(score.of_vertical(sets[weak]) > q[weak])
+    if not score.monotone:  # the rest is settled by finding the limits
+        unsure = endless | ~((z > q) | held & (away * angle < RISING_ANGLE)[doubtful])
+        low, high = _score_limits(
+            score, sets[unsure], None if places is None else places[unsure], level
+        )
+        held[unsure], endless[unsure] = (low <= truth) & (truth <= high), high == np.inf
+    inside[doubtful], unlimited[doubtful] = held | endless, endless
+    return inside, unlimited
 
 
 def test(
@@ -103,8 +113,10 @@ def test(
     """For one set, the statistics and p-values of a slope, an intercept and both at once."""
     from scipy.special import chdtrc, fdtrc
 
-    line, dof = solution.line[0], solution.t_dof
-    if _classical(solution, limits):
+    line, dof, classical = solution.line[0], solution.t_dof, is_classical(solution, limits)
+    if (exact := _of_exact_line(solution, slope, intercept)) is not None:
+        z, both = exact, exact.max()
+    elif classical:
         misses = line.slope - slope, line.intercept - intercept
         rise = line.height - (intercept + slope * line.pivot)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -121,27 +133,14 @@ def test(
     return z, chdtrc(k, z**2) if dof is None else fdtrc(k, dof, z**2 / k)
 
 
-def invert(solution: Solution, y: Array, sy: Array, level: float) -> tuple[Array, Array, Array]:
-    """The x at which one line has the heights y ± sy, and its limits: Fieller's, by the score."""
-    score = scoring(solution)
-    q, line = quantile(level, score.dof), score.line[0]
-
-    def statistic(which: Codes, x: Array) -> Array:
-        # The line and the measurement share the miss between them, each by its variance.
-        miss, own = y[which] - line.at(x), line.variance_at(x)
-        total = own + sy[which] ** 2
-        z = score.of(0 * which, line.at(x) + miss * own / total, x)
-        return np.hypot(np.where(own > 1e-12 * total, z, 0), miss * sy[which] / total)
-
-    with np.errstate(all="ignore"):
-        x = line.reaches(y)
-        se = np.sqrt(line.variance_at(x) + sy**2) / abs(line.slope)
-        low, high = _walk(statistic, x, se, q)
-    could_be_level = not score.of(np.zeros(1, np.intp), np.zeros(1), None)[0] > q
-    flat = could_be_level & ~np.isnan(y)
-    low[flat], high[flat] = -np.inf, np.inf
-    low[np.isnan(sy)] = high[np.isnan(sy)] = np.nan
-    return solution.line[0].reaches(y), low, high
+def _of_exact_line(solution: Solution, slope: float, intercept: float) -> Array | None:
+    """If residuals size the errors and are all zero, a value is right (0) or impossible (inf)."""
+    line, x, y = solution.line[0], solution.x[0], solution.y[0]
+    rounding = ROUNDING * (abs(y).max() + abs(line.slope * x).max())
+    if not (solution.recipe.scaled and solution.dof) or abs(line.residuals(x, y)).max() > rounding:
+        return None
+    misses = abs(line.slope - slope), abs(line.intercept - intercept) / abs(x).max()
+    return np.where(np.array(misses) * (np.ptp(x) or abs(x[0])) > 10 * rounding, np.inf, 0.0)
 
 
 def warn_if_open(high: Array, level: float, what: str) -> None:
@@ -149,7 +148,7 @@ def warn_if_open(high: Array, level: float, what: str) -> None:
         warn([no_limits(what, level)])
 
 
-def _classical(solution: Solution, limits: Limits) -> bool:
+def is_classical(solution: Solution, limits: Limits) -> bool:
     one_of("limits", limits, ("score", "normal"))
     recipe = solution.recipe
     return limits == "normal" or (
@@ -182,11 +181,10 @@ def _score_limits(score: Score, sets: Codes, at: Array | None, level: float) -> 
     def statistic(which: Codes, value: Array) -> Array:
         return score.of(sets[which], value, None if at is None else at[which])
 
-    q = quantile(level, None if score.dof is None else score.dof[sets])
-    return _walk(statistic, *estimate(score.line[sets], at), q)
+    return walk(statistic, *estimate(score.line[sets], at), score.quantiles(level)[sets])
 
 
-def _walk(
+def walk(
     statistic: Callable[[Codes, Array], Array], value: Array, se: Array, q: Array
 ) -> tuple[Array, Array]:
     """From each value, down and up to where its statistic reaches q."""

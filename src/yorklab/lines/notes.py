@@ -12,7 +12,7 @@ import numpy as np
 
 from yorklab._base import Mask
 from yorklab._display import Note
-from yorklab.lines import outliers
+from yorklab.lines import bending, outliers
 from yorklab.lines.error_kinds import KINDS
 from yorklab.lines.errors import Linear
 from yorklab.lines.estimators import Found
@@ -25,6 +25,8 @@ Label = Callable[[int, int], object]  # how the user knows point i of set k
 
 WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
 NOISY = 0.08  # beyond this relative error in σ, the limits of fitted weights hold under 93%
+DOMINANT = 0.4  # from this share of the slope in one point, robust limits are twice what the ± says
+SOLE = 0.9  # beyond this share, the line passes through the point wherever it lies
 FEW_INDEPENDENT = 2.5  # points that a series is worth; below this, serial limits hold under 90%
 
 
@@ -32,11 +34,14 @@ def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, 
     """The notes on each set."""
     recipe = solution.recipe
     found: list[tuple[str, ...]] = [()] * len(solution.x)
-    checks = [_second_minimum(solution), _weak_line(solution)]
+    bends = bending.curved(solution)
+    checks = [_second_minimum(solution), _weak_line(solution), _curved(bends)]
+    if recipe.traits.resistant or recipe.kind.point_by_point:
+        checks.append(_one_point(solution, label))
     if solution.inflation is not None:
         checks.append(_short_series(solution))
     elif solution.cov is None:
-        checks.append(_alike_neighbours(solution))
+        checks.append(_alike_neighbours(solution, bends))
     checks.append(recipe.traits.estimator.notes(solution))
     if not recipe.uses:
         checks.append(_zero_errors(solution, label))
@@ -94,10 +99,45 @@ def _second_minimum(solution: Solution) -> Found:
         yield k, Note(note, "second minimum")
 
 
-def _alike_neighbours(solution: Solution) -> Found:
+def _curved(bends: bending.Bends) -> Found:
+    for k, upward in zip(bends.sets, bends.upward, strict=True):
+        side = "above" if upward > 0 else "below"
+        note = (
+            f"The points follow a curve: at both ends they lie {side} the line. The slope then "
+            "depends on the range of x, and the ± and the limits do not allow for that."
+        )
+        yield k, Note(note, "curved", "Look at the residuals, or fit a narrower range.")
+
+
+@np.errstate(all="ignore")
+def _one_point(solution: Solution, label: Label) -> Found:
+    """For fits that judge each point by its own residual, which is small if the line follows it."""
+    recipe, n = solution.recipe, solution.x.shape[1]
+    W, x = solution.assumed.weights(solution.line.slope), solution.adjusted[0]
+    centre = recipe.through[0] if recipe.through else (np.vecdot(W, x) / W.sum(axis=1))[:, None]
+    leverage = W * (x - centre) ** 2
+    leverage /= leverage.sum(axis=1, keepdims=True)
+    # Evenly spread points have at most 3/n each.
+    most = SOLE if recipe.traits.resistant else np.clip(10 / n, DOMINANT, SOLE)
+    why = "this method cannot tell whether it is an outlier"
+    if not recipe.traits.resistant:
+        why = "its residual hides how much it scatters, and the ± may be too small"
+    for k in (leverage.max(axis=1) > most).nonzero()[0] if solution.dof else ():
+        row, share = label(k, leverage[k].argmax()), leverage[k].max()
+        note = (
+            f"One point, in row {row}, has {min(share, 0.99):.0%} of the say in the slope. The "
+            f"line follows that point, so {why}. Quote the 95% limits, and compare with a fit "
+            "without it."
+        )
+        yield k, Note(note, "leverage", rows=[row])
+
+
+def _alike_neighbours(solution: Solution, bends: bending.Bends) -> Found:
     # One-sided at p = 0.001, and only when large enough to matter.
     limit, alike = max(0.2, 3.09 / math.sqrt(solution.x.shape[1])), solution.survey.autocorrelation
     for k in (alike > limit).nonzero()[0]:
+        if (bends.autocorrelation[bends.sets == k] <= limit).any():
+            continue  # the curve accounts for it
         note = (
             f"Neighbouring rows have similar residuals (autocorrelation {alike[k]:.2f}), as when "
             "the errors of a time series follow one another, or the relation is curved. Either "

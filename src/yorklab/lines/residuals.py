@@ -19,7 +19,19 @@ class Survey(NamedTuple):
     autocorrelation: Array  # of z, from row to row; 0 for points exactly on a line
     weakness: Array  # the share of the adjusted x's variance that their errors account for
     n_far: Array  # how many z are beyond `far`
+    bend: Array  # the share of z's variance that a parabola would explain
     relative: Array  # two rows: σx/abs(x) and σy/abs(y) if the same for all points, or else 0
+
+
+class _Moments(NamedTuple):
+    """Sums over the points, where β is the adjusted x counted from the line's pivot."""
+
+    real: float  # how many residuals are more than rounding
+    z: float  # Σz
+    noise: float  # ΣW times the variance of the adjusted x
+    W: tuple[float, float, float, float, float]  # ΣW times 1, β, β², β³ and β⁴
+    We: tuple[float, float, float]  # ΣWe times 1, β and β²
+    chi2: float
 
 
 def far(n: int) -> float:
@@ -28,9 +40,9 @@ def far(n: int) -> float:
 
 
 def survey(lines: Line, x: Array, y: Array, errors: Errors, pinned: bool) -> Survey:
-    z, out = np.empty(x.shape), np.empty((5, len(x)))
+    z, out = np.empty(x.shape), np.empty((6, len(x)))
     _survey((x, y, *errors), np.ascontiguousarray(lines.values), pinned, far(x.shape[1]), z, out)
-    return Survey(z, out[0], out[1], out[2], out[3:])
+    return Survey(z, out[0], out[1], out[2], out[3], out[4:])
 
 
 @kernel
@@ -39,11 +51,23 @@ def _survey(points: Points, lines: Array, pinned: bool, limit: float, z: Array, 
     for k in range(x.shape[0]):
         errors = sx[k % sx.shape[0]], sy[k % sy.shape[0]], r[k % r.shape[0]]
         line = lines[k, X0], lines[k, Y0], lines[k, SLOPE]
-        real, total, noise, sum_W, WB, WBB = _standardize(x[k], y[k], *errors, *line, z[k])
-        alike, out[2, k] = _lag_one(z[k], total / x.shape[1], limit)
-        out[0, k] = alike if real else 0.0
-        out[1, k] = noise / (WBB if pinned else WBB - WB * (WB / sum_W))
-        out[3, k], out[4, k] = _proportion(x[k], errors[0]), _proportion(y[k], errors[1])
+        sums = _standardize(x[k], y[k], *errors, *line, z[k])
+        alike, out[2, k] = _lag_one(z[k], sums.z / x.shape[1], limit)
+        out[0, k], out[3, k] = (alike, _bend(sums)) if sums.real else (0.0, 0.0)
+        W, WB, WBB = sums.W[:3]
+        out[1, k] = sums.noise / (WBB if pinned else WBB - WB * (WB / W))
+        out[4, k], out[5, k] = _proportion(x[k], errors[0]), _proportion(y[k], errors[1])
+
+
+@kernel
+def _bend(sums: _Moments) -> float:
+    """The squared correlation of e and β², once the best straight line is taken out of both."""
+    (W, WB, WB2, WB3, WB4), (We, WBe, WB2e) = sums.W, sums.We
+    # About their weighted means: u is β, and q is β².
+    uu, uq, qq = WB2 - WB * (WB / W), WB3 - WB2 * (WB / W), WB4 - WB2 * (WB2 / W)
+    ue, qe, ee = WBe - WB * (We / W), WB2e - WB2 * (We / W), sums.chi2 - We * (We / W)
+    qe, qq, ee = qe - uq * (ue / uu), qq - uq * (uq / uu), ee - ue * (ue / uu)
+    return (qe / qq) * (qe / ee)
 
 
 @kernel
@@ -64,10 +88,9 @@ def _proportion(values: Array, sigma: Array) -> float:
 @summing
 def _standardize(
     x: Array, y: Array, sx: Array, sy: Array, r: Array, x0: float, y0: float, b: float, z: Array
-) -> tuple[float, ...]:
-    """Write z. Count the residuals that are more than rounding, and give Σz, ΣW times the
-    variance of the adjusted x, ΣW, ΣWβ and ΣWβ²."""
-    real = total = noise = sum_W = WB = WBB = 0.0
+) -> _Moments:
+    """Write z, and take the sums."""
+    real = total = noise = sum_W = WB = WB2 = WB3 = WB4 = We = WBe = WB2e = chi2 = 0.0
     for i in range(z.size):
         U = _less(x[i], x0)
         e, vx, cov = _less(y[i], y0) - b * U, sx[i] * sx[i], r[i] * sx[i] * sy[i]
@@ -82,8 +105,14 @@ def _standardize(
         noise += W * vx - shift * shift
         sum_W += W
         WB += W * B
-        WBB += W * B * B
-    return real, total, noise, sum_W, WB, WBB
+        WB2 += W * B * B
+        WB3 += W * B * B * B
+        WB4 += W * B * B * B * B
+        We += W * e
+        WBe += W * e * B
+        WB2e += W * e * B * B
+        chi2 += W * e * e
+    return _Moments(real, total, noise, (sum_W, WB, WB2, WB3, WB4), (We, WBe, WB2e), chi2)
 
 
 @kernel

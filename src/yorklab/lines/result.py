@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from yorklab._base import Array, Codes, Mask, number, warn
 from yorklab._display import Report
-from yorklab.lines import inputs, outliers, report
+from yorklab.lines import inputs, outliers, prediction, report
 from yorklab.lines import limits as inference
 from yorklab.lines.line import Line
 from yorklab.lines.solution import Solution
@@ -187,9 +187,9 @@ class LineFit(Report):
         return inputs.like(x, np.sqrt(self.line.variance_at(inputs.numbers("x", x))))
 
     def band(
-        self, x: ArrayLike, level: float = 0.95, limits: Limits = "score"
+        self, x: ArrayLike, level: float = 0.95, limits: Limits = "score", *, new: bool = False
     ) -> tuple[Array, Array]:
-        """Confidence limits of the line itself at x, not of a new measurement.
+        """Confidence limits of the line itself at x or, with `new`, of a new point there.
 
         Parameters
         ----------
@@ -197,6 +197,9 @@ class LineFit(Report):
             Where to find them.
         level, limits
             As in `interval`.
+        new : bool
+            Give the wider band in which a new point will fall, if it is measured as the fitted
+            points next to it were, and shares the scatter or the scale that the fit found.
 
         Returns
         -------
@@ -204,7 +207,10 @@ class LineFit(Report):
             Shaped like `x`.
         """
         at = inputs.numbers("x", x)
-        low, high = inference.interval(self.solution, at.ravel(), level, limits)
+        if new:
+            low, high = prediction.band(self.solution, at.ravel(), level, limits)
+        else:
+            low, high = inference.interval(self.solution, at.ravel(), level, limits)
         inference.warn_if_open(high, level, "the line's height")
         return inputs.like(x, low.reshape(at.shape)), inputs.like(x, high.reshape(at.shape))
 
@@ -285,7 +291,9 @@ class LineFit(Report):
         p_values = self.test(slope, intercept)["p_value"].to_numpy()
         return report.test_verdict(p_values, slope, intercept)
 
-    def invert(self, y: ArrayLike, sy: ArrayLike = 0, level: float = 0.95) -> "pd.DataFrame":
+    def invert(
+        self, y: ArrayLike, sy: ArrayLike = 0, level: float = 0.95, *, new: bool = False
+    ) -> "pd.DataFrame":
         """The x at which a new y was measured, as when reading a calibration line backwards.
 
         Parameters
@@ -293,10 +301,14 @@ class LineFit(Report):
         y : number or array
             The new measurements, which took no part in the fit.
         sy : number or array
-            Their 1σ uncertainty. Include any scatter about the line that a new sample will share;
-            with 0, the limits are where y meets the `band`.
+            Their 1σ uncertainty. With 0, the limits are where y meets the `band`.
         level : float
             The share of such limits that should hold the true x.
+        new : bool
+            Also allow for the scatter that the fit found, which a new sample will share: `sy` is
+            widened by that of `scatter=True` or of an unweighted method's residuals, or scaled as
+            the fit's errors were. An `sy` of 0 then stands for errors like the fitted points'.
+            Without `new`, a `yl.DataWarning` says when the limits leave such scatter out.
 
         Returns
         -------
@@ -320,8 +332,8 @@ class LineFit(Report):
             raise ValueError(f"sy has {sigma.size} values but y has {heights.size}")
         if (sigma < 0).any():
             raise ValueError(f"sy is negative ({np.nanmin(sigma):g})")
-        x, low, high = inference.invert(
-            self.solution, heights, sigma + np.zeros(heights.size), level
+        x, low, high = prediction.invert(
+            self.solution, heights, sigma + np.zeros(heights.size), level, new
         )
         inference.warn_if_open(high, level, "x")
         index = y.index if isinstance(y, pd.Series) else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from yorklab._base import Array, Codes
 
-FAR = 1e6  # as good as infinity
+FAR = 1e6  # as good as infinity; much further out, rounding would make crossings of its own
 
 
 def first_crossing(
@@ -28,7 +28,7 @@ def first_crossing(
         over = value >= 1
         low, high = np.where(over, low, t), np.where(over, t, high)
         closed = high < np.inf
-        most = np.where(closed, high, t * (1.5 + t / 8))
+        most = np.where(closed, high, np.minimum(t * (1.5 + t / 8), FAR))
         with np.errstate(all="ignore"):
             secant = t + (1 - value) * (t - t_before) / (value - before)
         good = (low <= secant) & (secant <= most)
@@ -37,7 +37,7 @@ def first_crossing(
         t_before, before = t, value
         t = np.where(good, secant, np.where(closed, (low + high) / 2, most))
         done = good & (abs(value - 1) < tolerance) | (high - low < 1e-3 * tolerance * low)
-        if (stop := done | (low > FAR) & ~closed).any():
+        if (stop := done | (low >= FAR) & ~closed).any():
             found[which[done]] = t[done]
             state = which, t, low, high, t_before, before
             which, t, low, high, t_before, before = (a[~stop] for a in state)

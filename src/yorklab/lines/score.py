@@ -7,13 +7,15 @@ the best line that has it.
 """
 
 import math
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from yorklab._base import Array, Codes
+from yorklab._base import Array, Codes, quantile
 from yorklab.lines import batch
 from yorklab.lines.compiling import kernel, summing
+from yorklab.lines.roots import FAR
 from yorklab.lines.types import Points
 from yorklab.lines.york import COV, VARIANCE, WEIGHT, beta, centroid, load, moments, weigh
 
@@ -58,7 +60,7 @@ class Rules(NamedTuple):
 
 @summing
 def _sums(P: Array, a: float, b: float, X_bar: float, clip: float, lean: float) -> Sums:
-    """About the line a + bX. A point's leverage is `lean` × W × its adjusted X²."""
+    """About the line a + bX. A point's leverage h is `lean` × W × its adjusted X²."""
     W_beta = W_beta2 = pulls = pull_beta = chi2 = pull2 = pull2_beta = pull2_beta2 = 0.0
     drift = sum_W2 = 0.0
     for i in range(P.shape[1]):
@@ -72,7 +74,12 @@ def _sums(P: Array, a: float, b: float, X_bar: float, clip: float, lean: float) 
         pulls += pull
         pull_beta += pull * B
         chi2 += pull * e
-        own = (pull / (1 - lean * W * (X_bar + B) ** 2) if lean else pull) ** 2
+        own = pull * pull
+        if lean:
+            # The jackknife divides by (1 − h)². Where a few points dominate, they also hide each
+            # other's errors, so the power grows to 4 for them, as in Cribari-Neto's HC4.
+            h = lean * W * (X_bar + B) ** 2
+            own /= (1 - h) ** min(max(2.0, P.shape[1] * h / 2), 4.0)
         pull2 += own
         pull2_beta += own * B
         pull2_beta2 += own * B * B
@@ -150,31 +157,41 @@ class Score:
     ----------
     line : Line
         Where each set's statistics vanish: the fit itself, or York's for the same errors.
-    dof : ndarray or None
-        For each set, those of Student's t; None if the statistics are normal.
+    dof : float, ndarray or None
+        For all sets or for each, those of Student's t; None if the statistics are normal.
     inflation : ndarray
         For each set, the variance of ΣWe, its covariance with ΣWue and the variance of that, in
         units of the standard deviations that independent normal errors would give them.
     """
 
     closed_form = False  # the limits are the value ± a quantile × its standard error
+    monotone = False  # the statistics rise all the way from the fit to the vertical
     geometric, clip, slides = False, math.inf, True  # as in `Rules`
 
     @np.errstate(all="ignore")
     def __init__(self, solution: "Solution") -> None:
         recipe, count = solution.recipe, len(solution.x)
         self.solution, self.through = solution, recipe.through
-        self.line, self.points = solution.line, solution.points
+        self.line = solution.line
         self.sizing = SCALED if recipe.scaled else STATED
-        self.dof = None if solution.t_dof is None else np.full(count, float(solution.t_dof))
+        self.dof: Array | float | None = solution.t_dof
         if recipe.kind.point_by_point:
             self.sizing, self.dof = ROBUST, None
         independent = np.tile([1.0, 0.0, 1.0], (count, 1))
         self.inflation = independent if solution.inflation is None else solution.inflation
         self.prepare()
 
+    @cached_property
+    def points(self) -> Points:
+        """With the errors that trials are scored against."""
+        return self.solution.points
+
     def prepare(self) -> None:
         """Whatever a subclass works out once, before the first trial."""
+
+    def quantiles(self, level: float) -> Array:
+        """For each set, the statistic at which its limits lie."""
+        return quantile(level, self.dof) * np.ones(len(self.solution.x))
 
     @np.errstate(all="ignore")
     def of(self, sets: Codes, value: Array, at: Array | None) -> Array:
@@ -190,6 +207,9 @@ class Score:
         """Of both at once: √Q, on two degrees of freedom."""
         pivot = self.line.pivot[sets]
         return self.of_lines(sets, pivot, intercept + slope * pivot, slope, OF_LINE)
+
+    def of_vertical(self, sets: Codes) -> Array:
+        return self.of(sets, self.line.slope[sets] + FAR * self.line.slope_se[sets], None)
 
     def best_height(self, sets: Codes, slope: Array) -> Array:
         """At the pivot, of the lines with these slopes. Any will do if the kernel `slides` them."""

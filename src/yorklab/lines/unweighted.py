@@ -13,7 +13,7 @@ from yorklab._base import Array, Codes
 from yorklab.lines import batch
 from yorklab.lines.estimators import Estimator, Stated, evaluate
 from yorklab.lines.line import Errors, Line
-from yorklab.lines.score import Score
+from yorklab.lines.score import ROBUST, Score
 from yorklab.lines.types import Point
 
 if TYPE_CHECKING:
@@ -127,10 +127,16 @@ class Pitman(Score):
     geometric = True
 
     def prepare(self) -> None:
+        # The kernel shapes the errors and the residuals size them, so any will do.
+        x, y, one = self.solution.x, self.solution.y, np.ones((1, self.solution.x.shape[1]))
+        self.points = x, y, one, one, 0 * one
         # Nothing is surer than the correlation, which gives the slope its sign.
-        solution = self.solution
-        ols = batch.equal_weights(solution.x, solution.y, [np.inf], None, self.through)[:, 0]
-        self.ceiling = abs(ols.slope) / ols.slope_se
+        ols = batch.equal_weights(x, y, [np.inf], None, self.through)[:, 0]
+        self.ceiling = abs(ols.slope) / np.sqrt(ols.slope_variance * self.inflation[:, 2])
+        self.monotone = self.sizing != ROBUST
+
+    def of_vertical(self, sets: Codes) -> Array:
+        return self.ceiling[sets] if self.monotone else super().of_vertical(sets)
 
     def best_slope(self, sets: Codes, at: Array, height: Array) -> Array:
         return self.line.slope[sets]  # only its sign counts: the kernel finds its size

@@ -162,6 +162,7 @@ class Design(ByMethod):
         return {
             "slope": mean(b),
             "slope_sd": sd(b),
+            "slope_median": float(np.median(b)) if len(b) else np.nan,
             "intercept": mean(a),
             "intercept_sd": sd(a),
             "mean_slope_se": mean(b_se),
@@ -229,8 +230,9 @@ def design(
     -------
     Study
         Its summary has a row per method: the mean `slope` and `intercept` with their scatter
-        (`…_sd`) and mean reported errors (`mean_…_se`), the slope's `coverage` and
-        `score_coverage`, the mean `mswd`, the mean correlation `r` of x and y, and `failed`.
+        (`…_sd`) and mean reported errors (`mean_…_se`), `slope_median`, the slope's `coverage`,
+        `score_coverage` and `no_limits`, the mean `mswd`, the mean correlation `r` of x and y,
+        and `failed`.
 
     Examples
     --------

@@ -50,10 +50,14 @@ def sweep(
     tables = []
     with runner.progress(len(settings), "studies") as advance:
         for setting in settings:
-            table = study(**setting, **fixed).summary().reset_index()
+            found = study(**setting, **fixed)
+            table = found.summary().reset_index()
             # A setting such as the true slope must not hide the result of the same name.
             names = [f"true_{name}" if name in table else name for name in setting]
             inputs = pd.DataFrame([list(setting.values())] * len(table), columns=names)
             tables.append(inputs.join(table))
             advance(1)
-    return pd.concat(tables, ignore_index=True)
+    stacked = pd.concat(tables, ignore_index=True)
+    if labels := getattr(found.scenario, "labels", None):  # the units, for a plot of the table
+        stacked.attrs |= labels.attrs
+    return stacked

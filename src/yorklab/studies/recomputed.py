@@ -7,7 +7,7 @@ import pandas as pd
 
 from yorklab._base import whole
 from yorklab.studies.grids import sweep
-from yorklab.studies.mixing_lines import mixing
+from yorklab.studies.mixing_lines import PAPER, mixing
 from yorklab.studies.published import read
 from yorklab.studies.wu_yu import WU_METHODS, weighting
 
@@ -31,16 +31,17 @@ def wehr_table(number: int, **options: Any) -> pd.DataFrame:
         printed = read("wehr-errors")
         keys = ["dc", "eps", "eta"]
         ours = sweep(mixing, printed[keys], methods=["york"], **options)
-        return ours[[*keys, "sd", "mean_se", "mswd", "coverage", "score_coverage", "failed"]].merge(
-            printed
-        )
-    keys = ["form", "eps", "eta", "dc"]
-    printed = read("wehr-bias")
-    printed = printed.loc[
-        printed["table"] == number, [*keys, "method", "published", "published_se"]
-    ]
-    ours = sweep(mixing, printed[keys].drop_duplicates(), **{"limits": False} | options)
-    return ours[[*keys, "method", "bias", "bias_se", "failed"]].merge(printed, how="left")
+        results = ["sd", "mean_se", "mswd", "coverage", "score_coverage", "failed"]
+    else:
+        keys, printed = ["form", "eps", "eta", "dc"], read("wehr-bias")
+        printed = printed.loc[
+            printed["table"] == number, [*keys, "method", "published", "published_se"]
+        ]
+        ours = sweep(mixing, printed[keys].drop_duplicates(), **{"limits": False} | options)
+        results = ["method", "bias", "bias_se", "failed"]
+    table = ours[[*keys, *results]].merge(printed, how="left")
+    table.attrs |= PAPER.attrs
+    return table
 
 
 def wu_table(cases: Iterable[int] = range(1, 19), **options: Any) -> pd.DataFrame:

@@ -5,6 +5,7 @@ generator seeded by (seed, k). So the numbers do not depend on who runs which bl
 block's worth of simulated points is in memory per worker.
 """
 
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
@@ -12,7 +13,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from itertools import islice
-from typing import Protocol
+from typing import Any, Protocol
 from uuid import uuid4
 
 import numpy as np
@@ -29,7 +30,11 @@ _INSIDE = ContextVar("inside_progress", default=False)
 
 
 class Scenario(Protocol):
-    """An experiment that can be repeated. It must pickle, to reach another process."""
+    """An experiment that can be repeated. It must pickle, to reach another process.
+
+    If some trials need more work than others, it can have a method `from_trial(number)`, which
+    gives the scenario to run for the block that starts with that trial.
+    """
 
     @property
     def n_points(self) -> int:
@@ -51,9 +56,12 @@ def _run_blocks(
     """The last argument is unique to the run. Dask merges tasks whose arguments are equal, so
     without it a run that stops would cancel the blocks of any other run of the same study.
     """
+    from_trial = getattr(scenario, "from_trial", lambda _: scenario)
     return np.concatenate(
         [
-            scenario.simulate(block_rng(seed, k, generator), min(size, n_trials - k * size))
+            from_trial(k * size).simulate(
+                block_rng(seed, k, generator), min(size, n_trials - k * size)
+            )
             for k in blocks
         ]
     )
@@ -107,9 +115,31 @@ def stream(
             pool.shutdown(wait=False)
 
 
+class _Output:
+    """A line of a notebook's output that is rewritten in place, and is empty in the end."""
+
+    def __init__(self) -> None:
+        from IPython.display import display
+
+        self.handle = display({}, raw=True, display_id=True)
+
+    def write(self, text: str) -> None:
+        if text := text.strip("\r"):
+            self.handle.update({"text/plain": text} if text.strip() else {}, raw=True)
+
+
+def _bar(total: int, done: int, unit: str) -> Any:
+    """On standard error, but not in Jupyter, where that leaves a pink strip behind."""
+    from tqdm import tqdm
+
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    where = {"file": _Output(), "ascii": False} if hasattr(shell, "kernel") else {}
+    return tqdm(total=total, initial=done, unit=f" {unit}", leave=False, **where)
+
+
 @contextmanager
 def progress(total: int, unit: str) -> Iterator[Callable[[int], None]]:
-    """A bar on standard error for work that takes a while; none for work inside other work."""
+    """A bar for work that takes a while; none for work inside other work."""
     started, done, bar, outermost = time.monotonic(), 0, None, not _INSIDE.get()
 
     def advance(count: int) -> None:
@@ -118,9 +148,7 @@ def progress(total: int, unit: str) -> Iterator[Callable[[int], None]]:
         if bar is not None:
             bar.update(count)
         elif outermost and done < total and time.monotonic() - started > QUIET_SECONDS:
-            from tqdm import tqdm
-
-            bar = tqdm(total=total, initial=done, unit=f" {unit}", leave=False)
+            bar = _bar(total, done, unit)
 
     token = _INSIDE.set(True)
     try:

@@ -5,20 +5,23 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar, Generic, Protocol, TypeVar
+from typing import ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from yorklab._base import Array, quantile, warn
-from yorklab._display import printable
+from yorklab._display import Note, printable
 from yorklab.lines import limits
+from yorklab.lines.methods import LABELS
 from yorklab.lines.solution import Solution
 from yorklab.studies import runner
 
-SAMPLE_POINTS = 4_000_000
-
+# Unless told otherwise, a study checks the limits of its first trials: as many as hold so many
+# points, within these bounds. That gives `score_coverage` to ±0.7 and ±0.3 percentage points.
+CHECKED_POINTS, CHECKED_TRIALS = 4_000_000, (1000, 5000)
+MISSED, HELD, UNLIMITED = range(3)  # what a trial's limits did
+OFTEN = 0.05  # a share of fits without limits that deserves a note
 
 Statistics = dict[str, dict[str, float]]  # row → column → value
 
@@ -74,7 +77,10 @@ class Study(Generic[S]):
     @property
     def notes(self) -> tuple[str, ...]:
         """What deserves a look."""
-        return getattr(self.scenario, "notes", ())
+        own = getattr(self.scenario, "notes", ())
+        if isinstance(self.scenario, ByMethod):
+            return (*own, *self.scenario.unlimited_notes(self.records))
+        return own
 
     def summary(self) -> pd.DataFrame:
         """Statistics of the trials that gave a result; `failed` counts the others.
@@ -84,7 +90,8 @@ class Study(Generic[S]):
         pandas.DataFrame
             The function that ran the study lists the columns. `coverage` is the share of trials in
             which ±1.96 reported errors held the truth, and `score_coverage` the share in which
-            the 95% limits of `LineFit.interval` did.
+            the 95% limits of `LineFit.interval` did. `no_limits` is the share in which those were
+            −inf and inf, which counts as holding.
         """
         return pd.DataFrame.from_dict(self.statistics(), "index").rename_axis(
             self.scenario.rows_are
@@ -92,20 +99,7 @@ class Study(Generic[S]):
 
     def statistics(self) -> Statistics:
         """The summary as plain dicts."""
-        rows = self.scenario.statistics(self.records)
-        for method, row in self._sample.items():
-            rows[method]["score_coverage"] = row["score_coverage"]
-        return rows
-
-    @cached_property
-    def _sample(self) -> Statistics:
-        """Of the first trials, run again to check their limits, if that was put off until now."""
-        if not isinstance(self.scenario, ByMethod) or self.scenario.limits is not None:
-            return {}
-        n_trials = min(self.n_trials, max(1000, SAMPLE_POINTS // self.scenario.n_points), 20_000)
-        again = copy(self.scenario)
-        vars(again)["limits"] = True  # it may be frozen
-        return again.statistics(runner.run(again, n_trials, self.seed, None, self.generator))
+        return self.scenario.statistics(self.records)
 
     def __repr__(self) -> str:
         table = self.summary().to_string(float_format="{:.4g}".format)
@@ -122,9 +116,8 @@ def conduct(
     scenario: S, n_trials: int, seed: int, executor: Executor | None, generator: str = "sfc64"
 ) -> Study[S]:
     records = runner.run(scenario, n_trials, seed, executor, generator)
-    result = Study(scenario, records, seed, generator)
-    warn(result.notes)
-    return result
+    warn(getattr(scenario, "notes", ()))
+    return Study(scenario, records, seed, generator)
 
 
 class ByMethod(ABC):
@@ -133,7 +126,8 @@ class ByMethod(ABC):
     rows_are: ClassVar[str] = "method"
     columns: ClassVar[tuple[str, ...]]  # of a method's outcomes
     methods: tuple[str, ...]
-    limits: bool | None
+    limits: bool | None  # whether to check the limits of every trial; None for the first trials
+    n_points: int
 
     @property
     @abstractmethod
@@ -144,17 +138,51 @@ class ByMethod(ABC):
     def describe(self, *trials: Array) -> dict[str, float]:
         """A method's row of the summary, from the records of its successful trials."""
 
+    def from_trial(self, first: int) -> Self:
+        """The scenario for the block of trials that starts with this one."""
+        if self.limits is not None:
+            return self
+        settled = copy(self)
+        checked = np.clip(CHECKED_POINTS // self.n_points, *CHECKED_TRIALS)
+        vars(settled)["limits"] = bool(first < checked)  # it may be frozen
+        return settled
+
     def record(self, methods: Iterable[tuple[Solution, list[Array]]]) -> Array:
-        """By (trial, method): its `columns`, then whether its limits hold; NaN if not known."""
+        """By (trial, method): its `columns`, then what its limits did; NaN if not known."""
         records = []
         for fits, columns in methods:
-            held = limits.covers(fits, *self.target) if self.limits else np.nan
-            records.append([*columns, np.where(np.isfinite(fits.line.slope_se), held, np.nan)])
+            did = np.full(len(fits.x), np.nan)
+            if self.limits:
+                held, unlimited = limits.check(fits, *self.target)
+                did = np.select([unlimited, held], [UNLIMITED, HELD], MISSED).astype(float)
+                did[~np.isfinite(fits.line.slope_se)] = np.nan
+            records.append([*columns, did])
         return np.transpose(records, (2, 0, 1))
 
     def coverages(self, value: Array, se: Array, covered: Array) -> dict[str, float]:
         within = np.where(np.isnan(se), np.nan, abs(value - self.target[0]) <= quantile(0.95) * se)
-        return {"coverage": mean(within), "score_coverage": mean(covered)}
+        checked = covered[~np.isnan(covered)]
+        return {
+            "coverage": mean(within),
+            "score_coverage": mean(checked != MISSED),
+            "no_limits": mean(checked == UNLIMITED),
+        }
+
+    def unlimited_notes(self, records: Array) -> list[Note]:
+        did = records[..., -1]
+        often = []
+        for k, method in enumerate(self.methods):
+            unlimited = np.count_nonzero(did[:, k] == UNLIMITED)
+            if unlimited > OFTEN * (checked := np.count_nonzero(did[:, k] >= MISSED)):
+                often.append(f"{unlimited / checked:.0%} by {LABELS[method]}")
+        if not often:
+            return []
+        note = (
+            f"Some fits have no 95% limits ({', '.join(often)}), because the points fix the line "
+            "too loosely. score_coverage counts those as holding the truth. Such fits can also be "
+            "very far off, which makes the mean of the trials unsteady: look at their median."
+        )
+        return [Note(note, "no limits")]
 
     def table(self, outcomes: Array) -> pd.DataFrame:
         return per_trial(outcomes, self.methods, self.columns)
@@ -162,8 +190,10 @@ class ByMethod(ABC):
     def statistics(self, records: Array) -> Statistics:
         rows = {}
         for k, method in enumerate(self.methods):
-            good = records[np.isfinite(records[:, k, 0]), k]
-            rows[method] = self.describe(*good.T) | {"failed": len(records) - len(good)}
+            columns = np.ascontiguousarray(records[:, k].T)
+            fitted = np.isfinite(columns[0])
+            good = columns if fitted.all() else columns[:, fitted]
+            rows[method] = self.describe(*good) | {"failed": len(records) - good.shape[1]}
         return rows
 
 
