@@ -83,7 +83,7 @@ def in_chromium(server, busy_loops):
 
             def load(page=page, name=name):
                 driving.visit(page, server.url, name)
-                page.wait_for_function("document.querySelector('.yl-picture').naturalWidth")
+                page.wait_for_selector(".yl-picture[data-serial]")
 
             try:
                 yield once(load)

@@ -1,5 +1,6 @@
-"""Starting a server on loopback and driving its pages in Chromium, for tests and benchmarks."""
+"""Starting a server on loopback and driving its pages in a browser, for tests and benchmarks."""
 
+import json
 import os
 import shutil
 import socket
@@ -10,9 +11,9 @@ import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
 
 import psutil
+import websocket
 
 # The commands under test: this environment's, or those of the installation that CI names.
 BIN = Path(os.environ.get("YORKLAB_BIN") or sysconfig.get_path("scripts"))
@@ -31,15 +32,19 @@ def find_chromium():
     return next((path for name in names if name and (path := shutil.which(name))), None)
 
 
+def find_firefox():
+    return shutil.which("firefox-esr") or shutil.which("firefox")
+
+
 @dataclass
 class Server:
     url: str
     process: psutil.Process
-    log: IO[str] | None = None
+    log: Path | None = None
 
     def said(self):
         """What it has printed so far."""
-        return os.pread(self.log.fileno(), 1_000_000, 0).decode()
+        return self.log.read_text("utf-8", "replace")
 
     def family(self):
         return [self.process, *self.process.children(recursive=True)]
@@ -106,9 +111,11 @@ def serving(*command, **options):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    with tempfile.TemporaryFile("w+") as log:
-        arguments = [*command, "--no-browser", f"--port={port}"]
-        process = psutil.Popen(arguments, stdout=log, stderr=subprocess.STDOUT, **options)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        log, arguments = Path(folder, "log"), [*command, "--no-browser", f"--port={port}"]
+        with log.open("ab") as output:
+            process = psutil.Popen(arguments, stdout=output, stderr=subprocess.STDOUT, **options)
+        server = Server(f"http://127.0.0.1:{port}", process, log)
         try:
             deadline = time.monotonic() + 180
             while True:
@@ -116,16 +123,19 @@ def serving(*command, **options):
                     if probe.connect_ex(("127.0.0.1", port)) == 0:
                         break
                 if process.poll() is not None or time.monotonic() > deadline:
-                    log.seek(0)
-                    raise RuntimeError(f"the server did not start:\n{log.read()}")
+                    raise RuntimeError(f"the server did not start:\n{server.said()}")
                 time.sleep(0.1)
-            yield Server(f"http://127.0.0.1:{port}", process, log)
+            yield server
         finally:
-            if process.poll() is None:
-                family = [process, *process.children(recursive=True)]
-                process.terminate()
-                for survivor in psutil.wait_procs(family, timeout=8)[1]:
-                    survivor.kill()
+            _end(process)
+
+
+def _end(process):
+    if process.poll() is None:
+        family = [process, *process.children(recursive=True)]
+        process.terminate()
+        for survivor in psutil.wait_procs(family, timeout=8)[1]:
+            survivor.kill()
 
 
 @contextmanager
@@ -136,6 +146,55 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=OFFLINE)
         yield browser
         browser.close()
+
+
+class Firefox:
+    """Playwright drives only a Firefox of its own, so this speaks WebDriver BiDi to any other."""
+
+    def __init__(self, address):
+        self._socket = websocket.create_connection(
+            address, 90, suppress_origin=True, http_no_proxy=["*"]
+        )
+        self._count = 0
+        self.ask("session.new", capabilities={})
+        self.tab = {"context": self.ask("browsingContext.create", type="tab")["context"]}
+        self.ask("browsingContext.setViewport", **self.tab, viewport={"width": 1280, "height": 720})
+
+    def ask(self, method, **params):
+        self._count += 1
+        self._socket.send(json.dumps({"id": self._count, "method": method, "params": params}))
+        while (answer := json.loads(self._socket.recv())).get("id") != self._count:
+            pass
+        if answer["type"] == "error":
+            raise RuntimeError(answer["message"])
+        return answer["result"]
+
+    def goto(self, url):
+        self.ask("browsingContext.navigate", **self.tab, url=url, wait="complete")
+
+    def evaluate(self, expression):
+        """Its value, if that is a number, a text or a truth value."""
+        answer = self.ask(
+            "script.evaluate", expression=expression, target=self.tab, awaitPromise=True
+        )
+        if answer["type"] == "exception":
+            raise RuntimeError(answer["exceptionDetails"]["text"])
+        return answer["result"].get("value")
+
+
+@contextmanager
+def firefox():
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        Path(profile, "user.js").write_text('user_pref("network.dns.disabled", true);')  # OFFLINE
+        command = [find_firefox(), "--headless", "--profile", profile, "--remote-debugging-port=0"]
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        try:
+            note = Path(profile, "WebDriverBiDiServer.json")
+            if not eventually(lambda: note.exists() and note.stat().st_size, 120):
+                raise RuntimeError("Firefox did not start")
+            yield Firefox(f"ws://127.0.0.1:{json.loads(note.read_text())['ws_port']}/session")
+        finally:
+            _end(process)
 
 
 def new_page(browser):
@@ -190,6 +249,14 @@ def download(page, label):
 
 
 def finished(page):
-    """Wait until no study is running."""
-    page.wait_for_timeout(300)
+    """Wait until the picture on view is that of a whole study."""
+    page.wait_for_selector(".yl-picture[data-progress='1']")
     page.get_by_role("button", name="Stop").wait_for(state="hidden")
+
+
+@contextmanager
+def redrawing(page):
+    """Waits, at its end, for a newer picture than there was at its start."""
+    serial = page.locator(".yl-picture").get_attribute("data-serial")
+    yield
+    page.wait_for_selector(f".yl-picture:not([data-serial='{serial}'])")

@@ -1,9 +1,9 @@
-"""The five dashboards under Voilà, as a visitor uses them."""
+"""The dashboards under Voilà, as a visitor uses them."""
 
 import io
 
 import pandas as pd
-from driving import choose, control, download, enter, handle, new_page, upload, visit
+from driving import choose, control, download, enter, handle, new_page, redrawing, upload, visit
 from playwright.sync_api import expect
 
 import yorklab as yl
@@ -19,10 +19,9 @@ def click(page, name, role="button"):
 
 def test_keeling_sliders_link_and_code(server, browser, page):
     visit(page, server.url, "keeling")
-    before = page.locator(".yl-picture").get_attribute("src")
-    handle(page, "ε, error in c (ppm)").press("ArrowRight")
-    expect(page.locator(".yl-picture")).not_to_have_attribute("src", before)
-    enter(page, "ε, error in c (ppm)", "0.15")
+    with redrawing(page):
+        handle(page, "ε, error in c (ppm)").press("ArrowRight")
+    enter(page, "ε, error in c (ppm)", "0,15")
     enter(page, "Δc, range (ppm)", "5")
     click(page, "New noise")
     ols = yl.studies.mixing(0.15, 0.01, 5, n_points=20, seed=1).summary().loc["ols"]
@@ -56,6 +55,26 @@ def test_weighting(server, page):
     enter(page, "True slope", "2")
     says(page, "(true 2)")
     expect(control(page, "Wu & Yu's case").locator("select")).to_have_value("custom")
+
+
+def test_a_decimal_comma_is_read_or_refused_beside_its_control(server, page):
+    visit(page, server.url, "weighting", "?v=1&n_trials=100")
+    for text, meant in ("0,9", "0.9"), ("2,5", "2.5"):
+        enter(page, "True slope", text)
+        says(page, f"(true {meant})")
+    enter(page, "True slope", "1,500")
+    says(page, "1,500 could mean 1.5 or 1500", ".yl-controls")
+    expect(control(page, "True slope").locator(".widget-readout")).to_have_text("2.5")
+    choose(page, "Actual errors", "±γ × value")
+    enter(page, "γ of x (%)", "2,5")
+    says(page, "must be a whole number, not 2.5", ".yl-controls")
+    enter(page, "Trials", "5,000")
+    click(page, "Axes and figure…")
+    enter(page, "Width (mm)", "90,5")
+    enter(page, "x to", "7,25")
+    click(page, "Show the code")
+    for code in "n_trials=5000", "size=(90.5, ", "xlim=(None, 7.25)", "uniform_within(0.3)":
+        says(page, code)
 
 
 def test_clumped(server, page):

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 SHARP = """() => {
   const picture = document.querySelector(".yl-picture");
-  return Math.abs(picture.naturalWidth - picture.clientWidth * devicePixelRatio) < 2;
+  return Math.abs(picture.width - picture.clientWidth * devicePixelRatio) < 2;
 }"""
 
 
@@ -25,6 +25,10 @@ def screen(browser, page):
         return other
 
     return new_page
+
+
+def shows(page, words):
+    expect(page.locator(".yl-picture")).to_have_attribute("aria-label", re.compile(words))
 
 
 def darkest(page, left, top, right, bottom):
@@ -52,13 +56,13 @@ def cloud(n):
     return "cloud.csv", table.to_csv(index=False).encode()
 
 
-def test_a_picture_fills_its_space_and_is_sharp_once_the_slider_rests(server, screen):
+def test_a_picture_fills_its_space_and_is_sharp(server, screen):
     page = visit(screen(1280, 720, 2), server.url, "weighting", "?v=1&n_trials=100")
     picture = page.locator(".yl-picture")
     handle(page, "True slope").press("ArrowRight")
     expect(page.locator(".yl-results")).to_contain_text("(true 4.1)")
     page.wait_for_function(SHARP)
-    alt = picture.get_attribute("alt")
+    alt = picture.get_attribute("aria-label")
     assert "y: OC (µg/m³) against x: EC (µg/m³)" in alt and "In the slope, OLS" in alt
     page.set_viewport_size({"width": 1920, "height": 1080})
     page.wait_for_function("document.querySelector('.yl-picture').clientWidth > 1400")
@@ -79,7 +83,7 @@ def test_the_progress_bar_shifts_nothing_on_a_projector(server, page, name):
 def test_on_a_phone_the_main_panel_stays_in_view(server, screen):
     page = screen(390, 844, 3, has_touch=True, is_mobile=True)
     visit(page, server.url, "weighting", "?v=1&n_trials=100")
-    expect(page.locator(".yl-others img")).to_be_visible()
+    expect(page.locator(".yl-others canvas")).to_be_visible()
     slider = handle(page, "Trials")
     slider.focus()
     slider.press("ArrowRight")
@@ -96,8 +100,7 @@ def test_on_a_phone_the_main_panel_stays_in_view(server, screen):
 
     upload(visit(page, server.url, "line"), cloud(30))
     expect(page.locator(".yl-results")).to_contain_text("Fitted 30 of 30")
-    page.wait_for_function(SHARP)
-    page.wait_for_timeout(500)
+    shows(page, "y against x")
     point = darkest(page, 0.25, 0.12, 0.42, 0.4)
     page.touchscreen.tap(*point)
     expect(page.locator(".yl-readout")).to_contain_text("Tap again to mask")
@@ -110,6 +113,7 @@ def test_one_of_100000_points_is_named_without_the_kernel(server, page):
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     upload(visit(page, server.url, "line"), cloud(100_000))
     expect(page.locator(".yl-results")).to_contain_text("Fitted 100,000 of")
+    shows(page, "y against x")
     point, readout = darkest(page, 0.15, 0.1, 0.25, 0.3), page.locator(".yl-readout")
     page.mouse.move(*point)
     expect(readout).to_be_visible()
@@ -125,6 +129,7 @@ def test_zooming_beside_masking_and_the_figure_that_follows(server, page):
     upload(visit(page, server.url, "line"), cloud(30))
     results, back = page.locator(".yl-results"), page.get_by_role("button", name="Zoom out")
     expect(results).to_contain_text("Fitted 30 of 30")
+    shows(page, "y against x")
     x, y = darkest(page, 0.15, 0.1, 0.25, 0.3)
     page.get_by_role("button", name="Zoom", exact=True).click()
     drag(page, x - 25, y - 25, 50, 50)
@@ -138,6 +143,6 @@ def test_zooming_beside_masking_and_the_figure_that_follows(server, page):
     back.click()
     expect(page.get_by_label("x from")).to_have_value("")
     enter(page, "Label of x", "Cost in $, or $_{")
-    expect(page.locator(".yl-picture")).to_have_attribute("alt", re.compile("Cost in"))
+    shows(page, "Cost in")
     page.wait_for_function("document.querySelector('.yl-preview').naturalWidth")
     assert b">Cost in $, or $_{</text>" in download(page, "SVG")

@@ -7,6 +7,7 @@ import pytest
 import yorklab as yl
 from yorklab.dashboards.catalogue import DASHBOARDS
 from yorklab.dashboards.frame.controls import Checkboxes
+from yorklab.dashboards.frame.typed import NumberBox
 
 STEPS = 30
 TEXTS = ["", "", "1", "2-4", "ETH-1", "Coral", "summer", "<b>", "$x_{", '"', "1e999"]
@@ -17,10 +18,10 @@ def anything(widget, rng):
         return tuple(name for name in widget._boxes if rng.random() < 0.4)
     if isinstance(widget, w.Checkbox):
         return not widget.value
+    if isinstance(widget, NumberBox):
+        return [0.0, 0.1, 5.0, 1e6, -1.0, None, "<b>"][rng.integers(7)]
     if isinstance(widget, w.Text):
         return TEXTS[rng.integers(len(TEXTS))]
-    if isinstance(widget, w.FloatText):
-        return rng.choice([0, 0.1, 5, 1e6, -1]).item()
     if isinstance(widget, w.FloatSlider | w.IntSlider | w.FloatLogSlider):
         value = rng.choice([widget.min, widget.max, rng.uniform(widget.min, widget.max)]).item()
         return 10**value if isinstance(widget, w.FloatLogSlider) else type(widget.value)(value)
@@ -40,8 +41,7 @@ def test_random_settings(name, html):
         for field in rng.choice(list(board.controls), 3):
             board.controls[field].value = anything(board.controls[field], rng)
         if step % 10 == 9 and board.wait():  # what a browser gets once the controls rest
-            board._picture._moved = 0
-            board._picture._rest()
+            board._event({"event": "rested", "pointing": True})
             assert board.figure("svg")
         assert "could not do this" not in html(board), board.link
         assert board.result is not None or "yl-error" in html(board)

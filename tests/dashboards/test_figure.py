@@ -186,5 +186,5 @@ def test_fitted_panels_tile_the_picture(width):
     for x, y, w, h, *_ in fitted.values():
         covered[x : x + w, y : y + h] += 1
     assert (covered == 1).all() and fitted["c"][4:] == (9, 9, 9, 9)
-    assert round(size(fitted)[0] * screen.scale(fitted, sharp=True)) == 2 * width
+    assert size(fitted)[0] * screen.zoom == pytest.approx(width, abs=1)
     assert fitted["a"][3] * screen.zoom < (340 if screen.stacked else 675)

@@ -1,19 +1,13 @@
-"""What all dashboards share: links, mistakes, the worker and the picture."""
+"""What all dashboards share: links, mistakes and the worker."""
 
-import io
 import json
 import threading
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
-import numpy as np
 import pytest
-from matplotlib.axes import Axes
-from PIL import Image
 
 import yorklab as yl
-from yorklab.dashboards.catalogue import DASHBOARDS
-from yorklab.dashboards.frame.picture import kept_figure
 from yorklab.dashboards.frame.worker import Worker
 
 STORED = json.loads(Path(__file__).with_name("links-v1.json").read_text("utf-8"))
@@ -73,8 +67,7 @@ def test_a_refused_value_shows_beside_its_control_and_changes_nothing(html):
         board.update(epsilon=1)
 
 
-def test_the_newest_job_wins_and_stale_results_are_dropped(monkeypatch):
-    monkeypatch.setattr("yorklab.dashboards.frame.worker.STARVED", 60)
+def test_the_newest_job_wins_and_no_first_result_is_thrown_away():
     shown, started, go = [], threading.Event(), threading.Event()
 
     def job(name):
@@ -82,6 +75,7 @@ def test_the_newest_job_wins_and_stale_results_are_dropped(monkeypatch):
             started.set()
             go.wait()
             yield name
+            yield f"{name}, refined"
 
         return run
 
@@ -91,7 +85,7 @@ def test_the_newest_job_wins_and_stale_results_are_dropped(monkeypatch):
     worker.submit(job("passed over"))
     worker.submit(job("newest"))
     go.set()
-    assert worker.idle.wait(30) and shown == ["newest"]
+    assert worker.idle.wait(30) and shown == ["running", "newest", "newest, refined"]
 
 
 def test_stop_keeps_the_first_trials_and_the_code_gives_those(html, run_code):
@@ -100,34 +94,3 @@ def test_stop_keeps_the_first_trials_and_the_code_gives_those(html, run_code):
     study = board.wait().study
     assert study.n_trials < 100_000 and f"first {study.n_trials:,} of 100,000" in html(board)
     assert run_code(board)["result"].equals(study.summary())
-
-
-def test_drafts_and_sharp_pictures_each_keep_their_axes(monkeypatch):
-    kept = kept_figure.Canvas({"one": (0, 0, 300, 200)})
-    kept.draw(lambda axes, _: axes["one"].plot([0, 1], [0, 1]))
-    pictures = {scale: kept.paint(scale) for scale in (1, 2, 1.1)}  # 1: before a screen is known
-    monkeypatch.setattr(kept, "_paint_empty", lambda *_: pytest.fail("painted the axes again"))
-    assert all(kept.paint(scale) == pictures[scale] for scale in (2, 1.1, 2, 1.1))
-
-
-@pytest.mark.parametrize("name", DASHBOARDS)
-def test_the_kept_figure_looks_like_a_fresh_one(name):
-    """After other pictures, and with cached axes and text."""
-    board = getattr(yl.dashboards, name)(STORED.get(name, {"link": "?view=repeat"})["link"])
-    board.wait()
-    board.update(**vars(board.State()))
-    view = board.wait().view()
-    board.canvas.paint(2)
-    kept = Image.open(io.BytesIO(board.canvas.paint()))
-    other = kept_figure.Canvas(view.panels, Axes)
-    view.draw(other.axes, False)
-    for key, ax in board.canvas.axes.items():
-        other.axes[key].set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
-        other.axes[key].title.set(
-            fontsize=ax.title.get_fontsize(), position=ax.title.get_position()
-        )
-    file = io.BytesIO()
-    other.figure.savefig(file, dpi=kept_figure.DPI)
-    # Text sits on whole pixels in the kept one, so compare blocks of 8 × 8.
-    ours, fresh = (np.asarray(p.convert("L").reduce(8), float) for p in (kept, Image.open(file)))
-    assert fresh.std() > 5 and abs(ours - fresh).max() < 40

@@ -52,8 +52,7 @@ class Dashboard(Pictured[S, R]):
     blame: ClassVar[Mapping[str, str]] = {}  # an error's first word → the field it is about
 
     def __init__(self, link: str | None = None, **settings: object) -> None:
-        self._worker = Worker(self._show, self._fail, self._rest)
-        super().__init__(Page(self._hear), self._worker.idle)
+        super().__init__(Page(self._hear), Worker(self._show, self._fail, self._rest))
         self._location: dict[str, str] = {}
         self._lay_out()
         linked, problems = self._from_link(link or "")
@@ -159,7 +158,7 @@ class Dashboard(Pictured[S, R]):
         Result or None
             The result; None if the page shows an error instead.
         """
-        if not self._worker.idle.wait(timeout):
+        if not self._worker.wait(timeout):
             raise TimeoutError(f"the dashboard is still computing after {timeout} s")
         return self.result
 

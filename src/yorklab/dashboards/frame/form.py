@@ -90,10 +90,12 @@ class Form(w.VBox, Generic[S]):
                     self.attempt(lambda: apply(event["new"]), field)
 
         def enter(text: str) -> None:
-            widget.value = typed(text, whole=isinstance(widget.value, int))
+            whole = isinstance(widget.value, int)
+            value = typed(text, whole)
+            self.update(**changes(int(value) if whole else value))
 
         widget.observe(react, "value")
-        if isinstance(widget, w.IntSlider | w.FloatSlider | w.FloatLogSlider):
+        if isinstance(widget, w.IntSlider | w.FloatSlider | w.FloatLogSlider | Ladder):
             # The browser would stop reading at a comma, so `page.js` sends the text to `enter`.
             widget.add_class(key := f"yl-typed-{len(self._readouts)}")
             self._readouts[key] = lambda text: self.attempt(partial(enter, text), field)

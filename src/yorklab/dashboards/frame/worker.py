@@ -10,6 +10,7 @@ import numpy as np
 
 from yorklab._base import quiet
 from yorklab.dashboards.frame.controls import Mistake
+from yorklab.dashboards.frame.picture.pace import Pace
 from yorklab.studies import runner
 from yorklab.studies.study import Study
 
@@ -17,7 +18,6 @@ R = TypeVar("R")
 MAX_WORK = 50_000_000  # trials × points of one study
 FIRST_LOOK, LATER_LOOKS = 0.003, 0.4  # seconds of trials before a picture
 HANDOVER = 0.01  # seconds in which the kernel may send a picture, with no rival for the GIL
-STARVED = 0.1  # seconds without a picture, after which a drag is shown even a step behind
 
 
 def refine(
@@ -75,6 +75,9 @@ class Worker(Generic[R]):
 
     A job yields results, each better than the last, and None wherever it may be interrupted.
     `show` gets the results, `fail` an exception, and `rest` is called when all is done.
+
+    A job that has begun always shows its first result, even if a newer one is waiting: during a
+    drag there always is one. All else waits until the browser has caught up.
     """
 
     def __init__(
@@ -84,7 +87,7 @@ class Worker(Generic[R]):
         self._lock = threading.Lock()
         self._next: Job[R] | None = None
         self._stopping = False
-        self._shown_at = 0.0
+        self.pace = Pace()
         self.idle = threading.Event()
         self.idle.set()
 
@@ -93,14 +96,20 @@ class Worker(Generic[R]):
             self._next, self._stopping = job, False
             if self.idle.is_set():
                 self.idle.clear()
-                self._shown_at = time.monotonic()
                 threading.Thread(target=self._serve, name="yorklab-dashboard", daemon=True).start()
 
     def stop(self) -> None:
         self._stopping = True
 
+    def wait(self, timeout: float | None = None) -> bool:
+        """Whether all was done in time."""
+        with self.pace.hurried():
+            return self.idle.wait(timeout)
+
     def _serve(self) -> None:
         while True:
+            if self._next is not None:
+                self.pace.wait()
             with self._lock:
                 job, self._next = self._next, None
                 if job is None:
@@ -117,10 +126,11 @@ class Worker(Generic[R]):
     def _run(self, job: Job[R]) -> None:
         shown = False
         for result in job():  # leaving the loop drops the generator, which closes it
-            starved = not shown and time.monotonic() - self._shown_at > STARVED
-            if result is not None and (self._next is None or starved):
+            if result is not None and shown:
+                self.pace.wait()
+            if result is not None and not (shown and self._next):
                 self._show(result)
-                shown, self._shown_at = True, time.monotonic()
+                shown = True
                 time.sleep(HANDOVER)
-            if (self._next is not None and (shown or not starved)) or (shown and self._stopping):
+            if shown and (self._next or self._stopping):
                 return

@@ -1,7 +1,7 @@
-"""A kept Figure that redraws only what changed.
+"""A kept Figure that lays out only what changed.
 
 Most of Matplotlib's time goes into ticks and labels. So each panel keeps its limits while the
-data still fit them, and keeps the pixels of its empty axes until its limits or labels change.
+data still fit them, and keeps the layer of its empty axes until its limits or labels change.
 Places in a picture are counted from its top left corner, in the pixels of its `Panels`.
 """
 
@@ -19,21 +19,18 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import Bbox
-from numpy.typing import ArrayLike, NDArray
-from PIL import Image
+from numpy.typing import ArrayLike
 
 from yorklab._base import Array, Mask, quiet
-from yorklab.dashboards.frame.picture.renderer import KeptAxes, Renderer
+from yorklab.dashboards.frame.picture.kept_axes import KeptAxes
+from yorklab.dashboards.frame.picture.recorder import DPI, Recorder
 from yorklab.dashboards.frame.picture.sizing import size
 from yorklab.dashboards.frame.view import Draw, Panels
 
-DPI = 100
 CLICK = 10  # pixels within which a click takes a point
 MARGINS = (74, 46, 16, 26)  # pixels left, below, right and above each Axes
 TITLE = 10.5  # points
 LOCK = threading.RLock()  # Matplotlib is not thread-safe, even across figures
-
-Empty = tuple[list[object], NDArray[np.uint8]]  # what decides a panel's look, and its pixels
 
 
 @contextmanager
@@ -89,7 +86,7 @@ def _frame_of(ax: Axes) -> list[object]:
 
 
 class Canvas:
-    """`draw` puts data on the axes, and `paint` makes pixels of them. Both need the LOCK."""
+    """`draw` puts data on the axes, and `record` or `paint` shows them. All need the LOCK."""
 
     def __init__(self, panels: Panels, kind: type[Axes] = KeptAxes) -> None:
         self.panels, self.size = panels, size(panels)
@@ -104,11 +101,13 @@ class Canvas:
             box = x + left, height - y - h + below, w - left - right, h - below - above
             ax = self.axes[name] = kind(self.figure, tuple(np.divide(box, self.size * 2)))
             self.figure.add_axes(ax)
+            ax.patch.set_visible(False)  # the axes are painted over their data
             ax.spines[["top", "right"]].set_visible(False)
             ax.locator_params(nbins=5 if box[2] > 300 else 4, min_n_ticks=3)
             ax.set_title("", y=1.0)  # a fixed height spares Matplotlib the search for one
         self._limits: dict[tuple[str, str], tuple[float, float]] = {}
-        self._sheets: dict[float, tuple[Renderer, dict[str, Empty]]] = {}  # by scale
+        self._recorder = Recorder(width, height)
+        self._empty: dict[str, tuple[list[object], bytes]] = {}  # by panel: a look, and its layer
 
     def draw(self, draw: Draw, legends: bool = False) -> None:
         """Replace the data on the axes with what `draw` puts there."""
@@ -131,52 +130,42 @@ class Canvas:
                     getattr(ax, f"set_{k}lim")(limits)
                 self._limits[name, k] = limits
 
-    def paint(self, scale: float = 1, kind: str = "jpeg") -> bytes:
-        """The picture as a file, with `scale` pixels to each of the panels' own."""
-        self.figure.dpi = DPI * scale
-        if scale not in self._sheets:
-            width, height = (round(side * scale) for side in self.size)
-            last = list(self._sheets.items())[-1:]  # two will do: a draft and a sharp one
-            self._sheets = dict(last) | {scale: (Renderer(width, height, DPI * scale), {})}
-        renderer, empty = self._sheets[scale]
-        pixels, areas = np.asarray(renderer.buffer_rgba()), {}
-        for name, (x, y, w, h, *_) in self.panels.items():
-            left, top, right, bottom = (round(edge * scale) for edge in (x, y, x + w, y + h))
-            areas[name] = pixels[top:bottom, left:right]
-            look = _frame_of(self.axes[name])
-            if name not in empty or empty[name][0] != look:
-                areas[name][:] = 255
-                self._paint_empty(name, renderer)
-                empty[name] = look, areas[name].copy()
-        for name, area in areas.items():
-            area[:] = empty[name][1]
-        for ax in self.axes.values():
-            for artist in sorted(_data_artists(ax), key=lambda artist: artist.zorder):
-                artist.draw(renderer)
-        # A PNG takes four times as long to pack. At this quality the eye sees no loss.
-        image = Image.frombuffer("RGBX", pixels.shape[1::-1], pixels, "raw", "RGBX", 0, 1)
+    def record(self, density: float = 1) -> dict[str, bytes]:
+        """Two layers for each panel: its data and its empty axes. See `Recorder.density`."""
+        recorder, layers = self._recorder, {}
+        recorder.density = density
+        recorder.layer()  # whatever a drawing that failed has left
+        for name, ax in self.axes.items():
+            artists, look = _data_artists(ax), _frame_of(ax)
+            if name not in self._empty or self._empty[name][0] != look:
+                for artist in artists:
+                    artist.set_animated(True)  # which Axes.draw leaves out
+                self._fit_title(name)
+                ax.draw(recorder)
+                self._empty[name] = look, recorder.layer()
+            for artist in sorted(artists, key=lambda artist: artist.zorder):
+                artist.draw(recorder)
+            layers |= {f"{name} data": recorder.layer(), f"{name} axes": self._empty[name][1]}
+        return layers
+
+    def paint(self, scale: float = 1, kind: str = "png") -> bytes:
+        """The picture as a file, by Agg, with `scale` pixels to each of the panels' own."""
+        for name in self.axes:
+            self._fit_title(name)
         file = io.BytesIO()
-        (image if kind == "jpeg" else image.convert("RGB")).save(
-            file, kind, quality=95, subsampling=0
-        )
+        self.figure.savefig(file, format=kind, dpi=DPI * scale, pil_kwargs={"quality": 95})
         return file.getvalue()
 
-    def _paint_empty(self, name: str, renderer: Renderer) -> None:
-        ax, (x, _, w, *_), (left, _, right, _) = (
-            self.axes[name],
-            self.panels[name],
-            self.boxes[name],
-        )
-        for artist in _data_artists(ax):
-            artist.set_animated(True)  # which Axes.draw leaves out
-        # A title too wide for its axes moves over the left margin, and then shrinks.
-        ax.title.set_fontsize(TITLE)
-        needed = ax.title.get_window_extent(renderer).width * DPI / renderer.dpi
+    def _fit_title(self, name: str) -> None:
+        """A title too wide for its axes moves over the left margin, and then shrinks."""
+        title = self.axes[name].title
+        (x, _, w, *_), (left, _, right, _) = self.panels[name], self.boxes[name]
+        title.set_fontsize(TITLE)
+        needed = title.get_window_extent(self._recorder).width
         taken = min(needed, w - 12)
         middle = min((left + right) / 2, x + w - 6 - taken / 2)
-        ax.title.set(fontsize=TITLE * taken / needed if needed else TITLE)
-        ax.title.set_x((middle - left) / (right - left))
-        ax.draw(renderer)
+        title.set_fontsize(TITLE * taken / needed if needed else TITLE)
+        title.set_x((middle - left) / (right - left))
 
     def scaled(self, name: str, x: Any, y: Any) -> Array:
         """Points of a panel after its axes' scales, so that the rest of their way is linear."""

@@ -1,6 +1,5 @@
 """A form with a picture: what the pointer does to it, and the figure that is made from it."""
 
-import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
@@ -18,6 +17,7 @@ from yorklab.dashboards.frame.picture.kept_figure import LOCK, Canvas, drawing
 from yorklab.dashboards.frame.picture.sizing import Screen
 from yorklab.dashboards.frame.picture.widget import Picture, still
 from yorklab.dashboards.frame.view import Result, View
+from yorklab.dashboards.frame.worker import Worker
 
 S = TypeVar("S", bound=Settings)
 R = TypeVar("R", bound=Result)
@@ -26,13 +26,13 @@ R = TypeVar("R", bound=Result)
 class Pictured(Form[S], Generic[S, R]):
     """The half of `Dashboard` that shows a result. The other half computes and shares it."""
 
-    def __init__(self, page: Page, idle: threading.Event) -> None:
+    def __init__(self, page: Page, worker: Worker[Any]) -> None:
         super().__init__()
         self.result: R | None = None
         self.view: View | None = None
-        self._page, self._idle = page, idle
+        self._page, self._worker = page, worker
         self._picture = Picture(
-            lambda event: self.attempt(partial(self._event, event)), self._preview
+            lambda event: self.attempt(partial(self._event, event)), worker.pace
         )
         self._html, self._editor = w.HTML(), paper_figure.Editor(self)
         self._fresh: set[str] = set()  # settings given since the page was last at rest
@@ -64,7 +64,7 @@ class Pictured(Form[S], Generic[S, R]):
         bytes
             The file.
         """
-        self._idle.wait()
+        self._worker.wait()
         return paper_figure.export(self._viewed(), self.state, format)
 
     def picture(
@@ -86,7 +86,7 @@ class Pictured(Form[S], Generic[S, R]):
         bytes
             The file.
         """
-        self._idle.wait()
+        self._worker.wait()
         return still(self._viewed(), self.state, format, density, legends)
 
     @property
@@ -147,13 +147,12 @@ class Pictured(Form[S], Generic[S, R]):
     def _redraw(self, names: set[str]) -> bool:
         """Show these settings' new values, if that takes no computing."""
         cosmetic = self._cosmetic(names)
-        self._fresh = names if self._idle.is_set() and not cosmetic else self._fresh | names
+        self._fresh = names if self._worker.idle.is_set() and not cosmetic else self._fresh | names
         if cosmetic:
             with drawing(), suppress(Exception):  # the worker will meet it again, and show it
                 if self.view:
                     self._paint(self.view)
                     return True
-        self._picture.moving()
         return False
 
     def _paint(self, view: View) -> str:
@@ -170,9 +169,12 @@ class Pictured(Form[S], Generic[S, R]):
         picture = self._picture
         match event:
             case {"event": "screen", "screen": screen, "first": first}:
-                picture.fit(Screen(**screen))
-                if first:
-                    picture.send_state()  # what changed while the page was loading
+                picture.fit(Screen(**screen), first)
+            case {"event": "drawn", "serial": int(serial)}:
+                picture.drawn(serial)
+            case {"event": "rested", "pointing": pointing}:
+                picture.name_points(pointing)
+                self._preview()
             case {"event": "point", "from": start, "to": end}:
                 self.point(start, end)
             case {"event": "zoom", "panel": panel, "from": start, "to": end}:
@@ -187,5 +189,5 @@ class Pictured(Form[S], Generic[S, R]):
                 if panel in self.canvas.axes:
                     self.attempt(lambda: self.drag(name, *self.canvas.data(panel, place).tolist()))
                 self._moves = move
-                if self._idle.is_set():
+                if self._worker.idle.is_set():
                     self._settle()

@@ -2,13 +2,31 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from yorklab.dashboards.frame.picture.kept_figure import Canvas
+from yorklab.dashboards.frame.view import Points
 
-def pack(columns: dict[str, bytes], values: ArrayLike) -> str:
+
+def describe(
+    points: Mapping[str, Points], canvas: Canvas
+) -> tuple[dict[str, object], dict[str, bytes]]:
+    """For each panel the keys of its columns, and the columns by their keys."""
+    panels: dict[str, object] = {}
+    columns: dict[str, bytes] = {}
+    for name, own in points.items():
+        x, y = (_pack(columns, values) for values in canvas.scaled(name, own.x, own.y).T)
+        about = [[label, _pack(columns, values)] for label, values in own.about.items()]
+        verbs = None if own.verbs is None else _pack(columns, own.verbs)
+        panels[name] = {"x": x, "y": y, "about": about, "verbs": verbs}
+    return panels, columns
+
+
+def _pack(columns: dict[str, bytes], values: ArrayLike) -> str:
     """Add a column as bytes. Its key tells its kind and content, so that none is sent twice."""
     column = pd.Series(values)
     if column.dtype.kind == "M":  # as the table's own clock shows them

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from yorklab.dashboards.frame.view import Panels
 
 WIDTH, STACKED_WIDTH = 910, 430  # at which type has its own size
-DRAFT, MOST = 500_000, 9_000_000  # pixels of a picture while a slider moves, and ever
+DENSEST = 2  # pixels of an image to each of the picture's. More would only slow a crowd of points
 PINNED = 0.42  # the share of a narrow window's height that the main panel may take
 AROUND = 130  # pixels of a wide window's height that go to the header and the sentence
 
@@ -45,11 +45,10 @@ class Screen:
             fitted[name] = (left, top, right - left, bottom - top, *margins)
         return fitted
 
-    def scale(self, panels: Panels, sharp: bool) -> float:
-        """Device pixels to each of the fitted panels' own. A draft saves a third or is sharp."""
-        full, area = self.width * self.density / size(panels)[0], math.prod(size(panels))
-        draft = math.sqrt(DRAFT / area)
-        return min(full, math.sqrt(MOST / area)) if sharp or full < 1.2 * draft else draft
+    @property
+    def scale(self) -> float:
+        """For the few marks that travel as images: their pixels to each of the panels' own."""
+        return min(self.zoom * self.density, DENSEST)
 
 
 def size(panels: Panels) -> tuple[int, int]:

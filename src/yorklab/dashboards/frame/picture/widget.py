@@ -1,12 +1,11 @@
-"""The picture on the page: a draft at once, and a sharp one with its read-out once all rests.
+"""The picture on the page: its layers travel when they change, at the pace that the browser sets.
 
-`static/picture.js` is the other half. It reports the screen, names points, and drags boxes and
-handles.
+`static/picture.js` is the other half. It reports the screen, paints, names points, and drags boxes
+and handles.
 """
 
 import math
-import threading
-import time
+import zlib
 from collections.abc import Callable
 from itertools import chain
 from typing import Any
@@ -20,42 +19,36 @@ from yorklab._base import Array
 from yorklab.dashboards.frame.browser import static
 from yorklab.dashboards.frame.controls import Changes
 from yorklab.dashboards.frame.export import paper_figure
+from yorklab.dashboards.frame.picture import readout
 from yorklab.dashboards.frame.picture.kept_figure import CLICK, LOCK, Canvas, drawing
-from yorklab.dashboards.frame.picture.readout import pack
+from yorklab.dashboards.frame.picture.pace import Pace
 from yorklab.dashboards.frame.picture.sizing import Screen
 from yorklab.dashboards.frame.view import View
 from yorklab.plots.dressing import dress, has_dates
 
-REST = 0.2  # seconds without a change, after which the picture is worth making sharp
+UNASKED = 5000  # points whose read-out is sent before the pointer comes near them
 
 
 class Picture(anywidget.AnyWidget):
-    """Tells `listener` of the browser's events, and calls `rested` after each sharp picture."""
+    """Tells `listener` of the browser's events."""
 
-    _esm = static("picture.js")
-    value = traitlets.Bytes().tag(sync=True)  # a JPEG
-    chart = traitlets.Dict().tag(sync=True)  # where its panels and handles lie
+    _esm = static("painter.js") + static("picture.js")
+    # Where the panels and handles lie, and those layers that the browser does not have yet.
+    scene = traitlets.Dict().tag(sync=True)
 
-    def __init__(
-        self, listener: Callable[[dict[str, Any]], None], rested: Callable[[], None]
-    ) -> None:
-        super().__init__()
+    def __init__(self, listener: Callable[[dict[str, Any]], None], pace: Pace) -> None:
         self.canvas: Canvas
         self.notes: list[str] = []
-        self._rested, self._screen, self._watched = rested, Screen(), False
+        self._pace, self._screen = pace, Screen()
         self._shown: tuple[View, paper_figure.Settings] | None = None
         self._layout: object = None  # all that the canvas was made for
         self._labels: dict[tuple[str, str], str] = {}  # by panel and axis, as the page drew them
         self._zooms: dict[str, dict[str, Any]] = {}  # of the panels that the settings leave alone
-        self._serial, self._scale, self._moved = 0, 0.0, -math.inf
-        self._awaited = False  # the first picture after a change is a draft, however late
-        self._timer: threading.Timer | None = None
-        self._known: set[str] = set()  # the columns that the browser has
+        self._owed = False  # the canvas holds a picture that the browser was not ready for
+        self._layers: dict[str, bytes] = {}  # those that the browser has
+        self._columns: set[str] = set()  # likewise, of the read-out
+        super().__init__()
         self.on_msg(lambda _, event, buffers: listener(event))
-
-    def moving(self) -> None:
-        """A new picture is on its way, and perhaps many."""
-        self._moved, self._awaited = time.monotonic(), True
 
     def forget(self) -> None:
         """Let the next picture find its own limits."""
@@ -73,31 +66,49 @@ class Picture(anywidget.AnyWidget):
             self.notes = dress(self.canvas.axes[panel], **look)
             if self._shown and paper_figure.panel_of(*self._shown) != panel:
                 changed |= {(panel, "x"), (panel, "y")}
-            self._shown, self._serial = (view, settings), self._serial + 1
-            zoomed = bool(self._zooms or {"xlim", "ylim"} & set(look))
-            wait = self._moved + REST - time.monotonic()
-            with self.hold_sync():
-                self.chart = self._chart(view) | {"zoomed": zoomed}
-                self._paint(sharp=wait <= 0 and not self._awaited)
-            self._awaited = False
-            self._later(wait)
+            self._shown, self._owed = (view, settings), True
+            self._publish()
         return "".join(k for k in "xy" if (panel, k) in changed)
 
-    def fit(self, screen: Screen) -> None:
-        """A browser has this much room."""
+    def fit(self, screen: Screen, first: bool) -> None:
+        """A browser has this much room. If it has only just come, it has no layer yet."""
         with LOCK:
-            before, self._screen, self._watched = self._screen, screen, True
-            if self._shown:
-                panels = self._shown[0].panels
-                if before.fit(panels) != screen.fit(panels):
-                    self.show(*self._shown)
-                self._later(0)
+            before, self._screen, self._pace.watched = self._screen, screen, True
+            if first:
+                self._start_afresh()
+            if self._shown and before.fit(self._shown[0].panels) != screen.fit(
+                self._shown[0].panels
+            ):
+                self.show(*self._shown)
+            else:
+                self._publish()
+
+    def drawn(self, serial: int) -> None:
+        """The browser has drawn this picture, so there is room for the newest."""
+        self._pace.acknowledge(serial)
+        if self._owed:
+            self._publish()
 
     def send_state(self, key: object = None) -> None:
-        super().send_state(key)
-        if key is None and getattr(self, "_watched", False):  # the browser may have missed anything
-            self._known = set()
-            self._later(0)
+        if key is None and self._layers:  # the browser may have missed anything
+            with LOCK:
+                self._start_afresh()
+                self._publish()
+        else:
+            super().send_state(key)
+
+    def name_points(self, pointing: bool) -> None:
+        """Send what the read-out lacks. That of a large table waits for the pointer to come."""
+        with drawing():
+            if not self._shown or self._owed or self._layout is None:
+                return
+            points = self._shown[0].points
+            if pointing or sum(np.size(own.x) for own in points.values()) <= UNASKED:
+                panels, columns = readout.describe(points, self.canvas)
+                new = [key for key in columns if key not in self._columns]
+                self._columns = set(columns)
+                message = {"points": panels, "serial": self._pace.sent, "new": new}
+                self.send(message, [zlib.compress(columns[key], 1) for key in new])
 
     def zoom(self, panel: str, start: Array, end: Array) -> Changes:
         """Zoom to a box. Returns the settings that do it, if the panel is theirs."""
@@ -123,6 +134,7 @@ class Picture(anywidget.AnyWidget):
         panels = self._screen.fit(view.panels)
         layout = panels, look
         kept, self._layout = layout == self._layout, None  # a failed drawing is not kept
+        self._owed = False
         if not kept:
             self.canvas = Canvas(panels)
         self.canvas.draw(view.draw)
@@ -140,11 +152,20 @@ class Picture(anywidget.AnyWidget):
         self._layout, self._labels = layout, labels
         return changed
 
-    def _paint(self, sharp: bool) -> None:
-        self._scale = self._screen.scale(self.canvas.panels, sharp)
-        self.value = self.canvas.paint(self._scale)
+    def _start_afresh(self) -> None:
+        self._layers, self._columns, self._owed = {}, set(), self._layout is not None
+        self._pace.acknowledge(self._pace.sent)
 
-    def _chart(self, view: View) -> dict[str, object]:
+    def _publish(self) -> None:
+        with drawing():
+            if not (self._owed and self._shown and self._pace.clear):
+                return
+            self._owed, layers = False, self.canvas.record(self._screen.scale)
+            new = {name: layer for name, layer in layers.items() if self._layers.get(name) != layer}
+            self._layers = layers if self._pace.watched else {}
+            self.scene = self._chart(*self._shown) | {"serial": self._pace.count(), "layers": new}
+
+    def _chart(self, view: View, settings: paper_figure.Settings) -> dict[str, object]:
         canvas, panels, words = self.canvas, [], []
         for name, ax in canvas.axes.items():
             x, y, w, h, *_ = canvas.panels[name]
@@ -157,43 +178,19 @@ class Picture(anywidget.AnyWidget):
         handles = [
             {"name": h.name, "label": h.label, "shape": h.shape, "panel": h.panel, "at": at}
             for h in view.handles
-            if np.isfinite(at := canvas.pixels(h.panel, [h.x], [h.y])[0].tolist()).all()
+            if np.isfinite(at := canvas.pixels(h.panel, [h.x], [h.y])[0].round(2).tolist()).all()
         ]
         return {
-            "serial": self._serial,
             "size": canvas.size,
             "stacked": self._screen.stacked,
+            "zoomed": bool(
+                self._zooms or {"xlim", "ylim"} & set(paper_figure.look(view, settings))
+            ),
+            "progress": float(view.progress),
             "panels": panels,
             "handles": handles,
             "alt": " ".join([*words, view.sentence]),
         }
-
-    def _later(self, wait: float) -> None:
-        if self._timer:
-            self._timer.cancel()
-        if self._watched:
-            self._timer = threading.Timer(max(wait, 0.02), self._rest)
-            self._timer.daemon = True
-            self._timer.start()
-
-    def _rest(self) -> None:
-        with drawing():
-            if not self._shown or self._layout is None:
-                return
-            if (wait := self._moved + REST - time.monotonic()) > 0:
-                return self._later(wait)
-            columns: dict[str, bytes] = {}
-            panels = {}
-            for name, points in self._shown[0].points.items():
-                x, y = (pack(columns, v) for v in self.canvas.scaled(name, points.x, points.y).T)
-                about = [[label, pack(columns, v)] for label, v in points.about.items()]
-                panels[name] = {"x": x, "y": y, "about": about}
-            new, self._known = [key for key in columns if key not in self._known], set(columns)
-            message = {"points": panels, "serial": self._serial, "new": new}
-            self.send(message, [columns[key] for key in new])
-            if self._scale != self._screen.scale(self.canvas.panels, True):
-                self._paint(sharp=True)
-        self._rested()
 
 
 def still(

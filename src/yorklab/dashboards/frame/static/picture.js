@@ -1,8 +1,10 @@
 // The picture, and what must be instant over it: the read-out, a dragged box and the handles.
 // A place is [x, y] from the top left corner, in the pixels of the kernel's chart.
 
-const CLICK = 10; // as in canvas.py
+const CLICK = 10; // as in kept_figure.py
 const STEP = 26; // a wide picture's width is a multiple of this, so a scroll bar seldom changes it
+const REST = 200; // ms without a new picture, after which the read-out is worth asking for
+const PATIENCE = 5000; // ms, as in pace.py
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 function add(parent, tag, className, properties) {
@@ -12,9 +14,8 @@ function add(parent, tag, className, properties) {
 const within = ([x, y], [l, t, r, b]) => x >= l && x <= r && y >= t && y <= b;
 const clamp = ([x, y], [l, t, r, b]) => [Math.min(Math.max(x, l), r), Math.min(Math.max(y, t), b)];
 
-function unpack(key, view) {
-  const bytes = view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
-  return key.startsWith("text") ? JSON.parse(new TextDecoder().decode(bytes)) : new Float64Array(bytes);
+async function unpack(key, bytes) {
+  return key.startsWith("text") ? inflate(bytes).json() : new Float64Array(await inflate(bytes).arrayBuffer());
 }
 
 function wording(key, value) {
@@ -27,37 +28,78 @@ function wording(key, value) {
   return String(typed ? value : Number(value.toPrecision(6))).replace(/^-/, "−");
 }
 
-// One or, on a narrow screen, two windows on the same image: the main panel and the others.
+// Tells the kernel one event at a time, the next when it has dealt with the last. Meanwhile a
+// handle's or a window's newest place takes that of the one before, so that no backlog can form.
+class Outbox {
+  constructor(model) {
+    Object.assign(this, { model, queue: [], sent: null });
+  }
+
+  send(event) {
+    const last = this.queue.at(-1);
+    const moved = event.event === "drag" || (event.event === "screen" && !last?.first);
+    if (moved && last?.event === event.event && last.name === event.name) this.queue.pop();
+    this.queue.push(event);
+    if (!this.sent) this.next();
+  }
+
+  next() {
+    clearTimeout(this.timer);
+    const event = (this.sent = this.queue.shift());
+    if (!event) return;
+    const done = () => this.sent === event && this.next();
+    this.timer = setTimeout(done, PATIENCE);
+    this.model.send(event, { iopub: { status: ({ content }) => content.execution_state === "idle" && done() } });
+  }
+}
+
+// One or, on a narrow screen, two canvases: for the main panel, and for the others.
 class Stage {
   constructor(model, el) {
-    this.model = model;
+    Object.assign(this, { model, outbox: new Outbox(model), chart: {}, layers: {}, read: new WeakMap() });
     const main = add(el, "div", "yl-main");
-    this.parts = [main, add(el, "div", "yl-others")].map((holder, k) => {
-      const part = add(holder, "div", "yl-part");
-      return { part, image: add(part, "img", k ? "" : "yl-picture", { alt: "", draggable: false }) };
-    });
+    this.parts = [main, add(el, "div", "yl-others")].map((holder) => ({ part: add(holder, "div", "yl-part") }));
     this.tools = add(main, "div", "yl-tools");
   }
 
-  get chart() { return this.model.get("chart"); }
+  // A scene brings only the layers that changed. The others are put back into it, so that the
+  // widget's state, which a notebook may save, is a whole picture. Gives them all, in order.
+  complete(scene) {
+    const names = scene.panels.flatMap(({ name }) => [`${name} data`, `${name} axes`]);
+    const layers = names.map((name) => (scene.layers[name] ??= this.layers[name]));
+    this.layers = scene.layers;
+    return layers;
+  }
 
-  show() {
-    const { size, stacked, panels, alt } = this.chart;
+  async show(scene, layers) {
+    for (const bytes of layers) if (!this.read.has(bytes)) this.read.set(bytes, readLayer(bytes));
+    this.marks = (await Promise.all(layers.map((bytes) => this.read.get(bytes)))).flat();
+    this.chart = scene;
+    this.paint();
+  }
+
+  paint() {
+    const { size, stacked, panels, alt, serial, progress } = this.chart;
     if (!size) return;
     const split = stacked ? panels[0].area[3] : size[1];
-    const old = this.address;
-    if (this.value !== this.model.get("value")) {
-      this.value = this.model.get("value");
-      this.address = URL.createObjectURL(new Blob([this.value], { type: "image/jpeg" }));
-      setTimeout(() => URL.revokeObjectURL(old), 2000);
-    }
+    const width = Math.round((this.parts[0].part.clientWidth || size[0]) * devicePixelRatio);
     [[0, split], [split, size[1] - split]].forEach(([top, height], k) => {
-      const { part, image } = Object.assign(this.parts[k], { top, height });
-      part.hidden = !height;
-      image.style.aspectRatio = `${size[0]} / ${height}`;
-      if (height && image.src !== this.address) image.src = this.address;
+      const view = Object.assign(this.parts[k], { top, height });
+      const canvas = (view.canvas ??= add(view.part, "canvas", k ? "" : "yl-picture"));
+      view.part.hidden = !height;
+      if (!height) return;
+      const tall = Math.round((height * width) / size[0]);
+      if (canvas.width !== width || canvas.height !== tall) Object.assign(canvas, { width, height: tall });
+      paint(canvas, this.marks, width / size[0], top);
     });
-    this.parts[0].image.alt = alt;
+    const { canvas } = this.parts[0];
+    Object.assign(canvas, { role: "img", ariaLabel: alt });
+    Object.assign(canvas.dataset, { serial, progress });
+  }
+
+  // The kernel answers with the points of this picture, if they are few or the pointer is here.
+  rested(pointing) {
+    this.outbox.send({ event: "rested", pointing });
   }
 
   // Of a pointer event, as seen through one of the windows.
@@ -86,12 +128,23 @@ class Readout {
     this.label = add(stage.parts[0].part, "div", "yl-readout", { hidden: true, role: "status" });
   }
 
-  receive({ points, serial, new: keys }, buffers) {
-    keys.forEach((key, k) => this.columns.set(key, unpack(key, buffers[k])));
-    const used = Object.values(points).flatMap(({ x, y, about }) => [x, y, ...about.map((a) => a[1])]);
+  async receive({ points, serial, new: keys }, buffers) {
+    for (const [k, key] of keys.entries()) this.columns.set(key, await unpack(key, buffers[k]));
+    const used = Object.values(points)
+      .flatMap(({ x, y, verbs, about }) => [x, y, verbs ?? x, ...about.map((a) => a[1])]);
     for (const key of [...this.columns.keys()]) if (!used.includes(key)) this.columns.delete(key);
     if (used.every((key) => this.columns.has(key))) Object.assign(this, { points, serial });
     else this.serial = null;
+  }
+
+  // A new picture is up. Its points are asked for once no other follows it.
+  renew() {
+    clearTimeout(this.timer);
+    this.resting = false;
+    this.timer = setTimeout(() => {
+      this.resting = !this.asked[0];
+      this.stage.rested(!this.resting);
+    }, REST);
   }
 
   // Points of an older picture are never named: their numbers may have changed.
@@ -109,13 +162,17 @@ class Readout {
       const distance = (x - at[0]) ** 2 + (y - at[1]) ** 2;
       if (distance < least && within([x, y], panel.box)) [best, least] = [{ k, at: [x, y] }, distance];
     }
-    return best && { ...best, panel, about: points.about };
+    return best && { ...best, panel, about: points.about, verbs: points.verbs };
   }
 
   // `verb` is how the point's action would be set off, such as "Click".
   show(at, reach = CLICK, verb = "") {
     const point = (this.point = this.nearest(at, reach));
     this.asked = [at, reach, verb];
+    if (at && this.resting && this.serial !== this.stage.chart.serial) {
+      this.resting = false; // they were too many to be sent before the pointer came
+      this.stage.rested(true);
+    }
     this.ring.hidden = this.label.hidden = !point;
     if (!point) return;
     this.label.replaceChildren();
@@ -123,7 +180,7 @@ class Readout {
       add(this.label, "span", "", { textContent: name });
       add(this.label, "span", "", { textContent: wording(key, this.columns.get(key)[point.k]) });
     }
-    const { action } = point.panel;
+    const action = point.verbs ? this.columns.get(point.verbs)[point.k] : point.panel.action;
     if (verb && action) add(this.label, "i", "", { textContent: `${verb} to ${action} it` });
     for (const element of [this.ring, this.label]) this.stage.put(element, point.at);
     const { offsetLeft: x, offsetTop: y, offsetWidth: w, offsetHeight: h, parentNode: part } = this.label;
@@ -164,7 +221,7 @@ class Handles {
     const scale = () => this.stage.chart.size[0] / element.parentNode.getBoundingClientRect().width;
     element.ariaRoleDescription = "handle, moved by the arrow keys";
     element.dataset.lmSuppressShortcuts = true; // or a notebook would take the arrow keys
-    on("focus", () => this.stage.model.send({ event: "grab", name }));
+    on("focus", () => this.stage.outbox.send({ event: "grab", name }));
     on("keydown", (event) => {
       if (!ARROWS[event.key]) return;
       event.preventDefault();
@@ -195,7 +252,7 @@ class Handles {
     Object.assign(handle, { at: clamp(at, handle.box), ahead: true });
     this.stage.put(handle.element, handle.at);
     const { name, panel } = handle;
-    this.stage.model.send({ event: "drag", name, panel, to: handle.at, move: ++this.moves });
+    this.stage.outbox.send({ event: "drag", name, panel, to: handle.at, move: ++this.moves });
   }
 }
 
@@ -227,7 +284,7 @@ function watchPointer(stage, readout, zooming, signal) {
     on("pointerup", (event) => {
       if (!down) return;
       const [{ at, panel, zoom }, to] = [down, stage.place(event, view)];
-      const tell = (kind, from, to) => stage.model.send({ event: kind, panel: panel.name, from, to });
+      const tell = (kind, from, to) => stage.outbox.send({ event: kind, panel: panel.name, from, to });
       const touch = event.pointerType === "touch";
       cancel();
       if (Math.hypot(to[0] - at[0], to[1] - at[1]) >= (touch ? CLICK : CLICK / 2)) {
@@ -247,7 +304,7 @@ function watchPointer(stage, readout, zooming, signal) {
   }
 }
 
-function watchScreen(model, el, signal) {
+function watchScreen(stage, el, signal) {
   const main = el.querySelector(".yl-main");
   let told, timer;
   function tell() {
@@ -259,8 +316,9 @@ function watchScreen(model, el, signal) {
     if (key === told) return;
     el.style.setProperty("--yl-width", `${width}px`);
     const screen = { width, height: innerHeight, density: devicePixelRatio, stacked };
-    model.send({ event: "screen", screen, first: !told });
+    stage.outbox.send({ event: "screen", screen, first: !told });
     told = key;
+    stage.paint();
   }
   function soon() {
     clearTimeout(timer);
@@ -285,7 +343,7 @@ function render({ model, el }) {
   const hint = add(stage.tools, "span", "");
   const button = (textContent, onclick) => add(stage.tools, "button", "jupyter-button", { textContent, onclick });
   const zoom = button("Zoom", () => setZooming(!zooming()));
-  const back = button("Zoom out", () => (setZooming(false), model.send({ event: "unzoom" })));
+  const back = button("Zoom out", () => (setZooming(false), stage.outbox.send({ event: "unzoom" })));
   const zooming = () => zoom.ariaPressed === "true";
 
   function setZooming(on) {
@@ -294,7 +352,6 @@ function render({ model, el }) {
   }
 
   function show() {
-    stage.show();
     handles.show();
     readout.show(...readout.asked);
     const action = stage.chart.panels?.find((panel) => panel.action)?.action;
@@ -307,19 +364,39 @@ function render({ model, el }) {
     el.classList.toggle("yl-zooming", zooming());
   }
 
-  function receive(message, buffers) {
-    if (message.points) readout.receive(message, buffers), readout.show(...readout.asked);
-    if (message.settled) handles.show(message.settled);
+  // Unpacking takes a moment, so what the kernel sends is queued to keep its order.
+  let queue = Promise.resolve();
+  const inTurn = (work) => (queue = queue.then(work).catch(console.error));
+
+  function draw() {
+    const scene = model.get("scene");
+    const layers = scene.size && stage.complete(scene);
+    if (!layers?.every(Boolean)) return; // a new view is sent them all when it reports its screen
+    inTurn(async () => {
+      if (scene !== model.get("scene")) return; // the newest wins
+      await stage.show(scene, layers);
+      model.send({ event: "drawn", serial: scene.serial });
+      readout.renew();
+      show();
+    });
   }
 
-  const events = { "change:value": show, "change:chart": show, "msg:custom": receive };
+  function receive(message, buffers) {
+    inTurn(async () => {
+      if (message.points) await readout.receive(message, buffers), readout.show(...readout.asked);
+      if (message.settled) handles.show(message.settled);
+    });
+  }
+
+  const events = { "change:scene": draw, "msg:custom": receive };
   for (const name in events) model.on(name, events[name]);
   setZooming(false);
+  draw();
   watchPointer(stage, readout, zooming, removed.signal);
-  watchScreen(model, el, removed.signal);
+  watchScreen(stage, el, removed.signal);
   return () => {
     removed.abort();
-    URL.revokeObjectURL(stage.address);
+    clearTimeout(readout.timer);
     for (const name in events) model.off(name, events[name]);
   };
 }
