@@ -278,9 +278,7 @@ def test_score_limits_are_shown_or_their_lack_is_said(html):
     )
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 2)), columns=["x", "y"])
     page = html(yl.dashboards.line(data=noise.assign(sx=3.0, sy=3.0)))
-    assert "The data set no 95% limits on the slope" in page and "inf " not in page.replace(
-        "<", " "
-    )
+    assert "There are no 95% limits on the slope" in page and "inf " not in page.replace("<", " ")
 
 
 def test_the_spine_fit_names_the_points_that_it_weighs_down(html):

@@ -19,12 +19,13 @@ import traitlets
 from yorklab import tables
 from yorklab.dashboards.frame.browser import static
 from yorklab.dashboards.frame.export import links
-from yorklab.dashboards.frame.table.source import Source
+from yorklab.dashboards.frame.table.source import Reading, Source
 
 if TYPE_CHECKING:
     from yorklab.dashboards.frame.board import Dashboard
 
 MAX_KEPT = 3_000_000  # bytes of a compressed table. As text that is 4 MB, of a tab's 5
+MAX_FILES = 1_000_000  # bytes of its compressed files, which only Reading options need
 MAX_CELLS = 3_000_000  # a larger table is not worth packing to find out
 _TOO_LARGE = (
     f"This table is too large to be kept in the browser's tab ({MAX_KEPT / 1e6:.0f} MB, "
@@ -65,14 +66,17 @@ class Lifeline(anywidget.AnyWidget):
     def _keep(self, state: object) -> None:
         if not self._keeping:
             return
-        source = self._board.upload
+        source, own_state = getattr(self._board, "own", None) or (None, None)
         if source is not self._source:
             self._source, self._mark = source, uuid.uuid4().hex if source else ""
             if source:
                 threading.Thread(target=self._pack, args=(source, self._mark), daemon=True).start()
         link = self._board.link
         settings = {"link": link.partition("?")[2], "table": self._mark}
-        settings |= {"values": json.dumps(vars(state))} if source else {}
+        if source:
+            settings["values"] = json.dumps(vars(own_state))
+        if source and not self._board.upload:  # the user is looking at an example
+            settings["example"] = json.dumps(vars(state))
         # On Binder a link launches a new server, which is the way back once this one has ended.
         settings |= {"relaunch": link} if links.binder() else {}
         self.send({"settings": settings} | ({} if source else {"table": None}))
@@ -88,25 +92,51 @@ class Lifeline(anywidget.AnyWidget):
                 self.send({"table": None})
                 self._board.warn(str(error))
             return
+        kept: dict[str, object] = {"id": mark, "label": source.label, "code": source.code}
+        kept["packed"] = b64encode(packed).decode()
+        if source.reading:
+            kept["options"] = json.dumps(source.reading.options, default=list)
+            kept["files"] = _pack_files(source.reading, min(MAX_FILES, MAX_KEPT - len(packed)))
         if source is self._source:
-            about = {"id": mark, "label": source.label, "code": source.code}
-            self.send({"table": about | {"packed": b64encode(packed).decode()}})
+            self.send({"table": kept})
 
-    def _restore(self, settings: dict[str, str], kept: dict[str, str]) -> None:
+    def _restore(self, settings: dict[str, str], kept: dict[str, Any]) -> None:
         """What a browser sends is checked as a link or an upload is."""
         try:
             if settings["table"] and settings["table"] == kept.get("id"):
-                unzip = zlib.decompressobj(wbits=31).decompress
-                table = tables.load_analysis(unzip(b64decode(kept["packed"]), tables.MAX_BYTES))[2]
-                source = Source.of(table, str(kept["label"]), str(kept["code"]), uploaded=True)
-                self._board.reopen(source, dict(json.loads(settings["values"])))
+                self._board.reopen(_source(kept), dict(json.loads(settings["values"])))
                 self._source, self._mark = self._board.upload, settings["table"]
+                if "example" in settings:
+                    self._board.update(**json.loads(settings["example"]))
                 return
             self._board.open_link(settings["link"], quietly=bool(settings["table"]))
             if settings["table"]:
                 self._board.warn(_NOT_KEPT)
         except (ValueError, TypeError, KeyError, zlib.error) as error:
             self._board.warn(f"What this tab had kept could not be restored ({error}).")
+
+
+def _pack_files(reading: Reading, room: int) -> dict[str, str]:
+    """The files as text; none if they take more than `room` bytes, compressed."""
+    if sum(map(len, reading.files.values())) > 20 * room:  # not worth packing to find out
+        return {}
+    packed = {name: gzip.compress(content, 5) for name, content in reading.files.items()}
+    if sum(map(len, packed.values())) > room:
+        return {}
+    return {name: b64encode(content).decode() for name, content in packed.items()}
+
+
+def _unpack(text: str) -> bytes:
+    return zlib.decompressobj(wbits=31).decompress(b64decode(text), tables.MAX_BYTES)
+
+
+def _source(kept: dict[str, Any]) -> Source:
+    """The table that `Lifeline._pack` sent."""
+    table, reading = tables.load_analysis(_unpack(kept["packed"]))[2], None
+    if "options" in kept:
+        files = {str(name): _unpack(text) for name, text in dict(kept["files"]).items()}
+        reading = Reading(files, dict(json.loads(kept["options"])))
+    return Source.of(table, str(kept["label"]), str(kept["code"]), True, reading)
 
 
 def _resend(widget: w.Widget) -> None:

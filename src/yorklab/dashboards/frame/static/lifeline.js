@@ -122,9 +122,9 @@ function render({ model, el }) {
   function receive(message) {
     if (message.back) show("");
     if (message.settings) tab.set(keys.settings, { ...message.settings, query: location.search });
-    if ("table" in message && !tab.set(keys.table, message.table) && message.table) {
-      model.send({ event: "full" });
-    }
+    if (!("table" in message) || tab.set(keys.table, message.table) || !message.table) return;
+    // Where room is short, the table matters more than the files that it was read from.
+    if (!tab.set(keys.table, { ...message.table, files: {} })) model.send({ event: "full" });
   }
 
   // A server restarts a kernel that crashed, under the same name but without the dashboard.

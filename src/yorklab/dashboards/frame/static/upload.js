@@ -15,29 +15,34 @@ function render({ model, el }) {
   const [choose, paste, use] = el.querySelectorAll("button");
   const [input, cells, status] = el.querySelectorAll("input, textarea, p");
   choose.textContent = model.get("label");
-  let file = null;
+  input.multiple = model.get("several");
+  if (input.multiple) choose.title = "Choose several files of one layout to join them";
+  let files = [];
 
+  // The files travel end to end, in the order of their names.
   async function send(start) {
-    const { name, size } = file;
+    const [names, sizes] = [files.map((file) => file.name), files.map((file) => file.size)];
+    const whole = new Blob(files);
+    const { size } = whole;
     const tooLarge = size > model.get("limit"); // the kernel refuses it by its size alone
     status.textContent = tooLarge ? "" : `Sending, ${Math.round((100 * start) / (size || 1))}%`;
     try {
-      const pieces = tooLarge ? [] : [await file.slice(start, start + PIECE).arrayBuffer()];
-      model.send({ name, size, start }, undefined, pieces);
+      const pieces = tooLarge ? [] : [await whole.slice(start, start + PIECE).arrayBuffer()];
+      model.send({ names, sizes, start }, undefined, pieces);
     } catch {
-      status.textContent = `The browser could not read ${name}.`;
+      status.textContent = `The browser could not read ${names.join(", ")}.`;
     }
   }
 
   const receive = ({ next }) => {
     if (next === null) status.textContent = "";
-    else if (file) send(next);
+    else if (files.length) send(next);
   };
   model.on("msg:custom", receive);
   choose.onclick = () => input.click();
   input.onchange = () => {
     if (!input.files.length) return;
-    file = input.files[0];
+    files = [...input.files].sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
     input.value = ""; // so that the same file can be chosen again
     send(0);
   };
@@ -47,7 +52,7 @@ function render({ model, el }) {
     cells.focus();
   };
   use.onclick = () => {
-    file = new File([cells.value], "pasted.txt");
+    files = [new File([cells.value], "pasted.txt")];
     send(0);
   };
   return () => model.off("msg:custom", receive);

@@ -1,6 +1,6 @@
 """The frame for dashboards that work on a table: loading, showing, saving and reopening it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar
 
@@ -9,13 +9,13 @@ import pandas as pd
 
 from yorklab import tables
 from yorklab._base import Codes
-from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.board import Dashboard, R, S
 from yorklab.dashboards.frame.controls import Changes, Mistake
 from yorklab.dashboards.frame.export import links
-from yorklab.dashboards.frame.table.loading import Loader, spelt
+from yorklab.dashboards.frame.remarks import Remark
+from yorklab.dashboards.frame.table.loading import Loader, named, spelt
 from yorklab.dashboards.frame.table.preview import Marks, Sheet
-from yorklab.dashboards.frame.table.source import Source
+from yorklab.dashboards.frame.table.source import Reading, Source
 
 
 class DataDashboard(Dashboard[S, R]):
@@ -44,7 +44,9 @@ class DataDashboard(Dashboard[S, R]):
         **settings: object,
     ) -> None:
         self._own: Source | None = None
+        self._own_state: S | None = None  # as it was when that table was last on view
         self._described: Source | None = None
+        self._loader = Loader(self.load)
         self.sheet = Sheet(self._look, lambda *tick: self.attempt(lambda: self.mask(*tick)))
         if data is not None:
             table = data if isinstance(data, pd.DataFrame) else tables.read_table(data)
@@ -57,13 +59,20 @@ class DataDashboard(Dashboard[S, R]):
         """The settings for a new table; ValueError if it is of no use to this dashboard."""
         raise NotImplementedError
 
+    def guess_again(self, source: Source) -> Changes:
+        """The settings for the table on view, read with other options. Its rows may have moved."""
+        return self._guess(source)
+
     def source_for(self, settings: Mapping[str, object]) -> Source:
         """The table that these settings are about."""
         return self._own or self._example
 
-    def doubts(self) -> list[str]:
-        """What was guessed or assumed about the table, to be said above the result."""
-        return []
+    def remarks(self) -> Sequence[Remark | str]:
+        """The reader's notes on the file. A page adds its own to them."""
+        notes = self.source.table.attrs.get("notes", [])
+        if self.source.code == "data":  # the caller read it, and has `read_table`'s options
+            return list(notes)
+        return [Remark(spelt(note), self._loader.remedies(note)) for note in notes]
 
     def marks(self) -> Marks:
         """What the view of the table shows beside it. There may be no result."""
@@ -84,17 +93,28 @@ class DataDashboard(Dashboard[S, R]):
         """The table on view, if it is the user's own."""
         return self.source if self.source.uploaded else None
 
-    def cautions(self) -> list[str]:
-        """The doubts, and the reader's notes on the file."""
-        return self.doubts() + self._remarks()
+    @property
+    def own(self) -> tuple[Source, S] | None:
+        """The user's table and its settings, also while they look at an example."""
+        if upload := self.upload:
+            return upload, self.state
+        return (self._own, self._own_state) if self._own and self._own_state else None
 
-    def load(self, content: bytes, name: str = "pasted.txt", **options: object) -> Source:
+    def doubts(self) -> list[str]:
+        """The questions that stand above the result."""
+        with self._lock:
+            return [question.text for question in self.questions()]
+
+    def load(
+        self, content: bytes | Mapping[str, bytes], name: str = "pasted.txt", **options: object
+    ) -> Source:
         """Take a file or a saved analysis. If that raises, data and settings stay as they were.
 
         Parameters
         ----------
-        content : bytes
-            Anything that `yl.read_table` reads, or what `save` gave.
+        content : bytes or mapping
+            Anything that `yl.read_table` reads, or what `save` gave. Several files of one layout
+            are given by name, as in ``{"may.csv": ..., "june.csv": ...}``, and are joined.
         name : str
             What the page and its code call the file.
         **options
@@ -105,17 +125,21 @@ class DataDashboard(Dashboard[S, R]):
         Source
             The table that was loaded.
         """
-        if tables.is_analysis(content):
-            dashboard, saved, table = tables.load_analysis(content)
+        files = named(content, name)
+        if not files:
+            raise ValueError("there is no file to load")
+        name, first = next(iter(files.items()))
+        if len(files) == 1 and tables.is_analysis(first):
+            dashboard, saved, table = tables.load_analysis(first)
             if dashboard != self.name:
                 raise ValueError(f"it was saved from the {dashboard!r} dashboard; open it there")
             code = f'yl.tables.load_analysis(open({name!r}, "rb").read())[2]'
             self.reopen(source := Source.of(table, name, code, uploaded=True), saved)
         else:
-            table = tables.read_table(content, warn=False, **options)  # type: ignore[arg-type]
-            arguments = "".join(f", {key}={value!r}" for key, value in options.items())
-            source = Source.of(table, name, f"yl.read_table({name!r}{arguments})", uploaded=True)
-            self._adopt(source, self._guess(source))
+            source, before = Reading(files, options).source(), self.source
+            again = before.reading and before.reading.files is files
+            alike = again and before.table.dtypes.equals(source.table.dtypes)
+            self._adopt(source, self.guess_again(source) if alike else self._guess(source))
         return source
 
     def reopen(self, source: Source, saved: Mapping[str, object]) -> None:
@@ -134,7 +158,6 @@ class DataDashboard(Dashboard[S, R]):
 
     def data_section(self, *items: str | w.Widget) -> w.Widget:
         """Upload and paste, what was read, and how to read it; then `items`."""
-        self._loader = Loader(self.load)
         self.follow(self._describe)
         return self.section("", self._loader, *items)
 
@@ -155,8 +178,7 @@ class DataDashboard(Dashboard[S, R]):
         if self._own:  # first, so that an x given by name finds its own uncertainties
             self.state = self._changed(self._guess(self._own))
         super()._lay_out()
-        self._doubts = w.VBox([w.HTML()])
-        self._results.children = [self._doubts, *self._results.children, self.sheet]
+        self._results.children = [*self._results.children, self.sheet]
 
     def _look(self) -> tuple[Source, Marks]:
         with self._lock:
@@ -215,18 +237,13 @@ class DataDashboard(Dashboard[S, R]):
             return kept | self.on_upload, problems
         return self._fitting(settings, problems, self.source_for(vars(self.State()) | settings))
 
-    def _remarks(self) -> list[str]:
-        notes = self.source.table.attrs.get("notes", [])
-        return list(notes if self.source.code == "data" else map(spelt, notes))  # not read here
-
-    def _describe(self, _: S) -> None:
+    def _describe(self, state: S) -> None:
         source = self.source
-        self._doubts.children[0].value = markup.notes(self.doubts(), "warning")
+        if source.uploaded:
+            self._own_state = state
         if self._described is not source:
             self._described = source
-            size = "{}: {:,} rows, {:,} columns.".format(source.label, *source.table.shape)
-            remarks = markup.notes(self._remarks(), "warning")
-            self._loader.about.value = markup.notes([size]) + remarks
+            self._loader.show(source)
             for name, control in self._specs.items():
                 if control.columns:
                     names = source.names(control.columns)

@@ -4,13 +4,15 @@ Each step also gives the code that does the same to `table`.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from yorklab import tables
-from yorklab._base import Mask
+from yorklab._base import Mask, count
 from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.controls import Mistake, blaming, controls_of
@@ -46,6 +48,15 @@ class Rows(Settings):
     group: str = c.column("", "Fit each group of", "any")
     # The settings that were guessed for a new table, until the user changes or confirms them.
     guessed: tuple[str, ...] = c.setting((), "guessed", _names, of_data=True)
+
+    def leaving_out(self, rows: Sequence[Any], n_rows: int) -> dict[str, c.Changes]:
+        """The button that masks these of a table's rows; none if they are most of it."""
+        if not 0 < len(rows) <= n_rows / 2:
+            return {}
+        masked = parse_rows(self.masked, n_rows)
+        masked[np.array(rows, int) - 1] = True
+        which = f"row {rows[0]}" if len(rows) == 1 else f"these {len(rows):,} rows"
+        return {f"Leave out {which}": {"masked": write_rows(masked)}}
 
 
 def _ranges(text: str, n: int) -> list[tuple[int, int]]:
@@ -114,23 +125,33 @@ class Selection:
         self.code.append(f"table = {code}")
         self.left_out[why], self.used = self.used.index[~passing], self.used[passing]
 
+    def sort(self, by: str) -> None:
+        """Put the used rows in the order of a column."""
+        self.used = self.used.sort_values(by, kind="stable")
+        self.code.append(f'table = table.sort_values({by!r}, kind="stable")')
+
     def others(self) -> pd.DataFrame:
         """The rows on view that are not used."""
         return self.shown[~self.shown.index.isin(self.used.index)]
 
-    def sigma(self, field: str, kind_field: str, of: str) -> str:
-        """The name of a column with the 1σ of column `of`, from the one in the setting `field`."""
+    def sigma(self, field: str, kind_field: str, of: str, n: str = "") -> str:
+        """The name of a column with the 1σ of column `of`, from the one in the setting `field`.
+
+        If that holds the scatter of single readings, `n` is the column that counts them.
+        """
         column, kind = getattr(self._state, field), getattr(self._state, kind_field)
         if not kind:
             raise Mistake(field, f"Choose what the column {column} holds: its name does not tell.")
-        if kind == "1σ":
+        if kind == "1σ" and not n:
             return column
         whole, name = self.source.table, f"{column} as 1σ of {of}"
         with blaming(field):  # over all rows, so that a message names the right one
             values = self.used[column].reindex(whole.index)
-            sigma = pd.Series(tables.to_sigma(values, kind, whole[of]), whole.index)
+            counts = self.used[n].reindex(whole.index) if n else None
+            sigma = pd.Series(tables.to_sigma(values, kind, whole[of], n=counts), whole.index)
         self.used = self.used.assign(**{name: sigma[self.used.index]})
-        code = f"yl.tables.to_sigma(table[{column!r}], {kind!r}, table[{of!r}])"
+        code = f"yl.tables.to_sigma(table[{column!r}], {kind!r}, table[{of!r}]"
+        code += f", n=table[{n!r}])" if n else ")"
         self.code.append(f"table = table.assign(**{{{name!r}: {code}}})")
         return name
 
@@ -148,8 +169,8 @@ class Selection:
             code = f'pd.qcut({code}, 5, duplicates="drop")'
             self.each = f"quintile of {name}"
             self.code.insert(0, "import pandas as pd")
-        if (count := column.nunique()) > MAX_GROUPS:
-            raise Mistake("group", f"{name} has {count:,} values; the most is {MAX_GROUPS}.")
+        if (values := column.nunique()) > MAX_GROUPS:
+            raise Mistake("group", f"{name} has {values:,} values; the most is {MAX_GROUPS}.")
         self.code.append(f"by = {code}")
         return column
 
@@ -157,18 +178,19 @@ class Selection:
         """How many rows were fitted, and why the others were not."""
         counts = {why: len(rows) for why, rows in self.left_out.items()}
         counts["with a missing value"] = self._missing(n_fitted)
-        causes = ", ".join(f"{count:,} {why}" for why, count in counts.items() if count)
+        causes = ", ".join(f"{n:,} {why}" for why, n in counts.items() if n)
         left_out = f"; left out: {causes}" if causes else ""
         return f"Fitted {n_fitted:,} of {len(self.source.table):,} rows{left_out}."
 
     def described(self, n_fitted: int) -> list[str]:
         """For a methods section: which rows were left out."""
         s, masked = self._state, len(self.left_out.get("masked", ()))
-        said = [f"Only rows where {s.filter} {s.operator} {s.operand} were used."]
-        said *= "filtered out" in self.left_out
-        for count, why in (masked, "by hand"), (self._missing(n_fitted), "for a missing value"):
-            verb = "rows were" if count > 1 else "row was"
-            said += [f"{count:,} {verb} left out {why}."] * bool(count)
+        said = []
+        if "filtered out" in self.left_out:
+            said.append(f"Only rows where {s.filter} {s.operator} {s.operand} were used.")
+        for n, why in (masked, "by hand"), (self._missing(n_fitted), "for a missing value"):
+            if n:
+                said.append(f"{count(n, 'row')} {'were' if n > 1 else 'was'} left out {why}.")
         return said
 
     def _missing(self, n_fitted: int) -> int:

@@ -1,29 +1,33 @@
-"""The frame for pages that fit lines to chosen rows of a table: the controls of `rows.Rows`."""
+"""The frame for pages that fit lines to chosen rows of a table: the controls of `Fitting`."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
 import ipywidgets as w
 import pandas as pd
 
 from yorklab._base import Codes, Mask
+from yorklab.dashboards.frame import Question, Remark
+from yorklab.dashboards.frame.controls import Changes, Mistake
 from yorklab.dashboards.frame.table.data_board import DataDashboard
-from yorklab.dashboards.frame.table.group_fits import Part
-from yorklab.dashboards.frame.table.loading import spelt
+from yorklab.dashboards.frame.table.group_fits import Part, refusal
+from yorklab.dashboards.frame.table.options import ALLOWANCES, MENU, Fitting
 from yorklab.dashboards.frame.table.preview import Marks
-from yorklab.dashboards.frame.table.rows import Rows, parse_rows, write_rows
+from yorklab.dashboards.frame.table.roles import Roles
+from yorklab.dashboards.frame.table.rows import parse_rows, write_rows
+from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.frame.view import Result
 
-S = TypeVar("S", bound=Rows)
+S = TypeVar("S", bound=Fitting)
 R = TypeVar("R", bound=Result)
 
 
 class SelectingDashboard(DataDashboard[S, R]):
     """Masks by pointer and from the table, and guesses that stand until the user settles them."""
 
-    # By the role's name in `tables.guess_columns`: its setting, and its symbol in the table view.
-    roles: ClassVar[Mapping[str, tuple[str, str]]]
+    roles: ClassVar[Roles]
+    _failure: tuple[S, Exception] | None = None  # the last one, with the state that it was of
 
     def part(self, result: object) -> Part[Any] | None:
         """The points in the main plot of a result, if that is a fit of the table on view."""
@@ -32,19 +36,41 @@ class SelectingDashboard(DataDashboard[S, R]):
 
     def select_sections(self) -> list[w.Widget]:
         unmask = self.button("Unmask all", lambda: self.update(masked=""))
+        self.only(lambda state: state.masked, unmask)
         return [
             self.section("Mask: click a point or drag a box", "masked", unmask),
             self.section("Filter", "filter", "operator", "operand"),
         ]
 
-    def asking(self) -> bool:
-        """Whether there is a doubt that the user's word would settle."""
-        return bool(set(self._doubts_while(self.state.guessed)) - set(self._doubts_while(())))
+    def menu(
+        self, label: str, choices: Mapping[str, Changes], chosen: Callable[[S], str]
+    ) -> w.Widget:
+        """A menu whose every item sets several settings. `chosen` names the one in effect."""
+        menu = w.Dropdown(options=list(choices), description=label)
+        self.follow(lambda state: setattr(menu, "value", chosen(state)))
+        return self.listen(menu, choices.__getitem__)
 
-    def doubts(self) -> list[str]:
-        """Those that the user's word would settle come last, next to its button."""
-        lasting = self._doubts_while(())
-        return sorted(self._doubts_while(self.state.guessed), key=lambda d: d not in lasting)
+    def allowance_menu(self) -> w.Widget:
+        """The menu of what the ± allows for."""
+        choices = {label: self.State.allowing(key) for key, (label, _) in ALLOWANCES.items()}
+        return self.menu(MENU, choices, lambda state: ALLOWANCES[state.allowance][0])
+
+    def guess_again(self, source: Source) -> Changes:
+        return {"masked": ""}
+
+    def questions(self) -> Sequence[Question]:
+        state, source = self.state, self.source
+        asked = self.roles.questions(state, source) if source.uploaded else []
+        if part := self.part(self.result):
+            # Rows that have been left out since are no longer in question.
+            return asked + part.questions() if part.state.masked == state.masked else asked
+        if self.result is None and self._failure and self._failure[0] == state:
+            return asked + refusal(state, self._failure[1], len(source.table))
+        return asked
+
+    def remarks(self) -> Sequence[Remark | str]:
+        on_columns = self.roles.remarks(self.state, self.source) if self.upload else []
+        return [*on_columns, *super().remarks()]
 
     def pick(self, result: Any, panel: str, hit: Mask) -> None:
         """Mask the points that were hit, or unmask them if all were masked."""
@@ -60,8 +86,10 @@ class SelectingDashboard(DataDashboard[S, R]):
 
     def marks(self) -> Marks:
         roles: dict[str, str] = {}
-        for field, role in *self.roles.values(), ("group", "group"), ("filter", "filter"):
-            if column := self._column(field):
+        state, columns = self.state, self.roles.columns(self.state)
+        playing = [(columns[name], role.symbol) for name, role in self.roles.items()]
+        for column, role in *playing, (state.group, "group"), (state.filter, "filter"):
+            if column:
                 roles[column] = f"{roles[column]}, {role}" if column in roles else role
         try:
             masked = self._masked()
@@ -73,32 +101,15 @@ class SelectingDashboard(DataDashboard[S, R]):
         series = {name: pd.Series(values, part.fitted) for name, values in added.items()}
         return Marks(roles, masked, part.status(), series)
 
-    def _column(self, field: str) -> str:
-        """The column that a setting names, if that setting is in effect."""
-        when = self._specs[field].when
-        return getattr(self.state, field) if not when or when(self.state) else ""
-
-    def _doubts_while(self, guessed: tuple[str, ...]) -> list[str]:
-        """The doubts about the present columns, if the user chose all but the `guessed` ones."""
-        source, roles = self.source, tuple(self.roles)
-        if not source.uploaded:
-            return []
-        columns = {role: self._column(field) for role, (field, _) in self.roles.items()}
-        given = {role: columns[role] for role in roles if self.roles[role][0] not in guessed}
-        for role in roles:  # one choice may turn the guess for the next from what is in place
-            if source.guess(roles, **given).columns.get(role, "") != columns[role]:
-                given[role] = columns[role]
-        guess = source.guess(roles, **given)
-        # What a chosen uncertainty holds is asked beside its control.
-        return [spelt(doubt) for doubt in guess.doubts if doubt not in guess.unclear.values()]
-
     def _masked(self) -> Mask:
         return parse_rows(self.state.masked, len(self.source.table))
 
-    def _lay_out(self) -> None:
-        super()._lay_out()
-        confirm = self.button("These are right", lambda: self.update(guessed=()))
-        self._doubts.children += (self.row(self.only(lambda _: self.asking(), confirm)),)
+    def _fail(self, error: Exception) -> None:
+        self._failure = self.state, error
+        if isinstance(error, ValueError) and not isinstance(error, Mistake):  # the library's
+            word = str(error).split(" ")[0].rstrip(":")
+            error = Mistake(self.blame.get(word, word), self.state.refused(error))
+        super()._fail(error)
 
     def _changed(self, changes: Mapping[str, Any]) -> S:
         state = super()._changed(changes)

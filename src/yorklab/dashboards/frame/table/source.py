@@ -1,13 +1,46 @@
 """The table that a dashboard works on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
 from yorklab import tables
+from yorklab._base import listing
 
 _KINDS = {"numbers": "fiu", "dates": "M", "any": "fiuMObTU"}
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The files that a table is read from, by name, and the options of `yl.read_table`."""
+
+    files: Mapping[str, bytes]  # empty after a reload, if they were too large to keep
+    options: Mapping[str, Any]
+
+    @property
+    def label(self) -> str:
+        return listing(self.files, 2)
+
+    def source(self) -> "Source":
+        """Read the files, and put their rows one after the other."""
+        read = {}
+        for name, content in self.files.items():
+            try:
+                read[name] = tables.read_table(content, warn=False, **self.options)
+            except ValueError as error:
+                if len(self.files) == 1:
+                    raise
+                raise ValueError(f"in {name!r}, {error}") from None
+        if len(read) == 1:
+            ((name, table),) = read.items()
+            arguments = [repr(name)]
+        else:
+            table, arguments = tables.join_tables(read), [repr(list(read))]
+        arguments += [f"{key}={value!r}" for key, value in self.options.items()]
+        return Source.of(table, self.label, f"yl.read_table({', '.join(arguments)})", True, self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +51,19 @@ class Source:
     label: str
     code: str
     uploaded: bool = False
+    reading: Reading | None = None  # if the page read it from files
     _guesses: dict[object, tables.Guess] = field(default_factory=dict, repr=False)
 
     @staticmethod
-    def of(table: pd.DataFrame, label: str, code: str, uploaded: bool = False) -> "Source":
-        return Source(table.set_axis(pd.RangeIndex(1, len(table) + 1)), label, code, uploaded)
+    def of(
+        table: pd.DataFrame,
+        label: str,
+        code: str,
+        uploaded: bool = False,
+        reading: Reading | None = None,
+    ) -> "Source":
+        numbered = table.set_axis(pd.RangeIndex(1, len(table) + 1))
+        return Source(numbered, label, code, uploaded, reading)
 
     def saved(self, dashboard: str, settings: dict[str, object]) -> bytes:
         """As a saved analysis."""

@@ -1,76 +1,129 @@
 """From the Keeling dashboard's state to the signatures of a table, and to the code for them."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Generator, Iterator
 from typing import Any
 
-import pandas as pd
-
+from yorklab.dashboards.frame import Remark
 from yorklab.dashboards.frame.controls import Mistake
 from yorklab.dashboards.frame.table.group_fits import Part
+from yorklab.dashboards.frame.table.options import ALLOWANCES
 from yorklab.dashboards.frame.table.phrases import keywords
 from yorklab.dashboards.frame.table.rows import Selection
 from yorklab.dashboards.frame.table.source import Source
+from yorklab.dashboards.pages.keeling import guessing
 from yorklab.dashboards.pages.keeling.measured import Measured
-from yorklab.dashboards.pages.keeling.state import ERRORS, State
+from yorklab.dashboards.pages.keeling.pieces import Pieces
+from yorklab.dashboards.pages.keeling.state import ERRORS, ROLES, State, grouped
 from yorklab.dashboards.pages.keeling.wording import ALL
-from yorklab.lines.types import Method
-from yorklab.mixing import keeling, keeling_groups, nights
+from yorklab.lines.stretches import Cut
+from yorklab.mixing import MixingFit, keeling, keeling_groups
+
+MAX_WINDOWS = 20_000  # a year of them, half an hour apart
+DAYTIME = 9, 17  # hours that are day at any season, outside the polar regions
 
 
-def _sigma(state: State, rows: Selection, name: str) -> str | float:
-    if not getattr(state, f"{name}_column"):
+def _sigma(state: State, rows: Selection, name: str) -> str | float | None:
+    role = ROLES[name]
+    if state.unknown:  # one error is of no use without the other
+        return None
+    if not getattr(state, role.field):
         return getattr(state, f"{name}_value")
-    return rows.sigma(f"{name}_column", f"{name}_kind", getattr(state, ERRORS[name][1]))
+    measured = getattr(state, ROLES[role.of[0]].field)
+    return rows.sigma(role.field, role.kind, measured, getattr(state, f"{name}_count"))
 
 
-def _keys(state: State, rows: Selection) -> dict[str, pd.Series]:
-    """Each used row's group and night, by their names in the code."""
-    keys = {"by": rows.groups()} if state.group else {}
-    if state.time:
-        keys["night"] = nights(rows.used[state.time], **state.window)
-        rows.code.append(f"night = yl.nights(table[{state.time!r}], {keywords(**state.window)})")
-    return keys
+def _background(state: State, prefix: str, symbol: str) -> str | float:
+    given = getattr(state, f"{prefix}_column") or getattr(state, f"{prefix}_value")
+    if given is None:
+        raise Mistake(f"{prefix}_column", f"Give the background's {symbol}: a column or a number.")
+    return given
 
 
-def _remarks(state: State, source: Source, keys: dict[str, pd.Series]) -> list[str]:
-    notes = []
-    if source.table.attrs.get("units", {}).get(state.time) == "UTC" and not state.utc_offset:
-        notes.append("The times are in UTC. Use “Add to clock” to cut the nights by local time.")
-    lacking = {"by": state.group, "night": "time within the night"}
-    for name, key in keys.items():
-        if outside := int(key.isna().sum()):
-            notes.append(f"{outside:,} rows have no {lacking[name]}; they count only in “{ALL}”.")
-    return notes
+def _whole(state: State, source: Source) -> Part[MixingFit]:
+    """The fits of all the rows together."""
+    ROLES.check(state, source, "c", "delta")
+    rows, time = Selection(state, source), state.time
+    if state.has_hours and state.only_nights:
+        code = f"table[yl.nights(table[{time!r}], {keywords(**state.clock)}).notna()]"
+        rows.narrow(Cut(**state.stretches).in_hours(rows.used[time]), code, "outside the hours")
+    if state.serial and time:
+        rows.sort(time)
+    columns: dict[str, Any] = {"c": state.c_column, "delta": state.delta_column}
+    columns |= {name: _sigma(state, rows, name) for name in ERRORS}
+    if state.subtract:
+        columns["background"] = _background(state, "cb", "c"), _background(state, "db", "δ")
+    rows.code.append(f"columns = dict({keywords(**columns)})")
+    if state.assumed:
+        rows.code[-1] += f"  # assumed: {', '.join(state.assumed)}"
+    labels = guessing.labels(state, source)
+    options = {"form": "miller-tans" if state.subtract else state.form}
+    options |= ALLOWANCES[state.allowance][1] | {"names": labels.names, "units": labels.units}
+    points = rows, rows.used, rows.others()
+    return Part(keeling, columns, state.methods, options, state, *points, bool(state.assumed))
+
+
+def _fit_pieces(
+    state: State, whole: Part[MixingFit], remarks: list[Remark | str]
+) -> Generator[None, None, Pieces | None]:
+    """Each method's fit of each group and stretch. It yields where it may be interrupted."""
+    rows = whole.selection
+    by, grouping = rows.groups() if state.group else None, state.grouping
+    if state.cutting == "window":
+        times = rows.used[state.time]
+        if (count := (times.max() - times.min()) / Cut(**state.stretches).stride) > MAX_WINDOWS:
+            raise Mistake(
+                "step",
+                f"That makes {count:,.0f} windows, and this page fits at most {MAX_WINDOWS:,}. "
+                "Start them further apart, or use yl.keeling_groups in Python.",
+            )
+    # The other methods are set against York's, even if that is not ticked.
+    methods = list(whole.good) if state.unknown or "york" in whole.fits else [*whole.good, "york"]
+    tables = {}
+    for method in methods:
+        how = whole.how(method) | grouping
+        try:
+            tables[method] = keeling_groups(**whole.columns, data=rows.used, by=by, **how)
+        except ValueError as error:
+            if method == whole.method:
+                remarks.append(f"No {state.kind} could be fitted: {state.spelt(str(error))}.")
+                return None
+        yield None
+    for column in filter(None, (state.group, state.time if state.cutting else "")):
+        if lacking := int(rows.used.loc[whole.fitted, column].isna().sum()):
+            remarks.append(f"{lacking:,} rows have no {column}, and count only in “{ALL}”.")
+    return Pieces(state, tables, by)
+
+
+def _on_hours(state: State, whole: Part[MixingFit]) -> list[Remark]:
+    """Where "nights" or the fit of all points hold readings that the user may not expect."""
+    if state.cutting != "night":
+        return []
+    times = whole.used[state.time].dropna()
+    if state.has_hours:
+        if not (outside := int((~Cut(**state.stretches).in_hours(times)).sum())):
+            return []
+        text = f"{outside:,} rows lie outside the nights' hours. They count only in “{ALL}”."
+        return [Remark(text, {"Leave them out there too": {"only_nights": True}})]
+    by_day = Cut("night", utc_offset=state.utc_offset, hours=DAYTIME).in_hours(times)
+    if not by_day.any() or by_day.all():
+        return []
+    text = (
+        "Each “night” lasts 24 hours, so it holds daytime readings too. By day the sources and the "
+        "background may differ, which can spoil a Keeling plot."
+    )
+    hours = {"dusk": 20, "dawn": 6, "only_nights": True}
+    return [Remark(text, {"Use only 20:00 to 06:00": hours})]
 
 
 def compute(state: State, source: Source) -> Iterator[Measured | None]:
-    for name, symbol in ("c_column", "c"), ("delta_column", "δ"):
-        if not getattr(state, name):
-            raise Mistake(name, f"Choose the column that holds {symbol}.")
-    rows = Selection(state, source)
-    eps, eta = (_sigma(state, rows, name) for name in ERRORS)
-    columns = state.c_column, state.delta_column, eps, eta
-    assumed = f"  # assumed: {', '.join(state.assumed)}" * bool(state.assumed)
-    rows.code.append(f"columns = {', '.join(map(repr, columns))}{assumed}")
-    options: dict[str, object] = {"form": state.form}
-    options |= {"errors": "robust"} if state.robust else {"scale": True} if state.scale else {}
-    whole = Part(keeling, columns, state.methods, options, rows, rows.used, rows.others())
-    keys = _keys(state, rows)
-    notes, nightly = _remarks(state, source, keys), dict[Method, pd.DataFrame]()
-    each = partial(keeling_groups, *columns, data=rows.used, by=keys.get("by"), **state.grouping)
-    methods = dict[Method, Any].fromkeys([*whole.good, "york"])
-    try:
-        for method in methods if keys else ():
-            nightly[method] = each(**whole.how(method))
-            yield None
-    except ValueError as error:
-        nightly = {}
-        notes.append(f"No {state.kind} could be fitted: {error}.")
-    result = Measured(state, whole, whole, keys, nightly, notes)
+    whole = _whole(state, source)
+    remarks: list[Remark | str] = [*_on_hours(state, whole)]
+    pieces = (yield from _fit_pieces(state, whole, remarks)) if grouped(state) else None
+    result = Measured(state, whole, whole, pieces, remarks)
     if state.chosen in result.names:
         try:
             result = result.of(result.names.index(state.chosen))
         except ValueError as error:
-            notes.append(f"{state.chosen} cannot be fitted: {error}. This shows all points.")
+            why = state.spelt(str(error))
+            remarks.append(f"{state.chosen} cannot be fitted: {why}. This shows all points.")
     yield result

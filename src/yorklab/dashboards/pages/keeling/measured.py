@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,18 +10,21 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from yorklab import plots
-from yorklab.dashboards.frame import Plot, Points, View, markup
+from yorklab._base import Array
+from yorklab.dashboards.frame import Plot, Points, Remark, View, markup
 from yorklab.dashboards.frame.picture.kept_figure import title
 from yorklab.dashboards.frame.table import phrases
 from yorklab.dashboards.frame.table.group_fits import Part
 from yorklab.dashboards.frame.table.phrases import keywords
-from yorklab.dashboards.frame.table.rows import MAX_GROUPS, in_group
+from yorklab.dashboards.frame.table.rows import MAX_GROUPS
 from yorklab.dashboards.pages.keeling import wording
-from yorklab.dashboards.pages.keeling.state import CONTROLS, State
-from yorklab.dashboards.pages.keeling.wording import ALL, name_of
+from yorklab.dashboards.pages.keeling.pieces import Pieces
+from yorklab.dashboards.pages.keeling.state import ERRORS, State
+from yorklab.dashboards.pages.keeling.wording import ALL
 from yorklab.lines.methods import LABELS
+from yorklab.lines.stretches import Cut
 from yorklab.lines.types import Method
-from yorklab.mixing import MixingFit, nights
+from yorklab.mixing import Labels, MixingFit, coordinates
 from yorklab.plots.fits import colours
 from yorklab.plots.groups import places
 
@@ -36,105 +38,113 @@ class Measured:
     state: State
     whole: Part[MixingFit]
     part: Part[MixingFit]  # the one on view
-    keys: dict[str, pd.Series]  # each used row's group and night: `by` and `night` in the code
-    nightly: dict[Method, pd.DataFrame]  # each method's `keeling_groups`, with York's among them
-    notes: list[str]
-    chosen: dict[str, object] = field(default_factory=dict)  # the keys of `part`, unless it is all
+    pieces: Pieces | None  # the groups and stretches of time
+    notes: list[Remark | str]
+    chosen: int | None = None  # which of the pieces is on view; None for all points
 
     @property
     def fits(self) -> dict[Method, MixingFit]:
         """Of all the points, by method."""
         return self.whole.good
 
-    @cached_property
+    @property
+    def nightly(self) -> dict[Method, pd.DataFrame]:
+        """Each method's `yl.keeling_groups`."""
+        return self.pieces.tables if self.pieces else {}
+
+    @property
+    def labels(self) -> Labels:
+        """The tracer's names and units."""
+        return self.whole.first.labels
+
+    @property
     def names(self) -> list[str]:
         """Of the nights or groups."""
-        return [name_of(key) for key in self._groups.index] if self.nightly else []
+        return self.pieces.names if self.pieces else []
 
     @property
     def name(self) -> str:
         """Of the points on view."""
-        return name_of(tuple(self.chosen.values())) if self.chosen else ALL
+        return ALL if self.chosen is None else self.names[self.chosen]
 
     @property
     def words(self) -> str:
-        """The night or group on view, within a sentence."""
-        called = {"by": self.state.group, "night": "the night of"}
-        return " on ".join(f"{called[k]} {name_of(value)}" for k, value in self.chosen.items())
+        """The night or group on view, within a sentence; "" for all points."""
+        return self.pieces.words(self.chosen) if self.pieces and self.chosen is not None else ""
 
     def of(self, row: int) -> "Measured":
         """With this one of the nights or groups on view; ValueError if it has no fit."""
-        s, whole, key = self.state, self.whole, self._groups.index.tolist()[row]
-        chosen = dict(zip(self.keys, key if isinstance(key, tuple) else [key], strict=True))
-        used = whole.used[np.all([self.keys[k].isin([v]) for k, v in chosen.items()], axis=0)]
-        rest = whole.others
-        if s.time:
-            rest = rest[nights(rest[s.time], **s.window) == chosen["night"]]
-        if s.group:
-            rest = rest[in_group(rest[s.group], chosen["by"])]
-        elsewhere = {f"other {s.kind}": whole.fitted}
+        whole, pieces = self.whole, self.pieces
+        assert pieces
+        used = whole.used[pieces.holds(row, whole.used, used=True)]
+        rest = whole.others[pieces.holds(row, whole.others, used=False)]
+        elsewhere = {f"other {self.state.kind}": whole.fitted}
         part = replace(whole, used=used, others=rest, variable="part", elsewhere=elsewhere)
-        return replace(self, part=part, chosen=chosen)
+        return replace(self, part=part, chosen=row)
 
     def conditions(self) -> dict[str, float]:
-        """ε, η, Δc and n of the points on view, as the simulation names them."""
+        """The numbers for a simulation of the points on view, as its settings name them."""
         fit, table = self.part.first, self.part.used.loc[self.part.fitted]
-        eps, eta = (table[v].median() if isinstance(v, str) else v for v in self.part.columns[2:])
-        return {"eps": eps, "eta": eta, "dc": fit.dc, "n_points": fit.line.n}
+        sigmas = (table[v].median() if isinstance(v, str) else v for v in self.part.sigmas)
+        found = dict(zip(ERRORS, sigmas, strict=True)) | {"dc": fit.dc, "n_points": fit.line.n}
+        truth = zip(
+            ("source", "background_c", "background_delta"),
+            (fit.source, *fit.least_mixed),
+            strict=True,
+        )
+        return found | {name: float(f"{value:.5g}") for name, value in truth}
 
     def table(self) -> pd.DataFrame:
-        s = self.state
-        keys = ["group"] * bool(s.group) + ["night"] * bool(s.time)
-        rows = [
-            dict.fromkeys([*keys, "night"], "all")
-            | {"method": method, **fit.to_dict(), "note": " ".join(fit.notes)}
-            for method, fit in self.fits.items()
-        ]
-        for method, table in self.nightly.items():
-            for key, row in table.to_dict("index").items():
-                names = map(name_of, key if isinstance(key, tuple) else [key])
-                named = dict(zip(keys, names, strict=True))
-                rows.append({"night": "all", **named, "method": method, **row})
-        assumed = {"assumed": ", ".join(s.assumed.values())} if s.assumed else {}
-        return pd.DataFrame(rows).assign(**assumed)
+        """A row for each method's fit of all points, marked "all", and of each night or group."""
+        table = self._table(self.pieces.texts if self.pieces else pd.DataFrame())
+        keys = ["group"] if self.state.group else []
+        for name in reversed([*keys, self.state.cutting or "night"]):
+            table.insert(0, name, table.pop(name).fillna("all") if name in table else "all")
+        return table
+
+    def spreadsheet(self) -> pd.DataFrame:
+        """What Table (CSV) saves: `table` with real dates, the tracer and the columns used."""
+        keys, labels = self.pieces.keys if self.pieces else pd.DataFrame(), self.labels
+        if "group" in keys:
+            keys = keys.astype({"group": object})  # so that whole numbers stay whole
+        table = self._table(keys)
+        fit_of = np.where(table.index < len(self.fits), "all points", self.state.kind)
+        table = table[[*keys, *table.columns.drop(keys.columns)]]
+        table.insert(0, "fit_of", fit_of)
+        table[["tracer", "c_unit", "delta_unit"]] = labels.tracer, *labels.units
+        return table.assign(columns=wording.columns(self.state, labels))
 
     def code(self) -> str:
-        lines = [*self.whole.selection.code, *(f"print({self.whole.call(m)})" for m in self.fits)]
-        if self.nightly:
-            by = "by=by, " * bool(self.state.group)
-            lines.append(f"grouping = dict({by}{keywords(**self.state.grouping)})")
-            lines.append("tables = {")
+        whole, lines = self.whole, [*self.whole.selection.code, *self.whole.code()]
+        if self.pieces:
+            by = "by=by, " if self.state.group else ""
+            lines += [f"grouping = dict({by}{keywords(**self.state.grouping)})", "tables = {"]
             for m in self.nightly:
-                how = keywords(**self.whole.how(m))
-                lines.append(
-                    f"    {m!r}: yl.keeling_groups(*columns, data=table, {how}, **grouping),"
-                )
+                how = keywords(**whole.how(m))
+                call = f"yl.keeling_groups(**columns, data=table, {how}, **grouping)"
+                lines.append(f"    {m!r}: {call},")
             lines.append("}\nfor method in tables:\n    print(method, tables[method].to_string())")
-        if self.chosen:
-            tests = " & ".join(
-                f"{k}.isin([{value!r}])"
-                if type(value) in (str, int, float, bool)
-                else f"({k}.astype(str) == {name_of(value)!r})"
-                for k, value in self.chosen.items()
-            )
-            lines.append(f"part = table[{tests}]")
-            lines += [f"print({self.part.call(method)})" for method in self.part.good]
+            if self.chosen is not None:
+                lines += [f"part = table[{self.pieces.code(self.chosen)}]", *self.part.code()]
         return "\n".join(lines)
 
     def methods(self) -> str:
-        done = wording.methods(self.state, self.whole, bool(self.nightly))
-        shown = f" The source quoted is that of the {self.part.line.n:,} points of {self.words}."
-        return done + shown * bool(self.chosen)
+        done = wording.methods(self.state, self.whole, bool(self.pieces))
+        if not self.words:
+            return done
+        return (
+            f"{done} The source quoted is that of the {self.part.line.n:,} points of {self.words}."
+        )
 
     def view(self) -> View:
-        s, part = self.state, self.part
+        s, part, labels = self.state, self.part, self.labels
         about = s.time, s.group, s.c_column, s.delta_column
-        read = part.read_out(part.shown.index, about)
-        points = {"all": Points(*self._xy(part.shown), read, "mask")}
+        points = {"all": part.points(*self._xy(part.shown), about)}
         figures = {"all": self._overview()}
-        if self.nightly:
+        several = self._several
+        if several:
             points["nights"], figures["nights"] = self._nights_panel()
-        if len(self.nightly) > 1 and not self.chosen:
+        if several and "york" in self.nightly and len(self.nightly) > 1 and not self.words:
             of = {"tables": self.nightly}
             figures["gaps"] = Plot.of("Methods less York", plots.differences, of)
         else:
@@ -144,84 +154,129 @@ class Measured:
             main = figures["all"].draw(axes["all"], legend=legend)
             title(phrases.long_ticks(main), self.name[:40])
             if ax := axes.get("residuals"):
-                words = "Residuals, by assumed errors" if s.assumed else phrases.RESIDUALS
-                title(phrases.long_ticks(figures["residuals"].draw(ax)), words)
+                title(phrases.long_ticks(figures["residuals"].draw(ax)), part.residuals_title)
             else:
-                figures["gaps"].draw(axes["gaps"], legend=False).set_ylabel("less York (‰)")
-                title(axes["gaps"], f"Other methods, {s.kind} by {s.kind}; grey is ±0.1 ‰")
+                ax = figures["gaps"].draw(axes["gaps"], legend=False)
+                ax.set_ylabel(labels.of_delta("less York"), parse_math=False)
+                grey = "; grey is ±0.1 ‰" if labels.delta_unit == "‰" else ""
+                title(ax, f"Other methods, {s.kind} by {s.kind}{grey}")
             if ax := axes.get("nights"):
-                figures["nights"].draw(ax, legend=False).set_ylabel("source (‰)")
+                figures["nights"].draw(ax, legend=False)
+                ax.set_ylabel(labels.of_delta("source"), parse_math=False)
                 title(ax, f"Each {s.kind} by {LABELS[self.whole.method]}, ± 1σ and 95%")
-                chosen = np.array(self.names) == self.name
-                x, y = places(self._groups)[chosen], self._groups["source"][chosen]
+                chosen, at = np.array(self.names) == self.name, points["nights"]
+                x, y = np.asarray(at.x)[chosen], np.asarray(at.y)[chosen]
                 ax.plot(x, y, "ko", markersize=11, fillstyle="none")
 
-        panels = NIGHTLY | {list(figures)[-1]: BELOW} if self.nightly else WHOLE
-        sentence = wording.sentence(s, part.first, self.words)
-        return View(sentence, panels, figures, points, draw, self._html())
+        panels = NIGHTLY | {list(figures)[-1]: BELOW} if several else WHOLE
+        sentence = wording.sentence(s, part, self.words)
+        remarks = [*part.remarks(), *self.notes]
+        return View(sentence, panels, figures, points, draw, self._html(), remarks=remarks)
+
+    def _table(self, keys: pd.DataFrame) -> pd.DataFrame:
+        """The fits of all points, and then those of the pieces under these `keys`."""
+        whole = [
+            {"method": method, **fit.to_dict(), "note": " ".join(self.whole.notes(fit.line))}
+            for method, fit in self.fits.items()
+        ]
+        pieces = [
+            pd.concat([keys.assign(method=method), table.reset_index(drop=True)], axis=1)
+            for method, table in self.nightly.items()
+        ]
+        table = pd.concat([pd.DataFrame(whole), *pieces], ignore_index=True)
+        if self.state.assumed:
+            table["assumed"] = wording.assumed(self.state, self.labels).replace(" and ", ", ")
+        return table
 
     @property
-    def _groups(self) -> pd.DataFrame:
-        """The nights or groups by the first method."""
-        return self.nightly[self.whole.method]
+    def _several(self) -> Pieces | None:
+        """The pieces, unless a single one holds every point, and so has nothing to add."""
+        if self.pieces and self.pieces.first["n"].tolist() != [self.whole.line.n]:
+            return self.pieces
+        return None
 
     @property
     def _colour_by(self) -> pd.Series | None:
-        return None if self.chosen else self.keys.get("by")
+        return self.pieces.by if self.pieces and self.chosen is None else None
 
-    def _xy(self, table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-        c, delta = table[self.state.c_column], table[self.state.delta_column]
-        return (1 / c.where(c > 0), delta) if self.state.form == "keeling" else (c, delta * c)
+    def _xy(self, rows: pd.DataFrame) -> tuple[Array, Array]:
+        columns = self.part.columns
+        background: Any = columns.get("background")
+        if background:
+            background = tuple(rows[v] if isinstance(v, str) else v for v in background)
+        c, delta = rows[columns["c"]], rows[columns["delta"]]
+        return coordinates(c, delta, self.part.first.form, background)
+
+    def _xy_code(self) -> str:
+        """`_xy` of the rows `rest`."""
+        columns = self.part.columns
+
+        def of(value: object) -> str:
+            return f"rest[{value!r}]" if isinstance(value, str) else repr(value)
+
+        arguments = [of(columns["c"]), of(columns["delta"]), repr(self.part.first.form)]
+        if background := columns.get("background"):
+            arguments.append(f"({', '.join(map(of, background))})")
+        return f"coordinates({', '.join(arguments)})"
 
     def _html(self) -> str:
         s, part, by = self.state, self.part, self._colour_by
         key = {} if by is None else {k: v[0] for k, v in colours(by, True).items()}
         html = markup.key(key, s.group) if 0 < len(key) <= 9 else ""
-        rows = part.selection
-        account = "In all: " * bool(self.chosen) + rows.account(self.whole.line.n)
-        facts = [account] * bool(rows.left_out)
-        facts += part.spine_facts(judged=not s.assumed)
-        if self.nightly and s.thresholds:
-            poor = self._groups["poor"][self._groups["n"] > 0]
-            count = f"{poor.sum():,} of the {len(poor):,} {s.kind}s"
-            count += ", counted group by group," * bool(s.time and s.group)
+        account = part.selection.account(self.whole.line.n)
+        facts = [f"In all: {account}" if self.words else account]
+        facts[0] += f" Columns: {wording.columns(s, self.labels)}."
+        facts += part.spine_facts()
+        if s.assumed:
+            facts.append("MSWD is measured against the assumed errors.")
+        if self._several and s.cutting:
+            cut = Cut(**s.stretches)
+            shared = " They share points, so they are not independent." if cut.overlaps else ""
+            facts.append(f"Fitted one by one: {cut.words}.{shared}")
+        if self.pieces and s.thresholds:
+            poor = self.pieces.first["poor"][self.pieces.first["n"] > 0]
+            counted = ", counted group by group," if s.cutting and s.group else ""
+            count = f"{poor.sum():,} of the {len(poor):,} {s.kind}s{counted}"
             facts.append(f"Poor, and grey: {count} with a fit.")
-        facts += ["MSWD is measured against the assumed errors."] * bool(s.assumed)
         html += wording.methods_table(part, self.name) + markup.notes(facts)
-        html += markup.notes(part.warnings(CONTROLS) + self.notes, "warning")
-        return html + (wording.groups_table(s, self.nightly) if self.nightly else "")
+        return html + (wording.pieces_table(self._several, self.whole) if self._several else "")
 
     def _overview(self) -> Plot:
-        s, part = self.state, self.part
+        part = self.part
         code, options = [], dict[str, tuple[Any, str]]()
         if self._colour_by is not None:
             options = {"by": (self._colour_by, "by"), "groups": ({}, "{}")}
         if masked := part.others.index.tolist():
-            rows = f"shown.loc[{masked}]" if self.chosen else "shown.drop(table.index)"
-            code += [f"rest = {rows}", f"c, delta = rest[{s.c_column!r}], rest[{s.delta_column!r}]"]
-            xy = "(1 / c.where(c > 0), delta)" if s.form == "keeling" else "(c, delta * c)"
-            options["others"] = self._xy(part.others), xy
+            rows = f"shown.loc[{masked}]" if self.words else "shown.drop(table.index)"
+            code += ["from yorklab.mixing import coordinates", f"rest = {rows}"]
+            options["others"] = self._xy(part.others), self._xy_code()
         label = self.words.removeprefix("the ") or ALL
         figure = part.overview(label, part.line.names, code, **options)
-        return replace(figure, pages=() if self.chosen else _Pages(self))
+        return replace(figure, pages=() if self.words else _Pages(self))
 
     def _nights_panel(self) -> tuple[Points, Plot]:
-        method, table = self.whole.method, self._groups
-        named = {"source": "Source (‰)", "source_se": "± 1σ", "dc": "Δc (ppm)", "n": "Points"}
+        method, labels = self.whole.method, self.labels
+        table = self.nightly[method]
+        named = {"source": labels.of_delta("Source"), "source_se": "± 1σ"}
+        named |= {"dc": labels.of_c("Δc"), "n": "Points"}
         read = {self.state.kind.title(): self.names} | {v: table[k] for k, v in named.items()}
         of = {f"tables[{method!r}]": table}
         figure = Plot.of(f"Each {self.state.kind}", plots.signatures, of, method=method)
         return Points(places(table), table["source"], read, "choose"), figure
 
 
-@dataclass(frozen=True)
 class _Pages:
-    """A plot of each night or group, which is fitted only when a PDF is made."""
+    """A plot of each night or group that has a line, which is fitted only when a PDF is made."""
 
-    result: Measured
+    def __init__(self, result: Measured) -> None:
+        self._result = result
+        counts = result.pieces.first["n"] if result.pieces else []
+        self._rows = np.flatnonzero(counts).tolist() if len(counts) <= MAX_GROUPS else []
+
+    def __len__(self) -> int:
+        return len(self._rows)
 
     def __iter__(self) -> Iterator[Plot]:
-        count = len(self.result.names)
-        for row in range(count) if count <= MAX_GROUPS else ():
+        for row in self._rows:
             with suppress(ValueError):
-                yield self.result.of(row)._overview()
+                yield self._result.of(row)._overview()

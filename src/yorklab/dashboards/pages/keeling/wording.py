@@ -1,107 +1,180 @@
 """The signatures of a user's table in sentences and tables."""
 
-import pandas as pd
-
 from yorklab._display import between, plus_minus
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.table import phrases
 from yorklab.dashboards.frame.table.group_fits import Part
-from yorklab.dashboards.pages.keeling.state import CONTROLS, ERRORS, State
-from yorklab.lines.methods import LABELS
-from yorklab.lines.types import Method
-from yorklab.mixing import SOURCE_AT, MixingFit
+from yorklab.dashboards.pages.keeling.pieces import Pieces
+from yorklab.dashboards.pages.keeling.state import ERRORS, ROLES, State
+from yorklab.lines.methods import LABELS, METHODS
+from yorklab.lines.stretches import Cut
+from yorklab.mixing import SOURCE_AT, Labels, MixingFit
 
 ALL = "All points"
 
 
-def name_of(key: object) -> str:
-    """What to call a row of `yl.keeling_groups`."""
-    if isinstance(key, tuple):
-        return ", ".join(map(name_of, key))
-    return f"{key:%Y-%m-%d}" if isinstance(key, pd.Timestamp) else str(key)
+def _amount(state: State, name: str, labels: Labels) -> str:
+    """The number in the box of eps or eta, with its unit."""
+    value = getattr(state, f"{name}_value")
+    return labels.c_amount(value) if name == "eps" else labels.delta_amount(value)
 
 
-def sentence(state: State, fit: MixingFit, which: str) -> str:
+def assumed(state: State, labels: Labels) -> str:
+    """Such as "ε = 0.1 ppm and η = 0.1 ‰"."""
+    return " and ".join(f"{ROLES[k].symbol} = {_amount(state, k, labels)}" for k in state.assumed)
+
+
+def _hours(state: State) -> str:
+    return f"{state.dusk:02d}:00 to {state.dawn:02d}:00"
+
+
+def columns(state: State, labels: Labels) -> str:
+    """Which column, or which number, took which role."""
+    parts = [ROLES.described(state)]
+    for name in () if state.unknown else ERRORS:
+        if not getattr(state, f"{name}_column"):
+            mark = " (assumed)" if name in state.assumed else ""
+            parts.append(f"{ROLES[name].symbol} = {_amount(state, name, labels)}{mark}")
+    if state.subtract and not state.cb_column:
+        parts.append(f"background c = {labels.c_amount(state.cb_value or 0)}")
+    if state.subtract and not state.db_column:
+        parts.append(f"background δ = {labels.delta_amount(state.db_value or 0)}")
+    return ", ".join(parts)
+
+
+def sentence(state: State, part: Part[MixingFit], which: str) -> str:
     """`which` is the night or group in words, or "" for all points."""
-    n, source = fit.line.n, plus_minus(fit.source, fit.source_se)
+    fit, labels = part.first, part.first.labels
+    n, source = fit.line.n, labels.delta_amount(plus_minus(fit.source, fit.source_se))
     points = f"the {n:,} points of {which}" if which else f"all {n:,} points"
-    verdict = f"This rests on an assumed {' and '.join(state.assumed.values())}."
-    return (
-        f"From {points}, {LABELS[fit.line.method]} gives a source of {source} ‰. "
-        f"{phrases.limits_sentence('source', phrases.limits(fit.line, SOURCE_AT[fit.form]))} "
-        f"{verdict if state.assumed else fit.line.verdict}"
-    )
+    if labels.tracer != Labels().tracer:
+        source += f" for {labels.tracer}"
+    said = [part.instead(), f"From {points}, {LABELS[part.method]} gives a source of {source}."]
+    if state.has_hours and not which:
+        pooled = "only" if state.only_nights else "every hour, not only"
+        said.append(f"This pools {pooled} {_hours(state)}.")
+    said.append(phrases.limits_sentence("source", phrases.limits(fit.line, SOURCE_AT[fit.form])))
+    if state.assumed:
+        said.append(f"This rests on an assumed {assumed(state, labels)}.")
+    elif not part.instead() or not state.unknown:  # that would say the same twice
+        said.append(fit.line.verdict)
+    return " ".join(filter(None, said))
 
 
 def methods_table(part: Part[MixingFit], name: str) -> str:
-    first = part.first
+    first, labels = part.first, part.first.labels
     rows = [
         [
             markup.method(method),
             plus_minus(fit.source, fit.source_se),
             phrases.limits(fit.line, SOURCE_AT[fit.form]),
-            f"{fit.source - first.source:+z.3f}",
+            f"{fit.source - first.source:+z.3g}",
             markup.number(fit.line.mswd, ".3f"),
+            markup.number(fit.line.r_squared, ".4f"),
         ]
         for method, fit in part.good.items()
     ]
-    less = f"Less {LABELS[first.line.method]} (‰)"
-    return markup.table([name, "Source (‰)", "95% limits", less, "MSWD"], rows)
+    less = labels.of_delta(f"Less {LABELS[part.method]}")
+    return markup.table([name, labels.of_delta("Source"), "95% limits", less, "MSWD", "R²"], rows)
 
 
-def groups_table(state: State, nightly: dict[Method, pd.DataFrame]) -> str:
-    first, *others = (table.head(markup.MAX_ROWS).to_dict("index") for table in nightly.values())
+def pieces_table(pieces: Pieces, whole: Part[MixingFit]) -> str:
+    state, labels = pieces.state, whole.first.labels
+    first, *others = (t.head(markup.MAX_ROWS).to_dict("records") for t in pieces.tables.values())
     rows = [
         [
-            name_of(key) + " (poor)" * bool(row.get("poor") and row["n"]),
+            f"{name} (poor)" if row.get("poor") and row["n"] else name,
             row["n"],
             *(markup.number(row[k], ".3g") for k in ("dc", "mswd")),
+            markup.number(row["r_squared"], ".3f"),
             markup.estimate(row["source"], row["source_se"]),
             between(row["source_low"], row["source_high"], row["source_se"]) if row["n"] else "–",
-            *(markup.estimate(t[key]["source"], t[key]["source_se"]) for t in others),
-            phrases.note_cell(row["note"], CONTROLS),
+            *(markup.estimate(other["source"], other["source_se"]) for other in rest),
+            whole.note_cell(row["note"]),
         ]
-        for key, row in first.items()
+        for name, row, *rest in zip(pieces.names, first, *others, strict=False)
     ]
-    which = f"{state.group}, night" if state.group and state.time else state.group or "Night of"
-    main, *rest = (f"{LABELS[method]} (‰)" for method in nightly)
-    header = [which, "Points", "Δc (ppm)", "MSWD", main, "95% limits", *rest, "Note"]
-    return markup.table(header, rows, len(next(iter(nightly.values()))))
+    starts = {"night": "Night of", "month": "Month", "window": "Window from", "run": "Run from"}
+    which = ", ".join(filter(None, [state.group, starts.get(state.cutting)]))
+    main, *more = (labels.of_delta(LABELS[method]) for method in pieces.tables)
+    header = [which, "Points", labels.of_c("Δc"), "MSWD", "R²", main, "95% limits", *more, "Note"]
+    return markup.table(header, rows, len(pieces.names))
 
 
-def _error(state: State, name: str) -> str:
-    column, kind, value = (getattr(state, f"{name}_{k}") for k in ("column", "kind", "value"))
+def _error(state: State, name: str, labels: Labels) -> str:
+    column, kind, count = (getattr(state, f"{name}_{k}") for k in ("column", "kind", "count"))
+    if column and count:
+        return (
+            f"{phrases.from_column(column, kind)} of single readings, whose standard deviation "
+            f"was divided by the square root of their number, in {count}"
+        )
     if column:
         return phrases.from_column(column, kind)
     how = "assumed, without evidence from the data, to be" if name in state.assumed else "taken as"
-    return f"{how} {value:g} {ERRORS[name][2]} (1σ)"
+    return f"{how} {_amount(state, name, labels)} (1σ)"
 
 
-def methods(state: State, whole: Part[MixingFit], grouped: bool) -> str:
+def _plot(state: State, fit: MixingFit) -> str:
+    """What was plotted, and after whom."""
+    c, delta, labels = state.c_column, state.delta_column, fit.labels
+    start = f"The source signature ({labels.tracer}) was taken as the"
+    if labels.tracer == Labels().tracer:
+        start = "The source signature was taken as the"
+    points = f"({fit.line.n:,} points)"
+    if fit.form == "keeling":
+        plot = f"intercept of a Keeling plot of {delta} against 1/{c}"
+        return f"{start} {plot} {points}, following Wehr & Saleska (2017)."
+    papers = "following Miller & Tans (2003) and Wehr & Saleska (2017)."
+    if not fit.background:
+        return f"{start} slope of a plot of {delta}·{c} against {c} {points}, {papers}"
+    cb = state.cb_column or labels.c_amount(state.cb_value or 0)
+    db = state.db_column or labels.delta_amount(state.db_value or 0)
+    return (
+        f"{start} slope of a plot of δ·c − δb·cb against c − cb {points}, {papers} Here c is {c} "
+        f"and δ is {delta}; the background's cb ({cb}) and δb ({db}) were taken as exact."
+    )
+
+
+def _on_pieces(state: State, whole: Part[MixingFit]) -> list[str]:
+    labels, said = whole.first.labels, []
+    if state.cutting:
+        cut = Cut(**state.stretches)
+        within = f", within each {whole.selection.each}" if state.group else ""
+        said.append(f"The source was also fitted separately in {cut.words}{within}.")
+        if cut.overlaps:
+            said.append("Neighbouring windows share points, so their results are not independent.")
+    else:
+        said.append(f"Each {whole.selection.each} was also fitted on its own.")
+    poor = {
+        "min_dc": f"a range of c below {labels.c_amount(state.min_dc)}",
+        "min_n": f"fewer than {state.min_n:g} points",
+        "max_se": f"a standard error above {labels.delta_amount(state.max_se)}",
+    }
+    if tests := [poor[name] for name in state.thresholds]:
+        said.append(f"Fits with {' or '.join(tests)} were marked as poor.")
+    return said
+
+
+def methods(state: State, whole: Part[MixingFit], in_pieces: bool) -> str:
     """What was done, for a paper's methods section."""
-    c, delta, first = state.c_column, state.delta_column, whole.line
-    plot = {
-        "keeling": f"intercept of a Keeling plot of {delta} against 1/{c}",
-        "miller-tans": f"slope of a plot of {delta}·{c} against {c}",
-    }[state.form]
-    papers = "Miller & Tans (2003) and " * (state.form != "keeling") + "Wehr & Saleska (2017)"
-    said = [
-        f"The source signature was taken as the {plot} ({first.n:,} points), following {papers}.",
-        f"The line was fitted {phrases.by_methods(whole.good)}",
-        f"The errors in {c} were {_error(state, 'eps')}; those in {delta} were "
-        f"{_error(state, 'eta')}.",
-        *whole.selection.described(first.n),
-    ]
-    if grouped:
-        night = f"night ({state.dusk}:00 to {state.dawn}:00 by the table's clock"
-        night += f" {state.utc_offset:+} h)" if state.utc_offset else ")"
-        each = [whole.selection.each] * bool(state.group) + [night] * bool(state.time)
-        said.append(f"Each {' and '.join(each)} was also fitted on its own.")
-        poor = {
-            "min_dc": "a range of c below {:g} ppm",
-            "min_n": "fewer than {:g} points",
-            "max_se": "a standard error above {:g} ‰",
-        }
-        if tests := [poor[name].format(limit) for name, limit in state.thresholds.items()]:
-            said.append(f"Those with {' or '.join(tests)} were marked as poor.")
-    return " ".join([*said, phrases.errors_described(first.method, whole.how(first.method))])
+    labels = whole.first.labels
+    said = [_plot(state, whole.first), *whole.selection.described(whole.line.n)]
+    if state.has_hours and state.only_nights:
+        offset = f" {state.utc_offset:+} h" if state.utc_offset else ""
+        said.append(f"Only readings from {_hours(state)} by the table's clock{offset} were used.")
+    elif state.cutting == "night":
+        said.append("That plot pools the readings of all hours.")
+    said.append(phrases.how_fitted(whole.lines))
+    if state.unknown:
+        said.append("No measurement errors were used.")
+    else:
+        said.append(
+            f"The errors in {state.c_column} were {_error(state, 'eps', labels)}; those in "
+            f"{state.delta_column} were {_error(state, 'eta', labels)}."
+        )
+        if not any(METHODS[method].uses for method in whole.good):
+            said.append("They did not weigh the points, and served only to compute the MSWD.")
+    if any(whole.how(method).get("errors") == "serial" for method in whole.good):
+        order = f"the column {state.time}" if state.time else "the table's rows"
+        said.append(f"The order in time was that of {order}.")
+    return " ".join(said + _on_pieces(state, whole) if in_pieces else said)

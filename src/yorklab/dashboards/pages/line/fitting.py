@@ -10,15 +10,14 @@ import pandas as pd
 
 from yorklab.dashboards.frame.controls import Mistake
 from yorklab.dashboards.frame.table.group_fits import Part
+from yorklab.dashboards.frame.table.options import ALLOWANCES
 from yorklab.dashboards.frame.table.rows import Selection
 from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.frame.worker import MAX_WORK, refine
 from yorklab.dashboards.pages.line.result import Fits, Fitted
-from yorklab.dashboards.pages.line.state import State, modelled
+from yorklab.dashboards.pages.line.state import ROLES, State, modelled
 from yorklab.lines import errors
 from yorklab.lines.fitting import fit
-from yorklab.lines.methods import METHODS
-from yorklab.lines.tabulate import available
 from yorklab.lines.types import Sigma
 from yorklab.studies.resampling import Remeasure
 from yorklab.tracer import ec_tracer, lowest_ratios
@@ -63,32 +62,29 @@ def _sigma(state: State, rows: Selection, axis: str) -> Sigma | None:
 
 def _options(state: State) -> dict[str, Any]:
     options: dict[str, Any] = {"through": (0, 0)} if state.origin else {}
-    excess = {"scale": {"scale": True}, "fit": {"scatter": True}}.get(state.excess, {})
-    options |= {"errors": "robust"} if state.robust else excess
-    at_fitted = state.weights_at == "fitted" and modelled(state)
-    return options | ({"weights_at": "fitted"} if at_fitted else {})
+    options |= ALLOWANCES[state.allowance][1]
+    if state.weights_at == "fitted" and modelled(state):
+        options["weights_at"] = "fitted"
+    if state.lam and "deming" in state.methods:
+        options["lam"] = state.lam
+    return options
 
 
 def compute(state: State, source: Source) -> Iterator[Fitted | None]:
-    for axis in "xy":
-        if not getattr(state, axis):
-            raise Mistake(axis, f"Choose the column that holds {axis}.")
+    ROLES.check(state, source, "x", "y")
     rows, notes = Selection(state, source), []
     sx, sy = (_sigma(state, rows, axis) for axis in "xy")
     samples = _keep_lowest(state, rows) if state.percentile < 100 else None
-    methods = [m for m in state.methods if m in available(sx is not None, sy is not None)]
-    if skipped := [METHODS[m].label for m in state.methods if m not in methods]:
-        methods = methods or ["ols"]
-        notes.append(f"For {', '.join(skipped)}, say under Data what the errors in x and y are.")
-    columns = state.x, state.y, sx, sy, state.r or 0
-    part = Part(fit, columns, methods, _options(state), rows, rows.used, rows.others())
-    by, groups = rows.groups() if state.group else None, dict[str, Fits]()
+    columns = {"x": state.x, "y": state.y, "sx": sx, "sy": sy, "r": state.r or 0}
+    points = rows, rows.used, rows.others()
+    part = Part(fit, columns, state.methods, _options(state), state, *points, bool(state.assumed))
+    by, groups = rows.groups() if state.group else None, dict[object, Fits]()
     if by is not None:
         for label, used in rows.used.groupby(by, observed=True):
             try:
-                groups[str(label)] = replace(part, used=used).fits
+                groups[label] = replace(part, used=used).fits
             except ValueError as error:
-                groups[str(label)] = dict.fromkeys(methods, error)
+                groups[label] = dict.fromkeys(part.methods, error)
             yield None
         if ungrouped := int(by.isna().sum()):
             notes.append(f"{ungrouped:,} rows have no {state.group} and are in no group.")
@@ -102,7 +98,7 @@ def compute(state: State, source: Source) -> Iterator[Fitted | None]:
         yield replace(result, draft=True, progress=0.5)
     if samples is not None:
         with suppress(ValueError):  # too few samples for it, or a fault in one that is not fitted
-            tracer = ec_tracer(*columns[:4], data=samples, **result.tracing)
+            tracer = ec_tracer(state.x, state.y, sx, sy, data=samples, **result.tracing)
             # It chooses only among samples that have their errors, and may so find another line.
             if tracer.line.n == part.line.n and np.isclose(tracer.ratio, part.line.slope, 1e-9, 0):
                 result = replace(result, tracer=tracer)

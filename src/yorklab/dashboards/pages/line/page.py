@@ -1,7 +1,7 @@
 """The line workbench: its controls."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from urllib.parse import unquote
 
@@ -9,24 +9,21 @@ import ipywidgets as w
 import numpy as np
 
 from yorklab import examples
+from yorklab.dashboards.frame import Question
 from yorklab.dashboards.frame.controls import Changes
 from yorklab.dashboards.frame.table.selecting_board import SelectingDashboard
 from yorklab.dashboards.frame.table.source import Source
-from yorklab.dashboards.pages.line import fitting
+from yorklab.dashboards.pages.line import fitting, wording
 from yorklab.dashboards.pages.line import state as settings
 from yorklab.dashboards.pages.line.result import Fitted
-from yorklab.dashboards.pages.line.state import EXAMPLES
-
-ROLES = "x", "y", "sx", "sy", "r"
+from yorklab.dashboards.pages.line.state import EXAMPLES, RELATIVE, ROLES, STARTING_PERCENT
 
 
 class Line(SelectingDashboard[settings.State, Fitted]):
     name, State, compute = "line", settings.State, fitting.compute
     blame = {"method": "sx", "too": "masked"}
-    roles = {role: (role, role.replace("s", "σ")) for role in ROLES}
+    roles = ROLES
     on_upload = {"example": ""}
-
-    _set_aside: Mapping[str, object] = {}  # the user's table's settings, while an example shows
 
     @cached_property
     def _examples(self) -> dict[object, Source]:
@@ -46,49 +43,65 @@ class Line(SelectingDashboard[settings.State, Fitted]):
         return linked, problems
 
     def guess(self, source: Source) -> Changes:
-        numbers = source.need_two_numbers()
-        found = source.guess(ROLES).columns
-        x = found.get("x") or next(name for name in numbers if name != found.get("y"))
-        y = found.get("y") or next(name for name in numbers if name != x)
-        return {"x": x, "y": y, "guessed": ROLES * source.uploaded} | _errors(source, x, y)
+        numbers, found = source.need_two_numbers(), source.guess(tuple(ROLES))
+        pair = {axis: found.columns.get(axis, "") for axis in "xy"}
+        for axis in "xy":  # where only counters, times or coordinates are left to take
+            if not pair[axis] and axis not in found.unreadable:
+                pair[axis] = next(name for name in numbers if name not in pair.values())
+        guess = ROLES.settings(source, **pair)
+        guess |= {f"{sigma}_from": "column" if guess[sigma] else "none" for sigma in ("sx", "sy")}
+        return guess | {"guessed": tuple(ROLES) if source.uploaded else ()}
 
-    def _doubts_while(self, guessed: tuple[str, ...]) -> list[str]:
-        doubts = super()._doubts_while(guessed)
-        for axis in "xy":  # where only counters, times or coordinates were left to take
-            if axis in guessed and axis not in self.source.guess(ROLES).columns:
-                column = getattr(self.state, axis)
-                doubts.append(f"{axis} = {column!r}: this is only a guess, for want of another.")
-        return doubts
+    def questions(self) -> Sequence[Question]:
+        s, asked = self.state, list(super().questions())
+        for axis in "xy":
+            column = getattr(s, axis)
+            if column and axis in s.guessed and axis not in self.source.guess(tuple(ROLES)).columns:
+                text = f"{axis} = {column!r}: this is only a guess, for want of another."
+                asked.append(Question(text, {"This is right": {axis: column}}, [axis]))
+        if s.assumed:
+            text = (
+                f"The {wording.assumed(s)} are only where the sliders start. Set “Relative (%)” "
+                "under Data to your own errors."
+            )
+            confirmed = {f"s{axis}_relative": STARTING_PERCENT for axis in s.assumed}
+            asked.append(Question(text, {f"{STARTING_PERCENT:g}% is right": confirmed}))
+        if (part := self.part(self.result)) and "deming" in part.skipped and "deming" in s.methods:
+            text = (
+                "Deming needs λ, the variance of the errors in y over that in x. Type it here: it "
+                "is 1 if x and y are equally precise."
+            )
+            asked.append(Question(text, {}, ["lam"]))
+        return asked
 
     def implied(self, changes: Changes) -> Changes:
-        """A new x or y must not keep the old one's uncertainties, nor a new column its kind."""
-        implied: Changes = {"check": False}
-        old = vars(self.state)
-        source = self.source_for(old | changes)
-        if (example := changes.get("example", old["example"])) != old["example"]:
-            if not old["example"]:
-                self._set_aside = {name: old[name] for name in (*self._blank(), "one_to_one")}
-            if source.uploaded:
-                implied |= {} if "x" in changes else self._set_aside  # a new table brings its own
-            else:
-                implied |= self._blank() | self.guess(source) | {"one_to_one": False}
-                implied |= EXAMPLES[str(example or "aerosol")][2]
-        old = old | implied
-        new = old | changes
-        for axis in "xy":
-            sigma = f"s{axis}"
-            if new[axis] != old[axis] and new["x"] and new["y"]:
-                found = _errors(source, new["x"], new["y"])
-                implied |= {key: found[key] for key in (sigma, f"{sigma}_kind", "r")}
-                guessed = *implied.get("guessed", old["guessed"]), sigma, "r"
-                implied["guessed"] = tuple(dict.fromkeys(guessed)) * source.uploaded
-                if new[f"{sigma}_from"] in ("column", "none"):
-                    implied[f"{sigma}_from"] = found[f"{sigma}_from"]
-            if sigma in changes:
-                implied[f"{sigma}_kind"] = source.kind(new[sigma], new[axis])
-                if new[sigma] and new[f"{sigma}_from"] in ("column", "none"):
-                    implied[f"{sigma}_from"] = "column"
+        """Another table brings its own settings, and a new x or y its own uncertainties."""
+        source = self.source_for(vars(self.state) | changes)
+        implied = {"check": False} | self._of_another_table(changes, source)
+        old = vars(self.state) | implied
+        implied |= ROLES.following(old, changes, source)
+        new = old | implied | changes
+        for sigma in "sx", "sy":
+            model, relative = f"{sigma}_from", f"{sigma}_relative"
+            chosen = sigma in changes and new[sigma] and new[sigma] != old[sigma]
+            if chosen or (new[sigma] != old[sigma] and new[model] in ("column", "none")):
+                implied[model] = "column" if new[sigma] else "none"
+            begun = changes.get(model) in RELATIVE and old[model] not in RELATIVE
+            if begun and new[relative] == STARTING_PERCENT:  # which nobody has vouched for
+                implied["guessed"] = *implied.get("guessed", old["guessed"]), relative
         return implied
+
+    def _of_another_table(self, changes: Changes, source: Source) -> Changes:
+        """The settings of an example, or those that the user's table had when they left it."""
+        example = changes.get("example", self.state.example)
+        if example == self.state.example:
+            return {}
+        if not source.uploaded:
+            own = EXAMPLES[str(example or "aerosol")][2]
+            return self._blank() | self.guess(source) | {"one_to_one": False} | own
+        if "x" in changes or not self._own_state:  # a new table, which comes with its settings
+            return {}
+        return {name: getattr(self._own_state, name) for name in (*self._blank(), "one_to_one")}
 
     def arrange(self) -> list[w.Widget]:
         def errors(axis: str) -> w.Widget:
@@ -106,8 +119,8 @@ class Line(SelectingDashboard[settings.State, Fitted]):
                 self.section("", "r", "model_sigma", "weights_at"),
             ],
             "Methods": [
-                self.section("", "methods"),
-                self.section("", "excess", "robust", "origin", "one_to_one", check),
+                self.section("", "methods", "lam"),
+                self.section("", self.allowance_menu(), "origin", "one_to_one", check),
             ],
             "Select": [
                 *self.select_sections(),
@@ -116,7 +129,7 @@ class Line(SelectingDashboard[settings.State, Fitted]):
             ],
         }
         downloads = self.row(
-            self.download("Fits (CSV)", "fits.csv", Fitted.table),
+            self.download("Fits (CSV)", "fits.csv", Fitted.spreadsheet),
             self.download("Points (CSV)", "points.csv", Fitted.points),
             self.save_button(),
             self.figure_button("fit"),
@@ -137,13 +150,3 @@ class Line(SelectingDashboard[settings.State, Fitted]):
             for field in f"s{axis}_absolute", f"s{axis}_lod":
                 largest = max(size if 0 < size < np.inf else 1, getattr(state, field))
                 self.controls[field].max = 10.0 ** np.ceil(np.log10(largest))
-
-
-def _errors(source: Source, x: str, y: str) -> Changes:
-    """The settings for the uncertainties that the table has for this pair."""
-    found = source.guess(ROLES, x=x, y=y)
-    errors: Changes = {name: found.columns.get(name, "") for name in ("sx", "sy", "r")}
-    for sigma in "sx", "sy":
-        errors[f"{sigma}_from"] = "column" if errors[sigma] else "none"
-        errors[f"{sigma}_kind"] = found.kinds.get(sigma, "1σ")
-    return errors
