@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from yorklab.lines.inputs import _column_name
+from yorklab.lines.inputs import column_name
 from yorklab.lines.types import Table
 
 Pair = Sequence[str | None]  # for c and for δ; None leaves one to the table
@@ -38,7 +38,7 @@ class Labels:
     ) -> "Labels":
         """From the arguments of `keeling`: the user's own words first, then the table's."""
         found = cls()
-        if any(headings := [_column_name(c), _column_name(delta)]):
+        if any(headings := [column_name(c), column_name(delta)]):
             import pandas as pd
 
             from yorklab.tables import tracer_of
