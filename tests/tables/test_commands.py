@@ -226,8 +226,8 @@ def test_stretches_of_time(fit, command, cut, n, words):
 
 
 def test_a_single_fit_says_which_times_it_pools(fit):
-    out = fit(air()[:4], command="keeling")[1]
-    assert "from 2031-05-14 20:00:00 to 2031-05-15 04:00:00, with all hours" in out
+    out = fit(air()[:4].replace(500, np.nan), command="keeling")[1]
+    assert "from 2031-05-14 20:00 to 2031-05-15 02:00, whatever the hour" in out
 
 
 @pytest.mark.parametrize(

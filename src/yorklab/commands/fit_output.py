@@ -20,8 +20,9 @@ def say(a: Namespace, text: str) -> None:
 def show(a: Namespace, result: object, roles: Roles) -> None:
     """Print a table, or a single result with its notes. A CSV also says which columns were used."""
     if not isinstance(result, pd.DataFrame):
-        report, mark, notes = str(result).partition("\n  Note: ")
-        say(a, report + mark + in_shell(a, notes))
+        title, *lines = str(result).split("\n")
+        lines = [line for line in lines if not line.startswith("  columns ")]  # said above
+        say(a, "\n".join([title, *(in_shell(a, line) for line in lines)]))
         return
     if cut := result.attrs.get("cut"):
         say(a, f"Time: {cut}. Each is named by its start.")

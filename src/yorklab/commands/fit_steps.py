@@ -75,12 +75,20 @@ def arrange(a: Namespace, table: pd.DataFrame, roles: Roles) -> tuple[pd.DataFra
             say(a, "CHECK: The times are in UTC. To cut them by local time, add --utc-offset.")
         return table, grouping | cut | {"time": time}
     if time and table[time].dtype.kind == "M":
-        span = f"from {table[time].min()} to {table[time].max()}".replace(" 00:00:00", "")
-        say(a, f"Time: {span}, with all hours of the day taken together.")
+        used = [value for value in roles.values.values() if isinstance(value, str)]
+        if (times := table.dropna(subset=used)[time].dropna()).size:
+            say(a, f"Time: {_span(times)}.")
         if a.errors == "serial" and not table[time].dropna().is_monotonic_increasing:
             say(a, f"Rows: sorted by {time}, since --errors serial needs them in order of time.")
             table = table.sort_values(time, kind="stable")
     return table, grouping
+
+
+def _span(times: pd.Series) -> str:
+    first, last = times.min(), times.max()
+    if (times == times.dt.normalize()).all():
+        return f"from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    return f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, whatever the hour of the day"
 
 
 def _cut(a: Namespace, table: pd.DataFrame) -> dict[str, Any]:

@@ -68,11 +68,14 @@ def choose_mixture(choices: Choices, roles: tuple[str, str] = ("c", "delta")) ->
     if taken and rivals:
         offered = dict.fromkeys(name for other in answers[1:] for name in other.values())
         others = quoted(choices.free(offered))
-        text = f"{said} {'were' if taken[1:] else 'was'} taken, but the table also has {others}."
         tracers = {pair.tracer for pair in (best, *rivals)}
         is_open = len(tracers) > 1 and not best.is_usual and bool(best.c and best.delta)
         if is_open:
-            text = f"There is more than one tracer to choose from. {text}"
+            text = f"The table holds more than one tracer: besides {said}, it has {others}."
+        else:
+            text = (
+                f"{said} {'were' if taken[1:] else 'was'} taken, but the table also has {others}."
+            )
         choices.ask(text, answers, open=is_open)
     elif taken and _is_unsure(choices, best, [answer[role] for role in taken]):
         names = "their names" if taken[1:] else "its name"

@@ -3,6 +3,7 @@
 import re
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from yorklab.tables.columns import names
@@ -16,12 +17,18 @@ _COUNTER = re.compile(
     r"run|seq|record|case|subject|sample|session|site|station|code|flight|forced|"
     r"n(b|um)?(points?|samp|samples|values?|obs)"
 )
+_ENOUGH = 5000  # rows
 _SETTING = re.compile(r"alt|altitude|elev|elevation|counts?|mn|mo|dy|hr")
 
 
 def _is_sign(column: pd.Series) -> bool:
     cells = set(map(str, column[:100].dropna())) if column.dtype.kind == "O" else set()
     return bool(cells) and cells <= {"±", "+/-", "+-", "+/−"}
+
+
+def _is_empty(column: pd.Series) -> bool:
+    quickly_found = len(column) > 0 and pd.notna(column.iloc[0])
+    return not quickly_found and column.count() == 0
 
 
 def _has_own_error(name: str, marked: list[str], every: list[str]) -> bool:
@@ -40,7 +47,8 @@ class Survey:
         self.units = table.attrs.get("units", {})
         self.unread = table.attrs.get("unread", {})
         #: The columns that hold neither numbers nor times, if only because they are empty.
-        self.text = [n for n, c in self.columns.items() if c.dtype.kind == "O" or not c.count()]
+        self.text = [n for n, c in self.columns.items() if c.dtype.kind == "O" or _is_empty(c)]
+        self._samples: dict[str, pd.Series] = {}
         self.numeric = [name for name in self.order if self._is_numeric(name)]
         self.correlations = [
             n for n in self.numeric if is_correlation(n) and not self.numbers(n).abs().median() > 1
@@ -96,11 +104,13 @@ class Survey:
         return str(name) if unit in str(name) else f"{name} ({unit})"
 
     def numbers(self, name: str) -> pd.Series:
-        """A column's numbers; none if it holds anything else."""
-        column = self.columns.get(name)
-        if column is None or column.dtype.kind not in "fiu":
-            return pd.Series([], dtype=float)
-        return column.dropna().astype(float) if column.hasnans else column
+        """Enough of a column's numbers, evenly spread, to judge it by. Text has none."""
+        if name not in self._samples:
+            numeric = name in self.columns and self.columns[name].dtype.kind in "fiu"
+            values = self.columns[name].to_numpy(float, na_value=np.nan) if numeric else np.empty(0)
+            values = values[~np.isnan(values)]
+            self._samples[name] = pd.Series(values[:: 1 + len(values) // _ENOUGH])
+        return self._samples[name]
 
     @cached_property
     def owners(self) -> dict[str, str]:
@@ -173,8 +183,9 @@ class Survey:
         counter = (unnamed or not parts or any(map(_COUNTER.fullmatch, parts))) and name != "NO"
         if names.is_bookkeeping(name) or (counter and (column % 1 == 0).all()):
             return 2
-        steps = column.diff().iloc[1:]
-        counts = (column.dtype.kind != "f" or name == self.order[0]) and (steps == 1).all()
+        top = self.columns[name].iloc[:_ENOUGH].dropna()
+        steps = np.diff(top.to_numpy(float)) if len(column) else np.empty(0)
+        counts = (top.dtype.kind != "f" or name == self.order[0]) and (steps == 1).all()
         regular = len(steps) > 1 and (counts or (steps == 0).all())
         return int(regular or names.is_time(name) or any(map(_SETTING.fullmatch, parts)))
 

@@ -26,7 +26,7 @@ _ISOTOPES = {
     "δ¹⁸O": r"o ?18|18 ?o|18(?: 16)?",
     "δ¹⁷O": r"o ?17|17 ?o|17(?: 16)?",
     "δ³⁴S": r"s ?34|34 ?s",
-    "δD": r"2 ?h|h ?2|d h\b|d\b",
+    "δD": r"(?:2 ?h|h ?2|d h|d)\b",
 }
 #: The gases that hold each δ's element.
 CARRIERS = {
