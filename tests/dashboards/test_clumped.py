@@ -9,11 +9,20 @@ import pandas as pd
 import pytest
 
 import yorklab as yl
-from yorklab.dashboards.pages.clumped.state import PICTURES, TABLES, write_anchors
+from yorklab.dashboards.frame.table.source import Source
+from yorklab.dashboards.pages.clumped.fitting import compute
+from yorklab.dashboards.pages.clumped.state import ETH, PICTURES, TABLES, State, write_anchors
 
 pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
 CASES = Path(__file__).parents[1] / "clumped" / "cases"
 ANALYSES = yl.clumped.example_analyses()
+RIGHT = "8</td><td>0.6012</td><td>0.0044"  # sample X in the files under cases/headings
+
+
+def said(board):
+    """The questions and remarks on a page."""
+    remarks = board.view.remarks if board.wait() else []
+    return [*board.questions(), *remarks, *board.remarks()]
 
 
 @pytest.mark.parametrize("raw", ["file", "deltas"])
@@ -104,11 +113,9 @@ def test_mistakes_are_explained(settings, message, html):
 )
 def test_one_click_mends_what_a_check_found(name, remedy, setting, html, press, run_code):
     board = yl.dashboards.clumped(data=CASES / f"{name}.csv")
-    assert re.search("yl-warning|yl-error", html(board)) and not re.search(
-        r"pass \w+=", html(board)
-    )
+    assert html(board) and said(board) and not re.search(r"pass \w+=", html(board))
     press(board, remedy)
-    assert not re.search("yl-warning|yl-error", html(board)) and not board.actions.children
+    assert "yl-error" not in html(board) and not said(board)
     assert setting.items() <= vars(board.state).items()
     data = yl.read_table(CASES / f"{name}.csv")
     assert run_code(board, data=data)["result"].equals(board.result.out.samples)
@@ -157,6 +164,178 @@ def test_temperatures_are_shown_and_downloaded(html, press):
     assert table["T"]["Coral"] == pytest.approx(T)
     assert press(board, "For D47calib (CSV)").startswith(b"Sample,D47,D47_SE,D47_correl\n")
     assert "Anderson et al. (2021)" in board.result.methods()
+
+
+def test_the_water_stands_beside_the_temperature(html, press):
+    board = yl.dashboards.clumped()
+    T = board.result.temps.samples["T"]["Coral"]
+    mineral = ANALYSES.query("Sample == 'Coral'")["d18O_VPDB"].mean()
+    expected = (1030.92 + 1.03092 * mineral) / np.exp(17.57 / (T + 273.15) - 0.02913) - 1000
+    assert re.search(rf"<td>{T:.1f} ± [\d.]+</td><td>{expected:.2f} ±", html(board))
+    table = yl.read_table(press(board, "Temperatures (CSV)"), warn=False).set_index("Sample")
+    assert table["water_d18O_VSMOW"]["Coral"] == pytest.approx(expected)
+    board.update(raw="deltas", mineral="aragonite", table="temperatures")
+    assert "by the equation kim-2007" in html(board) and not said(board)
+    board.update(water="coplen-2007")
+    assert "choose “kim-2007” as “Water" in html(board)
+    board = yl.dashboards.clumped(data=ANALYSES.drop(columns="d18O_VPDB"))
+    assert "needs the mineral" in html(board) and board.result.water is None
+
+
+@pytest.mark.parametrize(
+    ("name", "answer", "role", "heading", "X"),
+    [
+        ("short_exclusion_heading", "", "Exclude", "Excl.", "5</td><td>0.5995</td><td>0.0051"),
+        ("pbl_only", "", "D47raw", "Δ47 WG (PBL)", RIGHT),
+        ("raw_and_pbl", "This is right", "D47raw", "Δ47 WG (PBL)", RIGHT),
+        ("two_name_columns", "This is right", "Sample", "Easotope Name", RIGHT),
+        ("unknown_sample_heading", "Use SA/STD", "Sample", "SA/STD", RIGHT),
+    ],
+)
+def test_columns_are_asked_about_and_shown(name, answer, role, heading, X, html, press, run_code):
+    board, path = yl.dashboards.clumped(), CASES / "headings" / f"{name}.csv"
+    board.load(path.read_bytes(), str(path))
+    assert html(board) and len(board.questions()) == bool(answer)
+    if answer:
+        press(board, answer)
+    assert f"<td>X</td><td>{X}" in html(board) and not board.questions()
+    assert board.roles.menus[role].value == heading and repr(heading) in board.code
+    assert f"{role} from &#x27;{heading}" in html(board)
+    assert run_code(board)["result"].equals(board.result.out.samples)
+    again = yl.dashboards.clumped()
+    again.load(board.save())
+    assert again.wait().out.samples.equals(board.result.out.samples) and not again.questions()
+
+
+def test_the_menus_overrule_the_headings(html):
+    board = yl.dashboards.clumped(data=CASES / "headings" / "raw_and_pbl.csv")
+    menus = board.roles.menus
+    menus["d47"].value = "δ47 WG (Raw)"
+    assert "0.5851" in html(board) and menus["D47raw"].value == "Δ47 WG (Raw)"
+    menus["D47raw"].value = "δ47 WG (Raw)"
+    assert board.state.columns == (("D47raw", "δ47 WG (Raw)"),)
+    menus["Sample"].value = ""
+    assert "Which column holds the samples" in html(board) and board.result is None
+    board.update(columns={"Sample": "gone"})
+    assert "no column &#x27;gone&#x27; to use as Sample" in html(board)
+
+
+def test_a_table_with_no_known_heading_can_be_used(html, run_code):
+    table = ANALYSES[["Sample", "Session", "d47", "D47raw"]].set_axis([*"PQRS"], axis=1)
+    board = yl.dashboards.clumped(data=table)
+    assert board.wait() is None and len(board.questions()) == 4
+    for role, heading in zip(("Sample", "Session", "d47", "D47raw"), "PQRS", strict=True):
+        board.roles.menus[role].value = heading
+    assert "0.5951" in html(board) and not said(board)
+    assert run_code(board, data=table)["result"].equals(board.result.out.samples)
+
+
+@pytest.mark.parametrize(("answer", "used"), [("Exclude 5, 9", 130), ("Keep them", 132)])
+def test_marks_under_an_unknown_heading_are_a_question(answer, used, html, press):
+    board = yl.dashboards.clumped(data=ANALYSES.assign(weg=ANALYSES["UID"].isin([5, 9])))
+    assert "as “Leave out if marked” under Columns" in html(board) and len(board.questions()) == 1
+    press(board, answer)
+    assert len(board.wait().out.analyses) == used and not said(board)
+
+
+@pytest.mark.parametrize(("picture", "table"), list(zip(PICTURES, TABLES, strict=True)))
+def test_the_code_prints_every_number_on_the_page(picture, table, run_code):
+    board = yl.dashboards.clumped(picture=picture, table=table)
+    number = r"-?\d+\.\d+(?:e[-+]\d+)?"
+    printed = np.array(re.findall(number, run_code(board)["printed"]), float)
+    words = board.view.html + board.view.sentence
+    for shown in set(re.findall(number, words)):
+        digits, _, power = shown.partition("e")
+        last_place = 10.0 ** (int(power or 0) - len(digits.partition(".")[2]))
+        assert np.abs(printed - float(shown)).min() <= 0.51 * last_place, shown
+
+
+@pytest.mark.slow
+def test_the_methods_text_is_true_of_what_was_done():
+    """Each claim is made exactly when the library's own result bears it out."""
+    options = {
+        "raw": ["file", "deltas"],
+        "own_gas": [False, True],
+        "acid_alpha": ["", "1.0081"],
+        "mineral": ["calcite", "aragonite"],
+        "bulk": ["none", "1pt", "2pt"],
+        "method": ["pooled", "independent"],
+        "repeatability": ["overall", "session"],
+        "drift_c": [False, True],
+        "drift_in": ["", "Session02"],
+        "exclude": ["", "7, 8", "session Session01, session Session03"],
+        "rename": ["", "Seep = Vent"],
+        "split": ["", "Coral"],
+        "calibration": ["OGLS23", "devils-laghetto", "anderson-2021", "none"],
+        "water": ["daeron-2019", "kim-2007", "none"],
+        "anchors": [ETH, ETH.replace("0.6132", "0.691")],
+    }
+    rng = np.random.default_rng(0)
+    for k in range(36):
+        state = State(
+            **{name: values[rng.integers(len(values))] for name, values in options.items()}
+        )
+        table = ANALYSES.assign(Disabled=(ANALYSES["UID"] == 50) & (k % 3 == 0))
+        table.attrs = {}
+        table.loc[60, "d47"] *= np.nan if k % 4 == 0 else 1
+        table = table.drop(columns=["d13Cwg_VPDB", "d18Owg_VSMOW"] if k % 2 else [])
+        *_, result = compute(state, Source.of(table, "", "data"))
+        text, out, temps = result.methods(), result.out, result.temps
+        crunched, drifting = (
+            state.raw == "deltas",
+            out.sessions.get("c2", out.sessions["N"] * 0) != 0,
+        )
+        claims = {
+            "computed from the deltas": crunched,
+            "as recorded with the analyses": crunched and not state.own_gas and not k % 2,
+            "from the standards ETH-1, ETH-2, ETH-3": crunched and not state.own_gas and k % 2,
+            "δ13C -4 ‰ VPDB": crunched and state.own_gas,
+            "factor of 1.0081": crunched and state.acid_alpha,
+            "acid at 90 °C": crunched and (not state.acid_alpha or state.mineral != "calcite"),
+            "unknowns as aragonite": "aragonite" in out.minerals.values(),
+            "and stretched": crunched and state.bulk == "2pt",
+            f"{len(out.analyses)} analyses in {len(out.sessions)} analytical session": True,
+            "one pooled regression": out.method == "pooled",
+            "were averaged": out.method == "independent" and len(out.sessions) > 1,
+            f"ETH-3 ({out.samples['D47']['ETH-3']} ‰)": True,
+            "linear drift": drifting.any(),
+            "fitted in every": drifting.all(),
+            "fitted in Session02.": drifting.any() and not drifting.all(),
+            "own repeatability": out.sessions["dof"].max() < out.dof,
+            "excluded by choice": state.exclude,
+            "1 further analysis was marked": k % 3 == 0,
+            "1 further analysis was left out for missing": k % 4 == 0,
+            "Seep as Vent": "Vent" in out.samples.index,
+            "a sample of its own": "Coral #1" in out.samples.index,
+            "Temperatures follow": temps,
+            "whose own error is included": temps and temps.samples["SE_calibration"].notna().any(),
+            "not on I-CDES": temps and "0.691" in state.anchors,
+            "extrapolated": temps and not temps.samples["in_range"].all(),
+            "for aragonite of Kim et al. (2007)": temps and state.water == "kim-2007",
+            "The water's δ18O": result.water is not None,
+        }
+        for claim, holds in claims.items():
+            assert (claim in text) == bool(holds), (claim, text)
+        left_out = sum(map(int, re.findall(r"(\d+) further", text)))
+        assert left_out == len(table) - len(out.analyses)
+
+
+def test_no_message_names_a_python_argument(html):
+    no_gas = ANALYSES.drop(columns=["d13Cwg_VPDB", "d18Owg_VSMOW"])
+    ambiguous = ANALYSES.replace({"Sample": {"Seep": "7"}})
+    for table, settings in [
+        (no_gas.replace({"ETH-1": "A", "ETH-2": "B", "ETH-3": "C"}), {"raw": "deltas"}),
+        (no_gas.query("Sample != 'ETH-2'"), {"raw": "deltas", "bulk": "2pt"}),
+        (ANALYSES.drop(columns="d13Cwg_VPDB"), {"raw": "deltas"}),
+        (ANALYSES.drop(columns="TimeTag").sort_values("Sample"), {"drift_c": True}),
+        (ANALYSES.assign(Disabled=np.where(ANALYSES["UID"] == 3, "maybe", "")), {}),
+        (ambiguous, {"exclude": "7"}),
+        (ANALYSES, {"split": "ETH-1"}),
+    ]:
+        board = yl.dashboards.clumped(data=table, **settings)
+        assert board.wait() is None or said(board)
+        words = re.sub("<.*?>", "", html(board))
+        assert not re.search(r"\w=|\bpass\b|crunch", words), words
 
 
 def test_the_pdf_has_each_session_once():
@@ -252,7 +431,7 @@ def test_an_anchors_file_brings_its_standards(run_code, raw):
 
 def test_a_failure_takes_the_remedies_away_even_if_the_table_cannot_be_shown(monkeypatch):
     board = yl.dashboards.clumped(data=CASES / "one_outlier.csv")
-    assert board.wait() and board.actions.children
+    assert board.wait() and board.remarks()
     monkeypatch.setattr(board.sheet, "refresh", lambda: 1 / 0)
     board.update(anchors="ETH-1 = 0.2052")
-    assert board.wait() is None and not board.actions.children
+    assert board.wait() is None and not board.remarks()

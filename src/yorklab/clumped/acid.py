@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yorklab._base import Array, listing, number, one_of, text
 from yorklab.clumped import isotopes
 from yorklab.tables.checked import names
 
 Mineral = str | Mapping[str, str | float]
+MINERAL = "acid_mineral"  # the column in which crunch says so, if not all is calcite
 
 
 def factors(
@@ -19,8 +21,8 @@ def factors(
     mineral: Mineral,
     standards: Iterable[str],
     notes: list[str],
-) -> Array:
-    """Each row's acid fractionation factor."""
+) -> tuple[Array, NDArray[np.object_]]:
+    """Each row's acid fractionation factor, and its mineral: None where only an α was given."""
     celsius = _celsius(table, temperature, notes)
     known = {name: isotopes.acid_factor(celsius, name) for name in isotopes.MINERALS}
     calcite = known["calcite"] if given is None else np.array(_factor("acid_alpha", given))
@@ -37,18 +39,22 @@ def factors(
             np.where(table["Sample"].isin([*standards, *isotopes.ANCHORS]), "calcite", mineral)
         )
     alpha = calcite + np.zeros(len(table))
+    minerals = np.full(len(table), "calcite", object)
     for kind in kinds.dropna().unique():
         name = text(kind).casefold()
         if not isinstance(kind, str):
             alpha[kinds == kind] = _factor("mineral's α", kind)
+            minerals[kinds == kind] = None
         elif name != "calcite":
             one_of("mineral", name, known)
             alpha = np.where(kinds == kind, known[name], alpha)
+            minerals[kinds == kind] = name
             if np.abs(calcite - known["calcite"]).max() > 2e-4:
                 notes.append(
-                    f"The α of {name} follows acid_temperature, which acid_alpha does not suit."
+                    f"The acid's α that you gave is for calcite only. That of {name} was computed "
+                    "from the acid's temperature, which does not match your α: check both."
                 )
-    return alpha
+    return alpha, minerals
 
 
 def _celsius(table: pd.DataFrame, given: float | str, notes: list[str]) -> Array:

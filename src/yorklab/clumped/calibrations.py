@@ -1,25 +1,34 @@
-"""Δ47 as a polynomial in x = 1/T: the published calibrations, and a user's own line."""
+"""Δ47 as a polynomial in x = 1/T: the published calibrations, and those that a user brings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
 from numpy.polynomial import polynomial
+from numpy.typing import ArrayLike
 
-from yorklab._base import Array, Mask, listing, one_of
+from yorklab._base import Array, Mask, listing, number, one_of, several
+from yorklab.clumped.given import covariance
 from yorklab.clumped.model import propagate
 
 if TYPE_CHECKING:
     from yorklab.lines.result import LineFit
 
 Published = Literal["OGLS23", "devils-laghetto", "anderson-2021", "fiebig-2021"]
-Choice: TypeAlias = "Published | LineFit"
+Choice: TypeAlias = "Published | LineFit | Sequence[float] | Array"
 
 ZERO = 273.15  # 0 °C in kelvin
 ROOM, COLDEST = 1 / 300, 1 / 10  # values of x
+
+
+class Origin(NamedTuple):
+    """The standardization from which a calibration was fitted."""
+
+    values: Array  # of its unknowns
+    pulls: Array  # how each coefficient (a row) moves with each of those
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +42,7 @@ class Calibration:
     span: tuple[float, float]  # °C
     dof: float = np.inf
     scatter: float = 0.0  # of single samples about the curve, ‰
+    origin: Origin | None = None
 
     def D47(self, x: Array) -> Array:
         return np.asarray(polynomial.polyval(x, self.coefficients), float)
@@ -43,16 +53,22 @@ class Calibration:
 
     def variance(self, x: Array) -> Array:
         """Of the Δ47 that the calibration gives to a sample; 0 if that is unknown."""
-        return 0 * x if self.cov is None else propagate(self._powers(x), self.cov) + self.scatter**2
+        return 0 * x if self.cov is None else propagate(self.powers(x), self.cov) + self.scatter**2
 
     def covariance(self, x: Array) -> Array:
         """The same between samples."""
         if self.cov is None:
             return np.zeros((len(x), len(x)))
-        return self._powers(x) @ self.cov @ self._powers(x).T + self.scatter**2 * np.eye(len(x))
+        return self.powers(x) @ self.cov @ self.powers(x).T + self.scatter**2 * np.eye(len(x))
 
-    def _powers(self, x: Array) -> Array:
+    def powers(self, x: Array) -> Array:
         return x[..., None] ** np.arange(len(self.coefficients))
+
+    @property
+    def offset(self) -> float:
+        """How far it lies above OGLS23 at 25 °C, in ‰."""
+        x = np.array(1 / (25 + ZERO))
+        return float(self.D47(x) - CALIBRATIONS["OGLS23"].D47(x))
 
     @cached_property
     def branch(self) -> tuple[float, float]:
@@ -77,16 +93,24 @@ class Calibration:
     def remarks(self, names: pd.Index, x: Array) -> list[str]:
         """Notes on converting these samples."""
         none, outside = np.isnan(x), ~self.covers(x) & ~np.isnan(x)
-        notes = {
-            f"The Δ47 of {listing(names[none])} is out of range: the calibration ({self.name}) "
-            "gives no temperature for it.": none.any(),
-            f"The temperature of {listing(names[outside])} is out of range, and so extrapolated: "
-            f"the calibration ({self.name}) covers {self.span[0]:.1f} to {self.span[1]:.1f} "
-            "°C.": outside.any(),
-            f"The error of the calibration ({self.name}) is unknown, so the errors and limits "
-            "leave it out.": self.cov is None,
-        }
-        return [note for note, applies in notes.items() if applies]
+        notes = []
+        if none.any():
+            notes.append(
+                f"The Δ47 of {listing(names[none])} is out of range: the calibration ({self.name}) "
+                "gives no temperature for it."
+            )
+        if outside.any():
+            notes.append(
+                f"The temperature of {listing(names[outside])} is out of range, and so "
+                f"extrapolated: the calibration ({self.name}) covers {self.span[0]:.1f} to "
+                f"{self.span[1]:.1f} °C."
+            )
+        if self.cov is None:
+            notes.append(
+                f"The error of the calibration ({self.name}) is unknown, so the errors and limits "
+                "leave it out."
+            )
+        return notes
 
 
 def celsius(x: Array) -> Array:
@@ -139,11 +163,42 @@ _PUBLISHED = (
 CALIBRATIONS = {calibration.name: calibration for calibration in _PUBLISHED}
 
 
-def choose(calibration: Choice) -> Calibration:
-    if not hasattr(calibration, "slope") or isinstance(calibration, str):
-        one_of("calibration, unless a LineFit,", calibration, CALIBRATIONS)
-        return CALIBRATIONS[str(calibration)]
-    fit = calibration
+def choose(calibration: Choice, cov: ArrayLike | None = None) -> Calibration:
+    """The calibration that a name, a fitted line or a list of coefficients stands for."""
+    if isinstance(calibration, list | tuple | np.ndarray):
+        return _of_coefficients(calibration, cov)
+    if cov is not None:
+        raise ValueError("calibration_cov is for a calibration given as a list of coefficients")
+    if hasattr(calibration, "slope"):
+        return _of_line(cast("LineFit", calibration))
+    one_of("calibration, unless a LineFit or a list of coefficients,", calibration, CALIBRATIONS)
+    return CALIBRATIONS[str(calibration)]
+
+
+def _as_powers(unit: float) -> Array:
+    """From the intercept and slope against unit/T², to the coefficients of 1, 1/T and 1/T²."""
+    return np.array([[1, 0], [0, 0], [0, unit]])
+
+
+def _of_coefficients(given: object, cov: ArrayLike | None) -> Calibration:
+    values = np.array([number("a coefficient of calibration", k) for k in several(given)])
+    if len(values) < 2:
+        raise ValueError("calibration needs at least two coefficients: an intercept and a slope")
+    spread = np.eye(len(values)) if len(values) > 2 else _as_powers(1e6 if values[1] < 1 else 1)
+    names = pd.Index([f"coefficient {k + 1}" for k in range(len(values))])
+    matrix = None if cov is None else spread @ covariance("calibration_cov", cov, names) @ spread.T
+    curve = Calibration("as given", "", spread @ values, matrix, (-ZERO, np.inf))
+    if not (abs(curve.offset) < 0.3 and -0.01 < curve.slope(np.array(ROOM)) < -0.001):
+        raise ValueError(
+            f"these coefficients make Δ47 {curve.D47(np.array(ROOM)):.3g} ‰ at 300 K, changing by "
+            f"{curve.slope(np.array(ROOM)):.2g} ‰ per degree, where about 0.59 and −0.003 are "
+            "expected. Give the intercept first and then the slope, as in (0.154, 0.0391); or "
+            "a₀, a₁, a₂… of a₀ + a₁/T + a₂/T² + …, with T in kelvin"
+        )
+    return curve
+
+
+def _of_line(fit: "LineFit") -> Calibration:
     unit = 1e6 if np.median(fit.x) > 1e-3 else 1.0
     low, high = fit.x.min() / unit, fit.x.max() / unit
     if not (low > 2500.0**-2 and high < 200.0**-2 and 1e4 < fit.slope * unit < 1e5):
@@ -152,13 +207,14 @@ def choose(calibration: Choice) -> Calibration:
             f"so with a slope near 39,000 or 0.039; this one has x from {fit.x.min():.3g} to "
             f"{fit.x.max():.3g} and a slope of {fit.slope:.3g}"
         )
-    spread = np.array([[1, 0], [0, 0], [0, unit]])
+    spread, origin = _as_powers(unit), getattr(fit, "origin", None)
     return Calibration(
         "your own",
         "",
         spread @ [fit.intercept, fit.slope],
         spread @ fit.cov @ spread.T if np.isfinite(fit.cov).all() else None,
         (high**-0.5 - ZERO, low**-0.5 - ZERO),
-        fit.dof if fit.solution.recipe.scaled else np.inf,
+        fit.dof if fit.solution.recipe.scaled else fit.solution.stated_dof or np.inf,
         float(np.nan_to_num(fit.scatter)),
+        origin and origin._replace(pulls=spread @ origin.pulls),
     )

@@ -35,7 +35,7 @@ class Plan:
     def read(cls, plan: Table, *, counted: bool = True) -> "Plan":
         """With `counted` false, the plan's N is neither needed nor looked at."""
         numeric = ["d47", "D47", *(["N"] if counted else [])]
-        table = reading.load(plan, ["Sample", *numeric, "anchor"], what="the plan")
+        table = reading.load_list(plan, ["Sample", *numeric, "anchor"], (), "the plan")
         columns: dict[str, Any] = {name: floats(table, name) for name in numeric}
         columns |= {name: names(table[name]) for name in ("Sample", "anchor")}
         for name, values in columns.items():

@@ -67,7 +67,8 @@ def groups(repeatability: Repeatability, sessions: pd.Index) -> Codes:
     """For each analytical session, the number of the group whose repeatability it shares."""
     if isinstance(repeatability, str) or not isinstance(repeatability, Iterable):
         one_of("repeatability, unless a list of groups,", repeatability, ("overall", "session"))
-        return np.arange(len(sessions)) * (repeatability == "session")
+        each = np.arange(len(sessions))
+        return each if repeatability == "session" else np.zeros_like(each)
     members = repeatability.values() if isinstance(repeatability, Mapping) else repeatability
     group = np.full(len(sessions), -1)
     for k, names_in_group in enumerate(members):

@@ -9,9 +9,10 @@ import pandas as pd
 
 from yorklab._base import Array, Codes, listing, number, one_of, several, text, warn
 from yorklab.clumped import isotopes, reading
-from yorklab.clumped.acid import Mineral, factors
+from yorklab.clumped.acid import MINERAL, Mineral, factors
 from yorklab.clumped.checks import bulk as bulk_checks
-from yorklab.clumped.checks import spelling
+from yorklab.clumped.checks import marks, spelling
+from yorklab.clumped.columns import Columns, Record
 from yorklab.clumped.isotopes import MASSES, STANDARDS, bulk_composition, permil, ratio, stochastic
 from yorklab.clumped.reading import Analyses
 from yorklab.clumped.selection import Exclusions, Renaming, select
@@ -39,6 +40,7 @@ def crunch(
     rename: Renaming | None = None,
     acid_alpha: float | None = None,
     mineral: Mineral = "calcite",
+    columns: Columns | None = None,
 ) -> pd.DataFrame:
     """Turn working-gas deltas into bulk compositions and raw clumped anomalies.
 
@@ -67,13 +69,16 @@ def crunch(
         For the mineral's δ18O: "calcite", "aragonite", "dolomite", a column of those, or
         ``{sample: one of those, or its α}``. Standards are calcite unless a dict or column says
         otherwise, and so is a sample that those leave out.
+    columns : dict, optional
+        As for `standardize`, which keeps the choices made here.
 
     Returns
     -------
     DataFrame
         A copy with d13C_VPDB, d18O_VSMOW (of the CO₂), d18O_VPDB (of the mineral), D47raw, and
         D48raw and D49raw where measured. If rows were left out, the others get their row numbers
-        as UIDs, unless they have some. ``attrs["notes"]`` keeps its warnings.
+        as UIDs, unless they have some. Each column that took a role now has that role's name, and
+        ``attrs["columns"]`` says which it was. ``attrs["notes"]`` keeps the warnings.
 
     Examples
     --------
@@ -89,30 +94,41 @@ def crunch(
     keys = ["Session"] if session is None else reading.session_columns(session)
     deltas = ["d45", "d46", "d47"]
     acid = [acid_temperature] if isinstance(acid_temperature, str) else []
-    table = reading.load(
+    optional = ["d48", "d49", "D17O", *(GAS if working_gas is None else [])]
+    table, roles = reading.load(
         table,
         ["Sample", *deltas, *acid, *(key for key in keys if key != "Session")],
-        ["UID", "Lab", "Session", "TimeTag", "d48", "d49", "D17O", *GAS],
+        [*reading.LABELS, *optional],
+        columns=columns,
     )
+    notes += roles.notes().values()
     if session is None and "Lab" in table:
         keys = ["Lab", *keys]
     size, numbered = len(table), "UID" in table
-    table, gas_known = _with_gas(select(table, keys, rename, exclude, notes), working_gas)
+    table, flagged = select(table, keys, roles, rename, exclude, notes)
+    roles.require_numbers(table, [*deltas, *optional])
+    table, gas_known = _with_gas(table, working_gas)
     by_session = bulk is not None or not gas_known
     said = notes if by_session else []  # of no concern unless the standards are used
     invented = "Session" in keys and "Session" not in table and not by_session
-    table = reading.ensure_session(table, keys, said)
+    table = reading.ensure_session(table, keys, roles, said)
     labels = ["Sample", *(keys if by_session else [])]
     selected = len(table)
-    table = reading.complete(table, labels, [*deltas, *acid, *(GAS if gas_known else [])], notes)
+    with reading.explained(notes):
+        needed = [*deltas, *acid, *(GAS if gas_known else [])]
+        table = reading.complete(table, labels, needed, notes)
     if len(table) < selected and not numbered:
-        notes.append("The UIDs that exclude takes are row numbers, counting the rows left out.")
+        notes.append(
+            "The table has no UID column, so each analysis is known by its row number, from 1, "
+            "counting the rows left out."
+        )
     measured = {mass: _delta(table, f"d{mass}") for mass in range(45, 50) if f"d{mass}" in table}
     D17O = np.nan_to_num(_delta(table, "D17O")) if "D17O" in table else np.zeros(len(table))
 
     known, analyses = read_standards(standards, said), Analyses.of(table, keys, said)
     said += [finding.note for finding in spelling.check(analyses, known)]
-    alpha = factors(table, acid_temperature, acid_alpha, mineral, known, notes)
+    notes += [finding.note for finding in marks.check(analyses, roles, known)]
+    alpha, minerals = factors(table, acid_temperature, acid_alpha, mineral, known, notes)
     pairs = [known.get(name, (np.nan, np.nan)) for name in table["Sample"].tolist()]
     carbon, oxygen = np.array(pairs).T
     nominal = carbon, isotopes.acid_co2(oxygen, alpha)
@@ -136,9 +152,16 @@ def crunch(
     for mass in MASSES:
         if mass in analyte:
             table[f"D{mass}raw"] = permil(analyte[mass] / reference[mass])
-    table = table.drop(
-        columns=["Session"] * invented + ["UID"] * (not numbered and len(table) == size)
-    )
+    if invented:
+        del table["Session"]
+    if not numbered and len(table) == size:
+        del table["UID"]
+    if MINERAL in table or (minerals != "calcite").any():
+        table[MINERAL] = minerals
+    made = [*NOMINAL, "d18O_VSMOW", *(f"D{mass}raw" for mass in MASSES if mass in analyte)]
+    if working_gas is not None or not gas_known:
+        made += GAS
+    table.attrs |= Record.of(table.attrs).then(roles, made, flagged).as_attrs()
     table.attrs |= {"notes": tuple(notes), "standards": dict(known)}
     warn(notes)
     return table
@@ -194,7 +217,8 @@ def _pair(what: str, given: object) -> tuple[float, float]:
 def read_standards(source: Standards | None, notes: list[str]) -> dict[str, tuple[float, float]]:
     """The nominal δ13C and δ18O, by sample; NaN for one that is not assigned."""
     if source is not None and not isinstance(source, Mapping):
-        table = reading.load(reading.anchors_file(source, "D47"), ["Sample"], NOMINAL, "standards")
+        file = reading.anchors_file(source, "D47")
+        table = reading.load_list(file, ["Sample"], NOMINAL, "standards")
         if any(name in table for name in NOMINAL):
             carbon, oxygen = (
                 reading.nominal_values(table, name, "standards") if name in table else {}
@@ -214,7 +238,7 @@ def _find_gas(
     gas = np.empty((2, len(measured[45])))
     lack = (
         f"none of the standards ({listing(known)}) from which to find its working gas; "
-        "pass working_gas or standards"
+        "pass working_gas= or standards="
     )
     for _, rows, used in _parts(analyses, nominal[45], lack):
         gas[:, rows] = [[_at_zero(measured[m][used], nominal[m][used])] for m in (45, 46)]

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yorklab._base import Array, Codes, listing, number, several, text
+from yorklab._base import Array, Codes, listing, number, several, text, warn
+from yorklab.clumped import flags
+from yorklab.clumped.columns import ROLES, Columns, Record, Roles
 from yorklab.tables import checked
 from yorklab.tables.checked import Table, floats, names
 from yorklab.tables.lists import read_list
@@ -18,27 +20,56 @@ from yorklab.tables.lists import read_list
 Texts = NDArray[np.object_]
 Anchors = Mapping[str, float] | Mapping[int, float] | Table
 
-ROLES = {
-    *("UID", "Lab", "Session", "Sample", "TimeTag", "D17O", "d45", "d46"),
-    *(name for mass in (47, 48, 49) for name in (f"d{mass}", f"D{mass}", f"D{mass}raw")),
-    *("d13Cwg_VPDB", "d18Owg_VSMOW", "d13C_VPDB", "d18O_VPDB", "d18O_VSMOW"),
-}
 FILE = str, os.PathLike, bytes
-LABELS = ("UID", "Lab", "Session", "TimeTag")
+#: The optional roles of every table of analyses.
+LABELS = ("UID", "Lab", "Session", "TimeTag", *flags.ROLES)
+ONE_SESSION = "There is no Session column, so all rows count as one analytical session."
 
 
 def load(
-    source: Table, required: Sequence[str], optional: Sequence[str] = (), what: str = "the table"
+    source: Table,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    what: str = "the table",
+    columns: Columns | None = None,
+) -> tuple[pd.DataFrame, Roles]:
+    """A copy of the table in which the columns asked for have their exact names.
+
+    Those that are roles are also found under other headings. A table that `crunch` has made keeps
+    the choices made there.
+    """
+    wanted = list(dict.fromkeys([*required, *optional]))
+    named = list(columns.values()) if isinstance(columns, Mapping) else []
+    table = checked.as_frame(source, [*wanted, *named], what)
+    if isinstance(columns, Mapping | None):
+        columns = Record.of(table.attrs).with_choices(columns or {}, table)
+    others = [name for name in wanted if name not in ROLES and name in table]
+    spare = table.drop(columns=others) if others else table
+    roles = Roles.find(spare, [name for name in wanted if name in ROLES], columns)
+    in_use = [*others, *(name for names in roles.headings.values() for name in several(names))]
+    if twice := [name for name in table.columns[table.columns.duplicated()] if name in in_use]:
+        raise ValueError(f"{what} has more than one column named {listing(twice)}")
+    if lacking := [name for name in required if name not in (*others, *roles.headings)]:
+        role, remedy = lacking[0], ""
+        if role in ROLES and what == "the table":
+            heading = roles.rivals.get(role, ["its heading"])[0]
+            remedy = f". If one of them is {role}, pass columns={ {role: heading} }"
+        raise ValueError(
+            f"{what} has no column {listing(lacking)}; its columns are "
+            f"{listing(table.columns, 20)}{remedy}"
+        )
+    if table.empty:
+        raise ValueError(f"{what} has no rows")
+    return roles.renamed(table), roles
+
+
+def load_list(
+    source: Table, required: Sequence[str], optional: Sequence[str], what: str
 ) -> pd.DataFrame:
-    """`checked.load` for these roles. An optional label with no entry counts as absent."""
-    table = checked.load(source, required, optional, what, roles=ROLES)
-    blank = blank_labels(table, [k for k in LABELS if k in optional and k not in required])
-    return table.drop(columns=blank) if blank and len(blank) < table.shape[1] else table
-
-
-def blank_labels(table: pd.DataFrame, labels: Iterable[str]) -> list[str]:
-    present = (name for name in labels if name in table)
-    return [k for k in present if not (any(names(table[k].iloc[:1])) or any(names(table[k])))]
+    """`load` for a plan or a list of anchors, whose columns cannot be named by an argument."""
+    table, roles = load(source, required, optional, what)
+    warn(f"In {what}, {roles.doubt(role)}" for role in roles.rivals)
+    return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +91,7 @@ class Analyses:
             if (labs > 1).any():
                 notes.append(
                     f"Several values of Lab share the Session names {listing(index[labs > 1])}, so "
-                    f"their analyses were mixed; session={['Lab', *keys]} keeps them apart."
+                    f"their analyses were mixed. To keep them apart, pass session={['Lab', *keys]}."
                 )
         return cls(table, keys, codes, index)
 
@@ -119,11 +150,17 @@ def session_columns(session: str | Sequence[str]) -> list[str]:
     return keys
 
 
-def ensure_session(table: pd.DataFrame, keys: list[str], notes: list[str]) -> pd.DataFrame:
-    if "Session" in keys and "Session" not in table:
-        notes.append("There is no Session column, so all rows count as one analytical session.")
-        return table.assign(Session="1")
-    return table
+def ensure_session(
+    table: pd.DataFrame, keys: list[str], roles: Roles, notes: list[str]
+) -> pd.DataFrame:
+    if "Session" not in keys or "Session" in table:
+        return table
+    if "Session" not in roles.given:
+        notes.append(
+            f"{ONE_SESSION} If a column does tell the sessions apart, pass "
+            "columns={'Session': 'its heading'}."
+        )
+    return table.assign(Session="1")
 
 
 def ensure_uids(table: pd.DataFrame) -> pd.DataFrame:
@@ -154,7 +191,7 @@ def nominal_values(source: Anchors, column: str, what: str) -> dict[str, float]:
     if isinstance(source, Mapping | pd.Series):
         pairs = [(text(name), number(f"{what}[{name!r}]", value)) for name, value in source.items()]
     else:
-        table = load(anchors_file(source, column), ["Sample", column], what=what)
+        table = load_list(anchors_file(source, column), ["Sample", column], (), what)
         rows = zip(names(table["Sample"]), floats(table, column).tolist(), strict=True)
         pairs = [(name, value) for name, value in rows if name and not np.isnan(value)]
     values = dict(pairs)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,11 @@ from yorklab._base import Array, Name, listing, number, quantile, several, text,
 from yorklab._display import Report, plus_minus
 from yorklab.clumped import diagnostics
 from yorklab.clumped.checks import Finding
+from yorklab.clumped.columns import describe
 from yorklab.clumped.model import Design, Solution, propagate, terms
+
+if TYPE_CHECKING:
+    from yorklab.clumped.combining import Groups, Members, Weights
 
 SHOWN = 20  # unknowns in a printed report
 
@@ -28,6 +33,17 @@ def position(index: pd.Index, name: Name, kind: str) -> int:
     if text(name) in (joined := [text(label) for label in index]):
         return joined.index(text(name))
     raise ValueError(f"there is no {kind} {name!r}; there are {listing(index, 12)}")
+
+
+def sample_rows(samples: pd.DataFrame, mass: int) -> list[tuple[str, str]]:
+    """The first few samples, for a printed report."""
+    rows = []
+    for name, row in samples.head(SHOWN).iterrows():
+        value = plus_minus(row[f"D{mass}"], row["SE"])
+        rows.append((str(name), f"{value} ‰ (95%: ± {row['CL95']:.4f}; N = {row['N']:.0f})"))
+    if len(samples) > SHOWN:
+        rows.append(("…", f"{len(samples) - SHOWN} more in .samples"))
+    return rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,6 +111,10 @@ class Standardization(Report):
         What deserves a look; each was also issued as a `DataWarning`.
     findings : tuple of Finding
         Those notes that are about particular analyses, with their UIDs.
+    columns : dict
+        Which column of your table took which role, as ``{role: heading}``.
+    minerals : dict
+        The mineral for which `crunch` computed each unknown's δ18O, where that is known.
     """
 
     method: str
@@ -109,6 +129,8 @@ class Standardization(Report):
     design: Design = field(repr=False)
     solution: Solution = field(repr=False)
     findings: tuple[Finding, ...] = ()
+    columns: dict[str, str | tuple[str, ...]] = field(default_factory=dict)
+    minerals: dict[str, str] = field(default_factory=dict)
 
     @property
     def mass(self) -> int:
@@ -116,7 +138,7 @@ class Standardization(Report):
 
     def difference(self, first: Name, second: Name) -> Estimate:
         """`first` less `second` (Appendix B.2)."""
-        return self._combine(f"{text(first)} − {text(second)}", [first, second], [1.0, -1.0])
+        return self._estimate(f"{text(first)} − {text(second)}", [first, second], [1.0, -1.0])
 
     def mean(self, samples: Iterable[Name], weights: Iterable[float] | None = None) -> Estimate:
         """The mean of samples (Appendix B.3): equally weighted, unless given weights."""
@@ -127,9 +149,51 @@ class Standardization(Report):
         shares = np.array([number("weights", weight, 0) for weight in given])
         if len(shares) != len(chosen) or not shares.any():
             raise ValueError("mean needs at least one sample, and one weight each, not all zero")
-        return self._combine(f"Mean of {listing(chosen)}", chosen, shares / shares.sum())
+        return self._estimate(f"Mean of {listing(chosen)}", chosen, shares / shares.sum())
 
-    def _combine(self, label: str, samples: list[Name], weights: ArrayLike) -> Estimate:
+    def combine(
+        self, groups: "Mapping[Name, Members]", weights: "Weights" = "analyses"
+    ) -> "Groups":
+        """Average samples in groups, and keep the errors that the groups share.
+
+        A note says when the members of a group differ by more than their errors.
+
+        Parameters
+        ----------
+        groups : dict
+            ``{"Layer 1": ["A", "B"]}``, or with weights of its own, ``{"Layer 1": {"A": 2, "B":
+            1}}``. The members are unknowns; one may belong to several groups.
+        weights : {"analyses", "equal"} or dict
+            Weigh each sample by its number of analyses, all alike, or by ``{sample: weight}``.
+
+        Returns
+        -------
+        Groups
+            `temperature` and `calibrate` take it as they take a standardization.
+
+        Examples
+        --------
+        >>> import yorklab as yl
+        >>> out = yl.clumped.standardize(yl.clumped.example_analyses(), split={"Coral": "session"})
+        >>> reef = out.combine({"Reef": ["Coral @ Session01", "Coral @ Session02"]})
+        >>> print(reef.samples.loc["Reef", ["N", "D47", "SE"]].round(4).tolist())
+        [10.0, 0.5909, 0.0049]
+        """
+        from yorklab.clumped.combining import combine
+
+        return combine(self, groups, weights)
+
+    def _unknown(self, name: Name) -> int:
+        """The row of `cov` with this name."""
+        row = position(self.design.samples, name, "sample")
+        if row >= self.design.n_unknowns:
+            raise ValueError(
+                f"{text(name)} is an anchor, so its Δ{self.mass} was assigned and not measured; "
+                "leave it out here, or take it off the anchors"
+            )
+        return row
+
+    def _estimate(self, label: str, samples: list[Name], weights: ArrayLike) -> Estimate:
         design, solution = self.design, self.solution
         x = np.zeros(len(design.samples))
         np.add.at(x, [position(design.samples, name, "sample") for name in samples], weights)
@@ -211,9 +275,7 @@ class Standardization(Report):
             ("anchors", listing(self.samples.index[self.samples["anchor"]], 8)),
             ("repeatability", f"{self.repeatability:.4f} ‰ ({self.dof} degrees of freedom)"),
         ]
-        for name, row in unknowns.head(SHOWN).iterrows():
-            value = plus_minus(row[f"D{self.mass}"], row["SE"])
-            rows.append((str(name), f"{value} ‰ (95%: ± {row['CL95']:.4f}; N = {row['N']})"))
-        if len(unknowns) > SHOWN:
-            rows.append(("…", f"{len(unknowns) - SHOWN} more in .samples"))
+        rows += sample_rows(unknowns, self.mass)
+        if self.columns:
+            rows.append(("columns", describe(self.columns)))
         return f"Δ{self.mass}, {self.method} standardization (± 1σ)", rows, self.notes

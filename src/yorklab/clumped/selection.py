@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from yorklab._base import Mask, Name, listing, several, text
-from yorklab.clumped import reading
+from yorklab.clumped import flags, reading
+from yorklab.clumped.columns import Roles
 from yorklab.tables.checked import Table, names
 from yorklab.tables.lists import read_list
 
@@ -17,42 +18,30 @@ Exclusions = Names | Mapping[str, Names] | Table
 Renaming = Mapping[str, str]
 
 KINDS = ("UID", "Sample", "Session")
-_OUT = (
-    "disabled?|excluded?|ignored?|reject(ed)?|discard(ed)?|omit(ted)?|skip(ped)?|removed?|"
-    "deleted?|dropped|fail(ed)?|outlier|bad|invalid|inactive|do ?n[o']?t ?use"
-)
-_IN = "enabled?|included?|used?|keep|accept(ed)?|valid|active|good|passed"
-_YES, _NO = "true|t|yes|y|1|x|vrai|oui|wahr|ja", "false|f|no|n|0|faux|non|falsch|nein"
-_OF = "(is|to|analysis|replicate|sample|row|qc|d47)?"  # a word that may stand beside a heading's
-# A heading, the cells that flag a row under it, and the cells that do not.
-_FLAGS = (
-    (_OUT, rf"{_YES}|({_OUT})\b.*", f"{_NO}|{_IN}|ok|pass|-"),
-    (_IN, rf"{_NO}|({_OUT})\b.*", f"{_YES}|{_IN}|ok|pass"),
-    ("status|qc", rf"({_OUT})\b.*", ".*"),
-    ("flag(ged)?", rf"({_OUT})\b.*", f"(?!(?:{_YES})$).*"),  # a bare yes may mean good or bad
-)
 
 
 def select(
     table: pd.DataFrame,
     keys: list[str],
+    roles: Roles,
     rename: Renaming | None,
     exclude: Exclusions,
     notes: list[str],
-) -> pd.DataFrame:
-    """The table with UIDs and merged names, less the rows that it flags and those excluded."""
+) -> tuple[pd.DataFrame, list[str]]:
+    """The table with UIDs and merged names, less the rows that it flags and those excluded.
+
+    The notes on its flags, which are added to `notes`, are returned too.
+    """
     table = given = reading.ensure_uids(table)
     if rename:
         table = table.assign(Sample=_renamed(table["Sample"], rename))
     dropped = excluded(table, keys, exclude, notes, given["Sample"])
-    flags, said = flagged(table)
+    marked, said = flagged(table, roles)
     notes += said
-    if said:
-        table.attrs["flagged"] = tuple(said)
-    if (dropped | flags).all():
+    if (dropped | marked).all():
         cause = "exclude leaves no analyses" if dropped.any() else "every row is flagged"
         raise ValueError(". ".join([cause, *said[:1]]))
-    return table[~(dropped | flags)] if (dropped | flags).any() else table
+    return table[~(dropped | marked)] if (dropped | marked).any() else table, said
 
 
 def _renamed(column: pd.Series, rename: Renaming) -> pd.Series:
@@ -65,30 +54,24 @@ def _renamed(column: pd.Series, rename: Renaming) -> pd.Series:
     return sample.map(lambda name: pairs.get(name, name))
 
 
-def flagged(table: pd.DataFrame) -> tuple[Mask, list[str]]:
+def flagged(table: pd.DataFrame, roles: Roles) -> tuple[Mask, list[str]]:
     """The rows that a column such as Disabled or Use says to leave out, and notes."""
     dropped, notes = np.zeros(len(table), bool), []
-    for k, heading in enumerate(table.columns):
-        word = re.sub(r"[\W_]", "", str(heading).casefold())
-        for pattern, out, fine in _FLAGS:
-            if not re.fullmatch(f"{_OF}({pattern}){_OF}", word):
-                continue
-            cells = pd.Series(names(table.iloc[:, k]), dtype=object).fillna("").astype(str)
-            flags = cells.str.fullmatch(out, case=False).to_numpy(bool)
-            unclear = ~(flags | cells.str.fullmatch(f"(?:{fine})?", case=False).to_numpy(bool))
-            if pattern == _IN and set(cells.str.casefold()) == {"x", ""}:  # ticks, and no crosses
-                unclear = (cells == "").to_numpy(bool)
-            dropped |= flags
-            if flags.any():
+    for role in flags.ROLES:
+        for heading in several(roles.headings.get(role)):
+            out, unclear = flags.read(table[heading], role, role in roles.given)
+            dropped |= out
+            if out.any():
                 notes.append(
                     f"Left out, as flagged in the column {heading!r}: "
-                    f"{reading.name_uids(table['UID'][flags])}."
+                    f"{reading.name_uids(table['UID'][out])}."
                 )
             if unclear.any():
+                entry = flags.cells(table[heading])[unclear].iloc[0]
                 notes.append(
-                    f"The column {heading!r} says {cells[unclear].iloc[0]!r}, which is neither yes "
-                    f"nor no to leaving out {reading.name_uids(table['UID'][unclear])}. "
-                    "All were kept."
+                    f"The column {heading!r} says {entry!r}, which is neither yes nor no, for "
+                    f"{reading.name_uids(table['UID'][unclear])}. All were kept. To leave them "
+                    f"out, pass columns={ {role: heading} }."
                 )
     return dropped, notes
 
@@ -118,7 +101,8 @@ def excluded(
     if not (is_table or listed):
         return dropped
     columns = aliases(table, keys)
-    columns["Sample"] += [] if spelt is None else [names(spelt)]
+    if spelt is not None:
+        columns["Sample"].append(names(spelt))
 
     def rows(kind: str, name: Name) -> Mask:
         hit = np.any([column == text(name) for column in columns[kind]], axis=0)
@@ -129,8 +113,10 @@ def excluded(
     if is_table or (isinstance(exclude, str) and not named and os.path.isfile(exclude)):
         entries, absent = exclusion_file(exclude, notes), []
         for entry in entries:
-            dropped |= (hit := np.all([rows(*pair) for pair in entry.items()], axis=0))
-            absent += [] if hit.any() else [tuple(entry.values())]
+            hit = np.all([rows(*pair) for pair in entry.items()], axis=0)
+            dropped |= hit
+            if not hit.any():
+                absent.append(tuple(entry.values()))
         if absent:
             notes.append(f"The exclusion file lists {listing(absent)}, which the table lacks.")
         return dropped
@@ -144,11 +130,11 @@ def excluded(
         hits = {kind: hit for kind in kinds if (hit := rows(kind, name)).any()}
         if not hits:
             what = "UID or sample" if len(kinds) > 1 else kinds[0]
-            nor = ", nor any analytical session" * (len(kinds) > 1)
+            nor = ", nor any analytical session" if len(kinds) > 1 else ""
             raise ValueError(f"exclude: no {what} is named {text(name)}{nor}")
         if {"UID", "Sample"} <= hits.keys() and (hits["UID"] != hits["Sample"]).any():
             raise ValueError(
-                f"exclude: {text(name)} is both a UID and a sample; say which, as in "
+                f"exclude: {text(name)} is both a UID and a sample; to say which, pass "
                 f"exclude={ {'UID': [text(name)]} }"
             )
         dropped |= next(iter(hits.values()))
@@ -160,7 +146,7 @@ def exclusion_file(source: Table, notes: list[str]) -> list[dict[str, str]]:
     table = source if isinstance(source, pd.DataFrame) else read_list(source, KINDS)
     if table.empty:
         return []
-    table = reading.load(table, [], KINDS, "the exclusion file")
+    table = reading.load_list(table, [], KINDS, "the exclusion file")
     if not (kinds := [kind for kind in KINDS if kind in table]):
         raise ValueError(
             "the exclusion file needs a column UID, Sample or Session, named in its first line"
@@ -169,8 +155,11 @@ def exclusion_file(source: Table, notes: list[str]) -> list[dict[str, str]]:
     for cells in zip(*(names(table[kind]) for kind in kinds), strict=True):
         row = {kind: cell for kind, cell in zip(kinds, cells, strict=True) if cell}
         home = {"Session": row.pop("Session")} if "Session" in row else {}
-        entries += [{kind: name} | home for kind, name in row.items()] or [home] * bool(home)
-        both += [row["Sample"]] if row.keys() == {"UID", "Sample"} else []
+        entries += [{kind: name} | home for kind, name in row.items()]
+        if home and not row:
+            entries.append(home)
+        if row.keys() == {"UID", "Sample"}:
+            both.append(row["Sample"])
     if both:
         notes.append(
             f"The exclusion file gives {listing(dict.fromkeys(both))} beside a UID. As in "

@@ -10,13 +10,16 @@ import pandas as pd
 
 from yorklab._base import Array, Codes, listing, one_of, warn, whole
 from yorklab.clumped import independent, pooled, prepare, reading, tabulate, timing
-from yorklab.clumped.checks import bulk, scatter, spelling
+from yorklab.clumped.acid import MINERAL
+from yorklab.clumped.checks import bulk, marks, scatter, spelling
+from yorklab.clumped.columns import Columns, Record, Roles
 from yorklab.clumped.isotopes import ANCHORS, ANCHORS_D48, STANDARDS
 from yorklab.clumped.model import Design, Solution, dot
 from yorklab.clumped.reading import Analyses, Anchors
 from yorklab.clumped.result import Standardization
 from yorklab.clumped.selection import Exclusions, Renaming, select
 from yorklab.tables.checked import Table
+from yorklab.tables.columns.analyses import BULK
 
 Method = Literal["pooled", "independent"]
 
@@ -39,6 +42,7 @@ def standardize(
     split: prepare.Split = (),
     exclude: Exclusions = (),
     rename: Renaming | None = None,
+    columns: Columns | None = None,
 ) -> Standardization:
     """Standardize raw anomalies, with their full errors (Daëron 2021).
 
@@ -71,6 +75,11 @@ def standardize(
         Sample and Session. A UID that is repeated can be narrowed, as in "6 @ Session02".
     rename : dict, optional
         ``{name: new name}``, to merge the spellings of a sample.
+    columns : dict, optional
+        ``{role: heading}``, where a heading is not recognized or has a rival, as in ``{"Sample":
+        "SA/STD", "Exclude": "Excl."}``. The roles have D47crunch's names, such as Session, UID,
+        d47 and D47raw. Any entry but a no under Exclude leaves its row out, and so does anything
+        but a yes under Include; these two also take a list of headings. None means no column.
 
     Returns
     -------
@@ -90,14 +99,19 @@ def standardize(
     timed = any([*map(timing.letters, drift.values() if isinstance(drift, Mapping) else [drift])])
     nominal = _anchors(anchors, mass)
     keys = reading.session_columns(session)
-    table, earlier = _load(raw, keys, mass)
-    notes += earlier.get("flagged", ())
-    table = reading.ensure_session(table, keys, notes)
-    table, tags = _complete(select(table, keys, rename, exclude, notes), keys, mass, timed, notes)
+    table, roles = _load(raw, keys, mass, columns)
+    earlier, table.attrs = table.attrs, {}
+    record = Record.of(earlier).then(roles)
+    notes += [*record.doubts.values(), *record.flagged]
+    table = reading.ensure_session(table, keys, roles, notes)
+    table, _ = select(table, keys, roles, rename, exclude, notes)
+    with reading.explained(notes):
+        table, tags = _complete(table, keys, roles, mass, timed, notes)
     given = Analyses.of(table, keys, notes)
     t, drifts = timing.schedule(given, tags, drift, notes)
     findings = spelling.check(given, nominal, f"d{mass}")
     findings += bulk.check(given, earlier.get("standards", STANDARDS))
+    findings += marks.check(given, roles, nominal)
     notes += [finding.note for finding in findings]
     table = prepare.split_samples(table, split, nominal, keys)
     design = prepare.layout(replace(given, table=table), nominal, t, drifts, mass)
@@ -119,7 +133,7 @@ def standardize(
     samples = tabulate.samples(design, solution, analyses)
     sessions = tabulate.sessions(design, solution, analyses, solution.group_dof[group])
     notes += _remarks(design, solution, sessions)
-    notes = [*dict.fromkeys(notes)]  # crunch may have said the same of the flags
+    notes = [*dict.fromkeys(notes)]  # crunch may have said the same
     unknowns, analyses.attrs = design.samples[: design.n_unknowns], {}
     warn(note for note in notes if note not in earlier.get("notes", ()))
     return Standardization(
@@ -135,6 +149,8 @@ def standardize(
         design=design,
         solution=replace(solution, linear=None),
         findings=(*findings, *found),
+        columns=record.headings,
+        minerals=_minerals(table, unknowns) if record.computed("d18O_VPDB") else {},
     )
 
 
@@ -174,24 +190,39 @@ def _anchors(anchors: Anchors | None, mass: int) -> dict[str, float]:
     return reading.nominal_values(default if anchors is None else anchors, f"D{mass}", "anchors")
 
 
-def _load(raw: Table, keys: list[str], mass: int) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """The table, and what `crunch` has left in its attrs."""
-    table = reading.load(
-        raw,
-        ["Sample", f"d{mass}", *(key for key in keys if key != "Session")],
-        [f"D{mass}raw", *reading.LABELS, "d13C_VPDB", "d18O_VSMOW", "d18O_VPDB"],
-    )
+def _load(
+    raw: Table, keys: list[str], mass: int, columns: Columns | None
+) -> tuple[pd.DataFrame, Roles]:
+    required = ["Sample", f"d{mass}", *(key for key in keys if key != "Session")]
+    optional = [f"D{mass}raw", *reading.LABELS, *BULK]
+    table, roles = reading.load(raw, required, optional, columns=columns)
     if f"D{mass}raw" not in table:
-        raise ValueError(f"the table has no column D{mass}raw; crunch makes it from the deltas")
-    earlier, table.attrs = table.attrs, {}
-    return table, earlier
+        raise ValueError(
+            f"the table has no column D{mass}raw; crunch makes it from the deltas. If it is there "
+            f"under another name, pass columns={ {f'D{mass}raw': 'its heading'} }"
+        )
+    return table, roles
+
+
+def _minerals(table: pd.DataFrame, unknowns: pd.Index) -> dict[str, str]:
+    if MINERAL not in table:
+        return dict.fromkeys(unknowns, "calcite")
+    named = table[table["Sample"].isin(unknowns) & table[MINERAL].notna()]
+    return dict(zip(named["Sample"], named[MINERAL], strict=True))
 
 
 def _complete(
-    table: pd.DataFrame, keys: list[str], mass: int, timed: bool, notes: list[str]
+    table: pd.DataFrame, keys: list[str], roles: Roles, mass: int, timed: bool, notes: list[str]
 ) -> tuple[pd.DataFrame, Array | None]:
     """The rows that can be standardized, and their TimeTags if they have any."""
     measured, tagged = [f"d{mass}", f"D{mass}raw"], "TimeTag" in table
+    roles.require_numbers(table, measured)
+    for role in BULK:
+        try:
+            roles.require_numbers(table, [role])
+        except ValueError as error:  # Δ47 does not depend on it
+            notes.append(f"{role} is not reported or checked, because {error}.")
+            table = table.drop(columns=role)
     if tagged:
         try:
             table = table.assign(t=timing.time_tags(table))
@@ -227,25 +258,29 @@ def _remarks(design: Design, solution: Solution, sessions: pd.DataFrame) -> list
     typical /= np.sqrt(np.bincount(design.sample))
     remote = np.flatnonzero(np.diag(solution.cov) > (5 * typical[: design.n_unknowns]) ** 2)
     findings = {
-        "The scrambling factor a is outside 0.5 to 1.5 in analytical session {}; check the "
+        "In analytical session {}, the raw values change with the anchors' values by a factor "
+        "(the scrambling factor a) outside 0.5 to 1.5, where about 1 is expected. Check the "
         "anchors' names and values.": design.sessions[np.abs(a - 1) > 0.5],
-        "The scrambling factor a is uncertain by over 25% in analytical session {}, so errors "
-        "there are not Gaussian.": design.sessions[sessions["SE_a"].to_numpy() > a / 4],
-        "The repeatability of analytical session {} rests on fewer than 4 degrees of "
-        "freedom, so the 95% limits may hold less often than that.": design.sessions[
+        "In analytical session {}, the anchors fix the scrambling factor a only to worse than "
+        "25%, so the errors of its samples are rough estimates. More analyses of anchors that lie "
+        "far apart would help.": design.sessions[sessions["SE_a"].to_numpy() > a / 4],
+        "Analytical session {} has too few replicates to tell its repeatability well (fewer than "
+        "4 degrees of freedom), so the 95% limits may be too narrow.": design.sessions[
             sessions["dof"].to_numpy() < 4
         ],
-        "The anchors say little at the composition of {}, where errors are over 5 times the "
-        "repeatability.": design.samples[remote],
+        "The composition of {} lies far from those of the anchors, so the standard error is over 5 "
+        "times the scatter of one analysis. An anchor nearer to it would help.": design.samples[
+            remote
+        ],
     }
     notes = [note.format(listing(where)) for note, where in findings.items() if len(where)]
     bias = np.zeros(0) if solution.bias is None else solution.bias / np.sqrt(np.diag(solution.cov))
     if len(biased := np.flatnonzero(np.abs(bias) > BIASED)):
         worst = bias[np.abs(bias).argmax()]
         notes.append(
-            f"The independent method is biased for {listing(design.samples[biased])}: by up to "
-            f"{abs(worst):.1f} standard errors too {'low' if worst < 0 else 'high'}, because each "
-            "analytical session's weight depends on its own uncertain a. For a pooled fit, which "
-            'has no such weights, pass method="pooled".'
+            f"The independent method is biased for {listing(design.samples[biased])}: it comes "
+            f"out up to {abs(worst):.1f} standard errors too {'low' if worst < 0 else 'high'}. "
+            "That happens when many small analytical sessions are averaged, each weighted by its "
+            'own uncertain fit. To avoid it, pass method="pooled".'
         )
     return notes

@@ -7,36 +7,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yorklab._base import Array, Mask, Name, listing, number, quantile, text, warn
+from yorklab._base import Array, Mask, Name, listing, quantile, text, warn
 from yorklab._display import Report, plus_minus
 from yorklab.clumped import calibrations
 from yorklab.clumped.calibrations import Calibration, Choice, bisect, celsius
 from yorklab.clumped.checks.spelling import skeleton
 from yorklab.clumped.isotopes import ANCHORS
-from yorklab.clumped.model import Solution, propagate
-from yorklab.clumped.planning import Forecast
+from yorklab.clumped.measured import Measured, Result
+from yorklab.clumped.model import dot, propagate
 from yorklab.clumped.result import SHOWN, Estimate, Standardization, position
 
 SAME = 6e-4  # ‰: an anchor's value may have been rounded to three decimals
-
-
-@dataclass(frozen=True, eq=False)
-class _Measured:
-    names: pd.Index
-    D47: Array
-    cov: Array
-    dof: float = np.inf
-    solution: Solution | None = None
-
-    def limits(
-        self, weights: Array, variance: Array, calibration: Array, calibration_dof: float
-    ) -> tuple[Array, Array]:
-        """`Solution.limits`, for combinations that also have the calibration's variance."""
-        dof, widening = self.solution.limits(weights) if self.solution else (self.dof, 1.0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            share = np.nan_to_num(variance / (variance + calibration), nan=1.0)
-            dof = 1 / (share**2 / dof + (1 - share) ** 2 / calibration_dof)
-        return dof, np.sqrt(1 + share * (widening**2 - 1))
+OTHER_SCALE = 0.05  # ‰: no calibration on I-CDES lies this far from OGLS23 at 25 °C
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +33,9 @@ class Temperatures(Report):
         unknown, SE_calibration is NaN and the other errors leave it out. Beyond the turns of
         the curve, T is NaN and a limit is infinite.
     cov, cov_measurement, cov_calibration : DataFrame
-        The covariance between the temperatures, and its two parts.
+        The covariance between the temperatures, and its two parts. If `calibrate` made the
+        calibration from the same standardization, the parts share errors that cancel, and the
+        whole is less than their sum.
     notes : tuple of str
         What deserves a look; each was also issued as a `DataWarning`.
     """
@@ -62,7 +46,7 @@ class Temperatures(Report):
     cov_calibration: pd.DataFrame
     notes: tuple[str, ...]
     calibration: Calibration = field(repr=False)
-    measured: _Measured = field(repr=False)
+    measured: Measured = field(repr=False)
 
     def difference(self, first: Name, second: Name) -> Estimate:
         """`first` less `second`, in °C. Errors that the two share cancel."""
@@ -75,8 +59,9 @@ class Temperatures(Report):
         np.add.at(weights, rows, signs / self.calibration.slope(x))
         own = propagate(weights, self.measured.cov)
         shared = propagate(signs, self.cov_calibration.iloc[rows, rows].fillna(0).to_numpy())
-        dof, widening = self.measured.limits(weights[:, None], own, shared, self.calibration.dof)
-        label, se = f"{text(first)} − {text(second)}", float(np.sqrt(own + shared))
+        dof, widening = _freedom(self.measured, self.calibration, weights[:, None], own, shared)
+        se = float(np.sqrt(propagate(signs, self.cov.iloc[rows, rows].to_numpy())))
+        label = f"{text(first)} − {text(second)}"
         return Estimate(label, float(signs @ T), se, dof.item(), widening.item(), "°C")
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
@@ -84,38 +69,45 @@ class Temperatures(Report):
         for name, row in self.samples.head(SHOWN).iterrows():
             value = "none" if np.isnan(row["T"]) else f"{plus_minus(row['T'], row['SE'])} °C"
             limits = f" (95%: {row['low']:z.1f} to {row['high']:z.1f})"
-            rows.append((text(name), value + limits * pd.notna(row["low"])))
+            rows.append((text(name), value + limits if pd.notna(row["low"]) else value))
         if len(self.samples) > SHOWN:
             rows.append(("…", f"{len(self.samples) - SHOWN} more in .samples"))
         return "Temperatures from Δ47 (± 1σ)", rows, self.notes
 
 
 def temperature(
-    values: Standardization | Forecast | Mapping[str, float] | ArrayLike,
+    values: Result | Mapping[str, float] | ArrayLike,
     calibration: Choice = "OGLS23",
     *,
     se: Mapping[str, float] | ArrayLike | None = None,
     cov: ArrayLike | None = None,
     dof: float | None = None,
+    calibration_cov: ArrayLike | None = None,
 ) -> Temperatures:
     """Convert Δ47 to temperature.
 
-    The 95% limits are the temperatures whose Δ47 is just within reach of the measured one. They
-    follow the curve, and so reach further on the hot side.
+    The 95% limits reach further on the hot side than on the cold side, because Δ47 changes less
+    with each degree as the temperature rises.
 
     Parameters
     ----------
-    values : Standardization, Forecast, or numbers
+    values : Standardization, Groups, Forecast, or numbers
         A result, whose unknowns are converted with their whole covariance; or Δ47 in ‰ on
         I-CDES as a number, an array, a Series or a dict.
-    calibration : {"OGLS23", "devils-laghetto", "anderson-2021", "fiebig-2021"} or LineFit
-        A published calibration, or your own fit of Δ47 against 1/T² or 1e6/T², with T in kelvin.
+    calibration : {"OGLS23", "devils-laghetto", "anderson-2021", "fiebig-2021"}, LineFit or list
+        A published calibration by name; your own line, as from `calibrate`; or the coefficients
+        of any other. Two coefficients, such as ``(0.154, 0.0391)``, are the intercept and slope
+        of Δ47 against 1e6/T² or 1/T². Three or more are those of a₀ + a₁/T + a₂/T² + …. T is in
+        kelvin.
     se : float or array_like, optional
         The standard errors of plain values, if they are independent.
     cov : array_like, optional
         Their covariance matrix, in place of `se`.
     dof : float, optional
         The degrees of freedom of those errors, if they were estimated from few analyses.
+    calibration_cov : array_like, optional
+        The covariance matrix of a calibration's coefficients, in their order. Without it, the
+        calibration's error is left out, and a note says so.
 
     Returns
     -------
@@ -128,28 +120,31 @@ def temperature(
     >>> print(temps.samples[["T", "SE_measurement", "SE_calibration"]].round(2).values.tolist())
     [[7.86, 2.77, 0.37], [22.83, 3.24, 0.35]]
     """
-    curve, notes = calibrations.choose(calibration), list[str]()
-    if isinstance(values, Standardization | Forecast):
+    curve, notes = calibrations.choose(calibration, calibration_cov), list[str]()
+    if isinstance(values, Result):
         if not (se is None and cov is None and dof is None):
             raise ValueError("se, cov and dof are for plain values; a result brings its own")
-        measured = _of_result(values)
-        if curve.source and isinstance(values, Standardization):
-            notes += _scale(values.samples["D47"][values.samples["anchor"]], curve)
+        measured = Measured.of_result(values)
+        if measured.source:
+            notes += _mismatches(measured.source, curve)
     else:
-        measured = _of_values(values, se, cov, dof)
+        measured = Measured.of_values(values, se, cov, dof)
         if se is None and cov is None:
-            notes.append("No se or cov was given, so the errors leave out the measurements'.")
+            notes.append("No se or cov was given, so the errors leave out that of measuring Δ47.")
     names, D47, variance = measured.names, measured.D47, np.diag(measured.cov)
     x = curve.solve(D47)
     slopes = np.outer(curve.slope(x), curve.slope(x))
     own, shared = measured.cov / slopes, curve.covariance(x) / slopes
+    link = _link(measured, curve)
+    common = link @ curve.powers(x).T / slopes
+    total = own + shared - common - common.T
     known = np.nan if curve.cov is None else 1.0
-    low, high = _limits(measured, curve, x)
+    low, high = _limits(measured, curve, x, link)
     columns = {
         "D47": D47,
         "SE_D47": np.sqrt(variance),
         "T": celsius(x),
-        "SE": np.sqrt(np.diag(own + shared)),
+        "SE": np.sqrt(np.maximum(np.diag(total), 0)),
         "SE_measurement": np.sqrt(np.diag(own)),
         "SE_calibration": np.sqrt(np.diag(shared)) * known,
         "low": low,
@@ -158,21 +153,46 @@ def temperature(
     }
     notes += curve.remarks(names, x)
     warn(notes)
-    total, *parts = (pd.DataFrame(m, names, names) for m in (own + shared, own, shared * known))
+    whole, *parts = (pd.DataFrame(matrix, names, names) for matrix in (total, own, shared * known))
     return Temperatures(
-        pd.DataFrame(columns, names), total, parts[0], parts[1], tuple(notes), curve, measured
+        pd.DataFrame(columns, names), whole, parts[0], parts[1], tuple(notes), curve, measured
     )
 
 
-def _limits(measured: _Measured, curve: Calibration, x: Array) -> Array:
+def _same_origin(measured: Measured, curve: Calibration) -> bool:
+    """Whether the calibration was fitted to samples of the same standardization."""
+    source, origin = measured.source, curve.origin
+    return bool(source and origin and np.array_equal(source.solution.values, origin.values))
+
+
+def _link(measured: Measured, curve: Calibration) -> Array:
+    """The covariance of each value of Δ47 (a row) with each of the calibration's coefficients."""
+    if not (measured.source and curve.origin and _same_origin(measured, curve)):
+        return np.zeros((len(measured.D47), len(curve.coefficients)))
+    link = measured.source.solution.cov @ curve.origin.pulls.T
+    return link if measured.shares is None else measured.shares @ link
+
+
+def _freedom(
+    measured: Measured, curve: Calibration, weights: Array, own: Array, shared: Array
+) -> tuple[Array, Array]:
+    """`Measured.limits`. Two errors that rest on one and the same repeatability gain no freedom."""
+    dof, widening = measured.limits(weights, own, shared, curve.dof)
+    if _same_origin(measured, curve):
+        dof = np.minimum(dof, curve.dof)
+    return dof, widening
+
+
+def _limits(measured: Measured, curve: Calibration, x: Array, link: Array) -> Array:
     """The coldest and hottest temperatures that a test at 5% would not reject."""
     D47, variance, (hot, cold) = measured.D47, np.diag(measured.cov), curve.branch
     start = np.where(np.isnan(x), np.where(curve.D47(np.array(hot)) >= D47, hot, cold), x)
-    dof, widening = measured.limits(np.eye(len(x)), variance, curve.variance(start), curve.dof)
+    dof, widening = _freedom(measured, curve, np.eye(len(x)), variance, curve.variance(start))
     factor = (quantile(0.95, dof) * widening) ** 2
 
     def accepted(x: Array) -> Mask:
-        return (curve.D47(x) - D47) ** 2 <= factor * (variance + curve.variance(x))
+        of_miss = variance + curve.variance(x) - 2 * dot(link, curve.powers(x))
+        return (curve.D47(x) - D47) ** 2 <= factor * of_miss
 
     ends = np.array([[cold], [hot]])
     limits = celsius(bisect(accepted, start, ends))
@@ -180,70 +200,29 @@ def _limits(measured: _Measured, curve: Calibration, x: Array) -> Array:
     return np.where(np.isnan(x) & ~accepted(start), np.nan, limits)
 
 
-def _of_result(result: Standardization | Forecast) -> _Measured:
-    if result.mass != 47:
-        raise ValueError(f"the calibrations are for Δ47, but these values are Δ{result.mass}")
-    if result.cov.empty:
-        raise ValueError("every sample is an anchor, so there is no unknown to convert")
-    names = result.cov.index
-    solution = result.solution if isinstance(result, Standardization) else None
-    D47 = result.samples.loc[names, "D47"].to_numpy()
-    return _Measured(names, D47, result.cov.to_numpy(), solution=solution)
-
-
-def _of_values(values: object, se: object, cov: object, dof: float | None) -> _Measured:
-    if isinstance(values, pd.DataFrame):
-        raise ValueError("pass the whole result of standardize, or one column of Δ47 with se")
-    if se is not None and cov is not None:
-        raise ValueError("give se or cov, not both")
-    labelled = isinstance(values, Mapping | pd.Series)
-    names = pd.Series(values).index if labelled else pd.RangeIndex(np.size(np.asarray(values)))
-    if not len(names) or not names.is_unique:
-        raise ValueError("there must be at least one value of Δ47, and no name twice")
-
-    def numbers(what: str, given: object, *shapes: tuple[int, ...]) -> Array:
-        if isinstance(given, Mapping | pd.Series):
-            given = pd.Series(given).reindex(names) if labelled else pd.Series(given)
-        elif isinstance(given, pd.DataFrame) and labelled and set(names) <= set(given.index):
-            given = given.reindex(index=names, columns=names)
-        try:
-            array = np.asarray(given, float)
-        except (TypeError, ValueError):
-            raise ValueError(f"{what} must be numbers") from None
-        if array.shape not in shapes:
-            raise ValueError(f"{what} must have the shape {shapes[0]}, not {array.shape}")
-        array = np.broadcast_to(array, shapes[0])
-        if (bad := ~np.isfinite(array).reshape(n, -1).all(axis=1)).any():
-            raise ValueError(f"{what} is missing or infinite for {listing(names[bad])}")
-        return array
-
-    n = len(names)
-    D47 = numbers("Δ47", values, (n,), ())
-    if cov is None:
-        errors = numbers("se", 0 if se is None else se, (n,), ())
-        if (errors < 0).any():
-            raise ValueError(f"se is negative for {listing(names[errors < 0])}")
-        matrix = np.diag(errors**2)
-    else:
-        matrix = numbers("cov", cov, (n, n))
-        slack = 1e-6 * np.abs(matrix).max()
-        if np.abs(matrix - matrix.T).max() > slack or np.linalg.eigvalsh(matrix)[0] < -slack:
-            raise ValueError("cov must be symmetric and positive semidefinite")
-    freedom = np.inf if dof is None else number("dof", dof, 1)
-    return _Measured(names.rename(names.name or "Sample"), D47, matrix, freedom)
-
-
-def _scale(anchors: pd.Series, curve: Calibration) -> list[str]:
-    """A note unless three anchors have their I-CDES values, and none has another."""
+def off_scale(out: Standardization) -> str:
+    """Why the values may not be on I-CDES; "" if three anchors are on it, and none is off it."""
+    anchors = out.samples["D47"][out.samples["anchor"]]
     agreed = {skeleton(name): value for name, value in ANCHORS.items()}
     miss = np.abs(anchors.to_numpy() - [agreed.get(skeleton(n), np.nan) for n in anchors.index])
     if (miss > SAME).any():
-        cause = f"The anchors were not on I-CDES ({listing(anchors.index[miss > SAME])} differ)"
-    elif (miss <= SAME).sum() < 3:
-        cause = f"The anchors {listing(anchors.index[np.isnan(miss)])} are not those of I-CDES"
-    else:
-        return []
-    return [
-        f"{cause}, the scale of {curve.name}. An offset of 0.01 ‰ between the scales would move a "
-        "temperature near 25 °C by 3 °C."
-    ]
+        return f"The anchors were not on I-CDES ({listing(anchors.index[miss > SAME])} differ)"
+    if (miss <= SAME).sum() < 3:
+        return f"The anchors {listing(anchors.index[np.isnan(miss)])} are not those of I-CDES"
+    return ""
+
+
+def _mismatches(out: Standardization, curve: Calibration) -> list[str]:
+    """Notes on using this calibration for the samples of this standardization."""
+    cause, notes = off_scale(out), []
+    if curve.source and cause:
+        notes.append(
+            f"{cause}, the scale of {curve.name}. An offset of 0.01 ‰ between the scales would "
+            "move a temperature near 25 °C by 3 °C."
+        )
+    elif not (curve.source or cause) and abs(curve.offset) > OTHER_SCALE:
+        notes.append(
+            f"At 25 °C this calibration lies {curve.offset:+.2f} ‰ from OGLS23, which is on I-CDES "
+            "as your anchors are. If it was published on another scale, the temperatures are wrong."
+        )
+    return notes

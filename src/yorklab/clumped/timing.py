@@ -9,7 +9,8 @@ import pandas as pd
 
 from yorklab import tables
 from yorklab._base import Array, Codes, Mask, listing
-from yorklab.clumped.reading import ROLES, Analyses
+from yorklab.clumped.columns import ROLES
+from yorklab.clumped.reading import Analyses
 from yorklab.clumped.result import position
 from yorklab.tables.checked import floats, names
 
@@ -21,6 +22,7 @@ _OF_RUN = re.compile(
     rf"(?:{_TIME}|run|analy[sz](is|es|ed)|acqui(sition|red)|measure(d|ment)|start|o[fn]|at|utc|uid|s)+"
 )
 _DATE = re.compile(r"\d[-./]\w+[-./]\d|[A-Za-z]{3}.* \d{4}")  # text that is worth parsing
+NAME_IT = "columns={'TimeTag': 'its heading'}"
 SHORTER = 5  # times, for the length of the analytical sessions to settle the order of day and month
 
 
@@ -81,7 +83,7 @@ def schedule(
         idle = asked & ~dated & _sorted_by_sample(analyses) if asked.any() else asked
         cause = (
             "its rows look sorted by sample, so their order is not that of the run. Add a column "
-            "TimeTag or Date"
+            f"of dates, or if there is one, pass {NAME_IT}"
         )
         if heading and (undated := asked & ~dated & ~idle).any():
             notes.append(
@@ -129,7 +131,7 @@ def _of_run(heading: object) -> bool:
 
 def _dates(analyses: Analyses, needed: bool) -> tuple[str, Array, list[str]]:
     """The column that dates the analyses, its times, and notes. Text is parsed only if `needed`."""
-    table, taken = analyses.table, (ROLES - {"UID"}) | {*analyses.keys}
+    table, taken = analyses.table, {*ROLES, *analyses.keys} - {"UID"}
 
     def timely(name: object, column: pd.Series) -> bool:
         first = "".join(map(str, column.dropna().iloc[:1]))
@@ -176,5 +178,5 @@ def _best(analyses: Analyses, parts: pd.DataFrame) -> tuple[str, Array, list[str
     if not usable:
         return "", np.full(len(parts), np.nan), []
     name, time = usable[best := max(usable)]
-    note = f"Drift follows the column {name!r}; call another TimeTag to use that one."
+    note = f"Drift follows the column {name!r}; to use another, pass {NAME_IT}."
     return name, time, [] if all(best) else [note]

@@ -9,46 +9,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yorklab._base import Array, listing, text
-from yorklab.tables import find_columns, read_table
+from yorklab.tables import read_table
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str] | bytes
 
 
-def load(
-    source: Table,
-    required: Sequence[str],
-    optional: Sequence[str] = (),
-    what: str = "the table",
-    *,
-    roles: Collection[str] = (),
-) -> pd.DataFrame:
-    """A copy of the table in which the columns asked for have their exact names.
-
-    Those among `roles` are also found under other headings, but never under another role's name.
-    """
+def as_frame(source: Table, wanted: Collection[object], what: str) -> pd.DataFrame:
+    """A file's table, or a DataFrame with the `wanted` levels of its index as columns."""
     if isinstance(source, str | os.PathLike | bytes):
         source = read_table(source)
     if not isinstance(source, pd.DataFrame):
         raise ValueError(f"{what} must be a DataFrame or a file, not {type(source).__name__}")
-    wanted = list(dict.fromkeys([*required, *optional]))
     levels = [name for name in source.index.names if name in wanted and name not in source]
-    table = source.reset_index(levels) if levels else source.copy()
-    table = table.rename_axis([None if name in wanted else name for name in table.index.names])
-    if twice := [name for name in table.columns[table.columns.duplicated()] if name in wanted]:
-        raise ValueError(f"{what} has more than one column named {listing(twice)}")
-    absent = [name for name in wanted if name in roles and name not in table]
-    taken = {*wanted, *(name for name in roles if name.lower() not in absent)}  # D47 may be d47
-    spare = [name not in taken for name in table.columns]
-    if absent and any(spare):
-        found = find_columns(table.loc[:, spare], absent)
-        table = table.rename(columns={column: role for role, column in found.items()})
-    if lacking := [name for name in required if name not in table]:
-        raise ValueError(
-            f"{what} has no column {listing(lacking)}; its columns are {listing(table.columns, 20)}"
-        )
-    if table.empty:
-        raise ValueError(f"{what} has no rows")
-    return table
+    table = source.reset_index(levels) if levels else source
+    return table.rename_axis([None if name in wanted else name for name in table.index.names])
 
 
 def names(column: pd.Series) -> NDArray[np.object_]:
@@ -57,8 +31,8 @@ def names(column: pd.Series) -> NDArray[np.object_]:
     return np.array([*(text(name) or None for name in distinct.tolist()), None], object)[codes]
 
 
-def floats(table: pd.DataFrame, name: str) -> Array:
-    """The column as floats, with NaN where it is blank."""
+def floats(table: pd.DataFrame, name: str, heading: str = "") -> Array:
+    """The column as floats, with NaN where it is blank. `heading` is what the user calls it."""
     column = table[name]
     if pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(float, na_value=np.nan)
@@ -70,9 +44,9 @@ def floats(table: pd.DataFrame, name: str) -> Array:
         bad = ~np.isfinite(values) & ~blank.to_numpy()
     if bad.any():
         row = int(bad.argmax())
-        raise ValueError(
-            f"{name} in row {table.index[row]} is {text(column.iloc[row])!r}, not a finite number"
-        )
+        where = f"{heading or name} in row {table.index[row]}"
+        which = f" (analysis {text(table['UID'].iloc[row])})" if "UID" in table else ""
+        raise ValueError(f"{where} is {text(column.iloc[row])!r}, not a finite number{which}")
     return values
 
 

@@ -2,6 +2,7 @@
 
 - `spelling`: one sample under two names
 - `bulk`: swapped labels, and standards far from their nominal δ13C and δ18O
+- `marks`: a column that seems to mark bad analyses, but is not used
 - `scatter`: outliers, and analytical sessions of unequal scatter
 
 The chances of a false alarm are set so that all together speak in under 5% of sound runs.
@@ -12,7 +13,7 @@ from typing import Literal
 
 from yorklab._base import Codes
 
-Check = Literal["outlier", "label", "standards", "spelling", "scatter"]
+Check = Literal["outlier", "label", "standards", "spelling", "marks", "scatter"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Finding:
 
     Attributes
     ----------
-    check : {"outlier", "label", "standards", "spelling", "scatter"}
+    check : {"outlier", "label", "standards", "spelling", "marks", "scatter"}
         Which one.
     note : str
         The sentence that is also among the result's notes.

@@ -60,7 +60,8 @@ def _labels(analyses: Analyses) -> list[Finding]:
         if k >= 0
     ]
     note = (
-        f"The δ13C and δ18O of {analyses.name(rows)} are far from the replicates'"
+        f"The δ13C and δ18O of {analyses.name(rows)} are far from those of the same sample's "
+        "other analyses"
         + (f": {listing(likeness)}." if likeness else ".")
         + " Labels may have been swapped or mistyped. All were kept."
     )
@@ -76,7 +77,7 @@ def _polish(X: Array, sample: Codes, session: Codes) -> tuple[Array, Array, Arra
     )
     shared = (np.bincount(pairs // n_sessions) > 1)[sample]
     Y, centre = X, medians(X, sample)
-    for _ in range(2 * shared.any()):
+    for _ in range(2 if shared.any() else 0):
         Y = X - medians((X - centre[sample])[shared], session[shared], n_sessions)[session]
         centre = medians(Y, sample)
     miss = Y - centre[sample]
@@ -115,7 +116,7 @@ def _standards(
     note = (
         f"The standards {listing(table['Sample'].iloc[rows].unique())} of analytical session "
         f"{listing(homes)} ({analyses.name(rows, False)}) are up to {' and '.join(sizes)} from "
-        f"their nominal values. {_cause(float(np.median(miss[:, 1])), table.iloc[rows[:1]])}"
+        f"their accepted values. {_cause(float(np.median(miss[:, 1])), table.iloc[rows[:1]])}"
     )
     return [Finding("standards", note, analyses.labels(rows), rows)]
 
@@ -127,6 +128,6 @@ def _cause(oxygen: float, row: pd.DataFrame) -> str:
             there = f", where {typed:g} becomes {permil(ratio(typed) * factor):.2f}"
             return (
                 f"The working gas's δ18O was probably given on {scale}; it must be on VSMOW"
-                f"{there * np.isfinite(typed).item()}."
+                f"{there if np.isfinite(typed) else ''}."
             )
     return "Check the working gas, the acid's temperature and the labels."

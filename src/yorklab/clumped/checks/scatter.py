@@ -70,10 +70,10 @@ def check(analyses: Analyses, normal: Normal, residual: Array, group: Codes) -> 
     rows, size, twins, fit = _outliers(normal, fit)
     findings = []
     if len(rows):
-        by = "over 1,000" if size > 1000 else f"{'up to ' * (len(rows) > 1)}{size:.0f}"
+        label, most = ("Outliers", "up to ") if len(rows) > 1 else ("Outlier", "")
+        by = "over 1,000" if size > 1000 else f"{most}{size:.0f}"
         note = (
-            f"Outlier{'s' * (len(rows) > 1)}: {analyses.name(rows)}, off by "
-            f"{by} times the others' repeatability."
+            f"{label}: {analyses.name(rows)}, off by {by} times the usual scatter of one analysis."
         )
         if len(twins):
             note += f" With so few replicates, {analyses.name(twins)} may be at fault instead."
@@ -147,6 +147,7 @@ def _unequal(analyses: Analyses, fit: _Fit) -> list[Finding]:
         f"The analytical sessions differ in scatter: {listing(analyses.sessions[worst])} "
         f"({analyses.name(rows, False)}) {'is' if len(worst) == 1 else 'are up to'} "
         f"{np.sqrt(variance[noisy].max() / quiet):.1f} times as noisy as the rest, so the errors "
-        'of samples run there are too small. To give each its own, pass repeatability="session".'
+        "of samples run there are too small. To judge each analytical session by its own scatter, "
+        'pass repeatability="session".'
     )
     return [Finding("scatter", note, analyses.labels(rows), rows)]

@@ -45,7 +45,7 @@ def check(analyses: Analyses, known: Collection[str], delta: str = "d47") -> lis
         if other in known
         else f"is kept apart from {other!r}; are they one sample?"
     )
-    more = f" The same goes for {listing(map(repr, [*found][1:]))}." * (len(found) > 1)
+    more = f" The same goes for {listing(map(repr, [*found][1:]))}." if len(found) > 1 else ""
     remedy = f"To merge {analyses.name(rows, False)}, pass rename={found}."
     note = f"Sample {name!r} {question}{more} {remedy}"
     return [Finding("spelling", note, analyses.labels(rows), rows)]

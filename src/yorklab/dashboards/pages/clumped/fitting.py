@@ -3,43 +3,24 @@
 from collections.abc import Iterator
 from typing import Any
 
-from yorklab import tables
+import numpy as np
+import pandas as pd
+
 from yorklab._base import listing
-from yorklab.clumped import STANDARDS, compare_methods, crunch, standardize, temperature
-from yorklab.dashboards.frame import sentences
+from yorklab.clumped import STANDARDS, compare_methods, crunch, standardize, temperature, water
+from yorklab.clumped.columns import Settled, describe
 from yorklab.dashboards.frame.controls import Mistake, blaming
-from yorklab.dashboards.frame.table import loading
 from yorklab.dashboards.frame.table.phrases import keywords
 from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.pages.clumped.result import Standardized
-from yorklab.dashboards.pages.clumped.rows import Rows
+from yorklab.dashboards.pages.clumped.rows import MENUS, Rows, needed
 from yorklab.dashboards.pages.clumped.state import (
     State,
     parse_anchors,
     parse_names,
     parse_standards,
 )
-
-# The library's options, as this page offers them.
-CONTROLS = {
-    "rename": "“Merge the spellings”",
-    "repeatability": "“One per session” under Method",
-    "method": "“Pooled” under Method",
-    "bulk": "“Shift to the standards”",
-    "working_gas": "“Type in the working gas”",
-}
-
-
-def _spelt(message: str) -> str:
-    def spell(name: str, value: object) -> str | None:
-        return None if value == "2pt" else CONTROLS.get(name)
-
-    message = message.replace("pass working_gas or standards", "pass working_gas=")
-    return loading.spelt(tables.respell(message, spell, "choose"))
-
-
-def _refusal(error: Exception) -> str:
-    return _spelt(sentences.capital(error))
+from yorklab.dashboards.pages.clumped.wording import refusal, spelt
 
 
 def _present(names: list[str], field: str, everywhere: set[str], here: set[str]) -> list[str]:
@@ -70,40 +51,61 @@ def _choices(state: State, everything: Rows, rows: Rows) -> dict[str, Any]:
 
 def _crunching(state: State) -> dict[str, Any]:
     how: dict[str, Any] = {"acid_temperature": state.acid}
-    how |= {"acid_alpha": state.alpha} if state.alpha else {}
-    how |= {"mineral": state.mineral} if state.mineral != "calcite" else {}
-    how |= {"standards": own} if (own := parse_standards(state.standards)) != STANDARDS else {}
-    how |= {"bulk": state.bulk} if state.bulk != "none" else {}
-    return how | ({"working_gas": (state.gas_d13C, state.gas_d18O)} if state.own_gas else {})
+    if state.alpha:
+        how["acid_alpha"] = state.alpha
+    if state.mineral != "calcite":
+        how["mineral"] = state.mineral
+    if (standards := parse_standards(state.standards)) != STANDARDS:
+        how["standards"] = standards
+    if state.bulk != "none":
+        how["bulk"] = state.bulk
+    if state.own_gas:
+        how["working_gas"] = state.gas_d13C, state.gas_d18O
+    return how
+
+
+def _table(state: State, source: Source, rows: Rows) -> tuple[pd.DataFrame, Settled, list[str]]:
+    """The laboratory's rows under their own headings, the columns' roles, and the code for both."""
+    table, columns, code = source.table, rows.columns, [f"table = {source.code}"]
+    if "UID" not in rows.roles.headings:
+        columns["UID"] = name = "row number" if "UID" in table else "UID"
+        table = table.assign(**{name: np.arange(1, len(table) + 1)})
+        code.append(f"table[{name!r}] = range(1, len(table) + 1)")
+    if state.lab:
+        table = table.loc[rows.table.index]
+        code.append(f"table = table[table[{columns['Lab']!r}].astype(str) == {state.lab!r}]")
+    code += ["columns = {", *(f"    {k!r}: {name!r}," for k, name in columns.items()), "}"]
+    marks = {k: name for k, name in rows.roles.headings.items() if k not in columns}
+    if marks:
+        code.append(f"# Found by their headings: {describe(marks)}")
+    return table, columns, code
+
+
+def _rows(state: State, source: Source) -> tuple[Rows, Rows]:
+    """Those of the whole table, and those of the laboratory on view."""
+    everything = Rows.of(source, state)
+    if everything.trouble:
+        raise Mistake("columns", refusal(ValueError(everything.trouble)))
+    if absent := [MENUS[role] for role in needed(state) if role not in everything.roles.headings]:
+        raise Mistake("columns", f"Choose the column for {listing(absent)} to get a result.")
+    if state.lab and state.lab not in everything.labs:
+        raise Mistake("lab", f"The table has no laboratory {state.lab!r}.")
+    return everything, everything.of_lab(state.lab)
 
 
 def compute(state: State, source: Source) -> Iterator[Standardized | None]:
-    rows = everything = Rows.of(source)
-    code = [f"table = {source.code}"]
-    renamed = {column: role for role, column in rows.roles.items() if column != role}
-    if rows.blank:
-        code.append(f"table = table.drop(columns={rows.blank})")
-    if renamed:
-        code.append(f"table = table.rename(columns={renamed})")
-    if "UID" not in rows.roles:
-        code.append('table["UID"] = range(1, len(table) + 1)')
-    options: dict[str, Any] = {}
-    if state.lab:
-        if state.lab not in everything.labs:
-            raise Mistake("lab", f"The table has no laboratory {state.lab!r}.")
-        rows = everything.of_lab(state.lab)
-        code.append(f'table = table[table["Lab"].astype(str) == {state.lab!r}]')
-    elif len(everything.labs) > 1:
+    everything, rows = _rows(state, source)
+    table, columns, code = _table(state, source, rows)
+    options = _choices(state, everything, rows)
+    if len(rows.labs) > 1:
         options["session"] = ["Lab", "Session"]
-    options |= _choices(state, everything, rows)
-
-    table, notes = rows.table, list[str]()
+    notes, applied = list[str](), dict(options)
     if state.raw == "deltas":  # an excluded standard must not set the working gas either
         how = _crunching(state) | {k: options.pop(k) for k in ("rename", "exclude") if k in options}
-        with blaming("raw", _refusal):
-            table = crunch(table, **how)
+        with blaming("raw", refusal):
+            table = crunch(table, **how, columns=columns)
         notes += table.attrs["notes"]
-        code.append(f"table = yl.clumped.crunch(table, {keywords(**how)})")
+        code.append(f"table = yl.clumped.crunch(table, {keywords(**how)}, columns=columns)")
     elif (own := parse_standards(state.standards)) != STANDARDS:
         table = table.copy()
         table.attrs["standards"] = own
@@ -113,31 +115,28 @@ def compute(state: State, source: Source) -> Iterator[Standardized | None]:
     options |= {"repeatability": state.repeatability, "mass": int(state.mass)}
     code += [
         f"anchors = {anchors}",
-        f"options = dict({keywords(**options)})",
+        f"options = dict({keywords(**options)}, columns=columns)",
         f"out = yl.clumped.standardize(table, anchors, method={state.method!r}, **options)",
-        "result = out.samples\nprint(result)",
+        "result = out.samples",
     ]
-    with blaming("anchors", _refusal):
-        out = standardize(table, anchors, method=state.method, **options)
+    with blaming("anchors", refusal):
+        out = standardize(table, anchors, method=state.method, **options, columns=columns)
     notes += out.notes
-    temps, comparison = None, None
+    temps, waters, comparison = None, None, None
     if out.mass == 47 and state.calibration != "none" and not out.cov.empty:
         temps = temperature(out, state.calibration)
         notes += temps.notes
-        code.append(f"temps = yl.clumped.temperature(out, {state.calibration!r})\nprint(temps)")
+        code.append(f"temps = yl.clumped.temperature(out, {state.calibration!r})")
+        if state.water != "none" and "d18O_VPDB" in out.samples:
+            waters = water(temps, state.water)
+            notes += waters.attrs["notes"]
+            code.append(f"water = yl.clumped.water(temps, {state.water!r})")
     if state.picture == "methods" and not out.cov.empty:
         yield None
         try:
-            comparison = compare_methods(table, anchors, **options)
+            comparison = compare_methods(table, anchors, **options, columns=columns)
             code.append("comparison = yl.clumped.compare_methods(table, anchors, **options)")
-            code.append("print(comparison)")
         except ValueError as error:
             notes.append(f"Only the {state.method} method works here: {error}")
-    used = [
-        role if column == role else f"{column} as {role}" for role, column in rows.roles.items()
-    ]
-    fact = (
-        f"Used {len(out.analyses):,} of {len(rows.table):,} analyses. Columns: {', '.join(used)}."
-    )
-    notes = [*map(_spelt, notes)]
-    yield Standardized(state, rows, out, temps, comparison, [fact], notes, "\n".join(code))
+    notes = [*map(spelt, notes)]
+    yield Standardized(state, rows, applied, out, temps, waters, comparison, notes, "\n".join(code))

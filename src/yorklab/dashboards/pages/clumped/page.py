@@ -1,7 +1,6 @@
 """The Δ47 dashboard's controls."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 
 import ipywidgets as w
@@ -9,16 +8,19 @@ import numpy as np
 import pandas as pd
 
 from yorklab import tables
-from yorklab._base import Codes, Mask, listing, quiet
-from yorklab.clumped import ANCHORS, ANCHORS_D48, example_analyses, reading, selection
+from yorklab._base import Codes, Mask, listing, quiet, several
+from yorklab.clumped import ANCHORS, ANCHORS_D48, Finding, example_analyses, reading, selection
+from yorklab.clumped.oxygen import EQUATIONS
 from yorklab.clumped.raw import read_standards
+from yorklab.dashboards.frame import Question, Remark, sentences
 from yorklab.dashboards.frame import controls as c
-from yorklab.dashboards.frame import sentences
+from yorklab.dashboards.frame.remarks import Action
 from yorklab.dashboards.frame.table.data_board import DataDashboard
 from yorklab.dashboards.frame.table.loading import Upload
 from yorklab.dashboards.frame.table.preview import Marks
 from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.pages.clumped import fitting, pictures
+from yorklab.dashboards.pages.clumped.menus import RoleMenus
 from yorklab.dashboards.pages.clumped.result import Standardized
 from yorklab.dashboards.pages.clumped.rows import Rows
 from yorklab.dashboards.pages.clumped.state import (
@@ -32,6 +34,7 @@ from yorklab.dashboards.pages.clumped.state import (
     write_names,
     write_standards,
 )
+from yorklab.dashboards.pages.clumped.wording import spelt
 
 _State = State  # within the class, State is its attribute
 PRESETS = {
@@ -49,22 +52,28 @@ class Clumped(DataDashboard[State, Standardized]):
         return Source.of(example_analyses(), "Simulated analyses", "yl.clumped.example_analyses()")
 
     def guess(self, source: Source) -> c.Changes:
-        found = Rows.of(source).roles
-        has_deltas = {"d45", "d46", "d47"} <= set(found)
-        if "Sample" not in found or not (has_deltas or {"d47", "D47raw"} <= set(found)):
-            raise ValueError(
-                "it needs the columns Sample and d47, with either D47raw or d45 and d46; it has "
-                + listing(source.table.columns, 12)
-            )
-        raw = "file" if "D47raw" in found else "deltas"
-        return {"raw": raw, "lab": next(iter(Rows.of(source).labs), "")}
+        """Any table of numbers is taken, since the menus can say what its columns are."""
+        source.need_two_numbers()
+        rows = Rows.of(source, State())
+        has_deltas = {"d45", "d46"} <= Rows.of(source, State(raw="deltas")).roles.headings.keys()
+        raw = "deltas" if has_deltas and rows.table["D47raw"].isna().all() else "file"
+        return {"raw": raw, "lab": next(iter(rows.labs), "")}
+
+    @property
+    def _rows(self) -> Rows:
+        return Rows.of(self.source, self.state)
 
     def implied(self, changes: c.Changes) -> c.Changes:
-        """One mass's anchor values must never be used for another."""
-        if changes.get("mass", self.state.mass) == self.state.mass:
-            return {}
-        self._set_aside[self.state.mass] = self.state.anchors
-        return {"anchors": self._set_aside[changes["mass"]]}
+        state, more = self.state, c.Changes()
+        if changes.get("mass", state.mass) != state.mass:  # each mass has its own anchor values
+            self._set_aside[state.mass] = state.anchors
+            more["anchors"] = self._set_aside[changes["mass"]]
+        if changes.get("mineral", state.mineral) != state.mineral and state.water != "none":
+            suited = (k for k, v in EQUATIONS.items() if v.mineral == changes["mineral"])
+            more["water"] = next(suited, state.water)
+        if dict(changes.get("columns", state.columns)).get("Lab") != dict(state.columns).get("Lab"):
+            more["lab"] = ""
+        return more
 
     @cached_property
     def _set_aside(self) -> dict[str, str]:
@@ -80,14 +89,16 @@ class Clumped(DataDashboard[State, Standardized]):
         exclusions = self._file("Upload an exclusion file", "exclude", self._take_exclusions)
         fit = "method", "repeatability", "drift_a", "drift_b", "drift_c", "drift_in"
         presets = self.presets("Set", PRESETS)
+        self.roles = RoleMenus(self)
         pages = {
             "Data": w.VBox([self.data_section("lab"), self.section("", *crunching)]),
+            "Columns": self.section("", self.roles, of="columns"),
             "Anchors": self.section("", presets, "mass", "anchors", "standards", anchors),
             "Method": self.section(
-                "", *fit, "exclude", exclusions, "rename", "split", "calibration"
+                "", *fit, "exclude", exclusions, "rename", "split", "calibration", "water"
             ),
         }
-        self.follow(self._offer_labs)
+        self.follow(self._offer)
         correlations = self.download(
             "For D47calib (CSV)", "D47_correl.csv", lambda r: r.out.to_d47calib().encode()
         )
@@ -116,69 +127,89 @@ class Clumped(DataDashboard[State, Standardized]):
         self.update(anchors=write_anchors(values), standards=standards)
 
     def _take_exclusions(self, content: bytes, name: str) -> None:
-        rows, notes = Rows.of(self.source), list[str]()
+        rows, notes = self._rows, list[str]()
         self.mask(rows.table.index[selection.excluded(rows.table, rows.keys, content, notes)], True)
         self.warn(*notes)
 
-    def _offer_labs(self, state: _State) -> None:
-        labs = Rows.of(self.source).labs
-        self.offer(
-            "lab", [("All", ""), *zip(labs, labs, strict=True)], state.lab * (state.lab in labs)
-        )
+    def _offer(self, state: _State) -> None:
+        labs = self._rows.labs
+        options = [("All", ""), *zip(labs, labs, strict=True)]
+        self.offer("lab", options, state.lab if state.lab in labs else "")
         c.visible(self.controls["lab"], labs)
+        self.roles.show(self.source.names("any"), self._rows)
 
     def shown(self, result: Standardized | None) -> None:
         if result:
             self.offer("session", result.sessions, result.session)
             self.offer_pair(list(result.out.cov.index), result.pair)
-        old = self.actions.children
-        self.actions.children = [self.button(*pair) for pair in self._remedies(result).items()]
-        for button in old:
-            button.close()
-        super().shown(result)  # last, since the table's view may fail as the result did
+        super().shown(result)
 
-    def _remedies(self, result: Standardized | None) -> dict[str, Callable[[], None]]:
-        """What can be done about what the checks found."""
-        state, everything = self.state, Rows.of(self.source)
-        actions: dict[str, Callable[[], None]] = {}
-        with suppress(ValueError):
-            known = [*parse_anchors(state.anchors), *parse_standards(state.standards)]
-            if merges := everything.of_lab(state.lab).merges(known, state.renaming):
-                pairs = {old: merges.get(new, new) for old, new in state.renaming.items()} | merges
-                rename = write_names(f"{old} = {new}" for old, new in pairs.items())
-                actions["Merge the spellings"] = partial(self.update, rename=rename)
-        for finding in result.out.findings if result else ():
-            if result and finding.check != "spelling":
-                rows = result.out.analyses.index[finding.rows]
-                names = result.rows.naming(result.rows.table.index.isin(rows))
-                actions[f"Exclude {listing(names, 3)}"] = partial(self.mask, rows, True)
+    def questions(self) -> list[Question]:
+        asked = [*super().questions(), *self.roles.questions(self.state, self._rows)]
+        for finding, remedies in self._findings():
+            if finding.check == "marks":
+                if "Exclude" not in self._rows.roles.headings:
+                    remedies["Keep them"] = self.roles.choosing("Exclude", "")
+                asked.append(Question(spelt(finding.note), remedies))
+        return asked
+
+    def remarks(self) -> list[Remark | str]:
+        """What the checks found, each with what can be done about it."""
+        remarks, merging = list(super().remarks()), self._merging()
+        for finding, remedies in self._findings():
+            if finding.check != "marks":
+                buttons = merging if finding.check == "spelling" else remedies
+                remarks.append(Remark(spelt(finding.note), buttons))
+        if merging and not any(finding.check == "spelling" for finding, _ in self._findings()):
+            text = "Some names differ from others only in their spelling, as ETH 1 and ETH-1 do."
+            remarks.append(Remark(text, merging))
+        return remarks
+
+    def _findings(self) -> Iterator[tuple[Finding, dict[str, Action]]]:
+        if (result := self.result) is None:
+            return
+        for finding in result.out.findings:
+            rows = result.out.analyses.index[finding.rows]
+            names = result.rows.naming(result.rows.table.index.isin(rows))
+            remedies: dict[str, Action] = {}
             if finding.check == "scatter":
-                actions["One repeatability per session"] = partial(
-                    self.update, repeatability="session"
-                )
-        return actions
+                remedies["One repeatability per session"] = {"repeatability": "session"}
+            remedies[f"Exclude {listing(names, 3)}"] = partial(self.mask, rows, True)
+            yield finding, remedies
+
+    def _merging(self) -> dict[str, Action]:
+        """The button that merges spellings. It is needed most where they leave no result."""
+        state = self.state
+        try:
+            known = [*parse_anchors(state.anchors), *parse_standards(state.standards)]
+        except ValueError:
+            return {}
+        merges = self._rows.of_lab(state.lab).merges(known, state.renaming, f"d{state.mass}")
+        pairs = {old: merges.get(new, new) for old, new in state.renaming.items()} | merges
+        rename = write_names(f"{old} = {new}" for old, new in pairs.items())
+        return {"Merge the spellings": {"rename": rename}} if merges else {}
 
     def pick(self, result: Standardized, panel: str, hit: Mask) -> None:
         self.mask(pictures.analyses(result).index[hit], True)
 
     def _excluded(self) -> Mask:
-        return Rows.of(self.source).excluded(parse_names(self.state.exclude), self.state.renaming)
+        return self._rows.excluded(parse_names(self.state.exclude), self.state.renaming)
 
     def mask(self, rows: Codes, on: bool) -> None:
         with self._lock:
-            everything = Rows.of(self.source)
+            everything = self._rows
             excluded = np.where(everything.table.index.isin(rows), on, self._excluded())
             self.update(exclude=write_names(everything.naming(excluded)))
 
     def marks(self) -> Marks:
-        rows, result = Rows.of(self.source), self.result
-        roles = {column: role for role, column in rows.roles.items()}
+        rows, result = self._rows, self.result
+        roles = {k: role for role, names in rows.roles.headings.items() for k in several(names)}
         try:
             masked = self._excluded()
         except ValueError:
             return Marks(roles)
         status = pd.Series("missing values" if result else "", rows.table.index, object)
-        status[selection.flagged(rows.table)[0]] = "flagged in the file"
+        status[selection.flagged(rows.table, rows.roles)[0]] = "flagged in the file"
         status[masked] = "excluded"
         status[~status.index.isin(rows.of_lab(self.state.lab).table.index)] = "other laboratory"
         if result is None or not result.rows.table.index.isin(status.index).all():
@@ -200,4 +231,8 @@ def _csv(name: str, result: Standardized) -> bytes:
     if result.temps is None:
         raise ValueError("Temperatures need unknowns, Δ47, and a calibration under Method.")
     named = result.temps.samples.assign(calibration=result.temps.calibration.name)
+    if result.water is not None:
+        water = result.water.drop(columns=["T", "d18O_VPDB"]).add_prefix("water_")
+        named = named.join(result.water["d18O_VPDB"]).join(water)
+        named["water_equation"] = result.state.water
     return tables.to_csv(named, index=True)

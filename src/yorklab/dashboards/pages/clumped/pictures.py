@@ -109,6 +109,6 @@ def points(result: "Standardized") -> dict[str, Points]:
         **({"Checks": table["check"]} if result.out.findings else {}),
     }
     if picture == "field":
-        action = "exclude" * bool(result.out.findings)
+        action = "exclude" if result.out.findings else ""
         return {"left": Points(table[f"d{mass}"], table[f"D{mass}"], about, action)}
     return {"wide": Points(np.arange(len(table)) + 1, 1000 * table["residual"], about, "exclude")}

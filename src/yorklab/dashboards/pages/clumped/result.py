@@ -2,28 +2,32 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from yorklab._base import listing, text
 from yorklab._display import plus_minus
 from yorklab.clumped import Standardization, Temperatures
+from yorklab.clumped.columns import describe
 from yorklab.dashboards.frame import View, markup
 from yorklab.dashboards.frame.controls import pair
 from yorklab.dashboards.pages.clumped import methods, pictures
 from yorklab.dashboards.pages.clumped.rows import Rows
 from yorklab.dashboards.pages.clumped.state import State
+from yorklab.dashboards.pages.clumped.wording import spelt
 
 MAX_COLUMNS = 30
 DEGREES = {
     "D47": "Δ47 (‰)",
     "T": "T (°C)",
     "SE": "SE",
-    "SE_measurement": "measurement",
-    "SE_calibration": "calibration",
+    "SE_measurement": "from Δ47",
+    "SE_calibration": "from calibration",
     "low": "95% from",
     "high": "to",
 }
+WATER = "Water δ18O (‰ VSMOW)"
 
 
 def _cell(value: object, spec: str) -> object:
@@ -36,17 +40,22 @@ def _html(table: pd.DataFrame, spec: str, specs: dict[str, str]) -> str:
     rows = [[text(label), *map(_cell, row, formats)] for label, *row in shown.itertuples()]
     cut = f"The first {MAX_COLUMNS} of {table.shape[1]:,} columns; the download has all."
     html = markup.table([text(table.index.names), *shown], rows, len(table))
-    return html + markup.notes([cut] * (table.shape[1] > MAX_COLUMNS))
+    return html + markup.notes([cut]) if table.shape[1] > MAX_COLUMNS else html
+
+
+def _estimates(values: pd.Series, errors: pd.Series) -> pd.Series:
+    return pd.Series(map(markup.estimate, values, errors), values.index)
 
 
 @dataclass(frozen=True, eq=False)
 class Standardized:
     state: State
     rows: Rows
+    options: dict[str, Any]  # the exclusions, new names and so on that concern these rows
     out: Standardization
     temps: Temperatures | None
+    water: pd.DataFrame | None
     comparison: pd.DataFrame | None
-    facts: list[str]
     notes: list[str]
     script: str
 
@@ -77,32 +86,68 @@ class Standardized:
         return self.state.picture if possible.get(self.state.picture) else "residuals"
 
     def code(self) -> str:
-        return self.script
+        """It prints the sentence's numbers, and then the table on view."""
+        results, tables = ["out"], ["result"]
+        if self.state.table in ("cov", "sessions", "analyses"):
+            tables.append(f"out.{self.state.table}")
+        if self.temps is not None:
+            results.append("temps")
+            tables.append("temps.samples")
+        if self.water is not None:
+            tables.append("water")
+        if self.picture == "ellipses":
+            results.append("out.difference({!r}, {!r})".format(*self.pair))
+        if self.comparison is not None:
+            tables.append("comparison")
+            results += [
+                '"largest shift, ppm:", 1000 * comparison["shift"].abs().max()',
+                '"ratio of errors:", (comparison.SE_pooled / comparison.SE_independent).median()',
+            ]
+        lines = [f"print({name})" for name in results]
+        lines.append(f"for shown in [{', '.join(tables)}]:")
+        lines.append('    print(shown.to_string(float_format="{:.7g}".format))')
+        return "\n".join([self.script, *lines])
 
     def methods(self) -> str:
         return methods.describe(self)
 
     def view(self) -> View:
-        notes, picture = list(self.notes), self.picture
+        asked = [spelt(finding.note) for finding in self.out.findings if finding.check == "marks"]
+        notes, picture = [note for note in self.notes if note not in asked], self.picture
         if not self.pair:
             notes.append("Every sample is an anchor. Take one off the list to get its value.")
         elif self.state.picture == "ellipses" and picture != "ellipses":
             notes.append("Confidence ellipses need two unknowns.")
         elif self.temps is None and "temperatures" in (self.state.picture, self.state.table):
             notes.append("Temperatures need Δ47, and a calibration under Method.")
-        html = markup.notes(notes, "warning") + self._table() + markup.notes(self.facts)
+        html = self._table() + markup.notes(self._facts())
         plots, panels = pictures.figures(self), pictures.PANELS[picture]
         draw = partial(pictures.draw, plots)
         sentence = self._sentence()
-        if self.out.findings:
-            sentence += " See the note on what a check found."
+        if len(self.out.findings) > len(asked):
+            sentence += " A check found something: see the remarks under the picture."
         points, paper = pictures.points(self), pictures.for_paper(self, plots)
-        return View(sentence, panels, paper, points, draw, html)
+        return View(sentence, panels, paper, points, draw, html, remarks=notes)
+
+    def _facts(self) -> list[str]:
+        used = f"Used {len(self.out.analyses):,} of {len(self.rows.table):,} analyses."
+        facts = [f"{used} Columns: {describe(self.rows.roles.headings)}."]
+        if self.temps is None or self.state.water == "none":
+            return facts
+        if self.water is None:
+            return [
+                *facts,
+                "The water's δ18O needs the mineral's. Choose its column under Columns, or under "
+                "Data compute the raw Δ47 “From δ45, δ46, δ47”.",
+            ]
+        equation = f"The water's δ18O is by the equation {self.state.water}"
+        return [*facts, f"{equation}, whose own error is not known and is left out of the ±."]
 
     def _sentence(self) -> str:
         out, D = self.out, f"D{self.out.mass}"
         anchors = listing(out.samples.index[out.samples["anchor"]], 7)
-        words = f"Against {anchors}, one analysis repeats to ±{1000 * out.repeatability:.1f} ppm."
+        scatter = f"±{out.repeatability:.4f} ‰"
+        words = f"With the anchors {anchors}, repeated analyses scatter by {scatter}."
         if self.picture == "ellipses":
             gap = out.difference(*self.pair)
             verdict = "differ" if abs(gap.value) > gap.cl95 else "cannot be told apart"
@@ -123,18 +168,20 @@ class Standardized:
             row = out.samples.loc[self.pair[0]]
             words += (
                 f" {self.pair[0]} has Δ{out.mass} = {plus_minus(row[D], row['SE'])} ‰; "
-                f"{(row['SE_standardization'] / row['SE']) ** 2:.0%} of that variance comes from "
-                "the standardization."
+                f"±{row['SE_standardization']:.4f} of that error comes from the standardization."
             )
         return words
 
     def _in_degrees(self, table: pd.DataFrame) -> str:
         name = self.pair[0] if table["T"].notna()[self.pair[0]] else table["T"].idxmin()
         row = table.loc[name]
-        shared = f" The calibration's part, ±{row['SE_calibration']:.1f} °C, does not average away."
+        shared = (
+            f" Of that error, ±{row['SE_calibration']:.1f} °C comes from the calibration, and more "
+            "analyses would not reduce it."
+        )
         limits = f"with 95% limits of {row['low']:z.1f} to {row['high']:z.1f} °C."
         said = f"{name} gives {plus_minus(row['T'], row['SE'])} °C, {limits}"
-        return said + shared * pd.notna(row["SE_calibration"])
+        return said + shared if pd.notna(row["SE_calibration"]) else said
 
     def _table(self) -> str:
         out, which, mass = self.out, self.state.table, self.out.mass
@@ -142,6 +189,8 @@ class Standardized:
             return _html(out.cov, ".3e", {})
         if which == "temperatures" and self.temps is not None:
             table = self.temps.samples[list(DEGREES)].rename(columns=DEGREES)
+            if self.water is not None:
+                table[WATER] = _estimates(self.water["d18O_VSMOW"], self.water["SE"])
             return _html(table, ".1f", {"Δ47 (‰)": ".4f"})
         if which == "sessions":
             return _html(out.sessions, ".4g", {})
@@ -150,21 +199,29 @@ class Standardized:
             return _html(out.analyses.set_index("UID")[names], ".4f", {})
         if self.comparison is not None:
             return _html(self.comparison, ".4f", {})
+        return self._samples()
+
+    def _samples(self) -> str:
+        """What most users came for stands first, so that a narrow window still shows it."""
+        mass = self.out.mass
         labels = {
             "N": "N",
             f"D{mass}": f"Δ{mass} (‰)",
             "SE": "SE",
+            "CL95": "95% limits",
             "SE_autogenic": "autogenic",
             "SE_standardization": "standardization",
-            "CL95": "95% limits",
             "SD": "SD",
             "p_Levene": "Levene's p",
         }
-        table = out.samples.sort_values("anchor", kind="stable")
+        table = self.out.samples.sort_values("anchor", kind="stable")
         cells = table[list(labels)].astype(object)
-        cells.loc[table["anchor"], "SE":"CL95"] = ["anchor", "", "", ""]
+        cells.loc[table["anchor"], "SE":"SE_standardization"] = ["anchor", "", "", ""]
+        derived = {}
         if self.temps is not None:
-            T = self.temps.samples
-            degrees = pd.Series(map(markup.estimate, T["T"], T["SE"]), T.index)
-            cells["T (°C)"] = degrees.reindex(cells.index, fill_value="")
+            derived["T (°C)"] = _estimates(self.temps.samples["T"], self.temps.samples["SE"])
+        if self.water is not None:
+            derived[WATER] = _estimates(self.water["d18O_VSMOW"], self.water["SE"])
+        for place, (label, column) in enumerate(derived.items(), 3):
+            cells.insert(place, label, column.reindex(cells.index, fill_value=""))
         return _html(cells.rename(columns=labels), ".4f", {"Levene's p": ".3f"})

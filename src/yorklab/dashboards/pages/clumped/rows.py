@@ -7,14 +7,51 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from yorklab import tables
 from yorklab._base import Mask
-from yorklab.clumped import reading, selection
+from yorklab.clumped import flags, reading, selection
 from yorklab.clumped.checks import spelling
+from yorklab.clumped.columns import Roles, Settled
+from yorklab.clumped.isotopes import MASSES
+from yorklab.clumped.raw import GAS
 from yorklab.dashboards.frame.table.source import Source
+from yorklab.dashboards.pages.clumped.state import State
+from yorklab.tables.columns.analyses import BULK
 
-RESULTS = {"D47", "D48", "D49", "d18O_VPDB"}  # columns that a file may have, but are no input
-_KEPT: "WeakKeyDictionary[Source, Rows]" = WeakKeyDictionary()
+#: What the page calls each role.
+MENUS = {
+    "Sample": "Sample",
+    "Session": "Session",
+    "Lab": "Laboratory",
+    "UID": "Analysis (UID)",
+    "TimeTag": "Time, for drift",
+    "Exclude": "Leave out if marked",
+    "Include": "Use only if marked",
+    **{f"d{mass}": f"δ{mass}" for mass in range(45, 50)},
+    **{f"D{mass}raw": f"Raw Δ{mass}" for mass in MASSES},
+    "D17O": "Δ17O",
+    "d13Cwg_VPDB": "Working gas δ13C",
+    "d18Owg_VSMOW": "Working gas δ18O",
+    "d13C_VPDB": "δ13C (VPDB)",
+    "d18O_VPDB": "Mineral δ18O (VPDB)",
+    "d18O_VSMOW": "CO₂ δ18O (VSMOW)",
+}
+_KEPT: "WeakKeyDictionary[Source, dict[object, Rows]]" = WeakKeyDictionary()
+
+
+def needed(state: State) -> list[str]:
+    """The roles without which there is no result."""
+    if state.raw == "deltas":
+        return list(dict.fromkeys(["Sample", "d45", "d46", "d47", f"d{state.mass}"]))
+    return ["Sample", f"d{state.mass}", f"D{state.mass}raw"]
+
+
+def in_play(state: State) -> tuple[str, ...]:
+    """The roles that bear on the result."""
+    if state.raw == "deltas":
+        optional = ["D17O"] if state.own_gas else ["D17O", *GAS]
+    else:
+        optional = list(BULK)
+    return tuple(role for role in MENUS if role in {*needed(state), *reading.LABELS, *optional})
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,24 +59,37 @@ class Rows:
     """A table with its columns named by role, and with UIDs. Its index counts rows from 1."""
 
     table: pd.DataFrame
-    roles: dict[str, str]
-    blank: list[str]  # columns that have a role's name, but nothing in them
+    roles: Roles
+    trouble: str = ""  # why the columns that the state names could not be used
 
     @staticmethod
-    def of(source: Source) -> "Rows":
-        if source not in _KEPT:
-            blank = reading.blank_labels(source.table, reading.LABELS)
-            table = source.table.drop(columns=blank)
-            roles = tables.guess_columns(table, sorted(reading.ROLES - RESULTS)).columns
-            table = table.rename(columns={column: role for role, column in roles.items()})
-            _KEPT[source] = Rows(reading.ensure_uids(table), dict(roles), blank)
-        return _KEPT[source]
+    def of(source: Source, state: State) -> "Rows":
+        """It never raises, since the menus that could mend the trouble are filled from it."""
+        kept, wanted = _KEPT.setdefault(source, {}), in_play(state)
+        if (key := (wanted, state.columns)) not in kept:
+            try:
+                roles, trouble = Roles.find(source.table, wanted, dict(state.columns)), ""
+            except ValueError as error:
+                roles, trouble = Roles.find(source.table, wanted, {}), str(error)
+            table = reading.ensure_uids(roles.renamed(source.table))
+            absent = [role for role in needed(state) if role not in roles.headings]
+            kept[key] = Rows(table.assign(**dict.fromkeys(absent)), roles, trouble)
+        return kept[key]
+
+    @property
+    def columns(self) -> Settled:
+        """For the library, so that it has nothing left to guess or to ask."""
+        found, given = self.roles.headings, self.roles.given
+        # Marks that the user did not choose are read more warily, so they stay the library's.
+        stated = {k: name for k, name in found.items() if k in given or k not in flags.ROLES}
+        empty = [k for k in self.roles.asked if k not in found and (k in given or k == "Session")]
+        return {**stated, **dict.fromkeys(empty)}
 
     @cached_property
     def labs(self) -> list[str]:
-        return (
-            sorted(self.table["Lab"].dropna().astype(str).unique()) if "Lab" in self.roles else []
-        )
+        if "Lab" not in self.roles.headings:
+            return []
+        return sorted(self.table["Lab"].dropna().astype(str).unique())
 
     def of_lab(self, lab: str) -> "Rows":
         if lab not in self.labs:
@@ -84,8 +134,8 @@ class Rows:
                     left &= ~rows
         return list(dict.fromkeys([*found, *uids[left]]))
 
-    def merges(self, known: Iterable[str], renaming: dict[str, str]) -> dict[str, str]:
+    def merges(self, known: Iterable[str], renaming: dict[str, str], delta: str) -> dict[str, str]:
         """The spellings that could still be merged."""
-        table = self._merged(renaming)[["Sample", "d47"]]
-        table["d47"] = pd.to_numeric(table["d47"], errors="coerce").astype(float)
-        return spelling.merges(table.dropna(), [*known])
+        table = self._merged(renaming)[["Sample", delta]]
+        table[delta] = pd.to_numeric(table[delta], errors="coerce").astype(float)
+        return spelling.merges(table.dropna(), [*known], delta)

@@ -8,9 +8,12 @@ from dataclasses import dataclass
 from math import isnan
 from typing import Literal
 
+from yorklab._base import one_of
 from yorklab.clumped import ANCHORS, STANDARDS
 from yorklab.clumped.calibrations import CALIBRATIONS, Published
+from yorklab.clumped.columns import ROLES
 from yorklab.clumped.isotopes import MINERALS
+from yorklab.clumped.oxygen import EQUATIONS, EquationName
 from yorklab.clumped.standardization import Method
 from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
@@ -78,6 +81,7 @@ TABLES = {
     "cov": "Covariance",
 }
 THERMOMETERS = {name: name for name in CALIBRATIONS} | {"none": "No temperatures"}
+WATERS = {k: f"{k} ({v.mineral})" for k, v in EQUATIONS.items()} | {"none": "Do not compute it"}
 RAW = {"file": "As in the file", "deltas": "From δ45, δ46, δ47"}
 BULK = {"none": "As measured", "1pt": "Shift to the standards", "2pt": "Shift and stretch"}
 
@@ -95,6 +99,22 @@ def _renaming(text: str) -> dict[str, str]:
     return {old.strip(): new.strip() for old, _, new in pairs}
 
 
+Chosen = tuple[tuple[str, str], ...]  # (role, heading); "" for no column
+
+
+def _chosen(value: object) -> Chosen:
+    """The columns that the user has chosen, from a dict or from pairs."""
+    try:
+        pairs = dict(value)  # type: ignore[call-overload]
+    except (TypeError, ValueError):
+        raise ValueError("columns must be a dict like {'Sample': 'SA/STD'}") from None
+    for role, heading in pairs.items():
+        one_of("a role in columns", role, ROLES)
+        if not isinstance(heading, str | None):
+            raise ValueError(f"the column for {role} must be one heading, not {heading!r}")
+    return tuple((role, pairs[role] or "") for role in ROLES if role in pairs)
+
+
 def _crunching(state: "State") -> bool:
     return state.raw == "deltas"
 
@@ -110,6 +130,7 @@ def _drifting(state: "State") -> bool:
 @dataclass(frozen=True)
 class State(Settings):
     lab: str = c.name("Laboratory", of_data=True)
+    columns: Chosen = c.setting((), "Columns", _chosen, of_data=True)
     raw: str = c.choice("file", "Raw Δ47", RAW, of_data=True)
     acid: float = c.box(90, "Acid (°C)", 0, 150, when=_crunching)
     acid_alpha: str = c.text("or acid α", "such as 1.01025", _alpha, when=_crunching)
@@ -141,6 +162,9 @@ class State(Settings):
     rename: str = c.text("Merge names", "ETH 1 = ETH-1, …", _renaming, of_data=True)
     split: str = c.text("Split by analysis", "suspect samples", of_data=True)
     calibration: Published | Literal["none"] = c.choice("OGLS23", "Calibration", THERMOMETERS)
+    water: EquationName | Literal["none"] = c.choice(
+        "daeron-2019", "Water's δ18O", WATERS, when=lambda s: s.calibration != "none"
+    )
 
     picture: str = c.choice("field", "Picture", PICTURES)
     session: str = c.name("Analytical session", of_data=True, when=lambda s: s.picture == "field")

@@ -1,0 +1,60 @@
+"""Unused columns that look like a laboratory's marks on bad analyses, whatever they are called."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from yorklab._base import Mask, listing, several
+from yorklab.clumped import flags
+from yorklab.clumped.checks import Finding
+from yorklab.clumped.columns import ROLES, Roles
+from yorklab.clumped.reading import Analyses
+from yorklab.tables.columns.contents import holds_marks
+
+
+def check(analyses: Analyses, roles: Roles, standards: Collection[str]) -> list[Finding]:
+    """None if the user has said that no column marks exclusions."""
+    if roles.given.get("Exclude", "") is None:
+        return []
+    table, findings = analyses.table, []
+    in_use = {role: several(roles.headings.get(role)) for role in flags.ROLES}
+    known = {*ROLES, *analyses.keys, *in_use["Exclude"], *in_use["Include"]}
+    for k, heading in enumerate(table.columns):
+        if heading in known or not flags.may_hold_marks(column := table.iloc[:, k]):
+            continue
+        entries = flags.cells(column)
+        marked, role = _marks(entries)
+        if not marked.any() or _describes_samples(entries[marked], marked, analyses, standards):
+            continue
+        rows = np.flatnonzero(marked)
+        note = (
+            f"The column {heading!r} marks {analyses.name(rows, False)} with "
+            f"{listing(map(repr, entries[marked].unique()), 3)}. All were kept."
+        )
+        if not (flags.read(column, role, chosen=True)[0] & ~marked).any():
+            remedy = {role: [*in_use[role], heading] if in_use[role] else heading}
+            note += f" If the marks mean that they should be left out, pass columns={remedy}."
+        findings.append(Finding("marks", note, analyses.labels(rows), rows))
+    return findings
+
+
+def _marks(entries: pd.Series) -> tuple[Mask, str]:
+    """The rows that stand out, and the role in which the column would leave them out."""
+    yes, no = flags.says(entries, flags.YES), flags.says(entries, flags.NO)
+    if (yes | no).all() and yes.sum() > no.sum():
+        return no, "Include"
+    marked = ~(no | flags.says(entries, f"|-|{flags.FINE}"))
+    if holds_marks(entries.where(marked)):
+        return marked, "Exclude"
+    return flags.says(entries, rf"({flags.OUT})\b.*"), "Exclude"  # among longer comments
+
+
+def _describes_samples(
+    marks: pd.Series, marked: Mask, analyses: Analyses, standards: Collection[str]
+) -> bool:
+    """Whether the marks say what a sample is, as "aragonite" or a tick for the standards does."""
+    sample = analyses.table["Sample"]
+    whole_samples = marked.sum() > 2 and not sample[~marked].isin(sample[marked]).any()
+    verdicts = flags.says(marks, rf"{flags.YES}|\W+|({flags.OUT})\b.*").all()
+    return whole_samples and (not verdicts or sample[marked].isin(standards).any())

@@ -1,0 +1,73 @@
+"""Columns in which a laboratory marks the analyses to leave out, such as Disabled or Use."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from yorklab._base import Mask
+from yorklab.tables.checked import names
+
+OUT = (
+    r"disab(led?)?|excl(u[a-z]{0,4})?|ignor(ed?)?|rej(ect(ed)?)?|discard(ed)?|omit(ted)?|"
+    r"skip(ped)?|removed?|deleted?|dropped|fail(ed)?|outlier|bad|invalid|inactive|do ?n[o']?t ?use"
+)
+_IN = "enabled?|incl(uded?)?|used?|keep|accept(ed)?|valid|active|good|passed"
+YES, NO = "true|t|yes|y|1|x|vrai|oui|wahr|ja", "false|f|no|n|0|faux|non|falsch|nein"
+FINE = f"{_IN}|ok|pass"
+_VERDICT = "status|qc|flag(ged)?"  # such a heading does not say whether a yes is good or bad
+_OF = "(is|to|analysis|replicate|sample|row|qc|d47)?"  # a word that may stand beside a heading's
+
+#: The headings of each role.
+ROLES = {"Exclude": f"{OUT}|{_VERDICT}", "Include": _IN}
+
+
+def _called(heading: object, pattern: str) -> bool:
+    word = re.sub(r"[\W_]", "", str(heading).casefold())
+    return bool(re.fullmatch(f"{_OF}({pattern}){_OF}", word))
+
+
+def headings(table: pd.DataFrame, spare: Collection[str], role: str) -> list[str]:
+    """The spare columns whose headings give them this role."""
+    return [
+        name
+        for k, name in enumerate(table.columns)
+        if name in spare and _called(name, ROLES[role]) and may_hold_marks(table.iloc[:, k])
+    ]
+
+
+def may_hold_marks(column: pd.Series) -> bool:
+    """Dates and measurements do not, even under a heading such as "Accepted D47"."""
+    if column.dtype.kind in "fiu":
+        return not (column.to_numpy(float, na_value=np.nan) % 1 > 0).any()
+    return column.dtype.kind not in "mM"
+
+
+def cells(column: pd.Series) -> pd.Series:
+    """The column as text, with "" where it is blank."""
+    return pd.Series(names(column), dtype=object).fillna("").astype(str)
+
+
+def says(entries: pd.Series, pattern: str) -> Mask:
+    return entries.str.fullmatch(pattern, case=False).to_numpy(bool)
+
+
+def read(column: pd.Series, role: str, chosen: bool) -> tuple[Mask, Mask]:
+    """The rows that a column leaves out, and those of which it is unclear.
+
+    Nothing is unclear in a column that the user has `chosen`: there, any entry but a no is a mark.
+    """
+    entries = cells(column)
+    blank, yes, no = (says(entries, pattern) for pattern in ("", YES, NO))
+    bad, fine = says(entries, rf"({OUT})\b.*"), says(entries, FINE)
+    if role == "Include":
+        ticks_only = set(entries.str.casefold()) == {"x", ""}
+        out = no | bad
+        unclear = blank if ticks_only or chosen else ~(out | yes | fine | blank)
+    elif chosen or not _called(column.name, _VERDICT):
+        out = yes | bad
+        unclear = ~(out | no | fine | blank | (entries == "-").to_numpy(bool))
+    else:
+        out, unclear = bad, yes & _called(column.name, "flag(ged)?")
+    return (out | unclear, np.zeros_like(out)) if chosen else (out, unclear)
