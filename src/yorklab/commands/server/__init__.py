@@ -3,6 +3,7 @@
 app        puts it together, and runs it
 handlers   answers the browser, with a dashboard or one of the `notices`
 guards     closes what Voilà leaves open: names in a link, and files with no login
+proxies    says what is wrong with a reverse proxy
 reception  gives each visitor a seat and a rendered page, and keeps some pages ready
 capacity   how many seats the machine has
 kernels    starts and ends the kernels

@@ -16,6 +16,7 @@ from urllib.parse import urlencode
 import jinja2
 import psutil
 from tornado.httpserver import HTTPServer
+from tornado.web import RedirectHandler
 from traitlets import Instance, List
 from traitlets.config import Config
 from voila.app import Voila
@@ -46,6 +47,7 @@ class Server(Voila):
         config.Voila.update(
             root_dir=str(bundled("widgets")),
             token=self.options.token,
+            base_url=self.options.base_url,
             log_level=logging.ERROR,
             log_format="yorklab: %(message)s",
             tornado_settings={
@@ -72,16 +74,14 @@ class Server(Voila):
         """A voila.json is meant for another server, and could move this one or open its files."""
 
     def init_handlers(self) -> list[Any]:
+        base, site = self.base_url, {"path": handlers.SITE, "default_filename": "index.html"}
         return [
-            ("/", handlers.Entrance),
-            ("/login", handlers.Login),
-            ("/voila/render/(.*)", handlers.Pages),
-            (r"/api/kernels/(?P<kernel_id>[\w-]+)/channels", handlers.Channels),
-            (
-                "/site/(.*)",
-                handlers.Site,
-                {"path": handlers.SITE, "default_filename": "index.html"},
-            ),
+            (base, handlers.Entrance),
+            (base.removesuffix("/"), RedirectHandler, {"url": base, "permanent": False}),
+            (base + "login", handlers.Login),
+            (base + "voila/render/(.*)", handlers.Pages),
+            (base + r"api/kernels/(?P<kernel_id>[\w-]+)/channels", handlers.Channels),
+            (base + "site/(.*)", handlers.Site, site),
             *super().init_handlers(),
         ]
 
@@ -112,7 +112,8 @@ class Server(Voila):
         for number in signal.SIGINT, signal.SIGTERM:
             signal.signal(number, stop)
         # Each browser would otherwise keep six connections, and so six files, for an hour.
-        http = HTTPServer(self.app, idle_connection_timeout=15)
+        # With xheaders, a proxy can say that it added HTTPS, which makes the login cookie Secure.
+        http = HTTPServer(self.app, idle_connection_timeout=15, xheaders=True)
         http.add_sockets(self.sockets)
         self._announce(reception.seats)
         try:
@@ -126,7 +127,7 @@ class Server(Voila):
         ready = self.options.ready * len(DASHBOARDS)
         wanted = self.options.max_visitors or capacity.by_memory(fork, ready)
         if (most := capacity.by_open_files(ready)) < wanted:
-            tell(f"the system's limit on open files leaves room for only {most} visitors.")
+            tell(f"this system limits open files, which leaves room for only {most} visitors.")
         return min(wanted, most)
 
     def _announce(self, seats: int) -> None:
@@ -143,9 +144,12 @@ class Server(Voila):
 
     def _address(self, host: str) -> str:
         query = f"?{urlencode({'token': self.token})}" if self.token else ""
-        return f"http://{f'[{host}]' if ':' in host else host}:{self.options.port}/{query}"
+        if ":" in host:
+            host = f"[{host}]"  # IPv6
+        return f"http://{host}:{self.options.port}{self.base_url}{query}"
 
     async def _render(self, name: str, kernel: str, theme: str | None) -> str:
+        base, settings = self.base_url, self.app.settings
         renderer = NotebookRenderer(
             notebook_path=f"{name}.ipynb",
             voila_configuration=self.voila_configuration,
@@ -153,8 +157,8 @@ class Server(Voila):
             template_paths=self.template_paths,
             contents_manager=self.contents_manager,
             kernel_spec_manager=self.kernel_spec_manager,
-            base_url="/",
-            page_config=get_page_config("/", self.app.settings, self.log, self.voila_configuration),
+            base_url=base,
+            page_config=get_page_config(base, settings, self.log, self.voila_configuration),
         )
         await renderer.initialize(theme=theme)
         # Compiling the templates anew would be half of the server's work for a visitor.

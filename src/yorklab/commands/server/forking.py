@@ -28,7 +28,7 @@ async def fork(*arguments: list[str] | dict[str, str]) -> BaseProcess:
             process.start()
             started.set_result(process)
         except (OSError, EOFError) as error:
-            started.set_exception(OSError(f"the warm process made no copy: {error}"))
+            started.set_exception(OSError(f"a kernel could not be copied: {error}"))
 
     threading.Thread(target=start, daemon=True).start()  # an executor would hold up Ctrl-C
     return await asyncio.wrap_future(started)

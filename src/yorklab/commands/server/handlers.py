@@ -11,9 +11,10 @@ from tornado import web
 from tornado.websocket import WebSocketClosedError
 
 from yorklab._base import bundled
-from yorklab.commands.server import notices
+from yorklab.commands.server import notices, proxies
 from yorklab.commands.server.extension import set_page_headers
 from yorklab.commands.server.guards import KnownLooks
+from yorklab.commands.server.kernels import Kernels
 from yorklab.commands.server.reception import Reception
 from yorklab.dashboards import catalogue
 
@@ -24,7 +25,7 @@ HEARTBEAT = 10  # seconds, since a proxy drops a response that stays silent
 class Entrance(JupyterHandler):
     @web.authenticated  # which turns a token in the address into a cookie
     def get(self) -> None:
-        self.redirect("/voila/render/home.ipynb")
+        self.redirect(f"{self.base_url}voila/render/home.ipynb")
 
 
 class Pages(KnownLooks, JupyterHandler):
@@ -41,9 +42,7 @@ class Pages(KnownLooks, JupyterHandler):
         name = file.removesuffix(".ipynb")
         reception: Reception = self.settings["reception"]
         if file == "home.ipynb":
-            built = (SITE / "index.html").exists()
-            links = ("/site/notebooks/0-start.html", "/site/manual.html") if built else ()
-            self.write(notices.home(*links))
+            self.write(self._home())
         elif file == name or name not in catalogue.DASHBOARDS:
             raise web.HTTPError(404)
         elif await reception.has_seat():
@@ -52,6 +51,12 @@ class Pages(KnownLooks, JupyterHandler):
             self.set_status(503)
             self.set_header("Retry-After", notices.RETRY)
             self.write(notices.full(reception.seats))
+
+    def _home(self) -> str:
+        if not (SITE / "index.html").exists():
+            return notices.home()
+        site = f"{self.base_url}site"
+        return notices.home(f"{site}/notebooks/0-start.html", f"{site}/manual.html")
 
     async def _dashboard(self, reception: Reception, name: str) -> None:
         theme = self.get_argument("theme", None)
@@ -72,6 +77,12 @@ class Channels(KernelWebsocketHandler):
     `allowed_message_types`, in either protocol.
     """
 
+    async def get(self, kernel_id: str) -> None:
+        kernels: Kernels = self.settings["kernel_manager"]
+        if kernels.running(kernel_id):  # which only its own page can name
+            kernels.blocked[kernel_id] = proxies.socket_fault(self.request)
+        await super().get(kernel_id)
+
     def write_message(self, message: Any, binary: bool = False) -> Any:
         with suppress(WebSocketClosedError):  # a tab that closes is no trouble
             sent = super().write_message(message, binary)
@@ -79,9 +90,16 @@ class Channels(KernelWebsocketHandler):
 
 
 class Login(LoginFormHandler):
+    def check_xsrf_cookie(self) -> None:
+        if fault := proxies.host_fault(self.request):
+            self.set_status(403)
+            raise web.Finish(notices.blocked(fault))
+        super().check_xsrf_cookie()
+
     def _render(self, message: object = None) -> None:
         self.set_status(403)
-        hidden = {"next": self.get_argument("next", "/"), "_xsrf": self.xsrf_token.decode()}
+        onward = self.get_argument("next", self.base_url)
+        hidden = {"next": onward, "_xsrf": self.xsrf_token.decode()}
         self.write(notices.login(hidden, wrong=bool(message)))
 
 

@@ -35,8 +35,10 @@ class Kernels(AsyncMappingKernelManager):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.context.set(zmq.MAX_SOCKETS, 16384)  # the default runs out near 150 visitors
+        # The default runs out near 150 visitors. On Windows the limit is 16,383.
+        self.context.set(zmq.MAX_SOCKETS, min(16384, int(self.context.get(zmq.SOCKET_LIMIT))))
         self.fork = False
+        self.blocked: dict[str, str] = {}  # why a kernel's page cannot connect to it, or ""
         self._ending: dict[str, asyncio.Future[None]] = {}
         self._left: dict[str, float] = {}
 
@@ -55,7 +57,7 @@ class Kernels(AsyncMappingKernelManager):
 
     def _do_without_forking(self, error: OSError) -> None:
         self.fork = False
-        tell(f"{error}. Kernels start afresh, which is slower.")
+        tell(f"{error}. From now on each dashboard will start afresh, which is slower.")
 
     async def start(self) -> str:
         environment = os.environ | {"IPYTHONDIR": self.connection_dir}  # no start-up scripts
@@ -80,6 +82,10 @@ class Kernels(AsyncMappingKernelManager):
                 kernel_id=kernel, kernel_spec=manager.kernel_spec, parent=manager
             )
         return manager, name, kernel
+
+    def kernel_model(self, kernel_id: str) -> dict[str, Any]:
+        """What a waiting page is told when it asks after its kernel."""
+        return super().kernel_model(kernel_id) | {"blocked": self.blocked.get(kernel_id, "")}
 
     def running(self, kernel: str) -> bool:
         return kernel in self and kernel not in self._ending
@@ -107,6 +113,7 @@ class Kernels(AsyncMappingKernelManager):
             ending.add_done_callback(lambda _: self._ending.pop(kernel))
             self._ending[kernel] = ending
             self._left.pop(kernel, None)
+            self.blocked.pop(kernel, None)
 
     async def shutdown_kernel(self, kernel_id: str, **_: bool) -> None:  # type: ignore[override]
         """What a page that is left asks for, perhaps twice."""
@@ -118,7 +125,10 @@ class Kernels(AsyncMappingKernelManager):
         await asyncio.gather(*self._ending.values())
 
     def _handle_kernel_died(self, kernel_id: str) -> None:
-        tell("a kernel died. If this happens often, memory is short: lower --max-visitors.")
+        tell(
+            "a kernel died, so its visitor has to reload the page. If this happens often, "
+            "the machine is short of memory: lower --max-visitors."
+        )
         self.end(kernel_id)
 
     def expect(self, kernel: str, seconds: float) -> None:

@@ -32,8 +32,9 @@ def _notice(title: str, body: str, head: str = "") -> str:
     return _document(title, f'<main class="yl-notice"><h1>{title}</h1>{body}</main>', _STYLE + head)
 
 
-ERROR = _notice(
-    "There is nothing to show here", '<p><a href="/">The home page</a> lists the dashboards.</p>'
+ERROR = _notice(  # a Jinja template
+    "There is nothing to show here",
+    '<p><a href="{{ base_url }}">The home page</a> lists the dashboards.</p>',
 )
 
 
@@ -64,15 +65,20 @@ def full(seats: int) -> str:
     )
 
 
+def blocked(fault: str) -> str:
+    return _notice("Sorry, you cannot be let in", f"<p>{escape(fault)}</p>")
+
+
 def login(hidden: dict[str, str], wrong: bool) -> str:
     onward = "".join(
         f'<input type="hidden" name="{k}" value="{escape(v)}">' for k, v in hidden.items()
     )
-    remark = '<p role="alert">That was not the token. Please try again.</p>' * wrong
+    remark = '<p role="alert">That was not the token. Please try again.</p>' if wrong else ""
     return _notice(
         "This class needs a token",
-        f"<p>Whoever runs the server has it: it ends the address that they gave out.</p>{remark}"
-        f'<form method="post" action="/login">{onward}'
+        "<p>The token is the class's password. Ask whoever runs the server, or look at the "
+        f"address that they gave out: it is the part after <code>token=</code>.</p>{remark}"
+        f'<form method="post" action="login">{onward}'
         '<label>Token <input name="password" autocapitalize="none" autofocus required></label> '
         "<button>Enter</button></form>",
     )

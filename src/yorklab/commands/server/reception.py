@@ -64,7 +64,8 @@ class Reception:
         if not self._said_full:
             self._said_full = True
             tell(
-                f"all {self.seats} places are taken, so a visitor has to wait; see --max-visitors."
+                f"all {self.seats} places are taken, so a visitor has to wait. "
+                "If the machine has memory to spare, start again with a higher --max-visitors."
             )
         return False
 

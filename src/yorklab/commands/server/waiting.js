@@ -7,8 +7,8 @@
     reload.onclick = () => location.reload();
     notice.querySelector("p").replaceChildren(text, " ", reload);
   };
-  const fail = () => {
-    offerReload("Sorry, this dashboard could not be started.");
+  const fail = (reason = "") => {
+    offerReload(`Sorry, this dashboard could not be started. ${reason}`);
     notice.querySelector("progress").hidden = true;
   };
 
@@ -24,6 +24,8 @@
     const headers = { "X-XSRFToken": xsrf() };
     const answer = await fetch(`${baseUrl}api/kernels/${kernelId}`, { headers }).catch(() => null);
     if (answer?.status === 404) return fail();
+    const kernel = await answer?.json().catch(() => null);
+    if (kernel?.blocked) return fail(kernel.blocked);
     if (seconds === 60) offerReload("This is taking unusually long. Keep waiting, or");
     setTimeout(watch, 5000, seconds + 5);
   }
