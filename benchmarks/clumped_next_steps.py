@@ -93,7 +93,7 @@ def study(runs: int, design: tuple[int, int, int, float, bool, dict[str, Any]]) 
 
 
 if __name__ == "__main__":
-    runs, part = int(sys.argv[1]) if sys.argv[1:] else 200, "".join(sys.argv[2:])
+    runs, part = int(sys.argv[1]) if sys.argv[1:] else 150, "".join(sys.argv[2:])
     print(f"| Design | {' | '.join(COLUMNS)} |\n|---{'|---' * len(COLUMNS)}|")
     with quiet():
         for name, design in DESIGNS.items():

@@ -6,7 +6,7 @@ The second is not; for each possible total of anchor analyses it is searched by 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ import pandas as pd
 from yorklab._base import Array, Codes, Mask, Name, warn, whole
 from yorklab.clumped.geometry import SPAN_CLUMPED, SPAN_DELTA, spans_plane
 from yorklab.clumped.model import terms
-from yorklab.clumped.planning import Plan, forecast
+from yorklab.clumped.planning import Plan
 from yorklab.clumped.result import position
 from yorklab.tables.checked import Table
 
@@ -82,7 +82,8 @@ def allocate(
     N[anchor], gap = found
     N[~anchor] += np.bincount(queue[: budget - N.sum()], minlength=len(weights))
     table = checked.table.assign(N=N)
-    notes = (f"The search stopped early; the best variance may be {gap:.1%} lower.",) * (gap > 5e-3)
+    early = f"The search stopped early, so another split might have up to {gap:.1%} less variance."
+    notes = (early,) if gap > 5e-3 else ()
     table.attrs.update(gap=gap, notes=notes)
     warn(notes)
     return table
@@ -104,11 +105,15 @@ def even_split(plan: Table, budget: int) -> pd.DataFrame:
         The plan with that N.
     """
     table = Plan.read(plan, counted=False).table
-    each, extra = divmod(whole("budget", budget, len(table)), len(table))
-    return table.assign(N=each + (np.arange(len(table)) < extra))
+    return table.assign(N=_evenly(budget, len(table)))
 
 
-def gain(plan: Table, *, difference: Sequence[Name] | None = None) -> float:
+def _evenly(budget: int, rows: int) -> Codes:
+    each, extra = divmod(whole("budget", budget, rows), rows)
+    return each + (np.arange(rows) < extra)
+
+
+def gain(plan: Table | Plan, *, difference: Sequence[Name] | None = None) -> float:
     """The fraction by which a plan's error is below that of an even split of as many analyses.
 
     Parameters
@@ -123,10 +128,15 @@ def gain(plan: Table, *, difference: Sequence[Name] | None = None) -> float:
     float
         Negative if the even split is better.
     """
-    ours = forecast(plan)
-    even = forecast(even_split(plan, ours.plan.N.sum()))
-    weights = _objective(ours.plan, difference)
-    variance, baseline = (np.sum(weights * (f.cov.to_numpy() @ weights)) for f in (ours, even))
+    ours = Plan.read(plan)
+    weights = _objective(ours, difference)
+
+    def summed(plan: Plan) -> float:
+        _, shared, own = plan.errors(1.0)
+        return np.sum(weights * ((shared + np.diag(own)) @ weights))
+
+    variance = summed(ours)
+    baseline = summed(replace(ours, N=_evenly(ours.N.sum(), len(ours.N))))
     return float(1 - np.sqrt(variance / baseline))
 
 

@@ -37,14 +37,23 @@ class Roles:
     given: Settled
 
     @staticmethod
-    def find(table: pd.DataFrame, roles: Sequence[str], columns: Columns | None) -> "Roles":
+    def find(
+        table: pd.DataFrame,
+        roles: Sequence[str],
+        columns: Columns | None,
+        others: Sequence[str] = (),
+    ) -> "Roles":
+        """`others` are columns that the job uses under their own names, and that take no role."""
         given = _checked(table, columns)
         single = {role: name for role, name in given.items() if not isinstance(name, tuple)}
-        found = analyses.choose(table, [k for k in roles if k not in flags.ROLES], single)
+        reserved = {name: name for name in others}
+        found = analyses.choose(
+            table, [k for k in roles if k not in flags.ROLES], reserved | single
+        )
         headings: Headings = {role: names[0] for role, names in found.items()}
         rivals = {role: names[1:] for role, names in found.items()}
         taken = {name for names in (*given.values(), *headings.values()) for name in several(names)}
-        spare = [name for name in table.columns if name not in taken]
+        spare = [name for name in table.columns if name not in taken and name not in others]
         if "Sample" in roles and "Sample" not in given:
             better = _naming_anchors(table, spare, found.get("Sample", [])[:1])
             rivals["Sample"] = list(dict.fromkeys(better + rivals.get("Sample", [])))
@@ -77,7 +86,8 @@ class Roles:
         """A copy with each column under the name of its role. Marks keep their own headings."""
         names = {name: role for role, name in self.headings.items() if role not in flags.ROLES}
         displaced = [k for k in self.asked if k in table and k not in {*names, *flags.ROLES}]
-        return table.drop(columns=displaced).rename(columns=names)
+        kept = table.drop(columns=displaced) if displaced else table
+        return kept.set_axis([names.get(name, name) for name in kept.columns], axis=1)
 
     def require_numbers(self, table: pd.DataFrame, roles: Iterable[str]) -> None:
         """Stop at the first cell that is not a number, and name it by the user's own heading."""
@@ -176,6 +186,8 @@ def _one_or_several(names: list[str]) -> str | tuple[str, ...] | None:
 
 def _naming_anchors(table: pd.DataFrame, spare: list[str], chosen: list[str]) -> list[str]:
     """The spare columns, whatever their headings, that name more anchors than the chosen one."""
+    if not spare:
+        return []
     counts = {
         name: table.iloc[:, k].isin(ANCHORS).sum()
         for k, (name, dtype) in enumerate(table.dtypes.items())

@@ -6,21 +6,20 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from yorklab._base import Mask
-from yorklab.tables.checked import names
+from yorklab._base import Mask, text
 
-OUT = (
+_OUT = (
     r"disab(led?)?|excl(u[a-z]{0,4})?|ignor(ed?)?|rej(ect(ed)?)?|discard(ed)?|omit(ted)?|"
     r"skip(ped)?|removed?|deleted?|dropped|fail(ed)?|outlier|bad|invalid|inactive|do ?n[o']?t ?use"
 )
 _IN = "enabled?|incl(uded?)?|used?|keep|accept(ed)?|valid|active|good|passed"
 YES, NO = "true|t|yes|y|1|x|vrai|oui|wahr|ja", "false|f|no|n|0|faux|non|falsch|nein"
-FINE = f"{_IN}|ok|pass"
+BAD, FINE = rf"({_OUT})\b.*", f"{_IN}|ok|pass"
 _VERDICT = "status|qc|flag(ged)?"  # such a heading does not say whether a yes is good or bad
 _OF = "(is|to|analysis|replicate|sample|row|qc|d47)?"  # a word that may stand beside a heading's
 
 #: The headings of each role.
-ROLES = {"Exclude": f"{OUT}|{_VERDICT}", "Include": _IN}
+ROLES = {"Exclude": f"{_OUT}|{_VERDICT}", "Include": _IN}
 
 
 def _called(heading: object, pattern: str) -> bool:
@@ -44,13 +43,21 @@ def may_hold_marks(column: pd.Series) -> bool:
     return column.dtype.kind not in "mM"
 
 
-def cells(column: pd.Series) -> pd.Series:
-    """The column as text, with "" where it is blank."""
-    return pd.Series(names(column), dtype=object).fillna("").astype(str)
+class Entries:
+    """A column as text, with "" where it is blank. Each distinct entry is looked at once."""
 
+    def __init__(self, column: pd.Series) -> None:
+        self._codes, distinct = pd.factorize(column)
+        self._texts = [*map(text, distinct.tolist()), ""]
 
-def says(entries: pd.Series, pattern: str) -> Mask:
-    return entries.str.fullmatch(pattern, case=False).to_numpy(bool)
+    def say(self, pattern: str) -> Mask:
+        """The rows whose whole entry matches."""
+        matches = re.compile(pattern, re.IGNORECASE).fullmatch
+        return np.array([bool(matches(entry)) for entry in self._texts])[self._codes]
+
+    def at(self, rows: Mask) -> list[str]:
+        """The distinct entries of these rows."""
+        return list(dict.fromkeys(self._texts[code] for code in self._codes[rows]))
 
 
 def read(column: pd.Series, role: str, chosen: bool) -> tuple[Mask, Mask]:
@@ -58,16 +65,15 @@ def read(column: pd.Series, role: str, chosen: bool) -> tuple[Mask, Mask]:
 
     Nothing is unclear in a column that the user has `chosen`: there, any entry but a no is a mark.
     """
-    entries = cells(column)
-    blank, yes, no = (says(entries, pattern) for pattern in ("", YES, NO))
-    bad, fine = says(entries, rf"({OUT})\b.*"), says(entries, FINE)
+    entries = Entries(column)
+    blank, yes, no, bad, fine = map(entries.say, ("", YES, NO, BAD, FINE))
     if role == "Include":
-        ticks_only = set(entries.str.casefold()) == {"x", ""}
+        ticks_only = entries.say("x|").all()
         out = no | bad
         unclear = blank if ticks_only or chosen else ~(out | yes | fine | blank)
     elif chosen or not _called(column.name, _VERDICT):
         out = yes | bad
-        unclear = ~(out | no | fine | blank | (entries == "-").to_numpy(bool))
+        unclear = ~(out | no | fine | blank | entries.say("-"))
     else:
         out, unclear = bad, yes & _called(column.name, "flag(ged)?")
     return (out | unclear, np.zeros_like(out)) if chosen else (out, unclear)

@@ -32,8 +32,10 @@ class Plan:
     anchor: Mask
 
     @classmethod
-    def read(cls, plan: Table, *, counted: bool = True) -> "Plan":
+    def read(cls, plan: "Table | Plan", *, counted: bool = True) -> "Plan":
         """With `counted` false, the plan's N is neither needed nor looked at."""
+        if isinstance(plan, Plan):
+            return plan
         numeric = ["d47", "D47", *(["N"] if counted else [])]
         table = reading.load_list(plan, ["Sample", *numeric, "anchor"], (), "the plan")
         columns: dict[str, Any] = {name: floats(table, name) for name in numeric}
@@ -59,6 +61,18 @@ class Plan:
                 f"the plan has {lack} ({listing(self.names[used]) or 'none'}): it needs "
                 "analyses of three anchors that form a triangle in (δ47, Δ47)"
             )
+
+    def errors(self, sigma: float) -> tuple[Array, Array, Array]:
+        """The covariance of a, b and c, the unknowns' share of it, and their own variances."""
+        unknown = ~self.anchor
+        self.require_anchors(self.anchor & (self.N > 0))
+        if (idle := unknown & (self.N == 0)).any():
+            raise ValueError(f"N of the unknown {listing(self.names[idle])} must be at least 1")
+        F = terms(self.D47, self.d47)
+        information = F.T @ (F * (self.N * self.anchor)[:, None])
+        params_cov = sigma**2 * np.linalg.inv(information).astype(float)  # Eqs. 7 and 21
+        shared = F[unknown] @ params_cov @ F[unknown].T  # Eq. 29
+        return params_cov, shared, sigma**2 / self.N[unknown]  # Eq. 12
 
     def unknowns(self) -> pd.Index:
         """Their names, for a calculation that needs at least one."""
@@ -138,18 +152,11 @@ def forecast(plan: Table, repeatability: float = 0.01) -> Forecast:
     """
     sigma = number("repeatability", repeatability, 0, strict=True)
     checked = Plan.read(plan)
-    anchor, unknown, N = checked.anchor, ~checked.anchor, checked.N
-    checked.require_anchors(anchor & (N > 0))
+    params_cov, shared, own = checked.errors(sigma)
+    unknown, N = ~checked.anchor, checked.N
     index = checked.names[unknown]
-    if (idle := N[unknown] == 0).any():
-        raise ValueError(f"N of the unknown {listing(index[idle])} must be at least 1")
-    F = terms(checked.D47, checked.d47)
-    information = F.T @ (F * (N * anchor)[:, None])
-    params_cov = sigma**2 * np.linalg.inv(information).astype(float)  # Eqs. 7 and 21
-    shared = F[unknown] @ params_cov @ F[unknown].T  # Eq. 29
-    own = sigma**2 / N[unknown]  # Eq. 12
     given = {"N": N[unknown], "d47": checked.d47[unknown], "D47": checked.D47[unknown]}
-    D47, d47, _ = (information[2] / information[2, 2]).tolist()
+    d47, D47 = np.average([checked.d47, checked.D47], axis=1, weights=N * checked.anchor).tolist()
     return Forecast(
         plan=checked,
         repeatability=sigma,

@@ -101,6 +101,7 @@ def crunch(
         [*reading.LABELS, *optional],
         columns=columns,
     )
+    earlier, table.attrs = table.attrs, {}
     notes += roles.notes().values()
     if session is None and "Lab" in table:
         keys = ["Lab", *keys]
@@ -142,7 +143,7 @@ def crunch(
         composition = bulk_composition(analyte[45], analyte[46], D17O)
         table = _with_bulk(table, *composition, alpha)
         if standards is None:  # a simulated or crunched table knows its own
-            known = table.attrs.get("standards", known)
+            known = earlier.get("standards", known)
         notes += [f.note for f in bulk_checks.check(replace(analyses, table=table), known)]
         if bulk:
             d13C = _standardized(composition[0], nominal[0], "d13C_VPDB", analyses, bulk)
@@ -161,7 +162,7 @@ def crunch(
     made = [*NOMINAL, "d18O_VSMOW", *(f"D{mass}raw" for mass in MASSES if mass in analyte)]
     if working_gas is not None or not gas_known:
         made += GAS
-    table.attrs |= Record.of(table.attrs).then(roles, made, flagged).as_attrs()
+    table.attrs = earlier | Record.of(earlier).then(roles, made, flagged).as_attrs()
     table.attrs |= {"notes": tuple(notes), "standards": dict(known)}
     warn(notes)
     return table

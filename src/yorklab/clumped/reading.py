@@ -41,11 +41,11 @@ def load(
     wanted = list(dict.fromkeys([*required, *optional]))
     named = list(columns.values()) if isinstance(columns, Mapping) else []
     table = checked.as_frame(source, [*wanted, *named], what)
+    attrs, table.attrs = table.attrs, {}  # pandas would copy them for every column looked at
     if isinstance(columns, Mapping | None):
-        columns = Record.of(table.attrs).with_choices(columns or {}, table)
+        columns = Record.of(attrs).with_choices(columns or {}, table)
     others = [name for name in wanted if name not in ROLES and name in table]
-    spare = table.drop(columns=others) if others else table
-    roles = Roles.find(spare, [name for name in wanted if name in ROLES], columns)
+    roles = Roles.find(table, [name for name in wanted if name in ROLES], columns, others)
     in_use = [*others, *(name for names in roles.headings.values() for name in several(names))]
     if twice := [name for name in table.columns[table.columns.duplicated()] if name in in_use]:
         raise ValueError(f"{what} has more than one column named {listing(twice)}")
@@ -60,7 +60,9 @@ def load(
         )
     if table.empty:
         raise ValueError(f"{what} has no rows")
-    return roles.renamed(table), roles
+    table = roles.renamed(table)
+    table.attrs = attrs
+    return table, roles
 
 
 def load_list(

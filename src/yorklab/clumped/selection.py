@@ -67,7 +67,7 @@ def flagged(table: pd.DataFrame, roles: Roles) -> tuple[Mask, list[str]]:
                     f"{reading.name_uids(table['UID'][out])}."
                 )
             if unclear.any():
-                entry = flags.cells(table[heading])[unclear].iloc[0]
+                entry = flags.Entries(table[heading]).at(unclear)[0]
                 notes.append(
                     f"The column {heading!r} says {entry!r}, which is neither yes nor no, for "
                     f"{reading.name_uids(table['UID'][unclear])}. All were kept. To leave them "

@@ -14,7 +14,7 @@ from yorklab.tables.columns.contents import holds_marks
 
 
 def check(analyses: Analyses, roles: Roles, standards: Collection[str]) -> list[Finding]:
-    """None if the user has said that no column marks exclusions."""
+    """It finds nothing if the user has said that no column marks exclusions."""
     if roles.given.get("Exclude", "") is None:
         return []
     table, findings = analyses.table, []
@@ -23,14 +23,14 @@ def check(analyses: Analyses, roles: Roles, standards: Collection[str]) -> list[
     for k, heading in enumerate(table.columns):
         if heading in known or not flags.may_hold_marks(column := table.iloc[:, k]):
             continue
-        entries = flags.cells(column)
-        marked, role = _marks(entries)
-        if not marked.any() or _describes_samples(entries[marked], marked, analyses, standards):
+        entries = flags.Entries(column)
+        marked, role = _marks(column, entries)
+        if not marked.any() or _describes_samples(entries, marked, analyses, standards):
             continue
         rows = np.flatnonzero(marked)
         note = (
             f"The column {heading!r} marks {analyses.name(rows, False)} with "
-            f"{listing(map(repr, entries[marked].unique()), 3)}. All were kept."
+            f"{listing(map(repr, entries.at(marked)), 3)}. All were kept."
         )
         if not (flags.read(column, role, chosen=True)[0] & ~marked).any():
             remedy = {role: [*in_use[role], heading] if in_use[role] else heading}
@@ -39,22 +39,22 @@ def check(analyses: Analyses, roles: Roles, standards: Collection[str]) -> list[
     return findings
 
 
-def _marks(entries: pd.Series) -> tuple[Mask, str]:
+def _marks(column: pd.Series, entries: flags.Entries) -> tuple[Mask, str]:
     """The rows that stand out, and the role in which the column would leave them out."""
-    yes, no = flags.says(entries, flags.YES), flags.says(entries, flags.NO)
+    yes, no = entries.say(flags.YES), entries.say(flags.NO)
     if (yes | no).all() and yes.sum() > no.sum():
         return no, "Include"
-    marked = ~(no | flags.says(entries, f"|-|{flags.FINE}"))
-    if holds_marks(entries.where(marked)):
+    marked = ~(no | entries.say(f"|-|{flags.FINE}"))
+    if not marked.all() and holds_marks(column.where(marked)):
         return marked, "Exclude"
-    return flags.says(entries, rf"({flags.OUT})\b.*"), "Exclude"  # among longer comments
+    return entries.say(flags.BAD), "Exclude"  # among longer comments
 
 
 def _describes_samples(
-    marks: pd.Series, marked: Mask, analyses: Analyses, standards: Collection[str]
+    entries: flags.Entries, marked: Mask, analyses: Analyses, standards: Collection[str]
 ) -> bool:
     """Whether the marks say what a sample is, as "aragonite" or a tick for the standards does."""
     sample = analyses.table["Sample"]
     whole_samples = marked.sum() > 2 and not sample[~marked].isin(sample[marked]).any()
-    verdicts = flags.says(marks, rf"{flags.YES}|\W+|({flags.OUT})\b.*").all()
+    verdicts = entries.say(rf"{flags.YES}|\W+|{flags.BAD}")[marked].all()
     return whole_samples and (not verdicts or sample[marked].isin(standards).any())

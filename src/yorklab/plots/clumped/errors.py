@@ -55,22 +55,23 @@ def error_budget(
     """
     unknowns, label = unknowns_of(result), f"Δ{result.mass} (ppm)"
     if calibration is None:
-        unknowns = 1000 * unknowns[list(SOURCES.values())]
+        scale = 1000
     elif result.mass == 47:
-        unknowns, label = in_degrees(unknowns, choose(calibration)).fillna(0), "T (°C)"
+        unknowns, label, scale = in_degrees(unknowns, choose(calibration)).fillna(0), "T (°C)", 1
     else:
         raise ValueError(f"the calibrations are for Δ47, but these values are Δ{result.mass}")
     ax = axes(ax, f"Standard error of {label}", "")
     row = np.arange(len(unknowns))
-    for (source, column), top in zip(SOURCES.items(), (-0.39, -0.13, 0.13), strict=True):
+    errors = {source: scale * unknowns[column].to_numpy() for source, column in SOURCES.items()}
+    for source, top in zip(errors, (-0.39, -0.13, 0.13), strict=True):
         bars = [
             [(0, y), (se, y), (se, y + 0.26), (0, y + 0.26)]
-            for y, se in zip(row + top, unknowns[column], strict=True)
+            for y, se in zip(row + top, errors[source], strict=True)
         ]
         label = "total" if source == "both" else source
         ax.add_collection(PolyCollection(bars, facecolors=COLOURS[source], label=label))
     name_ticks(ax.yaxis, unknowns.index)
-    ax.set(xlim=(0, 1.8 * unknowns["SE"].max() or 1), ylim=(len(row) - 0.5, -0.5))
+    ax.set(xlim=(0, 1.8 * errors["both"].max() or 1), ylim=(len(row) - 0.5, -0.5))
     add_legend(ax, legend, loc="upper right")
     return ax
 

@@ -59,6 +59,11 @@ class Clumped(DataDashboard[State, Standardized]):
         raw = "deltas" if has_deltas and rows.table["D47raw"].isna().all() else "file"
         return {"raw": raw, "lab": next(iter(rows.labs), "")}
 
+    def guess_again(self, source: Source) -> c.Changes:
+        """The columns are the same, so the user's choices of them stand."""
+        kept = {name: getattr(self.state, name) for name in ("columns", "raw")}
+        return super().guess_again(source) | kept
+
     @property
     def _rows(self) -> Rows:
         return Rows.of(self.source, self.state)
