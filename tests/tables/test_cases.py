@@ -190,6 +190,7 @@ def test_lines(shell, command, right):
         ("fit bare_r.csv -x 'CH4 (ppm)' -y 'C2H6 (ppb)' --sx 0.02 --sy 0.6", 0, "add: --r R"),
         ("fit joined_correlation.txt -x logA -y logB", 0, "add: --r corAB"),
         ("fit unknown_error_mark.csv -x DOC_F14C -y CO2_F14C", 1, "DOC_F14C_un --sy CO2_F14C_un"),
+        ("fit unknown_error_mark.csv", 1, "x = DOC_F14C, y = CO2_F14C"),
         ("fit mean_and_2se.csv", 0, "sy = StdCorr_Sr87s_Sr86s_2SE(int) (2σ)"),
         ("fit byte_by_byte.mrt", 1, "is a CDS table"),
     ],

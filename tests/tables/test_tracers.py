@@ -45,6 +45,8 @@ def pair(guess):
         ("CO2|CH4|dDCH4:delta", "CH4|dDCH4", "δD of CH₄"),
         ("CO2|CH4|δ¹³CH₄:methane", "CH4|δ¹³CH₄", "δ¹³C of CH₄"),
         ("CH4|H2S:delta|d13C:methane", "CH4|d13C", "δ¹³C of CH₄"),
+        ("[DIC] µM|δ¹³C_DIC:small", "[DIC] µM|δ¹³C_DIC", "δ¹³C of DIC"),
+        ("12CH4|13CH4:error|13CH4 delta:methane", "12CH4|13CH4 delta", "δ¹³C of CH₄"),
         ("ch4|ch4c13:methane", "ch4|ch4c13", "δ¹³C of CH₄"),
         ("Methane|delta13C:methane", "Methane|delta13C", "δ¹³C of CH₄"),
         ("CH4|CO2|H2O|d13C:delta", "CO2|d13C", "δ¹³C of CO₂"),

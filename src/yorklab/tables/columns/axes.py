@@ -98,6 +98,7 @@ def _by_position(choices: Choices, roles: list[str]) -> None:
     for partner in {"x", "y"} & choices.found.keys():
         free = _beside(choices, free, choices.found[partner])
     ranks = {name: -1 if name in choices.measured else choices.rank(name) for name in free}
+    ranks |= {name: 1 for name in free if ranks[name] == 0 and choices.is_likely_error(name)}
     usable = sorted((name for name in free if ranks[name] < 2), key=ranks.__getitem__)
     best = usable[: len(roles)]
     taken = [role for role in roles if choices.take(role, (n for n in free if n in best))]

@@ -5,8 +5,8 @@ import re
 from yorklab.tables.columns import contents
 from yorklab.tables.columns.choices import Choices
 from yorklab.tables.columns.correlation import has_remark, is_bare, names_pair, pair_words
-from yorklab.tables.columns.names import COUNT, affix, core, has_word, stem, words
-from yorklab.tables.columns.tracers import heading, unit_in
+from yorklab.tables.columns.names import COUNT, affix, core, has_word, is_namesake, stem, words
+from yorklab.tables.columns.tracers import heading
 from yorklab.tables.columns.uncertainty import is_limit, lone_scale, sigma_kind
 from yorklab.tables.messages import quote, quoted
 
@@ -226,14 +226,9 @@ def _unnamed_uncertainties(choices: Choices, roles: list[str]) -> dict[str, str]
     def at(step: int) -> dict[str, str]:
         offer: dict[str, str] = {}
         for role, of in measured.items():
-            namesakes = [  # as y_un and Δy are of y
-                name
-                for name in choices.values
-                if core(name)[: len(core(of))] == core(of) or stem(name)[1:] == stem(of)
-            ]
+            namesakes = [name for name in choices.values if is_namesake(name, of)]
             for name in _spare(choices, namesakes + choices.after(of, step)):
-                alike = unit_in(choices.with_unit(name)) in ("", unit_in(choices.with_unit(of)))
-                if alike and contents.could_be_errors(choices.numbers(name), choices.numbers(of)):
+                if choices.could_be_errors(name, of):
                     offer.setdefault(role, name)
         return offer
 

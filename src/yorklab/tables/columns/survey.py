@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from yorklab.tables.columns import names
-from yorklab.tables.columns.contents import holds_dressed_numbers
+from yorklab.tables.columns import contents, names
 from yorklab.tables.columns.correlation import is_correlation
 from yorklab.tables.columns.names import affix, core, is_uncertainty, stem, words
+from yorklab.tables.columns.tracers import unit_in
 
 #: A column of whole numbers with such a word in its name is no measurement.
 _COUNTER = re.compile(
@@ -67,7 +67,7 @@ class Survey:
         column = self.columns[name]
         if name not in self.text:
             return column.dtype.kind in "fiu"
-        dressed = holds_dressed_numbers(column) and not names.is_label(name)
+        dressed = contents.holds_dressed_numbers(column) and not names.is_label(name)
         return dressed or "decimal=" in self.unread.get(name, "")
 
     @cached_property
@@ -188,6 +188,16 @@ class Survey:
         counts = (top.dtype.kind != "f" or name == self.order[0]) and (steps == 1).all()
         regular = len(steps) > 1 and (counts or (steps == 0).all())
         return int(regular or names.is_time(name) or any(map(_SETTING.fullmatch, parts)))
+
+    def could_be_errors(self, name: str, measured: str) -> bool:
+        """Whether a column could hold a measurement's errors, by its values and its unit."""
+        same_unit = unit_in(self.with_unit(name)) in ("", unit_in(self.with_unit(measured)))
+        return same_unit and contents.could_be_errors(self.numbers(name), self.numbers(measured))
+
+    def is_likely_error(self, name: str) -> bool:
+        """Whether a column is named after one shortly before it, and could hold its errors."""
+        namesakes = (other for other in self._before(name) if names.is_namesake(name, other))
+        return any(self.could_be_errors(name, other) for other in namesakes)
 
     def dwarfs(self, name: str, measured: str) -> bool:
         """Whether an uncertainty is too large to be in the unit of its measurement."""

@@ -75,7 +75,7 @@ class Heading:
 def heading(name: str) -> Heading:
     """Take the gas out of a heading, then the δ, and see what is left."""
     name = unicodedata.normalize("NFKC", name.removesuffix(repeat(name)))
-    text = " ".join(words(PER_VOLUME.sub(" ", name)))
+    text = " ".join(words(_UNIT.sub(" ", name)))
     gas = next((gas for gas, pattern in _GASES.items() if re.search(pattern, text)), "")
     if gas:
         text = re.sub(rf"^d ?(?={_GASES[gas]})", "delta ", text)  # ΔCO2, but not CO2_d for dry
@@ -92,7 +92,7 @@ def _take_isotope(text: str) -> tuple[str, bool, str]:
     """The δ that some words name, whether they call it a δ, and the words that are left."""
     for symbol, pattern in _ISOTOPES.items():
         if found := re.search(rf"\b(?:(delta|dlta|del|d) ?)?({pattern})(?!\d)( del\b)?", text):
-            marked = bool(found[1] or found[3])
+            marked = bool(found[1] or found[3]) or "delta" in text.split()
             # A bare number or a lone d needs the δ: d13 and dD, but not CO2_15 or CO2_d.
             if marked or not (found[2].isdigit() or found[2] == "d"):
                 return symbol, marked, f"{text[: found.start()]} {text[found.end() :]}"
