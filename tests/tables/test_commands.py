@@ -274,6 +274,7 @@ def test_several_files(tmp_path, capsys):
         assert "-0.481 ± 0.058" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["fit", "keeling"])
 def test_serial_errors_take_the_rows_in_order_of_time(fit, command):
     rng = np.random.default_rng(0)

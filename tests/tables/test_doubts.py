@@ -304,6 +304,7 @@ def test_text_that_stands_in_an_errors_place_stops():
     assert "sy" not in guess.columns and "row 1 holds '0.1 ppm'" in guess.unreadable["sy"]
 
 
+@pytest.mark.slow
 def test_odd_headings_never_break_the_search():
     pieces = [
         "x",

@@ -94,6 +94,7 @@ class Choices(Survey):
         self, table: pd.DataFrame, asked: list[str], given: Mapping[str, str], empty: set[str]
     ) -> None:
         super().__init__(table)
+        self.table = table
         self.asked = asked
         self.given = given
         self.empty = empty  # the roles that are to have no column

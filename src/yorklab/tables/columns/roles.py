@@ -10,7 +10,7 @@ from yorklab.tables.columns.analyses import ISOTOPES, LABELS
 from yorklab.tables.columns.choices import Choices, Guess, Question
 from yorklab.tables.columns.contents import unreadable
 from yorklab.tables.columns.errors import COUNTS, ERRORS
-from yorklab.tables.columns.names import has_word, is_uncertainty, stem
+from yorklab.tables.columns.names import has_word
 from yorklab.tables.messages import quote
 from yorklab.tables.text.dates import has_clock
 
@@ -100,10 +100,12 @@ def _guess(
     _hand_out(choices, weights_apart)
 
     found = {role: choices.found[role] for role in asked if role in choices.found}
-    faults = {role: unreadable(table, name) for role, name in found.items() if role not in LABELS}
-    if found.get("time") in choices.given.values() and found.get("time") not in choices.unread:
-        faults.pop("time", None)  # times may be given as text
-    faults = {role: why for role, why in faults.items() if why}
+    may_be_text = set(LABELS) if found.get("time") in choices.unread else {*LABELS, "time"}
+    faults = {
+        role: why
+        for role, name in found.items()
+        if role not in may_be_text and (why := unreadable(table, name))
+    }
     columns = {role: name for role, name in found.items() if role not in faults}
     texts = (doubt.text if isinstance(doubt, Question) else doubt for doubt in choices.doubts)
     return Guess(
@@ -121,9 +123,7 @@ def _guess(
 def _hand_out(choices: Choices, weights_apart: bool) -> None:
     """The measurements first, and then what belongs to them."""
     wanted = {*choices.asked, *(ERRORS[role] for role in choices.asked if role in ERRORS)}
-    for role in (*LABELS, *ISOTOPES):
-        if role in wanted:
-            _choose_for_analyses(choices, role)
+    _choose_for_analyses(choices)
     if wanted & {"c", "delta"}:
         mixtures.choose_mixture(choices)
     if "c_background" in wanted:
@@ -145,17 +145,11 @@ def _hand_out(choices: Choices, weights_apart: bool) -> None:
     errors.review_uncertainties(choices)
 
 
-def _choose_for_analyses(choices: Choices, role: str) -> None:
-    def usable(name: str) -> bool:
-        """An empty column is no candidate, and what often repeats is no UID."""
-        column = choices.columns[name]
-        if role == "UID" and stem(name) != "uid":
-            return column.nunique() > column.count() / 2
-        return column.count() > 0 and (role in LABELS or not is_uncertainty(name))
-
-    names = list(filter(usable, choices.free(analyses.candidates(role, choices.order))))
-    if choices.take(role, names) and names[1:]:
-        choices.doubts.append(Question.among(role, names))
+def _choose_for_analyses(choices: Choices) -> None:
+    settled = {**choices.given, **dict.fromkeys(choices.empty)}
+    for role, names in analyses.choose(choices.table, choices.asked, settled).items():
+        if choices.take(role, names[:1]) and names[1:]:
+            choices.doubts.append(Question.among(role, names, analyses.reason(role, names[0])))
 
 
 def _choose_time(choices: Choices) -> None:
