@@ -10,13 +10,14 @@ from functools import partial
 
 from yorklab._display import printable
 
+# The help avoids Greek letters and subscripts, which an older console cannot show.
 _VALUE = "COLUMN|NUMBER"
 SKIPPING = "To leave out the rows that cannot be fitted, add --skip-bad-rows."
 
 
 def declare(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     _declare_fit(commands.add_parser("fit", help="fit a line to a file"))
-    _declare_keeling(commands.add_parser("keeling", help="find a source's δ from a file"))
+    _declare_keeling(commands.add_parser("keeling", help="find a source's delta from a file"))
 
 
 def _declare_fit(parser: argparse.ArgumentParser) -> None:
@@ -29,19 +30,19 @@ def _declare_fit(parser: argparse.ArgumentParser) -> None:
     add = fitting.add_argument
     add("--method", default="york", help='york (the default), spine, ols, …, or "all" to compare')
     add("--through", nargs=2, type=float, metavar=("X0", "Y0"), help="a point on the line")
-    add("--lam", type=float, help="Deming's λ: the squared error of y over that of x")
+    add("--lam", type=float, help="Deming's lambda: the squared error of y over that of x")
     _declare_shared(parser, "fit")
 
 
 def _declare_keeling(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("columns; those not named are found by heading").add_argument
-    add("--c", "-c", metavar="COLUMN", help="the concentration, as of CO₂, CH₄, N₂O, H₂O or DIC")
-    add("--delta", metavar="COLUMN", help="its δ value")
+    add("--c", "-c", metavar="COLUMN", help="the concentration, as of CO2, CH4, N2O, H2O or DIC")
+    add("--delta", metavar="COLUMN", help="its delta value")
     pair = "C", "DELTA"
     add("--background", nargs=2, metavar=pair, help="as columns or numbers; gives Miller/Tans")
     add("--names", nargs=2, metavar=pair, help="what to call the two, if the headings do not say")
     add("--units", nargs=2, metavar=pair, help="their units, if the file does not say")
-    _declare_errors(parser, eps="c", eta="δ")
+    _declare_errors(parser, eps="c", eta="delta")
     add = _declare_fitting(parser).add_argument
     add("--method", help="york, spine, ols, gmr, …; default: york, or without errors ols")
     add("--form", default="keeling", choices=["keeling", "miller-tans"], help="the plot to fit")
@@ -71,7 +72,7 @@ def _declare_fitting(parser: argparse.ArgumentParser) -> "argparse._ArgumentGrou
         help="how the result's error is found: adjusted (the default), observed, robust, or "
         "serial for a time series whose errors follow one another",
     )
-    group.add_argument("--scale", action="store_true", help="multiply the errors by √MSWD")
+    group.add_argument("--scale", action="store_true", help="multiply the errors by sqrt(MSWD)")
     group.add_argument("--scatter", action="store_true", help="also fit scatter beyond the errors")
     return group
 

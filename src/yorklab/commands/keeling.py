@@ -65,10 +65,11 @@ def _with_errors(a: Namespace, table: pd.DataFrame, roles: Roles) -> dict[str, A
         if a.scatter:
             raise ValueError(f"--scatter fits what lies beyond the errors, so give {flags}")
         options["method"] = "ols"
+        unknown = " or for ".join(_ERRORS[role] for role in lacking)
         say(
             a,
-            f"NO ERRORS: The error of {' and of '.join(map(_ERRORS.__getitem__, lacking))} is not "
-            "known, so the line is fitted by ordinary least squares (OLS). That takes c as exact, "
-            f"and cannot check the scatter. Give your instrument's 1σ with {flags}.",
+            f"NO ERRORS: No error is known for {unknown}, so the line is fitted by ordinary least "
+            "squares (OLS). That takes c as exact, and cannot check the scatter. Give your "
+            f"instrument's 1σ errors with {flags}.",
         )
     return options
