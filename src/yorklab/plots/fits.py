@@ -17,7 +17,7 @@ from yorklab._base import Mask
 from yorklab._display import plus_minus
 from yorklab.lines.result import LineFit
 from yorklab.plots import style
-from yorklab.plots.marks import ellipses, points, trace
+from yorklab.plots.marks import ellipses, has_ellipses, points, trace
 
 if TYPE_CHECKING:
     from yorklab.tracer import TracerFit
@@ -106,6 +106,7 @@ def overview(
         points(first.x[mine], first.y[mine], ax, colour, among=among, label=named)
     if not parts:
         points(first.x, first.y, ax, among=among)
+    ends = [ax.dataLim.min.min(), ax.dataLim.max.max()]  # of the points, on either axis
     for key, fit in (groups or {}).items():
         trace(fit, ax, to_zero=bool(to_zero), color=parts[str(key)][0], label="")
     for fit in () if groups else (first, *rest):
@@ -115,10 +116,12 @@ def overview(
         colour, label = style.COLOURS[first.method], f"{to_zero}: {height}"
         ax.plot(0, first.intercept, "D", color=colour, markersize=6, label=label)
     if one_to_one:
-        ends = [ax.dataLim.min.min(), ax.dataLim.max.max()]  # so both axes take this range
         ax.plot(ends, ends, color="black", linewidth=0.8, label=style.ONE_TO_ONE)
+        ax.dataLim.intervalx = ax.dataLim.intervaly = ends
         if own_figure:
             ax.set_box_aspect(1)
+    if legend and has_ellipses(first):
+        ax.plot([], [], "o", color=style.MUTED, fillstyle="none", ms=8, label="1σ error ellipse")
     return style.legend(ax, legend)
 
 

@@ -36,11 +36,14 @@ def points(x: Array, y: Array, ax: Axes, colour: str = style.POINTS, **options: 
     return ax
 
 
+def has_ellipses(fit: LineFit) -> bool:
+    return fit.errors is not None and fit.n <= MAX_ELLIPSES
+
+
 def ellipses(fit: LineFit, ax: Axes) -> Axes:
     """Each point's 1σ error ellipse, if errors were stated. A zero σ leaves an error bar."""
-    errors = fit.errors
-    if errors is not None and fit.n <= MAX_ELLIPSES:
-        sx, sy, r = (a[:, None] for a in errors)
+    if has_ellipses(fit):
+        sx, sy, r = (a[:, None] for a in fit.errors or ())
         dx, dy = sx * _CIRCLE.real, sy * (r * _CIRCLE.real + np.sqrt(1 - r**2) * _CIRCLE.imag)
         outlines = np.stack([fit.x[:, None] + dx, fit.y[:, None] + dy], axis=-1)
         paths = [Path(outline, _CURVES) for outline in outlines]
