@@ -121,7 +121,7 @@ def overview(
         if own_figure:
             ax.set_box_aspect(1)
     if legend and has_ellipses(first):
-        ax.plot([], [], "o", color=style.MUTED, fillstyle="none", ms=8, label="1σ error ellipse")
+        ax.plot([], [], "o", color=style.MUTED, fillstyle="none", ms=8, label="1σ errors")
     return style.legend(ax, legend)
 
 
