@@ -131,6 +131,13 @@ def test_refusals(untidy, options, message):
         fits(untidy, **options)
 
 
+def test_times_as_text_an_index_or_dates():
+    table = series(pd.date_range("2024-01-25", periods=14))
+    for time in table["t"].astype(str), pd.Index(table["t"]), list(table["t"].dt.date):
+        found = yl.fit_groups("x", "y", 0, 0.1, data=table, time=time, window="month")
+        assert list(found["n"]) == [7, 7]
+
+
 def test_times_that_cannot_be_cut():
     with pytest.raises(ValueError, match="need time"):
         yl.fit_groups([1, 2], [1, 2], by=[0, 0], window="1h")

@@ -35,6 +35,7 @@ class Grouping:
     starts: Codes
     stops: Codes
     index: pd.Index  # the groups' names
+    n_given: int  # the table's rows
     given: dict[str, Any]  # `by` and `time` as they were passed, to check against other columns
     columns: dict[str, Any] = field(default_factory=dict)  # what a table says of each group
     notes: tuple[str, ...] = ()
@@ -87,6 +88,7 @@ def _by_label(by: Any, data: Any) -> Grouping:
         starts=edges[:-1],
         stops=edges[1:],
         index=sizes.index.set_names([key.name or "group" for key in keys]),
+        n_given=len(frame),
         given={f"by[{i}]" if i else "by": key for i, key in enumerate(found)},
         notes=_left_out(lacking, len(frame), "are in no group"),
     )
@@ -107,8 +109,8 @@ def _by_time(time: Any, cut: Cut, groups: Grouping | None) -> Grouping:
     times = read_times(time)
     code = np.zeros(len(times), np.intp)  # each row's group
     if groups:
-        if len(times) != len(groups.given["by"]):
-            raise ValueError(f"time has {len(times)} values but by has {len(groups.given['by'])}")
+        if len(times) != groups.n_given:
+            raise ValueError(f"time has {len(times)} values but by has {groups.n_given}")
         code[:] = -1
         code[groups.rows] = np.repeat(np.arange(len(groups.index)), groups.stops - groups.starts)
     timed, in_hours = times.notna().to_numpy(), cut.in_hours(times)
@@ -140,7 +142,7 @@ def _by_time(time: Any, cut: Cut, groups: Grouping | None) -> Grouping:
         columns = {name: times.array.take(places) for name, places in ends.items()}
     if cut.overlaps:
         columns["overlap"] = np.maximum(np.r_[0, stops[:-1]] - starts, 0) / (stops - starts)
-    found = Grouping(rows, starts, stops, index, given, columns, cut=cut)
+    found = Grouping(rows, starts, stops, index, len(times), given, columns, cut=cut)
     notes = [
         *(groups.notes if groups else ()),
         *_left_out(np.sum(~timed), len(times), "have no time"),

@@ -36,10 +36,10 @@ class Groups:
         self.keys: list[Hashable] = list(grouping.index)
         self.notes = inputs.argument_notes(found | grouping.given)
         self.given = {name: _plain(name, value) for name, value in found.items()}
-        key_name, key = next(iter(grouping.given.items()))
+        key, n = next(iter(grouping.given)), grouping.n_given
         for name, column in self.given.items():
-            if np.ndim(column) and len(column) != len(key):
-                raise ValueError(f"{name} has {len(column)} values but {key_name} has {len(key)}")
+            if np.ndim(column) and len(column) != n:
+                raise ValueError(f"{name} has {len(column)} values but {key} has {n}")
         labels = next((v.index for v in found.values() if isinstance(v, pd.Series)), None)
         self.columns = {k: pd.Series(v, labels) for k, v in self.given.items() if np.ndim(v)}
 

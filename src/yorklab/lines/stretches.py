@@ -31,7 +31,7 @@ def read_times(time: Any) -> pd.Series:
     """Datetimes, from datetimes or from text such as "2019-05-01 22:30"."""
     times = pd.Series(time)
     if pd.api.types.is_datetime64_any_dtype(times):
-        return times
+        return pd.Series(pd.DatetimeIndex(times), times.index)  # also from Arrow's own type
     if pd.api.types.is_numeric_dtype(times):
         raise ValueError("time holds plain numbers; convert them with pandas.to_datetime first")
     instants = pd.to_datetime(times, format="ISO8601", errors="coerce", utc=True)

@@ -100,16 +100,17 @@ def _named(key: object) -> object:
 
 def _common_doubts(rows: list[Row]) -> Iterator[Note]:
     """What makes the limits of many rows too narrow. Chance alone marks one in a hundred."""
+    notes = [Note.of(note) for row in rows for note in row.notes]
     for topic, words in (
         ("excess scatter", "the points scatter more than their errors allow"),
         ("serial", "each residual resembles the one before"),
     ):
-        found = [n for row in rows for n in row.notes if getattr(n, "topic", "") == topic]
+        found = [note for note in notes if note.topic == topic]
         if len(found) > max(1, COMMON * len(rows)):
             finding = (
                 f"In {len(found):,} of {len(rows):,} fits {words}, so the limits are too narrow."
             )
-            yield Note(finding, topic, "To allow for that, use {}.", found[0].remedy)
+            yield Note(finding, topic, found[0].advice, found[0].remedy)
 
 
 def compare(

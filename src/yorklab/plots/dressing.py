@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -105,7 +106,8 @@ def _corners(path: Path) -> Array:
     """Points along a path. A logarithmic axis would move a curve's control points wrongly."""
     if path.codes is None or Path.CURVE4 not in np.asarray(path.codes):
         return np.asarray(path.vertices)
-    return np.vstack([curve(np.linspace(0, 1, 17)) for curve, _ in path.iter_bezier()])
+    curves: Any = path.iter_bezier()
+    return np.vstack([curve(np.linspace(0, 1, 17)) for curve, _ in curves])
 
 
 def _bend(ax: Axes, corners: Array) -> Array:

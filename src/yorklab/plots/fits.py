@@ -106,7 +106,7 @@ def overview(
         points(first.x[mine], first.y[mine], ax, colour, among=among, label=named)
     if not parts:
         points(first.x, first.y, ax, among=among)
-    ends = [ax.dataLim.min.min(), ax.dataLim.max.max()]  # of the points, on either axis
+    ends = min(ax.dataLim.extents), max(ax.dataLim.extents)  # of the points, on either axis
     for key, fit in (groups or {}).items():
         trace(fit, ax, to_zero=bool(to_zero), color=parts[str(key)][0], label="")
     for fit in () if groups else (first, *rest):

@@ -128,6 +128,7 @@ def paper(
             break
         locator.set_params(nbins=bins)
     _key(ax, legend, equation)
+    figure.draw_without_rendering()
     _wrap_labels(ax)
     if file is not None:
         save([figure], file, Path(file).suffix[1:].lower())
@@ -150,7 +151,6 @@ def save(figures: Iterable[Figure], file: str | os.PathLike[str] | IO[bytes], ki
 
 def _wrap_labels(ax: Axes) -> None:
     """Break an axis's label that is longer than the axis, and so might run off the page."""
-    ax.figure.draw_without_rendering()
     for k, label in enumerate([ax.xaxis.label, ax.yaxis.label]):
         excess, words = label.get_window_extent().size[k] / ax.bbox.size[k], label.get_text()
         if excess > 1.05:
