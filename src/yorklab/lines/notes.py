@@ -27,7 +27,7 @@ WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
 NOISY = 0.08  # beyond this relative error in σ, the limits of fitted weights hold under 93%
 DOMINANT = 0.4  # from this share of the slope in one point, robust limits are twice what the ± says
 SOLE = 0.9  # beyond this share, the line passes through the point wherever it lies
-FEW_INDEPENDENT = 2.5  # points that a series is worth; below this, serial limits hold under 90%
+FEW_INDEPENDENT = 1.6  # points: most series whose serial limits hold under 88% are worth fewer
 
 
 def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, ...]]:
@@ -154,8 +154,8 @@ def _short_series(solution: Solution) -> Found:
     n = solution.x.shape[1]
     for k in (n / solution.inflation.max(axis=1) < FEW_INDEPENDENT).nonzero()[0]:
         note = (
-            f"The series is too short for its correlation: its {n:,} points are worth only one or "
-            "two independent ones. That is too little to tell how slowly the errors wander, so "
+            f"The series is too short for its correlation: its {n:,} points are worth hardly more "
+            "than one independent point. That is too little to tell how slowly the errors wander, so "
             "the ± and the limits may still be too narrow."
         )
         yield k, Note(note, "short series", "Fit a longer stretch of time.")

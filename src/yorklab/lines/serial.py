@@ -26,9 +26,11 @@ MEMORIES = 14  # values of τ, from half a row to half the series, evenly in the
 # Under white noise a slow wander is hard to see, and does the most harm. So where there is white
 # noise, the longest memory starts as this many times likelier than the shortest.
 SLOW_ODDS = 16
-CAUTION = 20  # the variances of n points are raised by CAUTION/n, for all that they leave unknown
+CAUTION = 18  # the variances of n points are raised by CAUTION/n, for all that they leave unknown
 LONG, BIN = 512, 4  # a longer series is also averaged, so many rows at a time
-UNEVEN = 1.5  # the ratio of weights beyond which it matters whether the wander scales with each σ
+UNEVEN = 1.5  # the ratio of weights beyond which the wander's size in each point matters
+DEGREE = 5  # of the polynomial that stands for the slow changes of x
+EXTRAS = np.array([0, 0.3, 1, 3, 10, 100])  # white variance beyond the stated, in typical ones
 CHUNK = 256  # sets whose grids are in memory together
 
 
@@ -83,10 +85,15 @@ def _covariance(series: Series) -> Array:
 def _averaged(series: Series, g: Array) -> Array:
     """The covariance of the two sums Σg·z, averaged over the grid."""
     W = series.W
-    # The wander may be in proportion to each point's σ, or the same in y for all points.
-    odds, variances = _grid(series, g, np.ones(W.shape))
+    columns = (
+        np.stack([np.ones(W.shape), _slow_part(series.u), series.e], axis=1) * np.sqrt(W)[:, None]
+    )
+    # Where the weights are uneven, the wander may be sized as the white noise, or be the same in
+    # y for all points. The likelihood weighs the two like any other cells.
+    white = _white_sizes(series)
+    odds, variances = _grid(columns, g, white, white)
     if (uneven := W.max(axis=1) > UNEVEN * W.min(axis=1)).any():
-        more_odds, more = _grid(series, g, np.sqrt(W * W.shape[1]))
+        more_odds, more = _grid(columns, g, white, np.sqrt(W * W.shape[1]))
         more_odds[~uneven] = -np.inf
         odds, variances = np.hstack([odds, more_odds]), np.dstack([variances, more])
     weights = np.exp(odds - odds.max(axis=1, keepdims=True))
@@ -100,22 +107,52 @@ def _averaged(series: Series, g: Array) -> Array:
     return np.array([height, across, slope]) * (1 + CAUTION / W.shape[1])
 
 
-def _grid(series: Series, g: Array, loading: Array) -> tuple[Array, Array]:
-    """By (set, cell): the logarithm of each cell's weight, and its three s²·gᵀKg."""
-    (count, n), root = series.W.shape, np.sqrt(series.W)
+def _white_sizes(series: Series) -> Array:
+    """How large the white noise is in each z, with a mean square of 1.
+
+    Its variance is taken as the stated one plus a constant, whichever best explains the steps from
+    row to row. Otherwise the grid would spend its wander on what the stated errors leave out.
+    """
+    stated, steps = 1 / series.W, np.diff(series.e) ** 2
+    pairs, typical = (stated[:, 1:] + stated[:, :-1]) / 2, 1 / series.W.mean(axis=1, keepdims=True)
+    costs = []
+    for extra in EXTRAS:
+        expected = pairs + extra * typical
+        costs.append(np.log(expected).mean(axis=1) + np.log((steps / expected).mean(axis=1)))
+    variance = 1 + EXTRAS[np.argmin(costs, axis=0), None] * typical / stated
+    return np.sqrt(variance / variance.mean(axis=1, keepdims=True))
+
+
+def _slow_part(u: Array) -> Array:
+    """A polynomial in time. It is through this that the fitted line absorbs some of the wander.
+
+    The rest of u is largely the noise of x, which is part of z too. The likelihood would find
+    that, and mistake the slope with which it best cancels for a huge wander.
+    """
+    times = np.linspace(-1, 1, u.shape[1])
+    basis = np.linalg.qr(np.polynomial.legendre.legvander(times, DEGREE))[0]
+    return np.vecdot(np.vecdot(u[:, None], basis.T)[:, None], basis)
+
+
+def _grid(columns: Array, g: Array, white: Array, slow: Array) -> tuple[Array, Array]:
+    """By (set, cell): the logarithm of each cell's weight, and its three s²·gᵀKg.
+
+    The columns are 1, u and e, each times √W. `white` and `slow` are the sizes in each z
+    of the two parts of the noise.
+    """
+    count, _, n = columns.shape
     f = SHARES.repeat(MEMORIES)
     decay = np.tile(np.exp(-1 / np.geomspace(0.5, min(n, LONG) / 2, MEMORIES)), len(SHARES))
     prior = np.tile(np.geomspace(1, SLOW_ODDS, MEMORIES), (len(SHARES), 1))
     prior[-1] = 1
     prior = (prior / prior.sum(axis=1, keepdims=True)).ravel()
 
-    columns = np.stack([root, series.u * root, series.e * root], axis=1)
     products, log_det = np.zeros((count, 3, 3, f.size)), np.zeros((count, f.size))
     lagged = np.zeros((count, 2, 2, f.size))
     for k in range(count):
-        _whiten(columns[k], loading[k], f, decay, products[k], log_det[k])
-        _lag(g[k] * loading[k], decay, lagged[k])
-    # What is left of z once a line is fitted to it under K. 1, u and z are the three columns.
+        _whiten(columns[k], white[k], slow[k], f, decay, products[k], log_det[k])
+        _lag(g[k] * slow[k], decay, lagged[k])
+    # What is left of z once a line is fitted to it under K.
     (one_one, one_u, one_z), (_, u_u, u_z), (_, _, z_z) = products.transpose(1, 2, 0, 3)
     u_u, u_z = u_u - one_u**2 / one_one, u_z - one_u * one_z / one_one
     u_u = np.maximum(u_u, np.finfo(float).tiny)  # bins can all have the same mean x
@@ -123,29 +160,34 @@ def _grid(series: Series, g: Array, loading: Array) -> tuple[Array, Array]:
     odds = np.log(prior) - (log_det + np.log(one_one * u_u) + (n - 2) * np.log(left)) / 2
 
     def variance(p: int, q: int) -> Array:
-        white = np.vecdot(g[:, p], g[:, q])[:, None]
-        own = np.vecdot(g[:, p] * loading, g[:, q] * loading)[:, None]
-        wander = own + lagged[:, p, q] + lagged[:, q, p]
-        return left / (n - 2) * ((1 - f) * white + f * wander)
+        of_white, of_slow = (np.vecdot(g[:, p] * g[:, q], a**2)[:, None] for a in (white, slow))
+        of_slow = of_slow + lagged[:, p, q] + lagged[:, q, p]
+        return left / (n - 2) * ((1 - f) * of_white + f * of_slow)
 
     return odds, np.array([variance(0, 0), variance(0, 1), variance(1, 1)])
 
 
 @summing
 def _whiten(
-    columns: Array, loading: Array, f: Array, decay: Array, products: Array, log_det: Array
+    columns: Array,
+    white: Array,
+    slow: Array,
+    f: Array,
+    decay: Array,
+    products: Array,
+    log_det: Array,
 ) -> None:
     """For each cell, by Kalman's filter: aᵀK⁻¹b for the pairs of columns, and log |K|.
 
     The innermost loops run over the cells, and are kept short so that they vectorize.
     """
-    cells, n = f.size, loading.size
+    cells, n = f.size, slow.size
     wander, news = np.zeros((3, cells)), np.empty((3, cells))  # as foreseen, and the surprise
     doubt, gain, weight, det = f.copy(), np.empty(cells), np.empty(cells), np.ones(cells)
     for i in range(n):
-        h = loading[i]
+        h, own = slow[i], white[i] ** 2
         for j in range(cells):
-            weight[j] = 1 / (h * h * doubt[j] + (1 - f[j]))
+            weight[j] = 1 / (h * h * doubt[j] + own * (1 - f[j]))
             gain[j] = h * doubt[j] * weight[j]
         for j in range(cells):
             doubt[j] = f[j] + decay[j] * decay[j] * (doubt[j] * (1 - h * gain[j]) - f[j])
@@ -158,7 +200,7 @@ def _whiten(
             for q in range(p + 1):
                 for j in range(cells):
                     products[q, p, j] += news[q, j] * news[p, j] * weight[j]
-        if i % 32 == 31 or i == n - 1:  # before the product can overflow
+        if i % 8 == 7 or i == n - 1:  # before the product can overflow
             for j in range(cells):
                 log_det[j] -= math.log(det[j])
                 det[j] = 1.0

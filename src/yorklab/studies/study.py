@@ -18,8 +18,8 @@ from yorklab.lines.solution import Solution
 from yorklab.studies import runner
 
 # Unless told otherwise, a study checks the limits of its first trials: as many as hold so many
-# points, within these bounds. That gives `score_coverage` to ±0.7 and ±0.3 percentage points.
-CHECKED_POINTS, CHECKED_TRIALS = 4_000_000, (1000, 5000)
+# points, within these bounds. That gives `score_coverage` to ±1 and ±0.3 percentage points.
+CHECKED_POINTS, CHECKED_TRIALS = 4_000_000, (500, 5000)
 MISSED, HELD, UNLIMITED = range(3)  # what a trial's limits did
 OFTEN = 0.05  # a share of fits without limits that deserves a note
 
@@ -154,8 +154,8 @@ class ByMethod(ABC):
             did = np.full(len(fits.x), np.nan)
             if self.limits:
                 held, unlimited = limits.check(fits, *self.target)
-                did = np.select([unlimited, held], [UNLIMITED, HELD], MISSED).astype(float)
-                did[~np.isfinite(fits.line.slope_se)] = np.nan
+                did = np.where(unlimited, UNLIMITED, np.where(held, HELD, MISSED))
+                did = np.where(np.isfinite(fits.line.slope_variance), did, np.nan)
             records.append([*columns, did])
         return np.transpose(records, (2, 0, 1))
 
