@@ -236,8 +236,9 @@ def summarize(table):
         "standard errors of a threshold at the last trial."
     )
     for row in table[(table["verdict"] != "holds") | table["doubt"]].itertuples():
+        verdict = f"{row.verdict}?" if row.doubt else row.verdict
         print(
-            f"{row.verdict + '?' * row.doubt:13} {row.case}: {row.quantity}; {row.setting}: held "
+            f"{verdict:13} {row.case}: {row.quantity}; {row.setting}: held "
             f"{row.held:.1%}, noted {row.noted:.1%}, not fitted {row.failed:.1%} of {row.trials:,}"
         )
 

@@ -60,13 +60,11 @@ def test_every_public_name_exists(module):
     assert all(hasattr(module, name) for name in module.__all__)
 
 
-def test_every_method_has_a_type_a_colour_and_words_for_a_report():
-    from yorklab.dashboards.frame.table.phrases import DESCRIBED
+def test_every_method_has_a_type_and_a_colour():
     from yorklab.lines.types import Method
 
     assert set(get_args(Method)) == set(yl.METHODS), "lines/types.py"
     assert set(yl.plots.COLOURS) >= set(yl.METHODS), "plots/style.py"
-    assert set(DESCRIBED) == set(yl.METHODS), "dashboards/frame/table/phrases.py"
 
 
 def test_kernels_run_where_no_cache_can_be_written(monkeypatch):

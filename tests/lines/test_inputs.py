@@ -51,6 +51,8 @@ RELATIVE = yl.errors.Linear(relative=0.1)
         ({"scatter": 0.5}, "scatter must be True or False"),
         ({"scale": "no"}, "scale must be True or False"),
         ({"errors": "robust", "scale": True}, "give only one"),
+        ({"errors": "serial", "scatter": True}, "give only one"),
+        ({"x": [1, 2], "y": [1, 2], "errors": "serial", "through": (0, 0)}, "at least 3"),
         ({"method": "spine", "scatter": True}, "combines with none"),
         *(
             (
@@ -177,3 +179,26 @@ def test_predictions_keep_masks_and_shapes_and_refuse_dates(name):
     for dates in days, days.tz_localize("UTC"), days[0], days.to_numpy()[0], days - days[0]:
         with pytest.raises(ValueError, match="x holds dates|x is not a number"):
             call(dates)
+
+
+def test_rows_without_any_error_are_all_listed_so_that_they_can_be_left_out():
+    table = pd.DataFrame({"a": np.arange(12.0), "b": np.arange(12.0) ** 1.1, "s": 1.0})
+    table.index += 100
+    table.loc[100, "a"], table.loc[103:109, "s"] = np.nan, 0
+    with pytest.raises(ValueError, match="rows 103, 104, 105, 106, 107 and 2 more") as caught:
+        yl.fit("a", "b", "s", "s", data=table)
+    assert caught.value.rows == tuple(range(103, 110))
+    assert caught.value.positions == tuple(range(3, 10))
+    with pytest.warns(yl.DataWarning):
+        assert yl.fit("a", "b", "s", "s", data=table.drop(list(caught.value.rows))).n == 4
+        ols = yl.fit("a", "b", "s", "s", data=table, method="ols")
+    assert np.isnan(ols.mswd) and "inf" not in repr(ols) + ols.verdict
+    assert ols.notes[-1].rows == caught.value.rows
+
+
+def test_a_fit_shows_which_column_took_which_role():
+    table = {"CH4": GOOD["x"], "C2H6": GOOD["y"], "err": [0.2] * 4}
+    fit = yl.fit("CH4", "C2H6", 0.1, "err", data=table)
+    assert fit.columns == {"x": "CH4", "y": "C2H6", "sy": "err"}
+    assert "x = 'CH4', y = 'C2H6', sy = 'err'" in repr(fit)
+    assert "columns" not in repr(yl.fit(**GOOD))

@@ -112,7 +112,7 @@ def test_the_worst_line_does_not_pass():
     assert (fit.test(across, Y.mean() - across * X.mean())["p_value"] < 1e-6).all()
 
 
-@pytest.mark.parametrize("options", OPTIONS[: len(yl.METHODS) + 4], ids=str)
+@pytest.mark.parametrize("options", OPTIONS[: len(yl.METHODS) + 5], ids=str)
 def test_points_exactly_on_a_line(options):
     fit = yl.fit(np.arange(12), 1 + 2 * np.arange(12), 0.1, 0.1, **options)
     found = fit.interval()
@@ -251,3 +251,54 @@ def test_chi2_of_trial_lines():
     assert x == pytest.approx(X - 0.3 * SX * z) and y == pytest.approx(height)
     with pytest.raises(ValueError, match="must be York's"):
         trial.against_line(yl.fit(X, Y, SX, SY, scale=True), height, 0)
+
+
+@pytest.mark.parametrize("method", ["york", "ols", "odr", "gmr"])
+@pytest.mark.parametrize("options", [{"errors": "robust"}, {"errors": "serial"}, {"scale": True}])
+def test_an_exact_line_passes_its_own_test_and_no_other(method, options):
+    x = np.linspace(0.1, 1.2, 12)
+    fit = yl.fit(x, 1 + 2 * x, 0.1, 0.1, method=method, **options)
+    assert list(fit.test(2, 1)["p_value"]) == [1, 1, 1]
+    assert list(fit.test(2.000001, 1)["p_value"]) == [0, 1, 0]
+    assert list(fit.test(2, 0)["p_value"]) == [1, 0, 0]
+
+
+def test_weak_spine_fits_have_sensible_limits_or_none():
+    rng, one = np.random.default_rng(0), np.ones((1, 8))
+    true, (u, v) = np.linspace(0, 2, 8), rng.standard_normal((2, 400, 8))
+    x, y = true + u, true + 0.9 * u + np.sqrt(1 - 0.9**2) * v
+    ends = np.array(limits.interval(solve(make_recipe("spine"), x, y, one, one, 0.9 * one)))
+    assert np.isinf(ends).any() and abs(ends[np.isfinite(ends)]).max() < 1e5
+
+
+def test_robust_limits_hold_the_intercept_where_a_few_points_dominate():
+    rng, held = np.random.default_rng(7), []
+    for true in rng.lognormal(0, 1, (6, 40)):
+        x, y = true * rng.normal(1, 0.05, (2, 400, 40))
+        fits = solve(make_recipe("deming", "robust", lam=1), x, y, None, None, np.zeros((1, 40)))
+        held.append(limits.covers(fits, 0.0, 0.0).mean())
+    assert min(held) > 0.92 and np.mean(held) > 0.94
+
+
+@pytest.mark.parametrize("method", ["york", "odr", "gmr"])
+@pytest.mark.parametrize("spread", [0.5, 1, 3])
+def test_the_quick_check_knows_which_fits_have_no_limits(method, spread):
+    solution = simulate(15, spread, 0.5, trials=400, method=method)
+    for truth, at in (0.5, None), (1.0, 0.0):
+        low, high = limits.interval(solution, at)
+        held, unlimited = limits.check(solution, truth, at)
+        assert np.mean(held != ((low <= truth) & (truth <= high))) < 0.01
+        assert np.mean(unlimited != np.isinf(high)) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("slope", "options", "said"),
+    [
+        (1, {}, "consistent with the 1:1 line (p = 1). The slope does not differ clearly from 1"),
+        (1.2, {}, "do not follow the 1:1 line (p < 1e-10). The slope differs from 1"),
+        (1.2, {"through": (0, 0)}, "The slope differs from 1 (p < 1e-10)."),
+    ],
+)
+def test_the_test_in_words(slope, options, said):
+    x = np.arange(20.0)
+    assert said in yl.fit(x, slope * x, 0.1, 0.1, **options).test_verdict()

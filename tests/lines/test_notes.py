@@ -1,5 +1,7 @@
 """A doubtful fit carries a note, and a sound one does not."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ import yorklab as yl
 from yorklab.lines.fitting import make_recipe
 from yorklab.lines.limits import covers
 from yorklab.lines.notes import notes
+from yorklab.lines.report import doubts
 from yorklab.lines.solution import solve
 
 pytestmark = [
@@ -154,3 +157,48 @@ def test_a_second_minimum_with_a_covariance():
 def test_observed_errors_are_claimed_only_where_they_apply(method):
     fit = yl.fit(*measured(20, 30), 1, 1, method=method, errors="observed")
     assert "at the observed points" not in repr(fit) and "does not apply" in said(fit)
+
+
+@pytest.mark.parametrize("options", [{}, {"scatter": True}, {"method": "ols"}], ids=str)
+@pytest.mark.parametrize(("bend", "side"), [(0.05, "above"), (-0.05, "below")])
+def test_a_curve_draws_the_same_note_in_any_order(bend, side, options):
+    rng, x = np.random.default_rng(0), np.linspace(0, 10, 30)
+    y = rng.normal(x + bend * (x - 5) ** 2, 0.15)
+    for order in np.arange(30), rng.permutation(30):
+        (note,) = yl.fit(x[order], y[order], 0.02, 0.15, **options).notes
+        assert note.topic == "curved" and f"lie {side} the line" in note
+
+
+def test_an_outlier_at_one_end_is_no_curve():
+    x, y = measured(30, 20)
+    y[-1] += 60
+    assert [note.topic for note in yl.fit(x, y, 1, 1).notes] == ["outliers"]
+
+
+@pytest.mark.parametrize("options", [{"method": "spine"}, {"errors": "robust"}], ids=str)
+def test_one_point_that_sets_the_slope_is_named(options):
+    x = np.r_[np.arange(1, 4.5, 0.5), 40]
+    y = np.random.default_rng(0).normal(2 * x, 0.1)
+    (note,) = yl.fit(x, y, 0.05, 0.1, **options).notes
+    assert (note.topic, note.rows) == ("leverage", (7,)) and "row 7, sets the slope" in note
+    assert yl.fit(x[:7], y[:7], 0.05, 0.1, **options).notes == ()
+
+
+def test_a_note_is_text_that_carries_its_remedy_and_its_rows():
+    x, y = measured(40, 10)
+    y[5:12] += 300
+    (note,) = [note for note in yl.fit(x, y, 1, 1).notes if note.topic == "outliers"]
+    for each in note, pickle.loads(pickle.dumps(note)):
+        assert each == f'{each.finding} Check the data, or use method="spine".'
+        assert each.worded("the box").endswith("or use the box.")
+        assert (each.remedy, each.rows) == ({"method": "spine"}, tuple(range(5, 12)))
+
+
+@pytest.mark.parametrize("options", [{}, {"scale": True}, {"method": "spine"}], ids=str)
+def test_a_batch_has_the_doubts_that_single_fits_print(options):
+    x, y = measured(20, 10, trials=[3])
+    told = np.outer([1, 0.2, 1], np.ones(20))
+    found = doubts(solve(make_recipe(**options), x, y, told, told, 0 * told))
+    assert found[0] == found[2] == ()
+    assert found[1][0] in repr(yl.fit(x[1], y[1], 0.2, 0.2, **options))
+    assert (found[1][0].topic == "excess scatter") == ("scale" not in options)

@@ -79,6 +79,11 @@ class Judge:
                 lacking = "no stated errors" if solution.scored is None else "errors of zero"
             return f"With {lacking}, the scatter cannot be checked."
         start = f"MSWD is {mswd:.3g}: the points scatter"
+        if solution.inflation is not None:  # χ²'s p-value takes the errors as independent
+            return (
+                f"{start} {math.sqrt(mswd):.2g} times as much as their errors predict. Where "
+                "errors follow one another, chance alone takes MSWD further from 1 than p says."
+            )
         if p < 0.025:
             return (
                 f"{start} {math.sqrt(mswd):.2g} times as much as their errors allow, so the errors "

@@ -25,9 +25,8 @@ Label = Callable[[int, int], object]  # how the user knows point i of set k
 
 WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
 NOISY = 0.08  # beyond this relative error in σ, the limits of fitted weights hold under 93%
-DOMINANT = 0.4  # from this share of the slope in one point, robust limits are twice what the ± says
-SOLE = 0.9  # beyond this share, the line passes through the point wherever it lies
-FEW_INDEPENDENT = 1.6  # points: most series whose serial limits hold under 88% are worth fewer
+SOLE = 0.8  # of all that the points tell of the slope; three evenly spaced ones reach 0.75
+FEW_INDEPENDENT = 2  # points: most series whose serial limits hold under 93% are worth fewer
 
 
 def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, ...]]:
@@ -109,25 +108,24 @@ def _curved(bends: bending.Bends) -> Found:
         yield k, Note(note, "curved", "Look at the residuals, or fit a narrower range.")
 
 
-@np.errstate(all="ignore")
 def _one_point(solution: Solution, label: Label) -> Found:
     """For fits that judge each point by its own residual, which is small if the line follows it."""
-    recipe, n = solution.recipe, solution.x.shape[1]
-    W, x = solution.assumed.weights(solution.line.slope), solution.adjusted[0]
-    centre = recipe.through[0] if recipe.through else (np.vecdot(W, x) / W.sum(axis=1))[:, None]
-    leverage = W * (x - centre) ** 2
-    leverage /= leverage.sum(axis=1, keepdims=True)
-    # Evenly spread points have at most 3/n each.
-    most = SOLE if recipe.traits.resistant else np.clip(10 / n, DOMINANT, SOLE)
-    why = "this method cannot tell whether it is an outlier"
-    if not recipe.traits.resistant:
-        why = "its residual hides how much it scatters, and the ± may be too small"
-    for k in (leverage.max(axis=1) > most).nonzero()[0] if solution.dof else ():
-        row, share = label(k, leverage[k].argmax()), leverage[k].max()
+    recipe, x = solution.recipe, solution.adjusted[0]
+    with np.errstate(all="ignore"):
+        W = solution.assumed.weights(solution.line.slope)
+        W = W / W.sum(axis=1, keepdims=True)
+        Wuu = W * (x - (recipe.through[0] if recipe.through else np.vecdot(W, x)[:, None])) ** 2
+        # The share of ΣWu² that is lost without the point, as the centroid then moves away too.
+        lost = Wuu / Wuu.sum(axis=1, keepdims=True) / (1 if recipe.through else 1 - W)
+    why = "the ± cannot show how much it scatters"
+    if recipe.traits.resistant:
+        why = "this method cannot tell whether it is an outlier"
+    for k in (lost.max(axis=1) > SOLE).nonzero()[0] if solution.dof else ():
+        row, share = label(k, lost[k].argmax()), min(lost[k].max(), 0.99)
         note = (
-            f"One point, in row {row}, has {min(share, 0.99):.0%} of the say in the slope. The "
-            f"line follows that point, so {why}. Quote the 95% limits, and compare with a fit "
-            "without it."
+            f"One point, in row {row}, sets the slope: it holds {share:.0%} of the information. "
+            f"The line follows that point wherever it lies, so {why}. Quote the 95% limits, and "
+            "compare with a fit without it."
         )
         yield k, Note(note, "leverage", rows=[row])
 
@@ -154,9 +152,9 @@ def _short_series(solution: Solution) -> Found:
     n = solution.x.shape[1]
     for k in (n / solution.inflation.max(axis=1) < FEW_INDEPENDENT).nonzero()[0]:
         note = (
-            f"The series is too short for its correlation: its {n:,} points are worth hardly more "
-            "than one independent point. That is too little to tell how slowly the errors wander, so "
-            "the ± and the limits may still be too narrow."
+            f"The series is too short for its correlation: its {n:,} points are worth less than "
+            "two independent ones. That is too little to tell how slowly the errors wander, "
+            "so the ± and the limits may still be too narrow."
         )
         yield k, Note(note, "short series", "Fit a longer stretch of time.")
 

@@ -72,12 +72,13 @@ def _new_variance(score: Score, x: Array, sy: Array) -> Array:
     if not recipe.uses:
         return _variance_near(solution, solution.assumed, x) + sy**2
     errors = Errors(*score.points[2:])  # with the scatter that the limits allow for
-    size = solution.mswd[0] if recipe.scaled else 1.0
-    alike = size * _variance_near(solution, errors, x)
-    added = (
-        np.mean(errors.sy**2 - solution.assumed.sy**2) + np.nan_to_num(solution.line.scatter) ** 2
-    )
-    return np.where(sy == 0, alike, size * sy**2 + added)
+    alike = _variance_near(solution, errors, x)
+    if recipe.scaled:  # the excess may be a factor on every error, or a scatter of the samples
+        size = solution.mswd[0]
+        return np.where(sy == 0, size * alike, np.maximum(size * sy**2, sy**2 + (size - 1) * alike))
+    scatter = np.nan_to_num(solution.line.scatter)
+    added = scatter**2 + np.mean(errors.sy**2 - solution.assumed.sy**2)
+    return np.where(sy == 0, alike, sy**2 + added)
 
 
 def _variance_near(solution: Solution, errors: Errors, x: Array) -> Array:

@@ -66,12 +66,19 @@ class Remeasure(_Refit):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        note = (
-            "The line is weak, and this check shares the fault of its standard errors: the "
-            "adjusted points are spread wider than the true ones, so the simulated errors are too "
-            "small as well. Use the limits of fit.interval()."
-        )
-        return (note,) if weak(self.fit.solution)[0] else ()
+        found = []
+        if weak(self.fit.solution)[0]:
+            found.append(
+                "The line is weak, and this check shares the fault of its standard errors: the "
+                "adjusted points are spread wider than the true ones, so the simulated errors are "
+                "too small as well. Use the limits of fit.interval()."
+            )
+        if self.fit.solution.inflation is not None:
+            found.append(
+                "This check draws independent errors, so it cannot test a fit that allows for "
+                "errors that follow one another. Expect the simulated errors to be smaller."
+            )
+        return tuple(found)
 
     def _lines(self, rng: np.random.Generator, n_trials: int) -> Line:
         fit, first = self.fit, self.fit.solution
@@ -150,7 +157,8 @@ def bootstrap(
     Parameters
     ----------
     fit : LineFit
-        A result of `yorklab.fit` without `cov`. Its points are drawn with replacement and refitted.
+        A result of `yorklab.fit` without `cov` or serial errors. Its points are drawn with
+        replacement and refitted.
     n_trials : int
         How many times the experiment is repeated.
     seed : int
@@ -168,4 +176,6 @@ def bootstrap(
         raise ValueError(
             "the bootstrap needs independent points; use monte_carlo for a fit with cov"
         )
+    if fit.solution.inflation is not None:
+        raise ValueError("the bootstrap needs independent points, not a time series")
     return study.conduct(scenario, n_trials, seed, executor)
