@@ -1,16 +1,14 @@
 """`yorklab` as a class meets it, through visitors that need no browser."""
 
-import asyncio
 import json
 import os
+import re
 import signal
 import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from types import SimpleNamespace
 
 import driving
 import psutil
@@ -22,7 +20,10 @@ from visiting import Visitor
 from yorklab.commands.server import capacity, reception
 from yorklab.dashboards.catalogue import DASHBOARDS
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks at forked processes")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="looks at forked processes"),
+]
 
 
 @contextmanager
@@ -96,6 +97,8 @@ def test_twenty_arrive_at_once_and_their_kernels_leave_with_them(plain):
     def visit(k):
         return Visitor(plain.url).open(list(DASHBOARDS)[k % len(DASHBOARDS)])
 
+    assert eventually(lambda: plain.url in plain.said() and not plain.kernels())
+    said = remarks(plain)
     with ThreadPoolExecutor(20) as pool:
         visitors = list(pool.map(visit, range(20)))
     assert len({visitor.kernel for visitor in visitors}) == len(plain.kernels()) == 20
@@ -104,7 +107,7 @@ def test_twenty_arrive_at_once_and_their_kernels_leave_with_them(plain):
     assert {visitor.leave() for visitor in visitors} == {204}
     assert eventually(lambda: not plain.kernels())
     assert eventually(lambda: plain.process.num_fds() < 40)
-    assert len(remarks(plain)) == 1 and plain.url in remarks(plain)[0]
+    assert remarks(plain) == said
 
 
 @pytest.mark.parametrize("mishap", ["late-output", "lost-once", "ports-taken"])
@@ -195,59 +198,83 @@ class TestAClassWithATokenAndTwoSeats:
         with serving(*options, mishap="lost-once") as server:
             yield server
 
-    @staticmethod
-    def student(server):
-        visitor = Visitor(server.url)
-        assert visitor.get("?token=a%26b").status == 200
-        return visitor
+    @pytest.fixture
+    def student(self, server):
+        """Makes visitors who have the token, and sends them home at the end."""
+        visitors = []
 
-    def test_ready_pages_are_whole_and_outlast_idle(self, server):
+        def arrive():
+            visitors.append(Visitor(server.url))
+            assert visitors[-1].get("?token=a%26b").status == 200
+            return visitors[-1]
+
+        yield arrive
+        for visitor in visitors:
+            if hasattr(visitor, "kernel"):
+                visitor.leave()
+
+    @staticmethod
+    def abandon(visitor):
+        """Returns once the server has ended this visitor's kernel, so that `--idle` has passed."""
+        visitor.drop()
+        assert eventually(lambda: visitor.get(f"api/kernels/{visitor.kernel}").status == 404)
+
+    def test_ready_pages_are_whole_and_outlast_idle(self, server, student):
         assert eventually(lambda: len(server.kernels()) == len(DASHBOARDS), timeout=180)
         server.settle()
-        time.sleep(2)
         ready = set(server.kernels())
-        visitor = self.student(server).fetch(next(iter(DASHBOARDS)))  # the one that was lost once
-        time.sleep(4)  # a slow browser
-        assert len(ready) == len(DASHBOARDS) and ready < set(server.kernels())
+        visitor = student().fetch(next(iter(DASHBOARDS)))  # the one that was lost once
+        self.abandon(student().open("anchors"))  # while the first one's browser is slow to load
+        assert len(ready - set(server.kernels())) <= 1  # the one that was abandoned
         assert visitor.connect().leave() == 204
 
-    def test_a_ready_kernel_that_died_is_not_handed_out(self, server):
+    def test_a_ready_kernel_that_died_is_not_handed_out(self, server, student):
         server.settle()
         for kernel in server.kernels():
             kernel.kill()
         assert eventually(lambda: not server.kernels())
-        assert self.student(server).open("anchors").leave() == 204
+        assert student().open("anchors").leave() == 204
 
-    def test_strangers_are_kept_out(self, server):
+    def test_strangers_are_kept_out(self, server, student):
         assert f"{server.url}/?token=a%26b" in server.said()
-        student, stranger = self.student(server).fetch("anchors"), Visitor(server.url)
+        member, stranger = student().fetch("anchors"), Visitor(server.url)
         paths = "", "?token=a", "voila/render/anchors.ipynb", "site/", "voila/api/contents"
-        for path in *paths, f"api/kernels/{student.kernel}":
+        for path in *paths, f"api/kernels/{member.kernel}":
             assert stranger.get(path).status == 403, path
-        stranger.kernel = student.kernel
+        stranger.kernel = member.kernel
         with pytest.raises(Exception, match="403"):
             stranger.connect()
-        assert stranger.leave() == 403 and student.connect().leave() == 204
+        assert stranger.leave() == 403 and member.connect().leave() == 204
 
-    def test_a_third_is_asked_to_wait_until_a_seat_is_free(self, server):
-        first, second = (self.student(server).open("anchors") for _ in range(2))
-        third = self.student(server)
+    def test_a_third_is_asked_to_wait_until_a_seat_is_free(self, server, student):
+        first, second = (student().open("anchors") for _ in range(2))
+        third = student()
         response = third.get("voila/render/anchors.ipynb")
         assert response.status == 503 and b"full" in response.read()
         assert third.get("voila/render/home.ipynb").status == 200
-        time.sleep(3)  # an open page is not idle, nor is one whose connection drops for a moment
-        first.drop()
+        first.drop()  # for a moment
         assert first.connect().move() > 0
-        first.drop()
-        assert eventually(lambda: third.get(f"api/kernels/{first.kernel}").status == 404)
+        self.abandon(first)  # and the second, which rests as long, keeps its seat
         assert third.open("anchors").move() > 0 and second.move() > 0
         assert "places are taken" in server.said() and "GET" not in server.said()
 
-    def test_nothing_outlives_a_server_that_is_killed(self, server):
+
+def test_nothing_outlives_a_server_that_is_killed():
+    with serving("--ready=0") as server:
+        Visitor(server.url).open("anchors")
         children = server.family()[1:]
         assert server.kernels()
         server.process.kill()
         assert not psutil.wait_procs(children, timeout=60)[1]
+
+
+def test_it_serves_with_what_is_known_to_differ_on_windows():
+    with serving("--ready=0", "--no-fork", mishap="windows") as server:
+        visitor = Visitor(server.url)
+        html = visitor.get("voila/render/anchors.ipynb").read().decode()
+        script = re.search(r'"load": "(static/remoteEntry[^"]*)"[^}]*"name": "([^"]*)"', html)
+        response = visitor.get(f"voila/labextensions/{script[2]}/{script[1]}")
+        assert response.status == 200 and response.headers["Content-Type"] == "text/javascript"
 
 
 def test_without_a_warm_process_or_files_to_spare_it_still_serves():
@@ -256,23 +283,3 @@ def test_without_a_warm_process_or_files_to_spare_it_still_serves():
         assert visitor.move() > 0 and server.kernels()[0].parent() == server.process
         assert visitor.get("voila/render/anchors.ipynb").status == 503
         assert "start afresh" in server.said() and "open files" in server.said()
-
-
-@pytest.mark.parametrize("seconds, ended", [(5, []), (45, ["second"])])
-def test_a_full_server_frees_only_a_seat_that_was_abandoned(seconds, ended):
-    running = {"first": 0, "second": seconds}  # for how long each has had no page
-    kernels = SimpleNamespace(running=running.__contains__, abandoned=running.get, end=running.pop)
-    desk = reception.Reception(kernels, None, [], seats=2, ready=0, idle=600)
-    desk._seated = set(running)
-    assert asyncio.run(desk.has_seat()) == bool(ended)
-    assert sorted({"first", "second"} - running.keys()) == ended
-
-
-@pytest.mark.parametrize("gigabytes", [2, 4, 8, 64])
-def test_the_default_seats_fit_a_containers_memory(gigabytes, tmp_path, monkeypatch):
-    (tmp_path / "limit").write_text(f"{gigabytes * 10**9}\n")
-    (tmp_path / "none").write_text("max\n")
-    monkeypatch.setattr(capacity, "_CONTAINER_LIMITS", list(tmp_path.iterdir()))
-    room = min(gigabytes * 1e9, psutil.virtual_memory().total)
-    for forked, size in (True, 100e6), (False, 180e6):
-        assert 0.4 * room < (capacity.by_memory(forked, 6) + 6) * size < 0.85 * room

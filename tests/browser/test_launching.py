@@ -3,6 +3,7 @@
 CI runs these on installations outside the checkout too.
 """
 
+import math
 import os
 import shutil
 import subprocess
@@ -11,11 +12,13 @@ from pathlib import Path
 import driving
 import pytest
 from playwright.sync_api import expect
+from slow_link import slow_link
 
 from yorklab.dashboards.catalogue import DASHBOARDS
 
 ROOT = Path(__file__).parent.parent.parent
 IN_VIEW = "element => element.checkVisibility({ opacityProperty: true })"
+NEXT_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 @pytest.fixture
@@ -45,11 +48,11 @@ def test_a_lesson_runs_in_lab(browser, page, tmp_path, jupyter):
         page.locator(".yl-sentence").wait_for(state="attached")
         server.settle()  # the cells below it have run
         page.mouse.move(1400, 500)
-        for _ in range(40):  # JupyterLab 4.4 hides the cells that are out of view
+        for _ in range(200):  # JupyterLab 4.4 hides the cells that are out of view
             if page.locator(".yl-sentence").evaluate(IN_VIEW):
                 break
             page.mouse.wheel(0, -300)
-            page.wait_for_timeout(300)
+            page.evaluate(NEXT_FRAMES)
         page.locator(".yl-sentence").click()
         driving.handle(page, "ETH-2").press("ArrowRight")
         expect(page.locator(".yl-sentence")).to_contain_text("With 41 analyses")
@@ -68,9 +71,13 @@ def test_voila_as_a_server_extension_under_a_prefix(browser, page, jupyter, tmp_
     )
     mishaps = driving.Mishaps(tmp_path)
     command = [str(driving.BIN / "jupyter-lab"), "--allow-root", "--ServerApp.base_url=/user/a/"]
-    options = {"cwd": tmp_path, "env": jupyter | mishaps.environment}
-    with driving.serving(*command, "--ip=127.0.0.1", **options) as server:
-        pages = f"{server.url}/user/a/voila/render"
+    hub = {"JUPYTERHUB_SERVICE_PREFIX": "/user/a/"}
+    options = {"cwd": tmp_path, "env": jupyter | mishaps.environment | hub}
+    with (
+        driving.serving(*command, "--ip=127.0.0.1", **options) as server,
+        slow_link(server.url, math.inf, 0) as network,
+    ):
+        pages = f"{network.url}/user/a/voila/render"
         page.goto(f"{pages}/widgets/home.ipynb?token=token")  # as Binder's badge does
         course = "/user/a/lab/tree/notebooks/0-start.ipynb"
         expect(page.get_by_role("link", name="The course")).to_have_attribute("href", course)
@@ -80,11 +87,13 @@ def test_voila_as_a_server_extension_under_a_prefix(browser, page, jupyter, tmp_
             expect(page.get_by_text("please wait")).to_be_visible()
             driving.handle(page, "ETH-1").press("ArrowLeft")
         expect(page.locator(".yl-sentence")).to_contain_text("With 39 analyses")
+        first_visit = network.down.bytes
         page.get_by_role("button", name="Copy link").click()
         link = page.locator(".yl-link").inner_text()
         assert link.startswith(f"{pages}/widgets/anchors.ipynb?v=1&")
         page.goto(link)
         expect(page.locator(".yl-sentence")).to_contain_text("With 39 analyses")
+        assert first_visit < 2.4e6 and network.down.bytes - first_visit < 0.2e6
 
         page.goto(f"{pages}/home.ipynb")  # a notebook that a teacher has changed is run
         expect(page.locator(".yl-cards a")).to_have_count(len(DASHBOARDS))
@@ -93,6 +102,7 @@ def test_voila_as_a_server_extension_under_a_prefix(browser, page, jupyter, tmp_
         assert driving.eventually(lambda: not server.kernels())
 
 
+@pytest.mark.skipif(os.name == "nt", reason="runs a shell script")
 def test_binder_asks_for_its_one_processor_and_keeps_its_notebook():
     """repo2docker's image has notebook 7.4.7, which takes JupyterLab 4.4.9 or a later 4.4."""
     shown = subprocess.check_output([ROOT / "binder" / "start", "printenv", "YORKLAB_THREADS"])

@@ -1,10 +1,12 @@
 """What a visitor sees in a browser when the server is busy, full or guarded."""
 
+import math
 import os
 
 import driving
 import pytest
 from playwright.sync_api import expect
+from slow_link import slow_link
 
 # The first WebSocket fails, upon which Voilà's page tries the legacy protocol.
 FAIL_ONCE = """{
@@ -17,6 +19,7 @@ FAIL_ONCE = """{
     }
   };
 }"""
+FETCHED = "performance.getEntriesByType('resource').filter(r => r.transferSize).map(r => r.name)"
 
 
 @pytest.fixture(scope="module")
@@ -81,10 +84,25 @@ def test_the_full_page_lets_its_visitor_in_when_a_seat_is_free(server, student):
 
 
 def test_a_page_whose_scripts_are_slow_frees_its_kernel_and_notices_its_end(server, student):
-    student.route("**/voila/static/voila.js*", lambda route: route.fulfill(body=""))
+    student.route("**/voila/static/*/voila.js", lambda route: route.fulfill(body=""))
     student.goto(f"{server.url}/voila/render/anchors.ipynb")
     student.reload()  # which finds the only seat free
     expect(student.get_by_text("please wait")).to_be_visible()
     assert driving.eventually(lambda: len(server.kernels()) == 1)
     server.kernels()[0].kill()
     expect(student.get_by_role("button", name="Try again")).to_be_visible()
+
+
+def test_a_first_visit_is_small_and_a_second_fetches_no_script(server, student):
+    faults = []
+    student.on("pageerror", faults.append)
+    with slow_link(server.url, math.inf, 0) as link:
+        student.goto(f"{link.url}/?token=open-sesame")
+        driving.finished(driving.visit(student, link.url, "keeling"))
+        first = link.down.bytes
+        driving.finished(driving.visit(student, link.url, "keeling"))
+        fetched = student.evaluate(FETCHED)
+        student.goto("about:blank")
+        assert driving.eventually(lambda: not server.kernels())
+    assert first < 2.4e6 and link.down.bytes - first < 0.3e6
+    assert not [name for name in fetched if ".js" in name or ".css" in name] and not faults

@@ -40,6 +40,29 @@ def trouble_the_server():
     LocalPortCache.find_available_port = find_and_lose_port
 
 
+def imitate_windows():
+    """Its build of ZeroMQ, and a registry that takes scripts for plain text."""
+    import errno
+    import mimetypes
+
+    import zmq
+
+    limit, real_get, real_set = 16383, zmq.Context.get, zmq.Context.set
+
+    def get_option(self, option):
+        return limit if option == zmq.SOCKET_LIMIT else real_get(self, option)
+
+    def set_option(self, option, value):
+        if option == zmq.MAX_SOCKETS and value > limit:
+            raise zmq.ZMQError(errno.EINVAL)
+        real_set(self, option, value)
+
+    zmq.Context.get, zmq.Context.set = get_option, set_option
+    mimetypes.add_type("text/plain", ".js")
+
+
+if "--port" in COMMAND and (FOLDER / "windows").exists():
+    imitate_windows()
 if "forkserver" in COMMAND and (FOLDER / "no-warm-process").exists():
     os._exit(1)
 if "--port" in COMMAND:

@@ -2,6 +2,7 @@
 
 app        puts it together, and runs it
 handlers   answers the browser, with a dashboard or one of the `notices`
+assets     sends Voilà's scripts compressed, and leaves out those that no dashboard uses
 guards     closes what Voilà leaves open: names in a link, and files with no login
 proxies    says what is wrong with a reverse proxy
 reception  gives each visitor a seat and a rendered page, and keeps some pages ready

@@ -25,15 +25,14 @@ from voila.utils import get_page_config
 
 from yorklab._base import bundled
 from yorklab.commands import tell
-from yorklab.commands.server import capacity, handlers
+from yorklab.commands.server import assets, capacity, handlers
 from yorklab.commands.server.extension import PATIENCE, take_over_routes
 from yorklab.commands.server.kernels import Kernels, OwnPython
 from yorklab.commands.server.notices import ERROR
 from yorklab.commands.server.reception import Reception
 from yorklab.dashboards.catalogue import DASHBOARDS
 
-# Voilà's page asks the internet for an icon font, and would wait for it. We use no icons.
-_POLICY = "frame-ancestors 'self'; style-src 'self' 'unsafe-inline' blob:"
+_POLICY = f"frame-ancestors 'self'; {assets.OWN_STYLES_ONLY}"
 _EVERYWHERE = "0.0.0.0", "::", ""
 
 
@@ -52,6 +51,7 @@ class Server(Voila):
             log_format="yorklab: %(message)s",
             tornado_settings={
                 "headers": {"Content-Security-Policy": _POLICY},
+                "websocket_compression_options": assets.SOCKET_COMPRESSION,
                 "log_function": lambda request: None,
                 # Jupyter's own error pages fail under Voilà, each with a traceback in the terminal.
                 "jinja2_env": jinja2.Environment(loader=jinja2.FunctionLoader(lambda _: ERROR)),
@@ -150,6 +150,7 @@ class Server(Voila):
 
     async def _render(self, name: str, kernel: str, theme: str | None) -> str:
         base, settings = self.base_url, self.app.settings
+        page_config = get_page_config(base, settings, self.log, self.voila_configuration)
         renderer = NotebookRenderer(
             notebook_path=f"{name}.ipynb",
             voila_configuration=self.voila_configuration,
@@ -158,7 +159,7 @@ class Server(Voila):
             contents_manager=self.contents_manager,
             kernel_spec_manager=self.kernel_spec_manager,
             base_url=base,
-            page_config=get_page_config(base, settings, self.log, self.voila_configuration),
+            page_config=assets.for_dashboard(page_config),
         )
         await renderer.initialize(theme=theme)
         # Compiling the templates anew would be half of the server's work for a visitor.

@@ -1,20 +1,27 @@
 """A Jupyter server extension, for the dashboards under Binder, JupyterHub and `yorklab lab`."""
 
+import os
 import posixpath
 from collections.abc import AsyncIterator
+from typing import Any
 
 import nbformat
 from jupyter_core.utils import ensure_async
+from jupyter_server.base.handlers import FileFindHandler
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.utils import url_escape, url_path_join
 from tornado.web import Application, RequestHandler
 from traitlets.config import Config
-from voila.static_file_handler import AllowListFileHandler
+from voila.static_file_handler import (
+    AllowListFileHandler,
+    MultiStaticFileHandler,
+    TemplateStaticFileHandler,
+)
 from voila.tornado.handler import TornadoVoilaHandler
 from voila.tornado.treehandler import TornadoVoilaTreeHandler
 
 from yorklab._base import bundled
-from yorklab.commands.server import guards, notices
+from yorklab.commands.server import assets, guards, notices
 from yorklab.dashboards.catalogue import DASHBOARDS
 
 # On a busy machine nbclient would drop output that is 4 s late, and leave the page blank.
@@ -38,9 +45,16 @@ class _Pages(guards.KnownLooks, TornadoVoilaHandler):
             yield notices.home(course, await self._in_lab(top, "docs/methods.md"))
             return
         if name:
+            self.page_config_hook = self._lighten
+            self.add_header("Content-Security-Policy", assets.OWN_STYLES_ONLY)
             yield notices.waiting(name)
         async for html in super().get_generator(path):
             yield html
+
+    def _lighten(self, page_config: dict[str, Any], **context: Any) -> dict[str, Any]:
+        if hook := self.voila_configuration.page_config_hook:  # the hub's own, if it has one
+            page_config = hook(page_config, **context)
+        return assets.for_dashboard(page_config)
 
     async def _dashboard_at(self, path: str) -> str | None:
         """The name of the page, if the notebook is one of yorklab's as it ships."""
@@ -66,10 +80,14 @@ def take_over_routes(application: Application) -> None:
         TornadoVoilaHandler: _Pages,
         TornadoVoilaTreeHandler: guards.Tree,
         AllowListFileHandler: guards.Files,
+        MultiStaticFileHandler: assets.Scripts,
+        TemplateStaticFileHandler: assets.TemplateFiles,
+        FileFindHandler: assets.Extensions,
     }
     for host in application.default_router.rules:
         for rule in getattr(host.target, "rules", ()):
-            rule.target = ours.get(rule.target, rule.target)
+            if rule.target in ours and "/voila" in rule.matcher.regex.pattern:
+                rule.target = ours[rule.target]
 
 
 def _jupyter_server_extension_points() -> list[dict[str, str]]:
@@ -80,3 +98,7 @@ def _load_jupyter_server_extension(server: ServerApp) -> None:
     """Extensions load in the order of their names, so Voilà's routes are there to take over."""
     server.config.VoilaExecutor = Config(PATIENCE | server.config.VoilaExecutor)
     take_over_routes(server.web_app)
+    settings = server.web_app.settings
+    on_hub = "JUPYTERHUB_SERVICE_PREFIX" in os.environ  # Binder is one. Locally it only costs time.
+    if on_hub and settings.get("websocket_compression_options") is None:
+        settings["websocket_compression_options"] = assets.SOCKET_COMPRESSION
