@@ -91,8 +91,10 @@ class Part(Generic[F]):
 
     def code(self) -> list[str]:
         """The lines that make `fits`, and print them."""
-        calls = [f"    {self.call(method)}," for method in self.good]
-        return ["fits = [", *calls, "]", "for fit in fits:", "    print(fit)"]
+        calls: list[str] = [f"    {self.call(method)}," for method in self.good]
+        line = "fit" if self.line is self.first else "fit.line"
+        shown = ["    print(fit)", f'    print(f"  R squared: {{{line}.r_squared:.4f}}")']
+        return ["fits = [", *calls, "]", "for fit in fits:", *shown]
 
     def instead(self) -> str:
         """What must be said first, if the first line is not by the first method ticked."""
@@ -101,7 +103,7 @@ class Part(Generic[F]):
             return ""
         why = "could not be fitted"
         if wanted in self.skipped:
-            why = "needs errors, which you have not given under Data"
+            why = "needs the errors of the points"
         return f"{LABELS[wanted]} {why}, so this is {LABELS[self.method]} instead."
 
     def questions(self) -> list[Question]:

@@ -152,7 +152,7 @@ class Loader(w.VBox):
         for control in sheet, *options:
             control.observe(self._read_again, "value")
         self._options = w.Accordion([w.VBox(options)], titles=["Reading options"])
-        upload = Upload("Upload a file", self._take, self._refuse, several=True)
+        upload = Upload("Upload files", self._take, self._refuse, several=True)
         super().__init__([upload, self._trouble, self._about, sheet, self._options])
 
     def show(self, source: Source) -> None:

@@ -56,7 +56,7 @@ def _whole(state: State, source: Source) -> Part[MixingFit]:
     if state.assumed:
         rows.code[-1] += f"  # assumed: {', '.join(state.assumed)}"
     labels = guessing.labels(state, source)
-    options = {"form": "miller-tans" if state.subtract else state.form}
+    options: dict[str, Any] = {"form": "miller-tans" if state.subtract else state.form}
     options |= ALLOWANCES[state.allowance][1] | {"names": labels.names, "units": labels.units}
     points = rows, rows.used, rows.others()
     return Part(keeling, columns, state.methods, options, state, *points, bool(state.assumed))
@@ -94,6 +94,15 @@ def _fit_pieces(
     return Pieces(state, tables, by)
 
 
+def _on_clock(state: State, source: Source) -> list[Remark]:
+    """That the nights may be cut at the wrong hours."""
+    in_utc = source.table.attrs.get("units", {}).get(state.time) == "UTC"
+    if not in_utc or state.cutting != "night" or state.utc_offset:
+        return []
+    text = "The times are in UTC. For nights by local time, add the hours that it is ahead of UTC."
+    return [Remark(text, {}, ["utc_offset"])]
+
+
 def _on_hours(state: State, whole: Part[MixingFit]) -> list[Remark]:
     """Where "nights" or the fit of all points hold readings that the user may not expect."""
     if state.cutting != "night":
@@ -117,7 +126,7 @@ def _on_hours(state: State, whole: Part[MixingFit]) -> list[Remark]:
 
 def compute(state: State, source: Source) -> Iterator[Measured | None]:
     whole = _whole(state, source)
-    remarks: list[Remark | str] = [*_on_hours(state, whole)]
+    remarks: list[Remark | str] = [*_on_clock(state, source), *_on_hours(state, whole)]
     pieces = (yield from _fit_pieces(state, whole, remarks)) if grouped(state) else None
     result = Measured(state, whole, whole, pieces, remarks)
     if state.chosen in result.names:

@@ -78,9 +78,23 @@ def implied(state: State, changes: Changes, source: Source) -> Changes:
 
 
 def questions(state: State, source: Source) -> list[Question]:
-    """The question on the errors, while the user has not said what they are."""
+    """What only the user can say of the two columns in use."""
     if not (state.c_column and state.delta_column):
         return []
+    return _on_gases(state) + _on_errors(state, source)
+
+
+def _on_gases(state: State) -> list[Question]:
+    """The user may pair any two columns, but a slip would give a number that means nothing."""
+    of_c = tables.tracer_of(None, state.c_column, None).gas
+    of_delta = tables.tracer_of(None, None, state.delta_column).gas
+    if not (of_c and of_delta) or of_c == of_delta:
+        return []
+    text = f"c is of {of_c} but δ is of {of_delta}. A mixing line needs both of one gas."
+    return [Question(text, {}, ["c_column", "delta_column"])]
+
+
+def _on_errors(state: State, source: Source) -> list[Question]:
     as_they_are = {box: getattr(state, box) for box in BOXES}
     if state.assumed:
         text = (
@@ -93,21 +107,16 @@ def questions(state: State, source: Source) -> list[Question]:
         lacking = (getattr(state, ROLES[ROLES[name].of[0]].field) for name in state.unknown)
         text = (
             f"What are your instrument's 1σ errors for {' and '.join(lacking)}? Type them in the "
-            "table's own units, or choose their columns under Data. Without them the fit takes c "
-            "as exact, which biases the source if c varies little."
+            "table's units, or choose their columns under Data. Until then c is taken as exact, "
+            "which biases the source if c varies little."
         )
         return [Question(text, {"Not known": as_they_are}, BOXES)]
     return []
 
 
 def remarks(state: State, source: Source) -> list[Remark]:
-    """What the table does not say, each beside the control that takes it."""
-    said = []
+    """That the table lacks the unit of c, beside the box that takes it."""
     if state.c_column and not labels(state, source).c_unit and not state.c_unit:
         text = f"The table gives no unit for {state.c_column}. Type it, to label plots and text."
-        said.append(Remark(text, {}, ["c_unit"]))
-    in_utc = source.table.attrs.get("units", {}).get(state.time) == "UTC"
-    if in_utc and state.cutting == "night" and not state.utc_offset:
-        text = "The times are in UTC. To cut the nights by local time, add its hours to the clock."
-        said.append(Remark(text, {}, ["utc_offset"]))
-    return said
+        return [Remark(text, {}, ["c_unit"])]
+    return []

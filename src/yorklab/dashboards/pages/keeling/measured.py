@@ -92,7 +92,7 @@ class Measured:
             (fit.source, *fit.least_mixed),
             strict=True,
         )
-        return found | {name: float(f"{value:.5g}") for name, value in truth}
+        return found | {name: float(f"{value:.6g}") for name, value in truth}
 
     def table(self) -> pd.DataFrame:
         """A row for each method's fit of all points, marked "all", and of each night or group."""
@@ -163,7 +163,8 @@ class Measured:
             if ax := axes.get("nights"):
                 figures["nights"].draw(ax, legend=False)
                 ax.set_ylabel(labels.of_delta("source"), parse_math=False)
-                title(ax, f"Each {s.kind} by {LABELS[self.whole.method]}, ± 1σ and 95%")
+                each = Cut(**s.stretches).each if s.cutting else "each group"
+                title(ax, f"{LABELS[self.whole.method]}, {each}")
                 chosen, at = np.array(self.names) == self.name, points["nights"]
                 x, y = np.asarray(at.x)[chosen], np.asarray(at.y)[chosen]
                 ax.plot(x, y, "ko", markersize=11, fillstyle="none")
@@ -233,6 +234,8 @@ class Measured:
             cut = Cut(**s.stretches)
             shared = " They share points, so they are not independent." if cut.overlaps else ""
             facts.append(f"Fitted one by one: {cut.words}.{shared}")
+        if self._several:
+            facts.append(f"A {s.kind}'s thick bar is ± 1σ, and its thin bar spans the 95% limits.")
         if self.pieces and s.thresholds:
             poor = self.pieces.first["poor"][self.pieces.first["n"] > 0]
             counted = ", counted group by group," if s.cutting and s.group else ""

@@ -159,7 +159,7 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
         ]
 
     def _measurements(self) -> list[w.Widget]:
-        errors = (f"{k}_{part}" for k in ERRORS for part in ("column", "kind", "count", "value"))
+        errors = (f"{k}_{part}" for k in ERRORS for part in ("value", "column", "kind", "count"))
         background = "subtract", "cb_column", "cb_value", "db_column", "db_value"
         stretches = "time", "cut", "window", "step", "gap", "utc_offset", "dusk", "dawn"
         poor = self.section("Grey out fits with (0: no limit)", "min_dc", "min_n", "max_se")
@@ -198,8 +198,10 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
         for name, (low, high) in self._spans.items():
             value, slider = getattr(state, name), self.controls[name]
             self._spans[name] = span = min(low, value), max(high, value)
-            with slider.hold_trait_notifications():  # the new span may lie wholly beyond the old
-                slider.min, slider.max = map(math.log10, span)
+            if (ends := tuple(map(math.log10, span))) != (slider.min, slider.max):
+                # All at once, or the old value would be clipped to the new ends, and sent back.
+                with slider.hold_sync(), slider.hold_trait_notifications():
+                    slider.min, slider.max, slider.value = *ends, value
 
     def _label_units(self, state: settings.State) -> None:
         """Give each number's label its unit, and show what the table says in the empty boxes."""

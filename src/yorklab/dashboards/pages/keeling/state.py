@@ -88,10 +88,9 @@ def _length(default: str, label: str, cut: str) -> str:
     return _short_text(default, label, _cut_into(cut), check)
 
 
-def _error(symbol: str, name: str) -> float | None:
+def _error(label: str, name: str) -> float | None:
     """The box for an error that is the same in every row. It is empty if that is not known."""
-    label, when = f"or {symbol}, 1σ", lambda state: not getattr(state, f"{name}_column")
-    may_be_empty: Any = c.box(None, label, 0, 1e6, when=when)
+    may_be_empty: Any = c.box(None, label, 0, 1e6, when=lambda s: not getattr(s, f"{name}_column"))
     return field(default=ASSUMED, metadata=may_be_empty.metadata)
 
 
@@ -146,14 +145,14 @@ class State(Fitting):
     # The user's table
     c_column: str = c.column("CO2", "c, concentration")
     delta_column: str = c.column("d13C", "δ, isotope value")
-    eps_column: str = c.column("", "ε, errors of c")
+    eps_column: str = c.column("", "ε from a column")
     eps_kind: str = sigma_kind(when=lambda s: s.eps_column)
     eps_count: str = c.column("", "divided by √n of", when=lambda s: s.eps_column)
-    eps_value: float | None = _error("ε", "eps")
-    eta_column: str = c.column("", "η, errors of δ")
+    eps_value: float | None = _error("ε, 1σ of c", "eps")
+    eta_column: str = c.column("", "η from a column")
     eta_kind: str = sigma_kind(when=lambda s: s.eta_column)
     eta_count: str = c.column("", "divided by √n of", when=lambda s: s.eta_column)
-    eta_value: float | None = _error("η", "eta")
+    eta_value: float | None = _error("η, 1σ of δ", "eta")
 
     # Empty ones are left to the table's headings.
     c_name: str = c.text("Name of c", "", of_data=True)

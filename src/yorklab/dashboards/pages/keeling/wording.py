@@ -68,7 +68,7 @@ def methods_table(part: Part[MixingFit], name: str) -> str:
             markup.method(method),
             plus_minus(fit.source, fit.source_se),
             phrases.limits(fit.line, SOURCE_AT[fit.form]),
-            f"{fit.source - first.source:+z.3g}",
+            "–" if fit is first else f"{fit.source - first.source:+z.3g}",
             markup.number(fit.line.mswd, ".3f"),
             markup.number(fit.line.r_squared, ".4f"),
         ]
@@ -89,15 +89,15 @@ def pieces_table(pieces: Pieces, whole: Part[MixingFit]) -> str:
             markup.number(row["r_squared"], ".3f"),
             markup.estimate(row["source"], row["source_se"]),
             between(row["source_low"], row["source_high"], row["source_se"]) if row["n"] else "–",
-            *(markup.estimate(other["source"], other["source_se"]) for other in rest),
             whole.note_cell(row["note"]),
+            *(markup.estimate(other["source"], other["source_se"]) for other in rest),
         ]
         for name, row, *rest in zip(pieces.names, first, *others, strict=False)
     ]
     starts = {"night": "Night of", "month": "Month", "window": "Window from", "run": "Run from"}
     which = ", ".join(filter(None, [state.group, starts.get(state.cutting)]))
     main, *more = (labels.of_delta(LABELS[method]) for method in pieces.tables)
-    header = [which, "Points", labels.of_c("Δc"), "MSWD", "R²", main, "95% limits", *more, "Note"]
+    header = [which, "Points", labels.of_c("Δc"), "MSWD", "R²", main, "95% limits", "Note", *more]
     return markup.table(header, rows, len(pieces.names))
 
 

@@ -77,7 +77,7 @@ class Line(SelectingDashboard[settings.State, Fitted]):
     def implied(self, changes: Changes) -> Changes:
         """Another table brings its own settings, and a new x or y its own uncertainties."""
         source = self.source_for(vars(self.state) | changes)
-        implied = {"check": False} | self._of_another_table(changes, source)
+        implied: Changes = {"check": False} | self._of_another_table(changes, source)
         old = vars(self.state) | implied
         implied |= ROLES.following(old, changes, source)
         new = old | implied | changes

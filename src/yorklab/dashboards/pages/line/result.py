@@ -67,16 +67,20 @@ class Fitted:
         how = self.part.how(self.first.method)
         return {"percentile": self.state.percentile, "r": self.part.columns["r"], **how}
 
-    def table(self) -> pd.DataFrame:
-        """A row for each method's fit of all points, as the group "(all)", and of each group."""
+    def table(self, judged: bool = False) -> pd.DataFrame:
+        """A row for each method's fit of all points, as the group "(all)", and of each group.
+
+        If `judged`, a note also has any doubtful verdict on the scatter.
+        """
         everything = [("(all)", self.fits), *self.groups.items()]
         rows = {(str(label), m): fit for label, fits in everything for m, fit in fits.items()}
-        return tabulate(rows, ["group", "method"]).reset_index()
+        return tabulate(rows, ["group", "method"], judged).reset_index()
 
     def spreadsheet(self) -> pd.DataFrame:
         """What Fits (CSV) saves: `table`, with the groups' own values and the columns used."""
         labels = [None] * len(self.fits) + [k for k, fits in self.groups.items() for _ in fits]
-        table = self.table().assign(group=pd.Series(labels, dtype=object))
+        table = self.table(judged=not self.state.assumed)
+        table = table.assign(group=pd.Series(labels, dtype=object))
         table.insert(0, "fit_of", ["all points" if k is None else "group" for k in labels])
         table["columns"] = ROLES.described(self.state)
         if self.state.assumed:
