@@ -21,11 +21,11 @@ RELEASED = "9a22188"
 
 
 @functools.cache
-def released():
-    """The `src` folder of commit RELEASED, exported for this run: put it on PYTHONPATH."""
+def released(commit=RELEASED):
+    """The `src` folder of an earlier commit, exported for this run: put it on PYTHONPATH."""
     folder = Path(tempfile.mkdtemp(prefix="yorklab-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    archive = subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     return folder / "src"

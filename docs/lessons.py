@@ -40,7 +40,9 @@ def refresh(path: Path) -> None:
         for out in cell.outputs:
             if out.get("name") == "stderr" and "Warning" in out.text:
                 print(f"{path.name} shows students a warning: {out.text}")
-        cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]  # progress bars
+        cell.outputs = [  # a finished progress bar leaves an empty display
+            out for out in cell.outputs if out.get("name") != "stderr" and out.get("data") != {}
+        ]
         for item in cell, *(out for out in cell.outputs if "execution_count" in out):
             item.execution_count = count
     notebook.metadata.language_info = {"name": "python"}

@@ -18,7 +18,7 @@ WRITINGS = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("notebooks/*
 @pytest.mark.parametrize(
     ("text", "names"),
     [
-        ("Residuals, ±2σ", ["residual", "standard deviation"]),
+        ("Residuals, ±2σ", ["residual", "standard deviation", "standard error"]),
         ("σx and δ47", ["measured deltas", "stated errors"]),  # and neither σ nor δ
         ("Δ47", ["clumped isotopes"]),
         ("the spine width", ["spine width"]),

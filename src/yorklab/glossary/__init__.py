@@ -54,8 +54,8 @@ def _spellings(term: Term) -> list[str]:
 TERMS = _read()
 _BY_SPELLING = {spelling: term for term in TERMS for spelling in _spellings(term)}
 _LONGEST_FIRST = "|".join(map(re.escape, sorted(_BY_SPELLING, key=len, reverse=True)))
-# Not part of a longer word. A digit may come before it, as in "2σ".
-_MENTION = re.compile(rf"(?<![^\W\d])(?:{_LONGEST_FIRST})(?!\w)")
+# Not part of a longer word. A digit may come before it, as in "2σ", or after a sign, as in "±2".
+_MENTION = re.compile(rf"(?<![^\W\d])(?:{_LONGEST_FIRST})(?!(?<=\w)\w)")
 
 
 def found_in(text: str) -> list[Term]:
