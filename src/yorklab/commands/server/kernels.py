@@ -60,7 +60,10 @@ class Kernels(AsyncMappingKernelManager):
         tell(f"{error}. From now on each dashboard will start afresh, which is slower.")
 
     async def start(self) -> str:
-        environment = os.environ | {"IPYTHONDIR": self.connection_dir}  # no start-up scripts
+        environment = os.environ | {
+            "IPYTHONDIR": self.connection_dir,  # no start-up scripts
+            "VOILA_PREHEAT": "True",  # as in Voilà's own pool, so that a page can tell where it is
+        }
         forked = self.fork
         try:
             return await self.start_kernel(env=environment, extra_arguments=_ARGUMENTS)
