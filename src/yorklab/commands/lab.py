@@ -24,9 +24,23 @@ UNRECORDED = (
 
 def declare(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     lab = commands.add_parser("lab", help="copy the course to a folder and open JupyterLab")
-    lab.add_argument("folder", nargs="?", default="yorklab-course", type=Path, metavar="DIR")
-    lab.add_argument("--port", type=int, default=argparse.SUPPRESS)
-    lab.add_argument("--no-browser", action="store_true", default=argparse.SUPPRESS)
+    lab.add_argument(
+        "folder",
+        nargs="?",
+        default="yorklab-course",
+        type=Path,
+        metavar="DIR",
+        help="where to put the lessons; your edits there are kept (default: yorklab-course)",
+    )
+    lab.add_argument(
+        "--port", type=int, default=argparse.SUPPRESS, metavar="N", help="the port to listen on"
+    )
+    lab.add_argument(
+        "--no-browser",
+        action="store_true",
+        default=argparse.SUPPRESS,
+        help="print the address, but do not open a browser",
+    )
     lab.set_defaults(run=_lab)
 
 
@@ -83,7 +97,10 @@ def _lab(arguments: argparse.Namespace) -> None:
     tell(f"the course is in {arguments.folder}{remark}")
     options = [f"--ServerApp.root_dir={arguments.folder.resolve()}", f"--ip={arguments.host}"]
     options += [f"--LabApp.default_url=/lab/tree/{START}"]
-    options += [f"--port={arguments.port}"] * bool(arguments.port)
-    options += ["--no-browser"] * arguments.no_browser
-    options += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if arguments.port:
+        options.append(f"--port={arguments.port}")
+    if arguments.no_browser:
+        options.append("--no-browser")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--allow-root")
     LabApp.launch_instance(options)

@@ -11,7 +11,8 @@ from yorklab.commands import compiling, fit_options, lab, serve, tell
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "yorklab",
-        description="Lines with errors in both variables. With no command, serves the dashboards.",
+        description="Fit straight lines to data with errors in both x and y. "
+        "With no command, yorklab opens its dashboards in your browser.",
     )
     parser.add_argument("--version", action="version", version=f"yorklab {__version__}")
     serve.declare(parser)
