@@ -2,12 +2,14 @@
 
 python run.py              open the dashboards; other arguments go to the yorklab command
 python run.py test         run the tests and the lessons; further arguments go to pytest
+python run.py quick        run only the quick tests, in about a minute
 python run.py site         build the lessons, the manual and the reference as a static site
 python run.py benchmarks   measure speed beside the peers
 """
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -16,7 +18,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-PYTEST = ["pytest", "--nbval", "--nbval-current-env", "-n", "2", "--dist", "loadscope"]
+PYTEST = ["pytest", "-n", "2", "--dist", "loadscope"]
+TESTS = {"test": ["--nbval", "--nbval-current-env"], "quick": ["-m", "not slow and not browser"]}
+EVERYTHING = ".[dev]"
 
 
 def python(*arguments, cwd=ROOT):
@@ -30,27 +34,42 @@ def python(*arguments, cwd=ROOT):
         sys.exit(process.returncode)
 
 
-def install(target):
-    """Once for each version of pyproject.toml."""
+def receipt(target):
+    """The file that says that `target` was installed from pyproject.toml as it now stands."""
     wanted = target.encode() + (ROOT / "pyproject.toml").read_bytes()
-    done = VENV / f"installed-{hashlib.sha256(wanted).hexdigest()[:12]}"
-    if not done.exists():
-        print("Installing into .venv. This takes a minute or two, the first time only.", flush=True)
-        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-        python("-m", "pip", "install", "--quiet", "--editable", target)
-        done.touch()
+    return VENV / f"installed-{hashlib.sha256(wanted).hexdigest()[:12]}"
+
+
+def install(target):
+    if receipt(target).exists() or receipt(EVERYTHING).exists():
+        return
+    print("Installing into .venv. This takes a minute or two, the first time only.", flush=True)
+    if not any(VENV.glob("installed-*")):  # Windows cannot replace a Python that is running
+        create_environment()
+    # An older release with a wheel is better than a newer one that needs a compiler.
+    python("-m", "pip", "install", "--quiet", "--prefer-binary", "--editable", target)
+    receipt(target).touch()
+
+
+def create_environment():
+    if (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14):
+        sys.exit(
+            "On an Intel Mac, yorklab needs Python 3.11, 3.12 or 3.13: Numba, which it uses, has "
+            "no build for a later one. Install Python 3.13, and run: python3.13 run.py"
+        )
+    venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
 
 
 def main(command="", *rest):
-    if command == "test":
-        install(".[dev]")
+    if command in TESTS:
+        install(EVERYTHING)
         python("-m", "yorklab", "compile")
-        python("-m", *PYTEST, *rest)
+        python("-m", *PYTEST, *TESTS[command], *rest)
     elif command == "site":
         install(".[site]")
         python(ROOT / "docs" / "website", *rest, cwd=None)
     elif command == "benchmarks":
-        install(".[dev]")
+        install(EVERYTHING)
         python("benchmarks", *rest)
     else:
         install(".")

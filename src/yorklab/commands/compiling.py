@@ -9,7 +9,8 @@ from yorklab._base import quiet
 
 
 def declare(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser("compile", help="compile the kernels now rather than on first use")
+    purpose = "compile the fitting code for this machine now, so that the first fit need not wait"
+    parser = commands.add_parser("compile", help=purpose, description=purpose)
     parser.set_defaults(run=lambda _: compile_all())
 
 
@@ -21,5 +22,7 @@ def compile_all() -> None:
         x, y = [1, 2, 3, 4, 5], [1, 2, 3, 4, 6]
         spine = yl.fit(x, y, 0.3, 0.3, method="spine")
         spine.x_adjusted.sum()
-        for fit in spine, yl.fit(x, y, method="gmr"), yl.fit(x, y, cov=np.eye(10)):
+        yl.fit(x, y, 0.3, 0.3).band(x)
+        serial = yl.fit(x, y, 0.3, 0.3, errors="serial")
+        for fit in spine, serial, yl.fit(x, y, method="gmr"), yl.fit(x, y, cov=np.eye(10)):
             repr(fit)  # its limits have loops of their own
