@@ -135,3 +135,11 @@ def test_figures_of_a_ratio_have_neither_permil_nor_ppm():
     ):
         words = " ".join(text.get_text() for text in draw(Figure().subplots()).findobj(Text))
         assert "‰" not in words and "ppm" not in words
+
+
+def test_a_long_label_stays_on_the_page_with_its_unit_whole(ax):
+    words = "δ¹³C·CH₄ of the city's air, less that of the background upwind (‰ ppb)"
+    yl.plots.paper(yl.plots.line(yl.fit([1, 2, 3], [2, 4, 7], 0.2, 0.5), ax), ylabel=words)
+    ax.figure.draw_without_rendering()
+    assert ax.figure.bbox.count_contains(ax.yaxis.label.get_window_extent().corners()) == 4
+    assert ax.get_ylabel().endswith("\n(‰ ppb)") and ax.get_ylabel().split() == words.split()

@@ -104,7 +104,8 @@ class MixingFit(Report):
         Returns
         -------
         pandas.DataFrame
-            The row `source`, with `low` and `high`: −inf and inf if the data set no limits.
+            The row `source`, with `low` and `high`. They are −inf and inf if the points fix the
+            line too loosely to have limits.
         """
         import pandas as pd
 

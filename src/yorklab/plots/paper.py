@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import textwrap
 from collections.abc import Iterable
 from itertools import pairwise
@@ -154,7 +155,10 @@ def _wrap_labels(ax: Axes) -> None:
     for k, label in enumerate([ax.xaxis.label, ax.yaxis.label]):
         excess, words = label.get_window_extent().size[k] / ax.bbox.size[k], label.get_text()
         if excess > 1.05:
-            label.set_text(textwrap.fill(words, int(len(words) / excess), break_long_words=False))
+            letters = max(10, int(len(words) / excess))
+            parts = re.split(r" (?=\([^()]*\)$)", words)  # a unit at the end gets its own line
+            lines = (textwrap.fill(part, letters, break_long_words=False) for part in parts)
+            label.set_text("\n".join(lines))
 
 
 def _make_square(ax: Axes) -> None:

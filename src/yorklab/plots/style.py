@@ -73,7 +73,7 @@ def bias_scales(ax: Axes, unit: str) -> None:
     scale = "symlog" if unit == "‰" else "linear"
     if (ax.get_xscale(), ax.get_yscale()) != ("log", scale):  # setting a scale is slow
         ax.set_xscale("log")
-        ax.set_yscale(scale, **({"linthresh": NEGLIGIBLE, "linscale": 0.5} if unit == "‰" else {}))
+        ax.set_yscale(scale, **({"linthresh": NEGLIGIBLE, "linscale": 1} if unit == "‰" else {}))
         for axis in ax.xaxis, ax.yaxis:
             axis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))

@@ -208,8 +208,8 @@ def mixing(
         Runs the trials, for example on a Dask cluster. By default, threads on all cores do.
     limits : bool, optional
         Whether to check every trial's confidence limits, for `score_coverage`. That can take
-        several times as long as the fits. By default it is left until the summary is asked for,
-        and then done on as many trials as hold 4 million points: 1,000 to 20,000 of them.
+        several times as long as the fits. By default it is done on the first trials: as many as
+        hold 4 million points, from 500 to 5,000.
     source : float
         The source's true δ.
     background : (float, float)
@@ -222,7 +222,8 @@ def mixing(
     -------
     Study
         Its summary has a row per method: the source's `bias` with `bias_se`, its scatter `sd`, the
-        mean reported error `mean_se`, the mean `mswd`, `coverage`, `score_coverage` and `failed`.
+        mean reported error `mean_se`, the mean `mswd`, `coverage`, `score_coverage`, `no_limits`
+        (the share of fits too uncertain to have 95% limits) and `failed`.
 
     Examples
     --------
