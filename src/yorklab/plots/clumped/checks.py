@@ -166,7 +166,7 @@ def methods(comparison: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     -------
     Axes
     """
-    ax, x = axes(ax, "", "Less pooled (ppm), ± 1σ"), np.arange(len(comparison))
+    ax, x = axes(ax, "", "Difference from pooled (ppm), ± 1σ"), np.arange(len(comparison))
     for k, (method, y) in enumerate([("pooled", 0.0 * x), ("independent", -comparison["shift"])]):
         se = 1000 * comparison[f"SE_{method}"].to_numpy()
         style = {"color": CYCLE[k], "marker": "os"[k], "label": method}

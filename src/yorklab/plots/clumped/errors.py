@@ -188,13 +188,13 @@ def sample_values(
     limits, label = unknowns.get("CL95", gaussian * unknowns["SE"]), f"Δ{mass}"
     if relative_to is not None:
         k = position(names, relative_to, "unknown")
-        y, label = y - y[k], f"{label} less that of {names[k]}"
+        y, label = y - y[k], f"{label} minus that of {names[k]}"
         if isinstance(result, Standardization):
             limits = [result.difference(name, names[k]).cl95 for name in names]
         else:
             others = [result.difference_se(name, names[k]) for name in names.delete(k)]
             limits = gaussian * np.insert(others, k, 0.0)
-    ax = axes(ax, "", f"{label} (‰), 95% limits")
+    ax = axes(ax, "", f"{label} (‰)\nwith 95% limits")
     if relative_to is not None:
         ax.axhline(0, color=GUIDE, linewidth=0.8)
     error_bars(ax, np.arange(len(y)), y, np.asarray(limits), color=CYCLE[0], marker="o")

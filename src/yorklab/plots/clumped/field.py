@@ -70,11 +70,13 @@ def error_field(
         if lines:
             _label_contour(ax, np.concatenate(lines), f"{level:g}", across, up)
     style: dict[str, Any] = {"colors": ANCHOR, "linewidths": 0.8, "alpha": 0.6}
-    ax.add_collection(LineCollection(paths, label="error (ppm)", **style))
+    ax.add_collection(LineCollection(paths, label="standardization error (ppm)", **style))
+    drawn = np.array(points[:2])
     if (used := anchor & (N > 0)).any():
         ax.add_collection(PolyCollection([_hull(corners)], color=ANCHOR, alpha=0.1, linewidths=0))
         centre = np.average([x[used], y[used]], axis=1, weights=N[used])
         ax.plot(*centre, "*", color=CYCLE[0], markersize=11, label="barycentre")
+        drawn = np.column_stack([drawn, centre])
     for chosen, mark, colour, label in [
         (points[2], "s", ANCHOR, "anchors"),
         (~points[2], "o", UNKNOWN, "unknowns"),
@@ -84,8 +86,8 @@ def error_field(
         ring_suspects(ax, result, np.flatnonzero(rows), *points[:2])
         last = dict(zip(design.sample[rows], points[0], strict=True))  # where its name goes
         x = np.array([last[number] for number in sample])
-    name_points(ax, x, y, names, (SPAN_DELTA, SPAN_CLUMPED))
     ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
+    name_points(ax, x, y, names, drawn)
     add_legend(
         ax,
         legend,

@@ -24,6 +24,7 @@ COLOURS: dict[Source, str] = {
 }
 CYCLE = (*style.CATEGORIES[:6], UNKNOWN)
 MOST_NAMES = 25  # beyond this, names would hide what they label
+LETTER, LINE = 0.02, 0.06  # of the plot's width and height, at the smallest printed size
 
 
 def unknowns_of(result: Result) -> pd.DataFrame:
@@ -46,16 +47,32 @@ def error_bars(ax: Axes, x: ArrayLike, y: Array, half: Array, **look: Any) -> No
     ax.plot(x, y, linestyle="", **look)
 
 
-def name_points(
-    ax: Axes, x: Array, y: Array, names: Iterable[str], spans: tuple[float, float]
-) -> None:
-    if len(x) <= MOST_NAMES:
-        # A name goes below its point if another point is close above.
-        dx, dy = (x[:, None] - x) / spans[0], (y[:, None] - y) / spans[1]
-        crowded = np.count_nonzero((np.abs(dx) < 0.3) & (dy < 0) & (dy > -0.12), axis=1)
-        for name, point, below in zip(names, np.column_stack([x, y]), crowded, strict=True):
-            offset = (5, -12 if below else 4)
-            ax.annotate(name, point, offset, textcoords="offset points", size=9, parse_math=False)
+def name_points(ax: Axes, x: Array, y: Array, names: Iterable[str], others: Array) -> None:
+    """Write each name at that corner of its point where it covers least. The limits must be set.
+
+    `others` has the x and y of further points to keep clear of, as its two rows.
+    """
+    if len(x) > MOST_NAMES:
+        return
+    limits = np.array([ax.get_xlim(), ax.get_ylim()])
+    start, span = limits[:, 0], limits[:, 1] - limits[:, 0]
+    taken = (others.T - start) / span  # in fractions of the plot
+    corners = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
+    for name, point in zip(names, np.column_stack([x, y]), strict=True):
+        half = np.array([LETTER * len(name), LINE]) / 2
+        centres = (point - start) / span + corners * (half + 0.02)
+        covered = (np.abs(taken - centres[:, None]) < half + 0.015).all(axis=2).sum(axis=1)
+        outside = (np.abs(centres - 0.5) + half > 0.5).any(axis=1)
+        right, up = corners[best := (covered + 100 * outside).argmin()]
+        place: dict[str, Any] = {
+            "ha": "left" if right > 0 else "right",
+            "va": "bottom" if up > 0 else "top",
+            "textcoords": "offset points",
+        }
+        ax.annotate(name, point, (4 * right, 2 * up), size=9, parse_math=False, **place)
+        along = np.linspace(-1, 1, len(name) + 1)[:, None, None] * (half[0], 0)
+        outline = centres[best] + along + [(0, -half[1] / 2), (0, half[1] / 2)]
+        taken = np.vstack([taken, outline.reshape(-1, 2)])
 
 
 def ring_suspects(ax: Axes, result: Standardization, rows: Codes, x: Array, y: Array) -> None:

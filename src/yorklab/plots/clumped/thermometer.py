@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from yorklab._base import Array, text
 from yorklab.clumped import Temperatures
 from yorklab.clumped.calibrations import ZERO
-from yorklab.plots.clumped.shared import CYCLE, UNKNOWN, add_legend
+from yorklab.plots.clumped.shared import CYCLE, LINE, UNKNOWN, add_legend
 from yorklab.plots.style import GUIDE, SHADE, axes
 
 MOST_NAMES = 16
-LINE = 0.06  # of the plot's height: a line of text at the smallest printed size
+LEADER = {"arrowstyle": "-", "color": GUIDE, "lw": 0.5, "shrinkA": 1, "patchA": None}
 
 
 def temperatures(result: Temperatures, *, ax: Axes | None = None, legend: bool = True) -> Axes:
@@ -40,30 +40,30 @@ def temperatures(result: Temperatures, *, ax: Axes | None = None, legend: bool =
     margin = max(0.03 * np.ptp(ends), 0.5)
     across = np.linspace(ends.min() - margin, ends.max() + margin, 200)
     x = 1 / (across + ZERO)
+    inside = np.where(curve.covers(x), curve.D47(x), np.nan)
+    ax.plot(across, inside, color=GUIDE, label=f"calibration: {curve.name}")
     if curve.cov is not None:
         band = curve.D47(x) + np.outer([-1.96, 1.96], np.sqrt(curve.variance(x)))
         ax.fill_between(across, band[0], band[1], color=SHADE, label="its 95% band")
-    inside = np.where(curve.covers(x), curve.D47(x), np.nan)
-    ax.plot(across, inside, color=GUIDE, label=f"calibration: {curve.name}")
     if not curve.covers(x).all():
         ax.plot(across, curve.D47(x), ":", color=GUIDE, label="extrapolated")
     left, right = np.clip([low, high], across[0], across[-1])
-    ax.hlines(D47, left, right, color=CYCLE[0], linewidth=2, label="95% limits")
+    ax.hlines(D47, left, right, color=CYCLE[0], linewidth=2, label="samples' 95% limits")
     ax.plot(T, D47, "o", color=UNKNOWN, markersize=4.5)
     bottom, top = curve.D47(x).min(), curve.D47(x).max()
     room = 0.08 * (top - bottom)
     ax.set(xlim=across[[0, -1]], ylim=(bottom - room, top + room))
     if len(T) <= MOST_NAMES:
-        _name_points(ax, T, D47, [text(name) for name in samples.index])
+        _name_points(ax, T, D47, (right - left) / 2, [text(name) for name in samples.index])
     add_legend(ax, legend, loc="upper right")
     return ax
 
 
-def _name_points(ax: Axes, x: Array, y: Array, names: list[str]) -> None:
+def _name_points(ax: Axes, x: Array, y: Array, reach: Array, names: list[str]) -> None:
     """Write each name beside the falling curve, with a thin line to its point.
 
     Names go above the curve in the left half and below it in the right half, where there is room.
-    Those that would cover one another move apart.
+    They stand clear of the bars, which `reach` to either side, and of one another.
     """
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     across, up = (x - left) / (right - left), (y - bottom) / (top - bottom)
@@ -74,7 +74,7 @@ def _name_points(ax: Axes, x: Array, y: Array, names: list[str]) -> None:
             heights[k] = heights[k - 1] + side * max(side * (heights[k] - heights[k - 1]), LINE)
         excess = max(heights.max(initial=0) - 0.97, 0.03 - heights.min(initial=1), 0)
         for row, height in zip(rows, heights - side * excess, strict=True):
-            aside = side * (0.05 + excess) * (right - left)
+            aside = side * min(reach[row] + 0.04 * (right - left), 0.28 * (right - left))
             ax.annotate(
                 names[row],
                 (x[row], y[row]),
@@ -83,5 +83,5 @@ def _name_points(ax: Axes, x: Array, y: Array, names: list[str]) -> None:
                 va="center",
                 size=9,
                 parse_math=False,
-                arrowprops={"arrowstyle": "-", "color": GUIDE, "lw": 0.5, "shrinkA": 1},
+                arrowprops=LEADER | {"relpos": (0.5 - side / 2, 0.5)},
             )

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 PANELS: dict[str, Panels] = {
     "field": {"left": (0, 0, 520, 380), "right": (520, 0, 390, 380, 110, 46, 16, 26)},
     "residuals": {"wide": (0, 0, 910, 380)},
-    "ellipses": {"left": (0, 0, 470, 380), "right": (470, 0, 440, 380, 80, 70, 16, 26)},
+    "ellipses": {"left": (0, 0, 470, 380), "right": (470, 0, 440, 380, 96, 70, 16, 26)},
     "methods": {"wide": (0, 0, 910, 380, 74, 70, 16, 26)},
     "temperatures": {"wide": (0, 0, 910, 380)},
 }
