@@ -70,8 +70,8 @@ def flagged(table: pd.DataFrame, roles: Roles) -> tuple[Mask, list[str]]:
                 entry = flags.Entries(table[heading]).at(unclear)[0]
                 notes.append(
                     f"The column {heading!r} says {entry!r}, which is neither yes nor no, for "
-                    f"{reading.name_uids(table['UID'][unclear])}. All were kept. To leave them "
-                    f"out, pass columns={ {role: heading} }."
+                    f"{reading.name_uids(table['UID'][unclear])}. These were kept. To leave "
+                    f"them out, pass columns={ {role: heading} }."
                 )
     return dropped, notes
 

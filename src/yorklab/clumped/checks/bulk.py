@@ -63,7 +63,7 @@ def _labels(analyses: Analyses) -> list[Finding]:
         f"The δ13C and δ18O of {analyses.name(rows)} are far from those of the same sample's "
         "other analyses"
         + (f": {listing(likeness)}." if likeness else ".")
-        + " Labels may have been swapped or mistyped. All were kept."
+        + " Labels may have been swapped or mistyped. Nothing was left out."
     )
     return [Finding("label", note, analyses.labels(rows), rows)]
 

@@ -30,7 +30,7 @@ def check(analyses: Analyses, roles: Roles, standards: Collection[str]) -> list[
         rows = np.flatnonzero(marked)
         note = (
             f"The column {heading!r} marks {analyses.name(rows, False)} with "
-            f"{listing(map(repr, entries.at(marked)), 3)}. All were kept."
+            f"{listing(map(repr, entries.at(marked)), 3)}. Nothing was left out."
         )
         if not (flags.read(column, role, chosen=True)[0] & ~marked).any():
             remedy = {role: [*in_use[role], heading] if in_use[role] else heading}

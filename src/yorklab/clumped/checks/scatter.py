@@ -78,7 +78,7 @@ def check(analyses: Analyses, normal: Normal, residual: Array, group: Codes) -> 
         if len(twins):
             note += f" With so few replicates, {analyses.name(twins)} may be at fault instead."
         rows = np.r_[rows, twins]
-        note += " All were kept."
+        note += " Nothing was left out."
         findings.append(Finding("outlier", note, analyses.labels(rows), rows))
     return findings + _unequal(analyses, fit)
 

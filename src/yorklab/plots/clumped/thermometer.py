@@ -63,7 +63,7 @@ def _name_points(ax: Axes, x: Array, y: Array, reach: Array, names: list[str]) -
     """Write each name beside the falling curve, with a thin line to its point.
 
     Names go above the curve in the left half and below it in the right half, where there is room.
-    They stand clear of the bars, which `reach` to either side, and of one another.
+    They stand clear of one another, and in a crowd also of the bars, which `reach` to either side.
     """
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     across, up = (x - left) / (right - left), (y - bottom) / (top - bottom)
@@ -74,7 +74,8 @@ def _name_points(ax: Axes, x: Array, y: Array, reach: Array, names: list[str]) -
             heights[k] = heights[k - 1] + side * max(side * (heights[k] - heights[k - 1]), LINE)
         excess = max(heights.max(initial=0) - 0.97, 0.03 - heights.min(initial=1), 0)
         for row, height in zip(rows, heights - side * excess, strict=True):
-            aside = side * min(reach[row] + 0.04 * (right - left), 0.28 * (right - left))
+            clear = min(reach[row] / (right - left), 0.24) if len(rows) > 3 else 0
+            aside = side * (clear + 0.04) * (right - left)
             ax.annotate(
                 names[row],
                 (x[row], y[row]),

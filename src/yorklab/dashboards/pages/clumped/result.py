@@ -22,8 +22,8 @@ DEGREES = {
     "D47": "Δ47 (‰)",
     "T": "T (°C)",
     "SE": "SE",
-    "SE_measurement": "from Δ47",
-    "SE_calibration": "from calibration",
+    "SE_measurement": "SE from Δ47",
+    "SE_calibration": "SE from calibration",
     "low": "95% from",
     "high": "to",
 }
@@ -137,11 +137,11 @@ class Standardized:
         if self.water is None:
             return [
                 *facts,
-                "The water's δ18O needs the mineral's. Choose its column under Columns, or under "
-                "Data compute the raw Δ47 “From δ45, δ46, δ47”.",
+                "To get the water's δ18O, the page needs the mineral's δ18O. Choose it as "
+                "“δ18O (VPDB)” under Columns, or choose “From δ45, δ46, δ47” under Data.",
             ]
         equation = f"The water's δ18O is by the equation {self.state.water}"
-        return [*facts, f"{equation}, whose own error is not known and is left out of the ±."]
+        return [*facts, f"{equation}. Its ± leaves out that equation's unknown error."]
 
     def _sentence(self) -> str:
         out, D = self.out, f"D{self.out.mass}"
@@ -168,7 +168,7 @@ class Standardized:
             row = out.samples.loc[self.pair[0]]
             words += (
                 f" {self.pair[0]} has Δ{out.mass} = {plus_minus(row[D], row['SE'])} ‰; "
-                f"±{row['SE_standardization']:.4f} of that error comes from the standardization."
+                f"the standardization's part is ±{row['SE_standardization']:.4f}."
             )
         return words
 
@@ -209,8 +209,8 @@ class Standardized:
             f"D{mass}": f"Δ{mass} (‰)",
             "SE": "SE",
             "CL95": "95% limits",
-            "SE_autogenic": "autogenic",
-            "SE_standardization": "standardization",
+            "SE_autogenic": "SE, autogenic",
+            "SE_standardization": "SE, standardization",
             "SD": "SD",
             "p_Levene": "Levene's p",
         }
@@ -222,6 +222,6 @@ class Standardized:
             derived["T (°C)"] = _estimates(self.temps.samples["T"], self.temps.samples["SE"])
         if self.water is not None:
             derived[WATER] = _estimates(self.water["d18O_VSMOW"], self.water["SE"])
-        for place, (label, column) in enumerate(derived.items(), 3):
+        for place, (label, column) in enumerate(derived.items(), 4):
             cells.insert(place, label, column.reindex(cells.index, fill_value=""))
         return _html(cells.rename(columns=labels), ".4f", {"Levene's p": ".3f"})

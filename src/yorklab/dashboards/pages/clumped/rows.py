@@ -32,7 +32,7 @@ MENUS = {
     "d13Cwg_VPDB": "Working gas δ13C",
     "d18Owg_VSMOW": "Working gas δ18O",
     "d13C_VPDB": "δ13C (VPDB)",
-    "d18O_VPDB": "Mineral δ18O (VPDB)",
+    "d18O_VPDB": "δ18O (VPDB)",
     "d18O_VSMOW": "CO₂ δ18O (VSMOW)",
 }
 _KEPT: "WeakKeyDictionary[Source, dict[object, Rows]]" = WeakKeyDictionary()
