@@ -27,3 +27,10 @@ def test_the_default_seats_fit_a_containers_memory(gigabytes, tmp_path, monkeypa
     room = min(gigabytes * 1e9, psutil.virtual_memory().total)
     for forked, size in (True, 100e6), (False, 180e6):
         assert 0.4 * room < (capacity.by_memory(forked, 6) + 6) * size < 0.85 * room
+
+
+@pytest.mark.parametrize("ready", [0, 6, 60])
+def test_a_class_that_arrives_together_fits_in_what_windows_can_watch(ready, monkeypatch):
+    monkeypatch.setattr(capacity, "sys", SimpleNamespace(platform="win32"))
+    watched = 2 + ready + capacity.by_open_files(ready) * (6 + 6)  # counted on Linux; a browser's
+    assert 450 < watched <= 512

@@ -10,6 +10,9 @@ import psutil
 FORKED, FRESH, SERVER = 100e6, 200e6, 500e6
 SHARE = 0.8  # of the memory; the rest is the system's
 FILES_PER_VISITOR, FILES_PER_READY, FILES_OF_SERVER = 17, 6, 70
+# On Windows the event loop fails if it has to watch more than 512 sockets. A visitor's kernel has
+# five, its page one, and its browser six more while it loads. A ready kernel has one.
+WINDOWS_SOCKETS, SOCKETS_PER_VISITOR = 500, 12
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 
 
@@ -18,7 +21,7 @@ def memory() -> int:
     limits = [psutil.virtual_memory().total]
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):  # no such file, or "max"
-            limits.append(int(Path(path).read_text()))
+            limits.append(int(Path(path).read_text("ascii")))
     return min(limits)
 
 
@@ -30,7 +33,7 @@ def by_memory(forked: bool, ready: int) -> int:
 def by_open_files(ready: int) -> int:
     """Visitors that the limit on open files allows, once this has raised it as far as it may."""
     if sys.platform == "win32":
-        return 60  # its event loop watches at most 512 sockets
+        return max(1, (WINDOWS_SOCKETS - ready) // SOCKETS_PER_VISITOR)
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
