@@ -1,6 +1,7 @@
 import importlib
 import warnings
 
+import matplotlib
 import pandas as pd
 import pytest
 
@@ -40,4 +41,5 @@ def intercarb(shared_data):
 @pytest.fixture(scope="session")
 def peer():
     importlib.import_module("typer.rich_utils")  # D47crunch uses it without importing it
-    return importlib.import_module("D47crunch")
+    with matplotlib.rc_context():  # its import changes the fonts of every later figure
+        return importlib.import_module("D47crunch")

@@ -127,6 +127,7 @@ def test_one_noisy_session(case):
     assert out.samples["SE"]["Shell"] == pytest.approx(0.025, abs=1e-3) and out.notes == ()
 
 
+@pytest.mark.slow
 def test_limits_hold_in_eight_small_sessions():
     """The file's design with new noise. Student's limits alone hold about 86% of the time."""
     raw, rng = crunch(CASES / "eight_small_equal_sessions.csv"), np.random.default_rng(0)

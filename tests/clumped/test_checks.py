@@ -45,6 +45,7 @@ def test_an_outlier_among_two_replicates_names_both(plan, eth):
     assert named(out, "outlier") == set(map(str, pair)) and "at fault instead" in out.notes[0]
 
 
+@pytest.mark.slow
 def test_a_refusal_names_the_outlier_behind_it(plan, eth):
     table = simulate(plan.assign(N=4))
     uid = table["UID"][table["Sample"] == "ETH-3"].iloc[0]
@@ -97,6 +98,7 @@ def test_a_session_three_times_noisier_is_named(plan, eth):
 
 
 @pytest.mark.parametrize(("sessions", "N"), [(1, 2), (6, 3)])
+@pytest.mark.slow
 def test_sound_runs_seldom_carry_a_note(plan, eth, sessions, N):
     exact = simulate(plan.assign(N=N), 0, sessions=sessions, bulk_repeatability=0)
     rng, noise = np.random.default_rng(0), {"D47raw": 0.01, "d13C_VPDB": 0.05, "d18O_VSMOW": 0.1}

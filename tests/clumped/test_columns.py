@@ -164,6 +164,14 @@ def test_reasons_count_as_marks_once_the_column_is_chosen(marked):
     assert X(noted(table, columns={"Exclude": "Excluded"})) == WITHOUT_THREE
 
 
+def test_a_chosen_column_to_include_keeps_only_what_is_plainly_good(marked):
+    table, rows = marked
+    table["Use"] = "yes"
+    table.loc[rows, "Use"] = ["no", "maybe", ""]
+    assert noted(table).samples["N"]["X"] == 7
+    assert X(noted(table, columns={"Include": "Use"})) == WITHOUT_THREE
+
+
 def test_marks_that_are_overruled_stay_so_after_crunch(raw):
     table = raw.assign(Outlier=raw["UID"] == 5)
     assert len(standardize(crunch(table, columns={"Exclude": None})).analyses) == len(raw)

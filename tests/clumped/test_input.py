@@ -294,6 +294,7 @@ def test_bad_tables(raw, deltas):
         crunch(deltas.drop(columns="Session"))
 
 
+@pytest.mark.slow
 def test_imports_run_one_way():
     code = (
         "import sys, yorklab.clumped as c; c.standardize(c.example_analyses());"

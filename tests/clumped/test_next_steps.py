@@ -101,6 +101,7 @@ def test_bad_groups(out, groups, weights, message):
         out.combine(groups, weights)
 
 
+@pytest.mark.slow
 def test_a_calibration_against_ogls(out, monkeypatch):
     import ogls
 

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
+import yorklab as yl
 from yorklab.clumped import compare_methods, forecast, standardize
 from yorklab.plots import clumped as plots
 from yorklab.studies.clumped import clumped_normality, clumped_plan
@@ -16,6 +18,7 @@ def ax():
     return FigureCanvasAgg(Figure()).figure.subplots()
 
 
+@pytest.mark.slow
 def test_every_plot_draws_with_labels_and_any_name(raw, plan, ax):
     raw = raw.replace({"Sample": {"Seep": ODD}, "Session": {"Session01": ODD}})
     plan = plan.replace({"Sample": {"MERCK": ODD}})
@@ -67,3 +70,17 @@ def test_residuals_are_in_run_order(raw, ax):
     points = np.concatenate([line.get_xydata() for line in ax.lines])
     expected = out.analyses.query("Session == 'Session02'").sort_values("TimeTag")["residual"]
     assert_allclose(points[points[:, 0].argsort(), 1], 1000 * expected)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_temperatures_are_named_legibly_at_their_printed_size(seed, ax):
+    D47 = np.random.default_rng(seed).uniform(0.56, 0.66, 4 + 4 * seed)
+    temps = yl.clumped.temperature({f"Shell {k}": v for k, v in enumerate(D47)}, se=0.005)
+    yl.plots.paper(plots.temperatures(temps, ax=ax))
+    ax.figure.draw_without_rendering()
+    assert {name.get_text(): name.xy[0] for name in ax.texts} == temps.samples["T"].to_dict()
+    boxes = [Text.get_window_extent(name).padded(-1) for name in ax.texts]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+    reach = temps.samples["high"].max() - temps.samples["low"].min()
+    assert np.ptp(ax.get_xlim()) < 1.1 * reach

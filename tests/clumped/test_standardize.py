@@ -62,6 +62,7 @@ def test_noise_free_data_give_back_the_truth(plan, eth, method, drift):
 
 
 @pytest.mark.parametrize("drift", ["", "abc"])
+@pytest.mark.slow
 def test_independent_errors_by_finite_differences(raw, drift):
     table = raw[raw["Session"] == "Session01"].copy()
     out = standardize(table, method="independent", drift=drift)

@@ -3,6 +3,7 @@
 import importlib
 from itertools import product
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,7 +21,8 @@ VALUES = [0.65, 0.6, 0.35]
 @pytest.fixture(scope="module")
 def d47calib():
     importlib.import_module("typer.rich_utils")  # D47calib uses it without importing it
-    return importlib.import_module("D47calib")
+    with matplotlib.rc_context():  # its import changes the fonts of every later figure
+        return importlib.import_module("D47calib")
 
 
 @pytest.mark.parametrize(
@@ -119,6 +121,7 @@ def test_anchors_on_another_scale(raw, anchors, note):
 
 
 @pytest.mark.parametrize("unit", [1, 1e6])
+@pytest.mark.slow
 def test_ones_own_calibration_holds_its_limits(unit):
     """Six standards, so the line's errors are as large as the sample's, and are estimated."""
     rng, x = np.random.default_rng(0), 1 / (np.linspace(0, 80, 6) + 273.15) ** 2

@@ -26,6 +26,7 @@ def said(board):
 
 
 @pytest.mark.parametrize("raw", ["file", "deltas"])
+@pytest.mark.slow
 def test_a_laboratory_of_intercarb(shared_data, reference, press, raw):
     board = yl.dashboards.clumped(data=shared_data / "clumped" / "intercarb.csv")
     board.controls["lab"].value, board.controls["raw"].value = "Lab12", raw
@@ -65,6 +66,7 @@ def test_the_code_repeats_the_standardization(settings, run_code):
     assert run_code(board, data=table)["result"].equals(board.result.out.samples)
 
 
+@pytest.mark.slow
 def test_every_picture_and_table_keeps_names_as_text(html, press):
     names = {"Coral": "<b>x</b>", "Seep": "$x_{$", "Marble": "=1+1", "Session01": "$^{"}
     board = yl.dashboards.clumped(data=ANALYSES.replace(names))
@@ -111,6 +113,7 @@ def test_mistakes_are_explained(settings, message, html):
         ("eth_with_space", "Merge the spellings", {}),
     ],
 )
+@pytest.mark.slow
 def test_one_click_mends_what_a_check_found(name, remedy, setting, html, press, run_code):
     board = yl.dashboards.clumped(data=CASES / f"{name}.csv")
     assert html(board) and said(board) and not re.search(r"pass \w+=", html(board))
@@ -166,6 +169,7 @@ def test_temperatures_are_shown_and_downloaded(html, press):
     assert "Anderson et al. (2021)" in board.result.methods()
 
 
+@pytest.mark.slow
 def test_the_water_stands_beside_the_temperature(html, press):
     board = yl.dashboards.clumped()
     T = board.result.temps.samples["T"]["Coral"]
@@ -192,6 +196,7 @@ def test_the_water_stands_beside_the_temperature(html, press):
         ("unknown_sample_heading", "Use SA/STD", "Sample", "SA/STD", RIGHT),
     ],
 )
+@pytest.mark.slow
 def test_columns_are_asked_about_and_shown(name, answer, role, heading, X, html, press, run_code):
     board, path = yl.dashboards.clumped(), CASES / "headings" / f"{name}.csv"
     board.load(path.read_bytes(), str(path))
@@ -239,6 +244,7 @@ def test_marks_under_an_unknown_heading_are_a_question(answer, used, html, press
 
 
 @pytest.mark.parametrize(("picture", "table"), list(zip(PICTURES, TABLES, strict=True)))
+@pytest.mark.slow
 def test_the_code_prints_every_number_on_the_page(picture, table, run_code):
     board = yl.dashboards.clumped(picture=picture, table=table)
     number = r"-?\d+\.\d+(?:e[-+]\d+)?"
@@ -338,6 +344,7 @@ def test_no_message_names_a_python_argument(html):
         assert not re.search(r"\w=|\bpass\b|crunch", words), words
 
 
+@pytest.mark.slow
 def test_the_pdf_has_each_session_once():
     board = yl.dashboards.clumped(session="Session02")
     first = board.view.plots["left"]
@@ -387,6 +394,7 @@ def test_the_planner_at_the_barycentre(html, run_code):
     assert run_code(board)["result"]["SE"].item() == pytest.approx(np.hypot(0.006, 0.004))
 
 
+@pytest.mark.slow
 def test_optimize_finds_what_exhaustive_search_does(html, press):
     board = yl.dashboards.anchors(budget=9)
     board.update(samples=[board.state.samples[k] for k in (0, 1, 2, 6)])

@@ -47,9 +47,8 @@ class Roles:
         given = _checked(table, columns)
         single = {role: name for role, name in given.items() if not isinstance(name, tuple)}
         reserved = {name: name for name in others}
-        found = analyses.choose(
-            table, [k for k in roles if k not in flags.ROLES], reserved | single
-        )
+        found = analyses.choose(table, roles, reserved | single)
+        found = {role: names for role, names in found.items() if role not in flags.ROLES}
         headings: Headings = {role: names[0] for role, names in found.items()}
         rivals = {role: names[1:] for role, names in found.items()}
         taken = {name for names in (*given.values(), *headings.values()) for name in several(names)}
@@ -126,7 +125,8 @@ class Record:
             return all(k in table for k in several(name)) and name not in anew.values()
 
         # The same `columns` may be passed to both functions, though crunch has renamed them.
-        done = [(k, name) for k, name in self.headings.items() if k not in flags.ROLES]
+        renamed = set(table.columns) - flags.ROLES.keys()
+        done = [(role, name) for role, name in self.headings.items() if role in renamed]
         anew = {role: name for role, name in columns.items() if (role, name) not in done}
         return {role: name for role, name in self.settled.items() if fits(role, name)} | anew
 

@@ -63,14 +63,15 @@ class Entries:
 def read(column: pd.Series, role: str, chosen: bool) -> tuple[Mask, Mask]:
     """The rows that a column leaves out, and those of which it is unclear.
 
-    Nothing is unclear in a column that the user has `chosen`: there, any entry but a no is a mark.
+    Nothing is unclear in a column that the user has `chosen`: what is not plainly good goes.
     """
     entries = Entries(column)
     blank, yes, no, bad, fine = map(entries.say, ("", YES, NO, BAD, FINE))
     if role == "Include":
-        ticks_only = entries.say("x|").all()
         out = no | bad
-        unclear = blank if ticks_only or chosen else ~(out | yes | fine | blank)
+        unclear = ~(out | yes | fine)
+        if not (chosen or entries.say("x|").all()):  # a blank stands out only among ticks
+            unclear &= ~blank
     elif chosen or not _called(column.name, _VERDICT):
         out = yes | bad
         unclear = ~(out | no | fine | blank | entries.say("-"))

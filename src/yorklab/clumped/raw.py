@@ -76,8 +76,9 @@ def crunch(
     -------
     DataFrame
         A copy with d13C_VPDB, d18O_VSMOW (of the CO₂), d18O_VPDB (of the mineral), D47raw, and
-        D48raw and D49raw where measured. If rows were left out, the others get their row numbers
-        as UIDs, unless they have some. Each column that took a role now has that role's name, and
+        D48raw and D49raw where measured. Unless all is calcite, acid_mineral names each row's
+        mineral. If rows were left out, the others get their row numbers as UIDs, unless they have
+        some. Each column that took a role now has that role's name, and
         ``attrs["columns"]`` says which it was. ``attrs["notes"]`` keeps the warnings.
 
     Examples

@@ -8,8 +8,9 @@ import pandas as pd
 from yorklab._base import Mask, listing, several
 from yorklab.clumped import flags
 from yorklab.clumped.checks import Finding
-from yorklab.clumped.columns import ROLES, Roles
+from yorklab.clumped.columns import Roles
 from yorklab.clumped.reading import Analyses
+from yorklab.tables.columns.analyses import ISOTOPES, LABELS
 from yorklab.tables.columns.contents import holds_marks
 
 
@@ -19,7 +20,7 @@ def check(analyses: Analyses, roles: Roles, standards: Collection[str]) -> list[
         return []
     table, findings = analyses.table, []
     in_use = {role: several(roles.headings.get(role)) for role in flags.ROLES}
-    known = {*ROLES, *analyses.keys, *in_use["Exclude"], *in_use["Include"]}
+    known = {*LABELS, *ISOTOPES, *analyses.keys, *in_use["Exclude"], *in_use["Include"]}
     for k, heading in enumerate(table.columns):
         if heading in known or not flags.may_hold_marks(column := table.iloc[:, k]):
             continue

@@ -105,7 +105,7 @@ class Standardized:
             ]
         lines = [f"print({name})" for name in results]
         lines.append(f"for shown in [{', '.join(tables)}]:")
-        lines.append('    print(shown.to_string(float_format="{:.7g}".format))')
+        lines.append('    print(shown.to_string(float_format="{:#.7g}".format))')
         return "\n".join([self.script, *lines])
 
     def methods(self) -> str:
