@@ -123,3 +123,10 @@ def test_columns_in_another_order_are_noted_once_and_in_each_row(table):
         found = yl.fit_groups(table["x"], table["y"], 1, 1, by=table["g"].sort_values())
     assert sum("The index of by differs" in str(w.message) for w in caught) == 1
     assert found["note"].str.startswith("The index of by differs").all()
+
+
+@pytest.mark.parametrize("clock", [{"hours": (20, 6)}, {"utc_offset": -7}])
+def test_hours_without_times_are_not_ignored_in_silence(clock):
+    with pytest.warns(yl.DataWarning, match="no column of times was given"):
+        table = yl.fit_groups([1, 2, 3, 4], [1, 3, 2, 4], 0, 1, by=list("aaaa"), **clock)
+    assert table["n"].tolist() == [4]

@@ -25,6 +25,11 @@ SHARED = Note(
     "side, with no step.",
     "shared points",
 )
+NO_CLOCK = Note(
+    "hours and utc_offset were not used, because no column of times was given: the rows of all "
+    "hours were fitted. Give time, the time of each row.",
+    "no times",
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,10 @@ def divide(
             raise ValueError("window, step and gap need time: the time of each row")
         if by is None:
             raise ValueError("give by (the groups), time (the times), or both")
-        return _by_label(by, data)
+        groups = _by_label(by, data)
+        if utc_offset or tuple(np.ravel(hours)) != (12, 12):
+            return replace(groups, notes=(*groups.notes, NO_CLOCK))
+        return groups
     cut = Cut(window, step, gap, utc_offset, hours)
     return _by_time(
         inputs.lookup("time", time, data), cut, None if by is None else _by_label(by, data)
