@@ -11,7 +11,7 @@ import warnings
 
 import yorklab as yl
 
-PARTS = "fits", "studies", "startup", "sliders", "classroom", "clumped", "reading"
+PARTS = "fits", "studies", "windows", "startup", "sliders", "classroom", "clumped", "reading"
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
