@@ -82,7 +82,6 @@ def _serve(a: argparse.Namespace) -> None:
     os.environ["YORKLAB_THREADS"] = str(a.threads or max(1, thread_count() // 2))
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
     os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or each kernel prints a debugger's advice
-    os.environ["JUPYTER_WIDGETS_ECHO"] = "0"  # a kernel has no second browser to keep in step
     os.chdir(bundled("widgets"))  # no stray module or matplotlibrc is to reach a kernel
 
     from yorklab.commands.server.app import Server
