@@ -94,5 +94,5 @@ class TemplateFiles(_Asset, TemplateStaticFileHandler):
     pass
 
 
-class Extensions(_Asset, FileFindHandler):  # type: ignore[misc]
+class Extensions(_Asset, FileFindHandler):
     pass

@@ -11,8 +11,8 @@ def run_kernel(arguments: list[str], environment: dict[str, str]) -> None:
     import numpy as np
     from ipykernel.kernelapp import IPKernelApp
 
-    assert sys.platform != "win32"  # which makes no copies
-    os.setsid()  # Ctrl-C is for the server, which then ends its kernels
+    if sys.platform != "win32":
+        os.setsid()  # Ctrl-C is for the server, which then ends its kernels
     threading.Thread(target=_end_with_server, daemon=True).start()
     os.environ.update(environment)
     sys.argv = ["ipykernel", *arguments]

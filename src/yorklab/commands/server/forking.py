@@ -3,6 +3,7 @@
 import asyncio
 import multiprocessing
 import os
+import sys
 import threading
 from concurrent.futures import Future
 from contextlib import suppress
@@ -17,6 +18,8 @@ from yorklab.commands.server.forked import run_kernel
 
 async def fork(*arguments: list[str] | dict[str, str]) -> BaseProcess:
     """A kernel, or with no arguments a copy that does nothing. The first waits for the warming."""
+    if sys.platform == "win32":
+        raise OSError("Windows cannot copy a process")
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([f"{__package__}.warm"])
     process = context.Process(target=run_kernel if arguments else None, args=arguments, daemon=True)

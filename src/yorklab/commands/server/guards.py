@@ -46,7 +46,7 @@ class Files(JupyterHandler, AllowListFileHandler):
     @web.authenticated
     @authorized
     async def get(self, path: str, include_body: bool = True) -> None:  # HEAD comes here too
-        await super().get(path, include_body)
+        await AllowListFileHandler.get(self, path, include_body)
 
     def set_extra_headers(self, path: str) -> None:
         self.set_header("Cache-Control", "private, no-cache")  # or a proxy could hand it on
