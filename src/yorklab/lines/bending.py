@@ -20,12 +20,15 @@ class Bends(NamedTuple):
     autocorrelation: Array  # of the residuals from the parabola, from row to row
 
 
+STRAIGHT = Bends(np.empty(0, np.intp), np.empty(0), np.empty(0))
+
+
 def curved(solution: Solution) -> Bends:
     """The survey has the parabola's share of the variance, so only few sets need a closer look."""
     share, dof = solution.survey.bend, solution.x.shape[1] - 3
     sets = (share > max(LEAST_SHARE, LEAST_T2 / (LEAST_T2 + dof))).nonzero()[0]
     if not sets.size or dof < 1 or solution.cov is not None:
-        return Bends(sets[:0], share[:0], share[:0])
+        return STRAIGHT
     return _confirmed(solution, sets, dof)
 
 
@@ -38,7 +41,7 @@ def _confirmed(solution: Solution, sets: Codes, dof: int) -> Bends:
     x, z = part.adjusted[0], solution.survey.z[sets]
     u = (x - x.mean(axis=1, keepdims=True)) / x.std(axis=1, keepdims=True)
     basis, sizes = np.linalg.qr(np.nan_to_num(np.stack([root * u**k for k in range(3)], axis=-1)))
-    terms = np.vecdot(basis, z[..., None], axis=1)
+    terms = np.sum(basis * z[..., None], axis=1)
     left = z - np.vecdot(basis, terms[:, None])
     # The bend must stand out even if the scatter is unequal, as with an outlier at one end,
     # and even if the errors follow one another.

@@ -172,7 +172,13 @@ def _score_sums(
         e -= (one @ e) / sum_W * one
     X_bar = one @ whiten(x) / sum_W
     B = whiten((x - X_bar) + link @ whiten(e, 1))
-    sums = Sums(W_beta=one @ B, W_beta2=B @ B, pull=one @ e, pull_beta=B @ e, chi2=e @ e)
+    sums = Sums(
+        W_beta=float(one @ B),
+        W_beta2=float(B @ B),
+        pull=float(one @ e),
+        pull_beta=float(B @ e),
+        chi2=float(e @ e),
+    )
     return float(sum_W), float(X_bar), sums
 
 

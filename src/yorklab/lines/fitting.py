@@ -1,6 +1,7 @@
 """`fit`: check the arguments, run the method, and say what deserves a look."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -122,6 +123,20 @@ def make_recipe(
         lam = number("lam", lam, 0, strict=True)
     scale = _flag("scale", scale, "multiplies the standard errors by the root of the MSWD")
     scatter = _flag("scatter", scatter, "fits the size of an excess scatter")
+    return _recipe(method, errors, scale, _point(through), scatter, weights_at, lam)
+
+
+@lru_cache(maxsize=64)  # a loop of small fits would spend a tenth of its time here
+def _recipe(
+    method: str,
+    errors: ErrorKind,
+    scale: bool,
+    through: Point | None,
+    scatter: bool,
+    weights_at: WeightsAt,
+    lam: float | None,
+) -> Recipe:
+    """From options that are each valid, if they also go together."""
     if KINDS[errors].from_residuals and (scale or scatter):
         raise ValueError(f'errors="{errors}" replaces scale=True and scatter=True: give only one')
     _check_options(
@@ -130,7 +145,7 @@ def make_recipe(
     if scale and scatter:
         raise ValueError("scatter=True replaces scale=True: give only one")
     fitted = weights_at == "fitted"
-    return Recipe(method, _point(through), lam, scatter, fitted, RIVAL_MARGIN, scale, errors)
+    return Recipe(method, through, lam, scatter, fitted, RIVAL_MARGIN, scale, errors)
 
 
 def _check_options(method: str, **options: object) -> None:
@@ -211,8 +226,8 @@ def _sigma(name: str, given: Sigma | None, columns: inputs.Columns) -> Stated | 
 def _check_points(x: Array, recipe: Recipe) -> None:
     free = 1 if recipe.through else 2
     least, why = free, ""
-    if recipe.kind.from_residuals:
-        least, why = max(free + 1, recipe.kind.fewest), f' with errors="{recipe.errors}"'
+    if (kind := recipe.kind).from_residuals:
+        least, why = max(free + 1, kind.fewest), f' with errors="{recipe.errors}"'
     elif recipe.scale or recipe.scatter:
         least, why = free + 1, " with scale=True" if recipe.scale else " with scatter=True"
     if len(x) < least:

@@ -140,7 +140,7 @@ class Columns:
     notes: tuple[str, ...] = ()
     names: dict[str, str] = field(default_factory=dict)  # for each argument, its column's name
 
-    def label(self, i: int) -> object:
+    def label(self, i: int | np.integer) -> object:
         """How the user knows a row: by its index label, or else its position in the input."""
         return int(self.rows[i]) if self.labels is None else self.labels[self.rows[i]]
 
@@ -175,7 +175,8 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
 
     None and error models are passed over. Scalars are repeated.
     """
-    found = {k: lookup(k, v, data) for k, v in given.items()}
+    plain = _PLAIN.issuperset(map(type, given.values()))  # no names, indexes or units to look for
+    found: dict[str, Any] = given if plain else {k: lookup(k, v, data) for k, v in given.items()}
     first, second, *_ = given
     arrays = {k: floats(k, v) for k, v in found.items() if v is not None and not callable(v)}
     for name in first, second:
@@ -190,13 +191,11 @@ def read(data: Table | None, sigmas: Sequence[str], **given: Sigma | None) -> Co
         if array.ndim and array.size != size:
             raise ValueError(f"{name} has {array.size} values but {model} has {size}")
         table[k], arrays[name] = array, table[k]
-    plain = _PLAIN.issuperset(map(type, found.values()))
-    labels = (
-        None if plain else next((i for v in found.values() if (i := _labels(v)) is not None), None)
-    )
-    notes = () if plain else argument_notes(found)
-    names = {k: name for k, v in given.items() if (name := column_name(v))}
-    columns = Columns(arrays, np.arange(n), n, labels, notes, names)
+    columns = Columns(arrays, np.arange(n), n, None)
+    if not plain:
+        columns.labels = next((i for v in found.values() if (i := _labels(v)) is not None), None)
+        columns.notes = argument_notes(found)
+        columns.names = {k: name for k, v in given.items() if (name := column_name(v))}
     if np.count_nonzero(np.isfinite(table)) < table.size:
         for name, values in columns.values.items():
             columns.refuse(np.isinf(values), f"{name} is infinite")

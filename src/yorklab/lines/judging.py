@@ -81,8 +81,8 @@ class Judge:
         start = f"MSWD is {mswd:.3g}: the points scatter"
         if solution.inflation is not None:  # χ²'s p-value takes the errors as independent
             return (
-                f"{start} {math.sqrt(mswd):.2g} times as much as their errors predict. Where "
-                "errors follow one another, chance alone takes MSWD further from 1 than p says."
+                f"{start} {math.sqrt(mswd):.2g} times as much as their errors predict. In a time "
+                "series, chance alone can take MSWD further from 1 than its p-value suggests."
             )
         if p < 0.025:
             return (

@@ -113,7 +113,8 @@ def test(
     """For one set, the statistics and p-values of a slope, an intercept and both at once."""
     from scipy.special import chdtrc, fdtrc
 
-    line, dof, classical = solution.line[0], solution.t_dof, is_classical(solution, limits)
+    line, classical = solution.line[0], is_classical(solution, limits)
+    dof: Array | float | None = solution.t_dof
     if (exact := _of_exact_line(solution, slope, intercept)) is not None:
         z, both = exact, exact.max()
     elif classical:

@@ -25,31 +25,36 @@ Label = Callable[[int, int], object]  # how the user knows point i of set k
 
 WEAK = 0.1  # beyond this weakness, ±1.96 standard errors hold under 92%
 NOISY = 0.08  # beyond this relative error in σ, the limits of fitted weights hold under 93%
-SOLE = 0.8  # of all that the points tell of the slope; three evenly spaced ones reach 0.75
+# One point's share of all that the points tell of the slope. Three evenly spaced ones reach 0.75.
+# A resistant fit has the stated errors to go on, so its limits hold until the point stands alone.
+DOMINANT, ALONE = 0.8, 0.96
 FEW_INDEPENDENT = 2  # points: most series whose serial limits hold under 93% are worth fewer
 
 
 def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, ...]]:
     """The notes on each set."""
     recipe = solution.recipe
+    estimator, kind = recipe.traits.estimator, recipe.kind
     found: list[tuple[str, ...]] = [()] * len(solution.x)
     bends = bending.curved(solution)
-    checks = [_second_minimum(solution), _weak_line(solution), _curved(bends)]
-    if recipe.traits.resistant or recipe.kind.point_by_point:
+    checks = [_second_minimum(solution), _weak_line(solution)]
+    if bends.sets.size:
+        checks.append(_curved(bends))
+    if estimator.resistant or kind.point_by_point:
         checks.append(_one_point(solution, label))
     if solution.inflation is not None:
         checks.append(_short_series(solution))
     elif solution.cov is None:
         checks.append(_alike_neighbours(solution, bends))
-    checks.append(recipe.traits.estimator.notes(solution))
-    if not recipe.uses:
-        checks.append(_zero_errors(solution, label))
-    if recipe.uses:
+    checks.append(estimator.notes(solution))
+    if estimator.uses:
         weights = _fitted_weights if recipe.fitted else _measured_weights
         checks += weights(solution), _outliers(solution, label)
-    elif not recipe.kind.from_residuals:
-        checks.append(_unequal_scatter(solution))
-    if recipe.kind is not KINDS[recipe.errors]:
+    else:
+        checks.append(_zero_errors(solution, label))
+        if not kind.from_residuals:
+            checks.append(_unequal_scatter(solution))
+    if kind is not KINDS[recipe.errors]:
         asked, name = f'errors="{recipe.errors}"', recipe.traits.label
         note = f"{asked} does not apply to {name}; these are its usual standard errors."
         note = Note(note, "kind of errors")
@@ -117,10 +122,10 @@ def _one_point(solution: Solution, label: Label) -> Found:
         Wuu = W * (x - (recipe.through[0] if recipe.through else np.vecdot(W, x)[:, None])) ** 2
         # The share of ΣWu² that is lost without the point, as the centroid then moves away too.
         lost = Wuu / Wuu.sum(axis=1, keepdims=True) / (1 if recipe.through else 1 - W)
-    why = "the ± cannot show how much it scatters"
+    most, why = DOMINANT, "the ± cannot show how much it scatters"
     if recipe.traits.resistant:
-        why = "this method cannot tell whether it is an outlier"
-    for k in (lost.max(axis=1) > SOLE).nonzero()[0] if solution.dof else ():
+        most, why = ALONE, "this method cannot tell whether it is an outlier"
+    for k in (lost.max(axis=1) > most).nonzero()[0] if solution.dof else ():
         row, share = label(k, lost[k].argmax()), min(lost[k].max(), 0.99)
         note = (
             f"One point, in row {row}, sets the slope: it holds {share:.0%} of the information. "
@@ -164,8 +169,8 @@ def _zero_errors(solution: Solution, label: Label) -> Found:
     if solution.scored is None:
         return
     exact = np.broadcast_to((solution.scored.sx == 0) & (solution.scored.sy == 0), solution.x.shape)
-    for k in (exact.any(axis=1) & ~exact.all(axis=1)).nonzero()[0]:
-        rows = [label(k, i) for i in exact[k].nonzero()[0]]
+    for k in np.flatnonzero(exact.any(axis=1) & ~exact.all(axis=1)).tolist():
+        rows = [label(k, i) for i in np.flatnonzero(exact[k]).tolist()]
         note = (
             f"Both errors are zero in {in_rows(rows)}, so the scatter cannot be checked against "
             "the errors. Give every row an error, or leave out those that have none."
