@@ -49,6 +49,7 @@ def test_imports_run_one_way():
                 assert rest[0] == part or LAYER[rest[0]] < LAYER[part], f"{file} imports {rest[0]}"
 
 
+@pytest.mark.slow
 def test_a_fit_loads_no_plotting_widgets_or_pandas():
     code = "import sys, yorklab; print(yorklab.fit([1, 2, 3], [1, 2, 4], 1, 1), *sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-X", "utf8", "-c", code]).split())

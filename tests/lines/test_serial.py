@@ -70,6 +70,18 @@ def test_a_long_series_gets_the_error_of_its_true_covariance(period):
     assert 0.85 < fit.slope_se / (np.sqrt(variance) / (u @ u)) < 1.7
 
 
+@pytest.mark.parametrize("levels", [[1, 2, 3, 4], [0.1, 0.7], [1.1, 2.3, 2.3, 1.1]])
+@pytest.mark.parametrize("n", [40, 2400])
+def test_an_x_that_only_cycles_still_gets_the_drift_of_the_height(levels, n):
+    """Such an x has no slow part, and is the same in every bin."""
+    x, (time, y) = np.resize(levels, n), series(n, 0.9)
+    plain, wider = (
+        yl.fit(x, x + y - time, method="ols", errors=errors) for errors in ("adjusted", "serial")
+    )
+    assert wider.predict_se(x.mean()) > 3 * plain.predict_se(x.mean())
+    assert wider.slope_se < plain.slope_se
+
+
 def test_a_slow_wander_is_seen_beneath_quick_noise():
     """It has a fiftieth of the variance, and most of the slope's."""
     rng, x, held = np.random.default_rng(2), np.linspace(0, 1, 4000), 0

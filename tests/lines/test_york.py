@@ -94,6 +94,7 @@ def test_hard_lines(reference):
 @pytest.mark.parametrize(
     "kind", ["plain", "correlated", "perfectly correlated", "some exact", "nearly alike"]
 )
+@pytest.mark.slow
 def test_no_dense_scan_finds_a_lower_chi2(kind, through):
     rng = np.random.default_rng(1)
     for _ in range(100):

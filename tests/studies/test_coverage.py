@@ -13,6 +13,7 @@ SMALL = [cell for cell in STUDY.grid() if cell.setting["n"] == 20 and cell.case 
 
 
 @pytest.mark.parametrize("case", dict.fromkeys(cell.case for cell in SMALL))
+@pytest.mark.slow
 def test_the_limits_hold_on_a_weak_and_on_a_strong_line(case):
     cells = [cell for cell in SMALL if cell.case == case]
     for cell in cells[0], cells[-1]:

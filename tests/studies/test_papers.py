@@ -9,6 +9,7 @@ PEARSON = yl.fit("x", "y", "sx", "sy", data=yl.examples.pearson_york())
 
 
 @pytest.mark.parametrize("number", [1, 2])
+@pytest.mark.slow
 def test_wehr_saleska_biases(reference, number):
     expected = reference("wehr-bias.csv").query(f"table == {number}")
     table = yl.studies.wehr_table(number).merge(expected)
@@ -21,6 +22,7 @@ def test_wehr_saleska_biases(reference, number):
     assert (abs(printed["bias"] - printed["published"]) < allowed).all()
 
 
+@pytest.mark.slow
 def test_wehr_saleska_table_3():
     table = yl.studies.wehr_table(3)
     # An SD from 5,000 trials is good to 1%, ours and theirs; the others are printed to 3 digits.
@@ -29,6 +31,7 @@ def test_wehr_saleska_table_3():
     assert list(table["mswd"]) == pytest.approx(list(table["published_mswd"]), abs=0.002)
 
 
+@pytest.mark.slow
 def test_fitexy_misses_the_miller_tans_correlation():
     study = yl.studies.mixing(0.2, 0.3, 1, form="miller-tans", methods=["fitexy"], n_trials=2000)
     row = study.summary().loc["fitexy"]
@@ -71,6 +74,7 @@ def test_the_monte_carlo_check_of_a_weak_line_says_that_it_understates():
     assert not yl.studies.monte_carlo(PEARSON, 100).notes
 
 
+@pytest.mark.slow
 def test_york_table_2():
     check = yl.studies.monte_carlo(PEARSON, 10_000_000).summary()
     assert list(check["simulated_se"]) == pytest.approx([0.295713, 0.058256], rel=0.001)
@@ -108,6 +112,7 @@ def test_bootstrap_sees_through_understated_errors():
     assert simulated == pytest.approx(0.3 / np.sqrt(2000 * x.var()), rel=0.08)
 
 
+@pytest.mark.slow
 def test_wu_yu_sine_cases():
     table = yl.studies.wu_table(range(1, 7))
     assert len(table) == 36
@@ -118,6 +123,7 @@ def test_wu_yu_sine_cases():
 
 
 @pytest.mark.parametrize("case", range(7, 19))
+@pytest.mark.slow
 def test_wu_yu_lognormal_cases(reference, case):
     printed = reference("wu-table1.csv").query(f"case == {case}").set_index("method")
     summary = yl.studies.weighting(case, n_trials=500).summary()
@@ -134,6 +140,7 @@ def test_mersenne_twister_gives_other_noise_and_the_same_answer():
     assert 0 < abs(default["slope"] - twister["slope"]).max() < 0.006
 
 
+@pytest.mark.slow
 def test_wrong_lambda():
     table = yl.studies.wrong_lambda(n_trials=400).set_index("assumed")
     assert list(table["slope"]) == pytest.approx([4, 4.37], abs=0.015)
@@ -141,6 +148,7 @@ def test_wrong_lambda():
 
 
 @pytest.mark.parametrize(("test", "ols"), [("A", [-13, -13]), ("B", [0, -29])])
+@pytest.mark.slow
 def test_wrong_errors(test, ols):
     table = yl.studies.wrong_errors(test, [0.01, 0.5], n_trials=50).query("method == 'ols'")
     assert list(100 * (table["slope"] / 4 - 1)) == pytest.approx(ols, abs=1)

@@ -25,6 +25,7 @@ def outcomes(**changes):
     return yl.studies.mixing(**SMALL | changes).outcomes
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_numbers_on_any_executor(monkeypatch):
     expected = outcomes()
     for threads in "1", "5":
@@ -167,6 +168,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_stopping_a_dask_study_spares_its_twin_and_its_rerun(client):
     scenario = Mixing(0.2, 0.3, 10, n_points=5000)
     expected = runner.run(scenario, 600)
@@ -178,6 +180,7 @@ def test_stopping_a_dask_study_spares_its_twin_and_its_rerun(client):
     assert np.array_equal(np.concatenate([first, *twin]), expected)
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_numbers_and_survives_a_lost_worker(client):
     big = {"n_points": 5000, "n_trials": 4000}
     expected = outcomes(**big)

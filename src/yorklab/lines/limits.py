@@ -18,7 +18,7 @@ from yorklab.lines.score import Score
 from yorklab.lines.solution import Solution
 from yorklab.lines.types import Limits
 
-# `covers` settles most trials by the normal limits. Score limits differ from those by a share of
+# `check` settles most trials by the normal limits. Score limits differ from those by a share of
 # their width that is, to first order, `blur` (σx² over the variance of x, which York's error leaves
 # out) and `angle` (the half-width as a turn of the line, by which the limits are lopsided). Each
 # counts about once. The factors leave room for higher orders, and tests check that they suffice.

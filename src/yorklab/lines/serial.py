@@ -124,13 +124,13 @@ def _white_sizes(series: Series) -> Array:
 
 
 def _slow_part(u: Array) -> Array:
-    """A polynomial in time. It is through this that the fitted line absorbs some of the wander.
+    """A polynomial in time, less its mean. Through it the fitted slope absorbs some wander.
 
     The rest of u is largely the noise of x, which is part of z too. The likelihood would find
     that, and mistake the slope with which it best cancels for a huge wander.
     """
     times = np.linspace(-1, 1, u.shape[1])
-    basis = np.linalg.qr(np.polynomial.legendre.legvander(times, DEGREE))[0]
+    basis = np.linalg.qr(np.polynomial.legendre.legvander(times, DEGREE))[0][:, 1:]
     return np.vecdot(np.vecdot(u[:, None], basis.T)[:, None], basis)
 
 
