@@ -1,5 +1,10 @@
-"""Key press to new picture in Chromium, beside `interactive_output` with a new figure."""
+"""How fast a picture follows a control in Chromium, on loopback and over a slow link.
 
+A key press is timed beside `interactive_output` with a new figure, and a drag beside commit BEFORE,
+which sent pixels.
+"""
+
+import os
 import sys
 import tempfile
 import time
@@ -13,8 +18,12 @@ from measuring import HEADER, row
 import yorklab as yl
 
 import driving  # isort: skip
+from slow_link import slow_link  # isort: skip
 
-PRESSES = 30
+BEFORE = "884f2cb"
+PRESSES = 20
+DRAG = 3  # seconds
+QUIET = 500  # ms without a picture, after which no other is expected
 # The slider that is moved, and what as many presses do to the state in the plain version.
 SLIDERS = {
     "keeling": ("ε, error in c (ppm)", "{'eps': 0.15 * 10 ** (0.05 * k)}"),
@@ -50,33 +59,44 @@ def timed_page(browser, density=1):
     return page
 
 
-def presses(*handles, count=PRESSES):
+def rest(page, since, quiet=QUIET):
+    """Wait for a picture later than this time, and then for the last."""
+    page.wait_for_function(
+        f"pictures.at(-1) > {since} && performance.now() > pictures.at(-1) + {quiet}", polling=100
+    )
+
+
+def presses(*handles):
     """For each slider, seconds to the first and to the last picture, ten steps up and ten down.
 
     The sliders take turns, so that they share the machine's moods.
     """
-    for k in range(count + 2):
-        for handle in handles:
+    times = np.empty((len(handles), 2, PRESSES + 1))
+    for k in range(PRESSES + 1):
+        for own, handle in zip(times, handles, strict=True):
+            page = handle.page
             handle.press("ArrowLeft" if k // 10 % 2 else "ArrowRight")
-            time.sleep(0.3)  # asking sooner would take a core from what is being timed
-            handle.page.wait_for_function("laps.at(-1).pictures.length", polling=200)
-            driving.finished(handle.page)
-    laps = [handle.page.evaluate("laps")[-count:] for handle in handles]
-    times = [[[lap["pictures"][0], lap["pictures"][-1]] for lap in own] for own in laps]
-    return np.swapaxes(times, 1, 2) / 1000
+            rest(page, "presses.at(-1)", 100)
+            page.wait_for_selector(".yl-picture[data-progress='1'], .widget-output img")
+            waits = page.evaluate("pictures.map((time) => time - presses.at(-1))")
+            own[:, k] = min(wait for wait in waits if wait > 0), waits[-1]
+    return times[..., 1:] / 1000  # the first press warms up
 
 
-def backlog(page, handle):
-    """Seconds from the end of a fast drag to the last picture."""
-    box = handle.bounding_box()
+def drag(handle, quiet=QUIET):
+    """To and fro. Gives the pictures a second, and the seconds from its end to the last picture."""
+    page, box = handle.page, handle.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
-    for step in 40, -10, 40, -10, 30:
-        page.mouse.move(x + step, y, steps=25)
+    start, began = page.evaluate("performance.now()"), time.monotonic()
+    while (elapsed := time.monotonic() - began) < DRAG:
+        page.mouse.move(x + 60 * abs((elapsed + 0.25) % 1 - 0.5) * 2 - 30, y)  # 120 pixels a second
     page.mouse.up()
-    page.wait_for_timeout(3000)
-    return page.evaluate("lastPicture - lastMove") / 1000
+    rest(page, start, quiet)
+    pictures, end = map(np.array, page.evaluate("[pictures, lastMove]"))
+    during = np.count_nonzero((start < pictures) & (pictures <= end))
+    return during / (end - start) * 1000, max(pictures[-1] - end, 0) / 1000
 
 
 def write_plain(folder):
@@ -86,27 +106,61 @@ def write_plain(folder):
         nbformat.write(notebook, Path(folder) / f"{name}.ipynb")
 
 
-def dashboard(browser, server, plain, name):
-    peer, label = timed_page(browser), SLIDERS[name][0]
+def key_presses(browser, server, plain, name):
+    peer = timed_page(browser)
     peer.goto(f"{plain.url}/voila/render/{name}.ipynb")
     peer.wait_for_selector(".widget-output img")
-    pages = [driving.visit(timed_page(browser, density), server.url, name) for density in (1, 2)]
-    handles = [driving.handle(page, label) for page in pages]
+    page = driving.visit(timed_page(browser), server.url, name)
     server.settle()
     plain.settle()
-    (theirs, _), (first, last), (draft, sharp) = presses(driving.handle(peer, "k"), *handles)
-    beside = np.median(theirs)
-    for work, ours in ("median", np.median(first)), ("at twice the density", np.median(draft)):
-        row(f"`{name}`: {work}", ours, "≤ 0.3; aim 0.2", ours <= 0.3 * beside, beside)
-    slow = np.percentile(first, 95)
-    row(f"`{name}`: 95th percentile", slow, "≤ 200 ms", slow <= 0.2)
+    handles = driving.handle(peer, "k"), driving.handle(page, SLIDERS[name][0])
+    (theirs, _), (first, last) = presses(*handles)
+    ours, beside, slow = np.median(first), np.median(theirs), np.percentile(first, 95)
+    work = f"`{name}`: key to picture, median; beside `interactive_output`"
+    row(work, ours, "≤ 0.2", ours <= 0.2 * beside, beside)
+    row(f"`{name}`: its 95th percentile", slow, "≤ 200 ms", slow <= 0.2)
     row(f"`{name}`: median until all trials are in", np.median(last))
-    row(f"`{name}`: until it is sharp at twice the density", np.median(sharp))
-    late = backlog(pages[0], handles[0])
-    met = late <= np.median(last) + 0.2
-    row(f"`{name}`: all trials, after a fast drag", late, "≤ 200 ms later", met)
-    for page in peer, *pages:
+    for each in peer, page:
+        each.context.close()
+
+
+def drags(browser, servers, name):
+    pages = [driving.visit(timed_page(browser), server.url, name) for server in servers]
+    for server in servers:
+        server.settle()
+    handles = [driving.handle(page, SLIDERS[name][0]) for page in pages]
+    ours, before = np.median([[drag(handle)[0] for handle in handles] for _ in range(3)], axis=0)
+    shown = f"{ours:.1f} ({BEFORE}: {before:.1f})"
+    row(f"`{name}`: pictures a second in a drag", shown, "twice as many", ours >= 2 * before)
+    for page in pages:
         page.context.close()
+
+
+def over_a_slow_link(browser, server):
+    """On `keeling` pictures a second and kilobytes for each; on `explore` the wait after a drag."""
+    with slow_link(server.url) as link:
+        page = driving.visit(timed_page(browser), link.url, "keeling")
+        server.settle()
+        rest(page, 0, 2000)
+        received, pictures = link.down.bytes, page.evaluate("pictures.length")
+        rate, _ = drag(driving.handle(page, SLIDERS["keeling"][0]), 2000)
+        size = (link.down.bytes - received) / (page.evaluate("pictures.length") - pictures) / 1000
+        driving.visit(page, link.url, "explore")
+        rest(page, 0, 2000)
+        _, late = drag(page.get_by_role("button", name="Point 6", exact=True), 2000)
+        page.context.close()
+    return rate, size, late
+
+
+def slow_drags(browser, servers):
+    rates, sizes, waits = zip(*(over_a_slow_link(browser, one) for one in servers), strict=True)
+    link = "At 2 Mbit/s and 80 ms"
+    shown = f"{rates[0]:.1f} ({BEFORE}: {rates[1]:.1f})"
+    row(f"{link}, `keeling`: pictures a second in a drag", shown, "≥ 8", rates[0] >= 8)
+    shown = f"{sizes[0]:.1f} kB ({BEFORE}: {sizes[1]:.0f} kB)"
+    row(f"{link}, `keeling`: all traffic for each picture", shown, "≤ 10 kB", sizes[0] <= 10)
+    work = f"{link}, `explore`: the last picture after the pointer stops; beside commit {BEFORE}"
+    row(work, waits[0], "≤ 0.5 s", waits[0] <= 0.5, waits[1])
 
 
 def workbench(browser, server, n):
@@ -117,19 +171,28 @@ def workbench(browser, server, n):
     page.get_by_text(f"Fitted {n:,} of").wait_for()
     driving.choose(page, "Errors in x", "Absolute + relative")
     server.settle()
-    ((first, _),) = presses(driving.handle(page, "Relative (%)"), count=20)
-    row(f"`line`, {n:,} points: median", np.median(first))
+    ((first, _),) = presses(driving.handle(page, "Relative (%)"))
+    row(f"`line`, {n:,} points: key to picture, median", np.median(first))
     page.context.close()
 
 
 def main():
     print(HEADER)
-    with driving.chromium() as browser, tempfile.TemporaryDirectory() as folder:
+    old = os.environ | {"PYTHONPATH": str(measuring.released(BEFORE))}
+    with (
+        driving.chromium() as browser,
+        tempfile.TemporaryDirectory() as folder,
+        driving.serving(*driving.YORKLAB, "--ready=0") as server,
+    ):
         write_plain(folder)
-        voila = sys.executable, "-m", "voila", folder, "--Voila.ip=127.0.0.1"
-        with driving.serving(*driving.YORKLAB, "--ready=0") as server:
-            with driving.serving(*voila) as plain:
-                for name in SLIDERS:
-                    dashboard(browser, server, plain, name)
-            for n in 7000, 100_000:
-                workbench(browser, server, n)
+        with driving.serving(
+            sys.executable, "-m", "voila", folder, "--Voila.ip=127.0.0.1"
+        ) as plain:
+            for name in SLIDERS:
+                key_presses(browser, server, plain, name)
+        for n in 7000, 100_000:
+            workbench(browser, server, n)
+        with driving.serving(sys.executable, "-m", "yorklab", "--ready=0", env=old) as before:
+            for name in SLIDERS:
+                drags(browser, (server, before), name)
+            slow_drags(browser, (server, before))
