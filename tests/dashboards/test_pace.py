@@ -37,14 +37,14 @@ def browser(monkeypatch):
 
 
 def test_only_the_layers_that_changed_are_sent(browser):
-    everything = {"points axes", "points data", "chi2 axes", "chi2 data"}
+    everything = set(browser.board.canvas.record())
     assert set(browser.scenes[0]["layers"]) == everything
     browser.board.drag("line 0", -0.4, 3.05)
     browser.board.wait()
     assert set(browser.scenes[1]["layers"]) == {"points data", "chi2 data"}
     browser.draw()
     browser.board.update(figure_xlabel="Age")
-    assert set(browser.scenes[2]["layers"]) == {"points axes"}
+    assert set(browser.scenes[2]["layers"]) == {"points x"}
     browser.board._picture.send_state()  # as after a lost connection
     assert set(browser.scenes[3]["layers"]) == everything
 
@@ -101,5 +101,5 @@ def test_the_readout_of_a_large_table_waits_for_the_pointer():
 def test_an_opening_picture_is_ten_kilobytes_at_most(name):
     scene = dict(Browser(getattr(yl.dashboards, name)()).scenes[0])
     layers = scene.pop("layers").values()
-    assert all(json.loads(zlib.decompress(layer)) for layer in layers)
+    assert sum(len(json.loads(zlib.decompress(layer))) for layer in layers) > 30  # marks
     assert len(json.dumps(scene)) + sum(map(len, layers)) < 10_000

@@ -18,6 +18,7 @@ R = TypeVar("R")
 MAX_WORK = 50_000_000  # trials × points of one study
 FIRST_LOOK, LATER_LOOKS = 0.003, 0.4  # seconds of trials before a picture
 HANDOVER = 0.01  # seconds in which the kernel may send a picture, with no rival for the GIL
+LINGER = 0.1  # seconds to wait for a drag's next move, before trials that it would make useless
 
 
 def refine(
@@ -87,6 +88,7 @@ class Worker(Generic[R]):
         self._lock = threading.Lock()
         self._next: Job[R] | None = None
         self._stopping = False
+        self._asked = threading.Event()  # for another job, since the present one began
         self.pace = Pace()
         self.idle = threading.Event()
         self.idle.set()
@@ -94,6 +96,7 @@ class Worker(Generic[R]):
     def submit(self, job: Job[R]) -> None:
         with self._lock:
             self._next, self._stopping = job, False
+            self._asked.set()
             if self.idle.is_set():
                 self.idle.clear()
                 threading.Thread(target=self._serve, name="yorklab-dashboard", daemon=True).start()
@@ -112,6 +115,7 @@ class Worker(Generic[R]):
                 self.pace.wait()
             with self._lock:
                 job, self._next = self._next, None
+                self._asked.clear()
                 if job is None:
                     self._rest()
                     self.idle.set()
@@ -130,7 +134,9 @@ class Worker(Generic[R]):
                 self.pace.wait()
             if result is not None and not (shown and self._next):
                 self._show(result)
-                shown = True
                 time.sleep(HANDOVER)
+                if not shown and self.pace.watched:
+                    self._asked.wait(LINGER)
+                shown = True
             if shown and (self._next or self._stopping):
                 return

@@ -2,7 +2,15 @@
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
+from matplotlib.patches import Patch, PathPatch, Rectangle
+from matplotlib.transforms import Transform
+
+
+class _Background(Rectangle):
+    """Every new artist asks for its transform, to be clipped by it."""
+
+    def get_transform(self) -> Transform:
+        return self.get_data_transform()  # the unit square needs none of its own
 
 
 class KeptAxes(Axes):
@@ -11,8 +19,11 @@ class KeptAxes(Axes):
     def autoscale_view(self, *_: object, **__: object) -> None:
         pass
 
-    # Matplotlib's own two allow for any transform and for curves. Should it rename them, they
-    # merely fall out of use.
+    # Matplotlib's own allow for any transform and for curves. Should it rename these, they merely
+    # fall out of use.
+
+    def _gen_axes_patch(self) -> Patch:
+        return _Background((0, 0), 1, 1)
 
     def _update_line_limits(self, line: Line2D) -> None:
         if line.get_transform() is self.transData:

@@ -1,7 +1,7 @@
 """A kept Figure that lays out only what changed.
 
 Most of Matplotlib's time goes into ticks and labels. So each panel keeps its limits while the
-data still fit them, and keeps the layer of its empty axes until its limits or labels change.
+data still fit them, and keeps the layer of each axis until its limits or labels change.
 Places in a picture are counted from its top left corner, in the pixels of its `Panels`.
 """
 
@@ -66,22 +66,27 @@ def _steady(axis: Axis, old: tuple[float, float] | None) -> tuple[float, float]:
         low, high = (
             (low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10) if high >= low else (0, 1)
         )
+    span = high - low
+    below = above = 0.1 * span
     if old:
         start, end = scale.transform(np.array(old))
         edge = 0.015 * (end - start)
-        if start + edge < low and high < end - edge and high - low > 0.5 * (end - start):
+        under, over = start + edge - low, high - (end - edge)
+        if under < 0 and over < 0 and span > 0.5 * (end - start):
             return old
-    room = 0.1 * (high - low)
-    return tuple(scale.inverted().transform(np.array([low - room, high + room])))
+        # Data that creep over one edge are following a drag, and will go on that way.
+        if over < 0 <= under < 0.25 * span:
+            below *= 4
+        elif under < 0 <= over < 0.25 * span:
+            above *= 4
+    return tuple(scale.inverted().transform(np.array([low - below, high + above])))
 
 
-def _frame_of(ax: Axes) -> list[object]:
-    """All that decides how the empty axes look."""
-    look: list[object] = [ax.viewLim.bounds, ax.get_title(), ax.axison]
-    for axis in ax.xaxis, ax.yaxis:
-        look += [axis.get_label_text(), axis.get_scale()]
-        if isinstance(locator := axis.get_major_locator(), FixedLocator):
-            look += [list(locator()), axis.get_major_formatter().format_ticks(list(locator()))]
+def _look_of(axis: Axis) -> list[object]:
+    """All that decides how an axis looks."""
+    look: list[object] = [tuple(axis.get_view_interval()), axis.get_label_text(), axis.get_scale()]
+    if isinstance(locator := axis.get_major_locator(), FixedLocator):
+        look += [list(locator()), axis.get_major_formatter().format_ticks(list(locator()))]
     return look
 
 
@@ -101,13 +106,12 @@ class Canvas:
             box = x + left, height - y - h + below, w - left - right, h - below - above
             ax = self.axes[name] = kind(self.figure, tuple(np.divide(box, self.size * 2)))
             self.figure.add_axes(ax)
-            ax.patch.set_visible(False)  # the axes are painted over their data
             ax.spines[["top", "right"]].set_visible(False)
             ax.locator_params(nbins=5 if box[2] > 300 else 4, min_n_ticks=3)
             ax.set_title("", y=1.0)  # a fixed height spares Matplotlib the search for one
         self._limits: dict[tuple[str, str], tuple[float, float]] = {}
         self._recorder = Recorder(width, height)
-        self._empty: dict[str, tuple[list[object], bytes]] = {}  # by panel: a look, and its layer
+        self._kept: dict[str, tuple[object, bytes]] = {}  # by name: a look, and its layer
 
     def draw(self, draw: Draw, legends: bool = False) -> None:
         """Replace the data on the axes with what `draw` puts there."""
@@ -131,21 +135,27 @@ class Canvas:
                 self._limits[name, k] = limits
 
     def record(self, density: float = 1) -> dict[str, bytes]:
-        """Two layers for each panel: its data and its empty axes. See `Recorder.density`."""
-        recorder, layers = self._recorder, {}
-        recorder.density = density
-        recorder.layer()  # whatever a drawing that failed has left
+        """The layers, from the lowest: each panel's data, x axis, y axis, and frame with title.
+
+        See `Recorder.density`.
+        """
+        self._recorder.density = density
+        self._recorder.layer()  # whatever a drawing that failed has left
+        layers = {}
         for name, ax in self.axes.items():
-            artists, look = _data_artists(ax), _frame_of(ax)
-            if name not in self._empty or self._empty[name][0] != look:
-                for artist in artists:
-                    artist.set_animated(True)  # which Axes.draw leaves out
-                self._fit_title(name)
-                ax.draw(recorder)
-                self._empty[name] = look, recorder.layer()
-            for artist in sorted(artists, key=lambda artist: artist.zorder):
-                artist.draw(recorder)
-            layers |= {f"{name} data": recorder.layer(), f"{name} axes": self._empty[name][1]}
+            data = sorted(_data_artists(ax), key=lambda artist: artist.zorder)
+            layers[f"{name} data"] = self._layer(data)
+            parts: dict[str, tuple[object, list[Artist]]] = {
+                f"{name} x": (_look_of(ax.xaxis), [ax.xaxis]),
+                f"{name} y": (_look_of(ax.yaxis), [ax.yaxis]),
+                f"{name} frame": (ax.get_title(), [*ax.spines.values(), ax.title]),
+            }
+            for part, (look, artists) in parts.items():
+                if part not in self._kept or self._kept[part][0] != look:
+                    if ax.title in artists:
+                        self._fit_title(name)
+                    self._kept[part] = look, self._layer(artists)
+                layers[part] = self._kept[part][1]
         return layers
 
     def paint(self, scale: float = 1, kind: str = "png") -> bytes:
@@ -155,6 +165,11 @@ class Canvas:
         file = io.BytesIO()
         self.figure.savefig(file, format=kind, dpi=DPI * scale, pil_kwargs={"quality": 95})
         return file.getvalue()
+
+    def _layer(self, artists: list[Artist]) -> bytes:
+        for artist in artists:
+            artist.draw(self._recorder)
+        return self._recorder.layer()
 
     def _fit_title(self, name: str) -> None:
         """A title too wide for its axes moves over the left margin, and then shrinks."""

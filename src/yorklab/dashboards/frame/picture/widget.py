@@ -163,7 +163,8 @@ class Picture(anywidget.AnyWidget):
             self._owed, layers = False, self.canvas.record(self._screen.scale)
             new = {name: layer for name, layer in layers.items() if self._layers.get(name) != layer}
             self._layers = layers if self._pace.watched else {}
-            self.scene = self._chart(*self._shown) | {"serial": self._pace.count(), "layers": new}
+            drawn = {"serial": self._pace.count(), "order": list(layers), "layers": new}
+            self.scene = self._chart(*self._shown) | drawn
 
     def _chart(self, view: View, settings: paper_figure.Settings) -> dict[str, object]:
         canvas, panels, words = self.canvas, [], []

@@ -58,15 +58,14 @@ class Stage {
   constructor(model, el) {
     Object.assign(this, { model, outbox: new Outbox(model), chart: {}, layers: {}, read: new WeakMap() });
     const main = add(el, "div", "yl-main");
-    this.parts = [main, add(el, "div", "yl-others")].map((holder) => ({ part: add(holder, "div", "yl-part") }));
+    this.parts = [main, add(el, "div", "yl-others")].map((holder) => ({ part: add(holder, "div", "yl-part", { tabIndex: -1 }) }));
     this.tools = add(main, "div", "yl-tools");
   }
 
   // A scene brings only the layers that changed. The others are put back into it, so that the
   // widget's state, which a notebook may save, is a whole picture. Gives them all, in order.
   complete(scene) {
-    const names = scene.panels.flatMap(({ name }) => [`${name} data`, `${name} axes`]);
-    const layers = names.map((name) => (scene.layers[name] ??= this.layers[name]));
+    const layers = scene.order.map((name) => (scene.layers[name] ??= this.layers[name]));
     this.layers = scene.layers;
     return layers;
   }
@@ -269,6 +268,7 @@ function watchPointer(stage, readout, zooming, signal) {
       const panel = at && stage.panelAt(at);
       if (event.button || !event.isPrimary || !panel) return;
       event.preventDefault();
+      view.part.focus({ preventScroll: true }); // so that in a notebook Ctrl+Z undoes this click
       view.part.setPointerCapture(event.pointerId);
       down = { at, panel, zoom: zooming() || event.shiftKey || !panel.action };
     });
