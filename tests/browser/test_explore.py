@@ -5,6 +5,9 @@ import re
 import driving
 from driving import choose, download, visit
 from playwright.sync_api import expect
+from slow_link import slow_link
+
+import yorklab as yl
 
 
 def chi2(page):
@@ -72,3 +75,25 @@ def test_touch_on_a_phone(server, browser):
 
     assert changes(page, drag) < 0
     context.close()
+
+
+def test_over_a_slow_link_a_drag_is_not_replayed_and_its_last_place_arrives(server, page):
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    with slow_link(server.url, 2e7, 0.3) as link:
+        visit(page, link.url, "explore")
+        x, y = centre(page, "Point 1")
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.mouse.move(x + 200, y - 100, steps=60)
+        page.mouse.move(1, 719)  # beyond the corner of the axes
+        page.mouse.up()
+        picture = page.locator(".yl-picture")
+        stopped = int(picture.get_attribute("data-serial"))
+        board = yl.dashboards.explore()
+        board.drag("point 0", -99, -99)
+        board.wait()
+        expect(picture).to_have_attribute("aria-label", re.compile(re.escape(board.view.sentence)))
+        # Two on their way, one being computed, and those of the moves that are not yet answered.
+        assert int(picture.get_attribute("data-serial")) - stopped <= 5
+        assert 0 < sum(b'"drag"' in frame for frame in sent) < 40

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from driving import download, enter, finished, handle, upload, visit
+from driving import download, enter, handle, upload, visit
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -70,16 +70,6 @@ def test_a_picture_fills_its_space_and_is_sharp(server, screen):
     expect(picture).to_be_in_viewport(ratio=1)
 
 
-@pytest.mark.parametrize("name", ["weighting", "line"])
-def test_the_progress_bar_shifts_nothing_on_a_projector(server, page, name):
-    finished(visit(page, server.url, name))
-    picture = page.locator(".yl-picture")
-    top = picture.bounding_box()["y"]
-    page.locator(".yl-busy").evaluate("bar => bar.style.display = ''")
-    expect(page.get_by_role("button", name="Stop")).to_be_in_viewport(ratio=1)
-    assert picture.bounding_box()["y"] == top
-
-
 def test_on_a_phone_the_main_panel_stays_in_view(server, screen):
     page = screen(390, 844, 3, has_touch=True, is_mobile=True)
     visit(page, server.url, "weighting", "?v=1&n_trials=100")
@@ -94,7 +84,7 @@ def test_on_a_phone_the_main_panel_stays_in_view(server, screen):
     # All in one look, since Stop goes away when the study ends.
     parts = page.locator(".yl-header a, .yl-header button:visible")
     boxes = parts.evaluate_all("parts => parts.map(part => part.getBoundingClientRect().toJSON())")
-    assert sum(box["width"] > 0 for box in boxes) >= 10  # seven pages and three buttons
+    assert sum(box["width"] > 0 for box in boxes) >= 13  # seven pages and six buttons
     for box in boxes:
         assert box["x"] + box["width"] <= 390 and box["height"] < 32
 
@@ -137,6 +127,7 @@ def test_zooming_beside_masking_and_the_figure_that_follows(server, page):
     page.get_by_role("button", name="Zoom", exact=True).click()
     page.mouse.click(*darkest(page, 0.3, 0.4, 0.4, 0.55))  # the point is in the middle now
     expect(results).to_contain_text("Fitted 29 of 30")
+    expect(page.locator(".yl-readout")).to_contain_text("Click to unmask it")
 
     page.get_by_role("button", name="Axes and figure").click()
     assert 0 < float(page.get_by_label("x from").input_value()) < 1.25

@@ -80,7 +80,7 @@ def test_the_link_and_the_code_give_the_same_numbers(run_code):
     assert f"χ² = {run_code(board)['chi2']:.1f};" in board.view.sentence
     board.update(view="repeat", seed=3)
     misses = (~run_code(board)["table"]["normal_holds"]).sum()
-    assert f"miss the true slope {misses} times" in board.view.sentence
+    assert misses > 1 and f"missed the true slope {misses} times" in board.view.sentence
 
 
 @pytest.mark.parametrize(
@@ -92,3 +92,14 @@ def test_odd_settings_give_a_result_or_a_message(settings, html):
     board.grab("point 1")
     assert "could not do this" not in html(board)
     assert board.result or "yl-error" in html(board)
+
+
+def test_the_pearson_york_line_starts_in_the_valley_of_the_true_minimum():
+    assert yl.dashboards.explore(preset="Pearson–York").wait().line[1] < 0
+
+
+def test_a_remark_on_an_outlier_offers_the_spine_fit_in_the_pages_own_words(html, press):
+    board = yl.dashboards.explore(preset="An outlier")
+    assert "Point 11 is a gross outlier" in html(board) and "method=" not in html(board)
+    press(board, "Show that line")
+    assert board.wait().revealed[-1].method == "spine"

@@ -2,6 +2,7 @@
 
 import io
 import re
+from base64 import b64decode
 from xml.etree import ElementTree
 
 import numpy as np
@@ -116,6 +117,24 @@ def test_the_export_has_the_fits_numbers_and_none_of_the_captions():
     assert board.canvas.axes["points"].get_title() not in words
     board.update(figure_equation=False, figure_legend=False)
     assert not re.search("±|OLS", " ".join(texts(board.figure("svg"))))
+
+
+@pytest.mark.slow
+def test_a_pdf_has_further_pages_only_if_asked_and_then_counts_them(press):
+    board = yl.dashboards.line(data=PEARSON.assign(kind=list("ab") * 5), group="kind")
+    press(board, "Axes and figure…")
+    said = []
+    board._editor._progress.observe(lambda change: said.append(change["new"]), "value")
+    for label, count in ("PDF", 1), ("PDF of all 3 pages", 3):
+        assert len(re.findall(rb"/Type /Page\b", press(board, label))) == count
+    assert "Drawing page 3 of 3" in said[-2] and not said[-1]
+
+
+def test_a_saved_notebook_holds_a_picture_but_a_served_page_needs_none(monkeypatch):
+    board = yl.dashboards.explore()
+    assert Image.open(io.BytesIO(b64decode(board._repr_mimebundle_()["image/png"]))).width == 910
+    monkeypatch.setenv("VOILA_KERNEL_ID", "1")
+    assert "image/png" not in board._repr_mimebundle_()
 
 
 def test_figure_settings_compute_nothing_and_travel_in_links():

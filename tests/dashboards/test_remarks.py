@@ -48,6 +48,6 @@ def test_remarks_unfold_when_there_is_no_result(board):
 
 def test_a_report_carries_questions_and_the_remarks_of_the_result():
     board = Asking(preset="An outlier")
-    notes = board.wait().fit.notes
+    notes = [remark.text for remark in board.view.remarks]
     assert notes and board.cautions() == ["Show <the> lines?", *notes, "No seed.", "Plain."]
     assert b"No seed." in board.report()

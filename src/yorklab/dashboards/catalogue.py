@@ -1,8 +1,11 @@
 """Which dashboards there are, the way between them, and the home page."""
 
 from base64 import b64encode
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from yorklab import glossary
 
 if TYPE_CHECKING:  # the server reads this module too, and has no use for widgets
     import ipywidgets as w
@@ -42,6 +45,21 @@ DASHBOARDS = {
         "Share an analytical session between anchors and unknowns, and see the errors in advance.",
     ),
 }
+# Two sentences, which stand at the top of each page.
+TO_TRY = {
+    "explore": "Drag the two squares to move your line, and make χ², its total misfit, as small as "
+    "you can. Then drag a point away, or enlarge its errors, and see how much it counts.",
+    "keeling": "Choose a tracer, then shrink Δc and watch which methods stay on the true source. "
+    "Under Own data, upload a log of concentration and δ to get its source, night by night.",
+    "line": "Click a point to leave it out of the fit, or tick another method, and watch the "
+    "slope. Then upload your own table, and check which columns became x, y and their errors.",
+    "weighting": "Raise the errors in x, and watch which methods lose the true slope. Then "
+    "make the assumed errors differ from the actual ones, to see what wrong weights do.",
+    "clumped": "Choose the picture “Temperatures” to see what each sample's Δ47 means in °C. Then "
+    "upload your own file under Data, and check under Columns that each column has the right role.",
+    "anchors": "Give an anchor more replicates, and watch the unknowns' errors shrink. Then press "
+    "Optimize, to see the best way to share the same number of analyses.",
+}
 
 
 def heading(current: str) -> "w.HTML":
@@ -49,10 +67,10 @@ def heading(current: str) -> "w.HTML":
     from ipywidgets import HTML
 
     pages = {"home": "Home"} | {name: short for name, (short, _, _) in DASHBOARDS.items()}
-    links = "".join(
-        f'<a href="{name}.ipynb"{" aria-current=page" * (name == current)}>{text}</a>'
-        for name, text in pages.items()
-    )
+    links = ""
+    for name, text in pages.items():
+        mark = " aria-current=page" if name == current else ""
+        links += f'<a href="{name}.ipynb"{mark}>{text}</a>'
     title = DASHBOARDS[current][1] if current in DASHBOARDS else "yorklab"
     return HTML(f"<h1>{title}</h1><nav>{links}</nav>")
 
@@ -83,8 +101,18 @@ def home_html(course: str = "", manual: str = "") -> str:
         "x and y, and shows how far to trust the result. If you are new here, begin with "
         f'<a href="{first}.ipynb">{DASHBOARDS[first][1]}</a>.</p>'
         f'<p class="yl-further"><span>{lessons}</span> <span>{reference}</span></p>'
-        f'<div class="yl-cards">{cards}</div></div>'
+        f'{_terms()}<div class="yl-cards">{cards}</div></div>'
     )
+
+
+def _terms() -> str:
+    """What the glossary says of the words on the cards."""
+    words = " ".join(f"{title} {purpose}" for _, title, purpose in DASHBOARDS.values())
+    entries = ""
+    for term in glossary.found_in(words):
+        also = f" ({', '.join(term.also)})" if term.also else ""
+        entries += f"<dt><b>{term.name}</b>{escape(also)}</dt><dd>{escape(term.meaning)}</dd>"
+    return f"<details><summary>Look up a term on this page</summary><dl>{entries}</dl></details>"
 
 
 def home() -> "w.Widget":

@@ -4,8 +4,9 @@ A page declares a state, computes results from it, and says how a result looks:
 
 - `controls`: the fields of a state, each with its default, its valid values and its widget. A
   state derives from `Settings`, which describe the figure for a paper
-- `Dashboard` (`board`): turns each state into a result on the page. `form` binds its controls, and
-  `worker` computes off the kernel's event loop
+- `Dashboard` (`board`): turns each state into a result on the page. `form` binds its controls,
+  `typed` reads what is typed into them, `history` undoes it, and `worker` computes off the
+  kernel's event loop
 - `View` (`view`): a result's sentence (`sentences`), tables (`markup`) and panels, with the
   `Points` that can be named or picked, each `Plot` that can be exported and each `Handle` to drag
 - `remarks`: a `Question` above the result, or a `Remark` below it, each with its answers

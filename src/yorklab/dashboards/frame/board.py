@@ -1,6 +1,8 @@
 """The frame that all dashboards share: a form, its result and its link."""
 
 import logging
+import os
+from base64 import b64encode
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -19,6 +21,7 @@ from yorklab.dashboards.frame.export import links, paper_figure, report
 from yorklab.dashboards.frame.export.lifeline import Lifeline
 from yorklab.dashboards.frame.picture.kept_figure import LOCK
 from yorklab.dashboards.frame.picture.pointer import Pictured, R, S
+from yorklab.dashboards.frame.picture.widget import still
 from yorklab.dashboards.frame.remarks import Fold, Lines, Question, Remark, distinct
 from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.frame.view import Result
@@ -54,6 +57,7 @@ class Dashboard(Pictured[S, R]):
     def __init__(self, link: str | None = None, **settings: object) -> None:
         super().__init__(Page(self._hear), Worker(self._show, self._fail, self._rest))
         self._location: dict[str, str] = {}
+        self._history_of: Source | None = None
         self._lay_out()
         linked, problems = self._from_link(link or "")
         self.state = self._changed(linked | settings)
@@ -69,6 +73,13 @@ class Dashboard(Pictured[S, R]):
 
     def __repr__(self) -> str:
         return f"<yorklab's {self.name} dashboard, which is live in Jupyter>"
+
+    def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
+        """Beside the widget a picture, which a saved notebook shows where it has no kernel."""
+        bundle = super()._repr_mimebundle_(**options)
+        if self.view and not any(name.startswith("VOILA_") for name in os.environ):
+            bundle["image/png"] = b64encode(still(self.view, self.state, "png", 1, True)).decode()
+        return bundle
 
     # What a dashboard defines
 
@@ -201,13 +212,17 @@ class Dashboard(Pictured[S, R]):
         self._progress = w.FloatProgress(1, max=1, description="Simulating")
         self._busy = self.row(self._progress, self.button("Stop", self._worker.stop))
         self._busy.add_class("yl-busy").layout.display = "none"
+        self._undo, self._redo = self.button("Undo", self.undo), self.button("Redo", self.redo)
+        self._undo.tooltip, self._redo.tooltip = "Ctrl+Z", "Ctrl+Y"
+        look_up = w.Button(description="Look up a term").add_class("yl-look-up")  # see page.js
         share = self.button("Copy link", self._copy_link), self.button("Show the code", self._flip)
         button, question = report.controls(self, self._page.save)
-        header = w.HBox([catalogue.heading(self.name), self._busy, *share, button])
-        self.actions = self.row()  # for a page's buttons that depend on the result
+        buttons = self.row(self._undo, self._redo, look_up, *share, button)
+        header = w.HBox([catalogue.heading(self.name), buttons])
+        guide = w.HTML(markup.notes([catalogue.TO_TRY.get(self.name, "")], "guide"))
         self._questions, self._fold = Lines(self).add_class("yl-questions"), Fold(self)
-        above = question, self._notice, self._questions, self._code, self._sentence
-        below = self.actions, self._fold, self._html
+        above = guide, question, self._notice, self._questions, self._code, self._sentence
+        below = self._busy, self._fold, self._html
         self._results = w.VBox([*above, self._picture, *below]).add_class("yl-results")
         left = w.VBox([*self.arrange(), self._editor]).add_class("yl-controls")
         body = w.HBox([left, self._results]).add_class("yl-body")
@@ -223,6 +238,10 @@ class Dashboard(Pictured[S, R]):
 
     def _sync(self) -> None:
         super()._sync()
+        if self.upload and self.upload is not self._history_of:
+            self._history_of = self.upload  # columns and masks of another table do not fit this one
+            self._history.clear()
+        self._undo.disabled, self._redo.disabled = not self._history.past, not self._history.future
         self._remark()
 
     def _all_remarks(self) -> list[Remark]:
@@ -300,12 +319,20 @@ class Dashboard(Pictured[S, R]):
                 self._open(page, server)
             case {"event": "typed", "slider": key, "text": str(text)} if key in self._readouts:
                 self._readouts[key](text)
+            case {"event": "undo"}:
+                self.undo()
+            case {"event": "redo"}:
+                self.redo()
+            case {"event": "press"}:  # on a slider or a handle
+                self._history.let_go()
 
     def _open(self, page: str, server: str) -> None:
         # The browser, not the server, hands over the address: a preheated kernel never sees it.
         fresh, self._location = not self._location, {"page": page, "server": server}
         if fresh and links.is_own_page(self.name, page):
             self.open_link(page)
+            self._history.clear()  # the link is where this visit begins
+            self._sync()
         for widget in self._sentence, self._html, self._busy.layout:
             widget.send_state()  # what changed while the page was loading
         self._lifeline.ready = True

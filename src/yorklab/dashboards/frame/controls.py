@@ -262,9 +262,11 @@ def name(label: str, **options: Unpack[Options]) -> str:
 
 def pair(names: list[str], first: str, second: str) -> list[str]:
     """The two chosen names; others stand in for those that are gone. Fewer if there are no two."""
-    first = first if first in names else next(iter(names), "")
+    if not names:
+        return []
+    first = first if first in names else names[0]
     others = [other for other in names if other != first]
-    return [first] * bool(names) + ([second] if second in others else others[-1:])
+    return [first] + ([second] if second in others else others[-1:])
 
 
 def numbers(

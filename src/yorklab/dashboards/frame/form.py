@@ -10,9 +10,11 @@ import ipywidgets as w
 
 from yorklab.dashboards.frame import markup
 from yorklab.dashboards.frame.controls import Changes, Ladder, Menu, controls_of, visible
+from yorklab.dashboards.frame.history import History
 from yorklab.dashboards.frame.typed import typed
 
 S = TypeVar("S")
+SLIDERS = w.IntSlider, w.FloatSlider, w.FloatLogSlider, Ladder
 
 
 class Form(w.VBox, Generic[S]):
@@ -24,6 +26,8 @@ class Form(w.VBox, Generic[S]):
         super().__init__()
         self.state = self.State()
         self._lock, self._syncing = threading.RLock(), False
+        self._history: History[S] = History()
+        self._moving: object = None  # the slider or handle whose move is being applied
         self._followers: list[Callable[[S], object]] = []
         self._messages: dict[str, w.HTML] = {}
         self._readouts: dict[str, Callable[[str], None]] = {}  # by the class of their slider
@@ -45,10 +49,23 @@ class Form(w.VBox, Generic[S]):
             New values, by the names of the fields of `state`.
         """
         with self._lock:
-            self.state = self._changed(changes)
-            self.complain("", "")
-            self._react(set(changes))
-            self._sync()
+            state = self._changed(changes)
+            if state != self.state:
+                self._history.record(self.state, self._moving)
+            self._become(state, set(changes))
+
+    def undo(self) -> None:
+        """Take back the last change of a setting, a mask or a whole drag, if there is one."""
+        self._travel(self._history.undo)
+
+    def redo(self) -> None:
+        """Make again the change that `undo` took back, if there is one."""
+        self._travel(self._history.redo)
+
+    def adjust(self, **changes: object) -> None:
+        """`update`, for a change that the user would not think of as a step to undo."""
+        with self._lock:
+            self._become(self._changed(changes), set(changes))
 
     def add_controls(self, *names: str) -> None:
         """Make the controls of cosmetic fields, which a page opens without."""
@@ -85,7 +102,7 @@ class Form(w.VBox, Generic[S]):
                 self.update(**wanted)
 
         def react(event: Mapping[str, object]) -> None:
-            with self._lock:
+            with self._moved(widget if isinstance(widget, SLIDERS) else None):
                 if not self._syncing:
                     self.attempt(lambda: apply(event["new"]), field)
 
@@ -95,7 +112,7 @@ class Form(w.VBox, Generic[S]):
             self.update(**changes(int(value) if whole else value))
 
         widget.observe(react, "value")
-        if isinstance(widget, w.IntSlider | w.FloatSlider | w.FloatLogSlider | Ladder):
+        if isinstance(widget, SLIDERS):
             # The browser would stop reading at a comma, so `page.js` sends the text to `enter`.
             widget.add_class(key := f"yl-typed-{len(self._readouts)}")
             self._readouts[key] = lambda text: self.attempt(partial(enter, text), field)
@@ -123,8 +140,13 @@ class Form(w.VBox, Generic[S]):
         others = [name for name in names if name not in chosen[:1]]
         self.offer("second", others, next(iter(chosen[1:]), None))
 
-    def presets(self, label: str, presets: Mapping[str, Changes]) -> w.Widget:
-        """A menu that sets several fields, and names the preset that they match."""
+    def presets(
+        self, label: str, presets: Mapping[str, Changes], starts: Mapping[str, Changes] = {}
+    ) -> w.Widget:
+        """A menu that sets several fields, and names the preset that they match.
+
+        `starts` holds further settings for each, which the user may then change without leaving it.
+        """
         menu = w.Dropdown(options=["custom", *presets], description=label)
 
         def name_of(state: S) -> str:
@@ -132,7 +154,7 @@ class Form(w.VBox, Generic[S]):
             return next(same, "custom")
 
         self.follow(lambda state: setattr(menu, "value", name_of(state)))
-        return self.listen(menu, lambda name: presets.get(name, {}))
+        return self.listen(menu, lambda name: presets.get(name, {}) | starts.get(name, {}))
 
     def button(self, label: str, action: Callable[[], object], field: str = "") -> w.Button:
         """A refusal by `action` shows beside `field`."""
@@ -158,6 +180,28 @@ class Form(w.VBox, Generic[S]):
     def _react(self, names: set[str]) -> None:
         """These settings were set."""
         raise NotImplementedError
+
+    def _become(self, state: S, names: set[str]) -> None:
+        self.state = state
+        self.complain("", "")
+        self._react(names)
+        self._sync()
+
+    def _travel(self, step: Callable[[S], S]) -> None:
+        with self._lock:
+            state, now = step(self.state), vars(self.state)
+            if names := {name for name, value in vars(state).items() if value != now[name]}:
+                self._become(state, names)
+
+    @contextmanager
+    def _moved(self, mover: object) -> Iterator[None]:
+        """Changes in here come from this slider or handle, so they may continue its drag."""
+        with self._lock:
+            before, self._moving = self._moving, mover
+            try:
+                yield
+            finally:
+                self._moving = before
 
     def _bind(self, names: Iterable[str]) -> None:
         for name in names:

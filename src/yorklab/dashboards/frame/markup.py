@@ -23,10 +23,11 @@ class Folded:
     """A table cell that shows the start of a long text, and the rest at a click."""
 
     def __init__(self, text: str) -> None:
-        start, self.html = textwrap.shorten(text, 30, placeholder="…"), escape(text)
+        start = textwrap.shorten(text, 30, placeholder="…")
+        self.html = f'<div class="yl-folded">{escape(text)}</div>'
         if start != text:
             summary = f"<summary>{escape(start)}</summary>"
-            self.html = f'<details class="yl-folded">{summary}{self.html}</details>'
+            self.html = f'<details class="yl-folded">{summary}{escape(text)}</details>'
 
 
 def method(name: str) -> Swatch:
@@ -44,9 +45,8 @@ def table(header: Sequence[object], rows: Sequence[Sequence[object]], total: int
         "<tr>" + "".join(f"<td>{_cell(value)}</td>" for value in row) + "</tr>"
         for row in rows[:MAX_ROWS]
     )
-    kind = "yl-table yl-noted" if list(header[-1:]) == ["Note"] else "yl-table"
     scrolls = 'tabindex="0" role="group" aria-label="Table"'  # so that keys can scroll it
-    html = f'<div class="{kind}" {scrolls}><table><tr>{head}</tr>{body}</table></div>'
+    html = f'<div class="yl-table" {scrolls}><table><tr>{head}</tr>{body}</table></div>'
     if (total := max(total, len(rows))) > MAX_ROWS:
         html += notes([f"The first {MAX_ROWS} of {total:,} rows; the download has all."])
     return html
@@ -71,7 +71,7 @@ def key(colours: Mapping[str, str], heading: str = "") -> str:
 
 
 def notes(sentences: Iterable[str], kind: str = "note") -> str:
-    """Paragraphs of the kind "note", "warning", "error", "heading" or "sentence"."""
+    """Paragraphs of the kind "note", "warning", "error", "heading", "guide" or "sentence"."""
     role = ' role="alert"' if kind == "error" else ""
     return "".join(f'<p class="yl-{kind}"{role}>{escape(s)}</p>' for s in dict.fromkeys(sentences))
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from yorklab.lines.methods import LABELS
 
-SUMMARY = "result = study.summary()\nprint(result)"  # how a study's code ends
+SUMMARY = "result = study.summary()\nprint(result.to_string())"  # how a study's code ends
 
 
 def _two_digits(value: float) -> str:

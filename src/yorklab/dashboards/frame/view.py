@@ -1,6 +1,6 @@
 """What a page's result tells the frame: how it looks, and what can be done with its picture."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, Protocol
@@ -67,6 +67,14 @@ class Handle:
     shape: Literal["ring", "square", "diamond"] = "ring"
 
 
+class Pages(Protocol):
+    """Plots that can be counted. They are gone through only for a PDF that is to hold them."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator["Plot"]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Plot:
     """A panel as a figure for a paper, which `yl.plots.paper` then finishes.
@@ -83,8 +91,8 @@ class Plot:
         The fit whose equation may be written on it. The code calls it ``fits[0]``.
     log : str
         The axes that may be logarithmic: "x", "y" or "xy".
-    pages : iterable of Plot
-        Further pages of a PDF. It is gone through once for each PDF, and for nothing else.
+    pages : Pages
+        Further pages of a PDF, such as a list.
     """
 
     label: str
@@ -92,7 +100,7 @@ class Plot:
     code: str
     fit: LineFit | MixingFit | None = None
     log: str = ""
-    pages: Iterable["Plot"] = ()
+    pages: Pages = ()
 
     @staticmethod
     def of(

@@ -15,6 +15,7 @@ from yorklab.dashboards.frame import Dashboard, Plot, Points, Settings, View, ma
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.frame.picture.kept_figure import title
 from yorklab.dashboards.frame.worker import first, refine
+from yorklab.lines import methods
 from yorklab.lines.errors import DetectionLimit
 from yorklab.lines.methods import LABELS
 from yorklab.plots import style
@@ -30,6 +31,10 @@ SKETCH = 100  # trials
 AXES = {"xlabel": "x: EC (µg/m³)", "ylabel": "y: OC (µg/m³)"}
 Quantity = Literal["slope", "intercept"]
 SPREADS: dict[Quantity, str] = {"slope": "slope", "intercept": "intercept (µg/m³)"}
+_KEY = (
+    "Slope and intercept are means over the trials. The percentages say in how many trials the "
+    "true slope lay within a fit's own limits: 95% is what they promise."
+)
 PANELS = {
     "one": (0, 0, 430, 370),
     "slope": (430, 0, 480, 185, 24, 46, 16, 26),
@@ -130,6 +135,16 @@ def _errors(state: State, which: str) -> str:
     )
 
 
+def _described(method: str, state: State) -> str:
+    """To follow "fitted by"."""
+    if method == "york-fitted":
+        return "the method of York et al. (2004), with the errors evaluated at the fitted values"
+    if method == "deming":
+        ratio = f"set to {state.lam:g}" if state.own_lambda else "taken from the errors"
+        return f"the regression of Deming (1943), with the ratio λ of the variances {ratio}"
+    return methods.METHODS[method].described
+
+
 @dataclass(frozen=True, eq=False)
 class Weighted:
     state: State
@@ -144,31 +159,30 @@ class Weighted:
         lines = "".join(f"    {name}={code},\n" for name, (_, code) in _arguments(s).items())
         run = f"n_trials={self.study.n_trials}, seed={s.seed}, generator={s.generator!r}"
         run += f", limits={self.study.scenario.limits}"
-        return f"study = yl.studies.design(\n{lines}    {run},\n)\n{sentences.SUMMARY}"
+        bias = f'print(result[["slope", "intercept"]] - [{s.slope}, {s.intercept}])  # the biases'
+        return f"study = yl.studies.design(\n{lines}    {run},\n)\n{sentences.SUMMARY}\n{bias}"
 
     def methods(self) -> str:
         s = self.state
         x = "a sine wave" if s.scheme == "sine" else "a lognormal distribution"
-        assumed = "these errors" if s.assumed == "same" else f"errors {_errors(s, 'assumed')}"
-        lam = f" Deming's λ was set to {s.lam:g}." * (s.own_lambda and "deming" in s.methods)
-        cited = {"york": "York et al. (2004)", "deming": "Deming (1943)"}
-        return (
+        generator = " of the Mersenne Twister" if s.generator == "mersenne" else ""
+        said = [
             f"Following Wu & Yu (2018), {self.study.n_trials:,} data sets of {s.n_points:,} points "
             f"were simulated on the line y = {s.slope:g}x + {s.intercept:g}, with x from {x} and "
-            f"uniform errors {_errors(s, 'actual')} (seed {s.seed}). Each was fitted by "
-            f"{', '.join(LABELS[m] for m in s.methods)}; the methods that use weights assumed "
-            f"{assumed}.{lam}"
-        ) + "".join(
-            f" {LABELS[m]}'s fit follows {paper}."
-            for m, paper in cited.items()
-            if m in " ".join(s.methods)
-        )
+            f"uniform errors {_errors(s, 'actual')} (seed {s.seed}{generator}).",
+            f"Each was fitted {'; and '.join(f'by {_described(m, s)}' for m in s.methods)}.",
+        ]
+        recipes = zip(s.methods, self.study.scenario.recipes, strict=True)
+        if told := [LABELS[m] for m, recipe in recipes if recipe.traits.needs(recipe.lam)]:
+            errors = "true errors" if s.assumed == "same" else f"errors {_errors(s, 'assumed')}"
+            said.append(f"These methods were given the {errors}: {', '.join(told)}.")
+        return " ".join(said)
 
     def view(self) -> View:
         s, summary, n = self.state, self.study.statistics(), self.study.n_trials
 
-        def biases(name: str, methods: list[str]) -> str:
-            rows = {m: summary[m] for m in methods}
+        def biases(name: str, chosen: list[str]) -> str:
+            rows = {m: summary[m] for m in chosen}
             root = {m: max(n - row["failed"], 1) ** 0.5 for m, row in rows.items()}
             return sentences.bias(
                 {
@@ -182,11 +196,11 @@ class Weighted:
         sentence = f"In the slope, {biases('slope', [worst, *yorks[:1]])} "
         sentence += f"In the intercept, {biases('intercept', yorks or [worst])}"
         header = [f"{k.title()} ± SD (true {getattr(s, k):g})" for k in SPREADS]
-        header += "±1.96σ holds the slope", "95% score limits do"
+        header += "True slope within ±1.96σ", "Within the 95% limits"
         html = markup.by_method(
             summary, header, lambda row: (markup.estimate(row[k], row[f"{k}_sd"]) for k in SPREADS)
         )
-        html += markup.notes(sentences.stopped_short(n, s.n_trials))
+        html += markup.notes([*sentences.stopped_short(n, s.n_trials), _KEY])
         (x,), (y,) = self.study.scenario.draw(runner.block_rng(s.seed, 0, s.generator), 1)
         points = Points(
             x, y, {"Point": np.arange(len(x)) + 1, AXES["xlabel"]: x, AXES["ylabel"]: y}

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import ipywidgets as w
@@ -118,7 +119,8 @@ def code(view: View, s: Settings) -> str:
     plot, arguments = _arguments(view, s)
     lines = ["ax,", 'file=None,  # "figure.pdf", or .svg or .png, saves it']
     lines += [f"{name}={value!r}," for name, value in arguments.items()]
-    lines += ["equation=fits[0],"] * bool(plot.fit and s.figure_equation)
+    if plot.fit and s.figure_equation:
+        lines.append("equation=fits[0],")
     call = "".join(f"    {line}\n" for line in lines)
     return f"\n\nax = yl.plots.paper_axes()\n{plot.code}\nyl.plots.paper(\n{call})"
 
@@ -138,10 +140,20 @@ def figures(view: View, s: Settings) -> Iterator[Figure]:
         yield figure_of(page, title=page.label, xlim=(None, None), ylim=(None, None))
 
 
-def export(view: View, s: Settings, kind: str) -> bytes:
+def export(
+    view: View, s: Settings, kind: str, pages: bool, report: Callable[[str], object] = str
+) -> bytes:
+    """With `pages`, a PDF has the further ones too, and `report` is told how far it has got."""
+    total = 1 + len(view.plots[panel_of(view, s)].pages) if pages else 1
+
+    def counted() -> Iterator[Figure]:
+        for page, figure in enumerate(islice(figures(view, s), total), 1):
+            report(f"Drawing page {page} of {total}…" if total > 1 else "Drawing the figure…")
+            yield figure
+
     file = io.BytesIO()
     with drawing():
-        save(figures(view, s), file, kind)
+        save(counted(), file, kind)
     return file.getvalue()
 
 
@@ -155,20 +167,26 @@ class Editor(w.VBox):
         self.add_class("yl-figure")
         self._form = form
 
-    def flip(self, download: Callable[[str], None]) -> None:
-        """Open or close. `download` is to save the figure in a format."""
+    def report(self, progress: str) -> None:
+        """Say how far the file has got; "" when it is done."""
+        self._progress.value = f'<p role="status">{progress}</p>' if progress else ""
+
+    def flip(self, download: Callable[[str, bool], None]) -> None:
+        """Open or close. `download` is to save the figure in a format, with or without pages."""
         form = self._form
         if not self.children:
             size = form.presets("Size", _PRESETS), "figure_width", "figure_height"
             form.add_controls(*c.controls_of(Settings))
             self._preview = w.Image(format="png").add_class("yl-preview")
-            files = [form.button(k.upper(), partial(download, k)) for k in FORMATS]
+            files = [form.button(k.upper(), partial(download, k, False)) for k in FORMATS]
+            self._all, self._progress = form.button("", partial(download, "pdf", True)), w.HTML()
             limits = [form.section("", *blank(k, ("min", "max", "log"))) for k in "xy"]
             labels = "figure_panel", "figure_title", "figure_xlabel", "figure_ylabel"
             self.children = [
                 w.HTML(markup.notes(["Figure for a paper"], "heading")),
                 self._preview,
-                form.row(*files),
+                form.row(*files, c.visible(self._all, False)),
+                self._progress,
                 form.section("", *labels),
                 form.section("", *size, "figure_legend", "figure_equation"),
                 *limits,
@@ -185,6 +203,8 @@ class Editor(w.VBox):
         offered = {"panel": len(view.plots) > 1, "equation": plot.fit}
         for name, shown in (offered | {f"{k}log": k in plot.log for k in "xy"}).items():
             c.visible(form.controls[f"figure_{name}"], shown)
+        self._all.description = f"PDF of all {1 + len(plot.pages)} pages"
+        c.visible(self._all, len(plot.pages))
         file = io.BytesIO()
         with drawing():
             next(figures(view, s)).savefig(file, dpi=680 * 25.4 / s.figure_width)

@@ -51,13 +51,15 @@ class Pictured(Form[S], Generic[S, R]):
 
     # For programs and pages
 
-    def figure(self, format: Literal["pdf", "svg", "png"] = "pdf") -> bytes:
+    def figure(self, format: Literal["pdf", "svg", "png"] = "pdf", pages: bool = True) -> bytes:
         """Export the figure for a paper, as the settings named ``figure_...`` describe it.
 
         Parameters
         ----------
         format : {"pdf", "svg", "png"}
-            A PDF has a further page for each group or analytical session.
+            Of the file.
+        pages : bool
+            Whether a PDF has a further page for each group or analytical session.
 
         Returns
         -------
@@ -65,7 +67,7 @@ class Pictured(Form[S], Generic[S, R]):
             The file.
         """
         self._worker.wait()
-        return paper_figure.export(self._viewed(), self.state, format)
+        return paper_figure.export(self._viewed(), self.state, format, pages)
 
     def picture(
         self, format: Literal["jpeg", "png"] = "jpeg", density: float = 1, legends: bool = False
@@ -108,8 +110,16 @@ class Pictured(Form[S], Generic[S, R]):
     def figure_button(self, stem: str) -> w.Button:
         """The button that opens the figure's settings. Its files are named `stem`."""
 
-        def save(kind: str) -> None:  # what is on view: to wait would keep Stop from working
-            self._page.save(f"{stem}.{kind}", paper_figure.export(self._viewed(), self.state, kind))
+        def save(kind: str, pages: bool) -> None:
+            view, report = (
+                self._viewed(),
+                self._editor.report,
+            )  # to wait would keep Stop from working
+            try:
+                file = paper_figure.export(view, self.state, kind, pages, report)
+            finally:
+                report("")
+            self._page.save(f"{stem}.{kind}", file)
 
         def flip() -> None:
             self._editor.flip(save)
@@ -127,7 +137,7 @@ class Pictured(Form[S], Generic[S, R]):
         # A label or limits must not outlive the quantity that they were given for.
         stale = {k: v for k, v in paper_figure.blank(changed).items() if k not in self._fresh}
         if not stale.items() <= vars(self.state).items():
-            self.update(**stale)
+            self.adjust(**stale)
 
     def _viewed(self) -> View:
         if not (view := self.view):
@@ -187,7 +197,9 @@ class Pictured(Form[S], Generic[S, R]):
                 self.grab(name)
             case {"event": "drag", "name": name, "panel": panel, "to": place, "move": move}:
                 if panel in self.canvas.axes:
-                    self.attempt(lambda: self.drag(name, *self.canvas.data(panel, place).tolist()))
+                    x, y = self.canvas.data(panel, place).tolist()
+                    with self._moved(name):
+                        self.attempt(lambda: self.drag(name, x, y))
                 self._moves = move
                 if self._worker.idle.is_set():
                     self._settle()

@@ -8,7 +8,7 @@ from yorklab.dashboards.frame.view import Panels
 WIDTH, STACKED_WIDTH = 910, 430  # at which type has its own size
 DENSEST = 2  # pixels of an image to each of the picture's. More would only slow a crowd of points
 PINNED = 0.42  # the share of a narrow window's height that the main panel may take
-AROUND = 130  # pixels of a wide window's height that go to the header and the sentence
+AROUND = 170  # pixels of a wide window's height that go to the header and the sentences
 
 
 @dataclass(frozen=True)

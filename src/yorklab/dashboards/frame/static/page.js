@@ -40,27 +40,69 @@ function watchReadouts(model, el, signal) {
   }
 }
 
+// Under Voilà the keys work anywhere. In a notebook they are the board's only while it has the focus.
+function undoByKey(event, model, board) {
+  const key = (event.ctrlKey || event.metaKey) && !event.altKey && event.key?.toLowerCase();
+  const ours = board?.contains(event.target) || document.body.matches(".yl-voila");
+  const typing = event.target.matches("textarea, input[type=text], input[type=search]");
+  if (!["z", "y"].includes(key) || !ours || typing) return;
+  event.preventDefault();
+  event.stopPropagation();
+  model.send({ event: key === "y" || event.shiftKey ? "redo" : "undo" });
+}
+
+// ipywidgets leaves these without a name for screen readers.
+function nameParts(board) {
+  for (const slider of board.querySelectorAll(".widget-slider")) {
+    const label = slider.closest(".yl-sample")?.firstChild ?? slider.querySelector("label");
+    slider.querySelector(".noUi-handle")?.setAttribute("aria-label", label.textContent);
+    slider.dataset.lmSuppressShortcuts = true; // or a notebook would take the arrow keys
+  }
+  for (const preview of board.querySelectorAll(".yl-preview")) preview.alt = "Preview of the figure";
+}
+
+// Calls `changed` soon after the board has come onto the page, and after parts have come into it.
+function watchParts(el, changed, signal) {
+  let timer = null;
+  function soon() {
+    timer ??= setTimeout(() => {
+      timer = null;
+      const board = el.closest(".yorklab");
+      if (signal.aborted) return observer.disconnect();
+      if (!board) return soon(); // not yet on the page
+      observer.observe(board, { childList: true, subtree: true });
+      changed(board);
+    }, 200);
+  }
+  const observer = new MutationObserver(soon);
+  soon();
+}
+
 function render({ model, el }) {
   const removed = new AbortController();
+  const { signal } = removed;
+  const board = () => el.closest(".yorklab");
+  const [glossary, tooltips] = [makeGlossary(model, el), makeTooltips(model, el)];
   const receive = (message, buffers) => {
     if (message.save) save(message.save, buffers[0]);
+    if (message.terms) glossary.receive(message.terms);
+    if (message.tips) tooltips.receive(message.tips);
     if (message.reveal) {
-      const part = el.closest(".yorklab").querySelector(message.reveal);
+      const part = board().querySelector(message.reveal);
       setTimeout(() => part.scrollIntoView({ block: "nearest" }), 300); // once its controls are there
     }
     // Where the browser forbids this, the link is still on the page to copy by hand.
     if (message.copy) navigator.clipboard?.writeText(message.copy).catch(() => {});
   };
+  const on = (type, handler) => addEventListener(type, handler, { capture: true, signal });
+  const hits = ({ target }, selector) => target.closest?.(selector) && board()?.contains(target);
   model.on("msg:custom", receive);
-  document.addEventListener("keydown", stepByKey, { capture: true, signal: removed.signal });
-  watchReadouts(model, el, removed.signal);
-  // A slider's handle has no name of its own for screen readers.
-  document.addEventListener("focusin", ({ target }) => {
-    const slider = target.closest?.(".yorklab .widget-slider");
-    const label = slider?.closest(".yl-sample")?.firstChild ?? slider?.querySelector("label");
-    if (label) target.setAttribute("aria-label", label.textContent);
-    if (slider) slider.dataset.lmSuppressShortcuts = true; // or a notebook would take the arrow keys
-  }, { signal: removed.signal });
+  on("keydown", stepByKey);
+  on("keydown", (event) => undoByKey(event, model, board()));
+  on("click", (event) => hits(event, ".yl-look-up") && glossary.open());
+  on("pointerdown", (event) => hits(event, ".noUi-target, .yl-handle") && model.send({ event: "press" }));
+  watchReadouts(model, el, signal);
+  watchParts(el, (board) => (nameParts(board), tooltips.show()), signal);
 
   document.body.classList.toggle("yl-voila", location.pathname.includes("/voila/render/"));
   const config = JSON.parse(document.getElementById("jupyter-config-data")?.textContent ?? "{}");

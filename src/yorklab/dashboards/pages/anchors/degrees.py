@@ -56,13 +56,15 @@ def _answer(
     except ValueError as refusal:
         return Answer(aim, None, sentences.capital(refusal), "")
     counts = listing((f"{n} of {name}" for name, n in plan[["Sample", "N"]].values if n), 4)
+    whom = aim if aim == EVERY else f"{aim} alone"
     sentence = (
-        f"To reach ±{error:g} °C ({'95%' if at_95 else '1σ'}) on {aim}"
-        f"{' alone' * (aim != EVERY)} takes {plan['N'].sum():,} analyses: {counts}."
+        f"To reach ±{error:g} °C ({'95%' if at_95 else '1σ'}) on {whom} "
+        f"takes {plan['N'].sum():,} analyses: {counts}."
     )
     chosen = "plan" if aim == EVERY else f'plan[plan["anchor"] | (plan["Sample"] == {aim!r})]'
     code = (
         f"fewest = yl.clumped.analyses_for(\n    {chosen}, {error}, {sigma},\n"
-        f"    calibration={calibration!r}, level={level}, minimum={minimum},\n)\nprint(fewest)"
+        f"    calibration={calibration!r}, level={level}, minimum={minimum},\n)\nprint(fewest)\n"
+        'print("Analyses in all:", fewest["N"].sum())'
     )
     return Answer(aim, plan, sentence, code)

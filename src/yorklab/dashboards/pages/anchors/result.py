@@ -26,6 +26,10 @@ PANELS = {
     "budget": (500, 0, 410, 215, 84, 46, 16, 26),
     "trials": (500, 215, 410, 195, 84, 46, 16, 26),
 }
+_KEY = (
+    "Squares are anchors, and dots are unknowns. Each ring joins places of equal standardization "
+    "error, which is least at the star, the anchors' barycentre. 1 ppm is 0.001 ‰."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +62,20 @@ class Planned:
         )
 
     def methods(self) -> str:
-        plan, text = self.forecast.plan, ""
-        if self.calibration:
-            text = f" They were converted to °C by {CALIBRATIONS[self.calibration].cited()}."
-        return (
+        plan = self.forecast.plan
+        said = [
             f"The errors of Δ47 in an analytical session of {plan.N.sum()} analyses, "
             f"{plan.N[plan.anchor].sum()} of them anchors, were predicted after Daëron (2021) for "
             f"a repeatability of {self.forecast.repeatability:g} ‰, and compared with "
-            f"{self.study.n_trials:,} simulated sessions.{text}"
-        )
+            f"{self.study.n_trials:,} sessions simulated with Gaussian noise (seed "
+            f"{self.state.seed})."
+        ]
+        if self.calibration:
+            curve = CALIBRATIONS[self.calibration]
+            own = "do not include" if curve.cov is None else "include"
+            said.append(f"They were converted to °C by {curve.cited()}.")
+            said.append(f"The totals in °C {own} the error of that calibration.")
+        return " ".join(said)
 
     def code(self) -> str:
         s, sigma = self.state, self.forecast.repeatability
@@ -75,15 +84,21 @@ class Planned:
             "import pandas as pd\n",
             f"plan = pd.DataFrame([\n{rows}], columns={COLUMNS})",
             f"result = yl.clumped.predict(plan, repeatability={sigma})  # in ‰",
-            "print(result)",
-            f"expected = yl.clumped.forecast(plan, {sigma})",
+            "print((1000 * result).to_string())  # in ppm",
+            'print("Typical error (ppm):", 1000 * (result["SE"] ** 2).mean() ** 0.5)',
+            f"expected = yl.clumped.forecast(plan, {sigma})\nprint(expected)",
             f"study = yl.studies.clumped_plan(plan, {sigma}, n_trials={self.study.n_trials}, "
-            f"seed={s.seed})\nprint(study)",
+            f"seed={s.seed})",
+            'print("Simulated SD (ppm):", (1000 * study.values.std()).to_dict())',
         ]
-        if len(self.state.pair) == 2:
-            lines.append(f"print(expected.difference_se{(*self.state.pair,)})")
+        if len(s.pair) == 2:
+            lines.append(f'print("Difference (ppm):", 1000 * expected.difference_se{(*s.pair,)})')
+        if np.isfinite(self.gain):
+            saving = f"yl.clumped.gain(plan, difference={s.difference})"
+            lines.append(f'print("Less than with an even split (%):", 100 * {saving})')
         if self.answer:
-            lines.append(f"print(yl.clumped.predict(plan, {sigma}, calibration={s.calibration!r}))")
+            degrees = f"yl.clumped.predict(plan, {sigma}, calibration={s.calibration!r})"
+            lines.append(f"print({degrees}.to_string())  # in °C")
             lines += filter(None, [self.answer.code])
         return "\n".join(lines)
 
@@ -102,17 +117,19 @@ class Planned:
             for name, n, *errors in zip(samples.index, samples["N"], *columns.values(), strict=True)
         ]
         html = markup.table(["Unknown", "N", *columns], rows)
+        html += markup.notes(
+            [*sentences.stopped_short(self.study.n_trials, self.state.n_trials), _KEY]
+        )
+        remarks: list[str] = []
         if self.calibration:
-            html += markup.notes(temperature(self.forecast, self.calibration).notes, "warning")
-        remarks = sentences.stopped_short(self.study.n_trials, self.state.n_trials)
-        remarks.append("Squares are anchors; the star is their barycentre. 1 ppm is 0.001 ‰.")
+            remarks += temperature(self.forecast, self.calibration).notes
         if failed := self.study.failed:
-            remarks.append(f"{failed:,} simulated sessions could not be standardized.")
-        html += markup.notes(remarks)
+            remarks.append(f"{failed:,} of the simulated sessions could not be standardized.")
         plan = self.forecast.plan
         about = {"Sample": plan.names, "δ47 (‰)": plan.d47, "Δ47 (‰)": plan.D47, "N": plan.N}
         points = {"field": Points(plan.d47, plan.D47, about)}
-        return View(self._sentence(), PANELS, self._plots, points, self._draw, html, self.progress)
+        parts = self._sentence(), PANELS, self._plots, points, self._draw, html
+        return View(*parts, self.progress, remarks=remarks)
 
     def _sentence(self) -> str:
         plan, errors = self.forecast.plan, self.errors["SE"]
@@ -168,7 +185,7 @@ def compute(state: State) -> Iterator[Planned | None]:
     with blaming("samples", sentences.capital):
         scenario = PlanScenario(plan, state.repeatability / 1000)
     try:
-        saving = gain(plan, difference=state.difference)
+        saving = gain(scenario.forecast.plan, difference=state.difference)
     except ValueError:  # too few analyses to give every sample one
         saving = np.nan
     result = partial(Planned, state, saving, answer(state))

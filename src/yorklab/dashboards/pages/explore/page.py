@@ -8,7 +8,7 @@ from yorklab.dashboards.frame import Dashboard, markup
 from yorklab.dashboards.frame import controls as c
 from yorklab.dashboards.pages.explore import state
 from yorklab.dashboards.pages.explore.result import ByHand, Repeated, compute
-from yorklab.dashboards.pages.explore.state import ERRORS, PRESETS, WINDOW
+from yorklab.dashboards.pages.explore.state import ERRORS, PRESETS, STARTS, WINDOW
 
 
 class Explore(Dashboard[state.State, ByHand | Repeated]):
@@ -19,7 +19,8 @@ class Explore(Dashboard[state.State, ByHand | Repeated]):
     def __init__(self, link: str | None = None, *, preset: str = "", **settings: object) -> None:
         if preset:
             one_of("preset", preset, PRESETS)
-        super().__init__(link, **PRESETS.get(preset, {}) | settings)
+            settings = PRESETS[preset] | STARTS[preset] | settings
+        super().__init__(link, **settings)
 
     def arrange(self) -> list[w.Widget]:
         def offer(s: state.State) -> None:
@@ -32,9 +33,11 @@ class Explore(Dashboard[state.State, ByHand | Repeated]):
             lambda s: s.view == "fit", self.button("Put my line on the best", self._snap)
         )
         noise = self.only(lambda s: s.view == "repeat", self.new_noise())
-        simulated = w.HTML(markup.notes(["All but Pearson–York are simulated."]))
+        simulated = w.HTML(
+            markup.notes(["Pearson–York is a published set; the others are simulated."])
+        )
         return [
-            self.section("", "view", self.presets("Points", PRESETS), simulated),
+            self.section("", "view", self.presets("Points", PRESETS, STARTS), simulated),
             self.section("", "point", *self.sliders.values()),
             self.section("", "reveal", "methods"),
             self.row(best, noise, self.figure_button("explore")),
@@ -43,7 +46,7 @@ class Explore(Dashboard[state.State, ByHand | Repeated]):
     def grab(self, name: str) -> None:
         kind, k = name.split()
         if kind == "point" and self.state.point != int(k) + 1:
-            self.update(point=int(k) + 1)
+            self.adjust(point=int(k) + 1)
 
     def drag(self, name: str, x: float, y: float) -> None:
         s, kind, k = self.state, name.split()[0], int(name.split()[1])

@@ -1,17 +1,20 @@
 """The two views: a line moved by hand, and the experiment repeated."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from yorklab import plots
-from yorklab.dashboards.frame import Handle, Plot, Points, View, markup
+from yorklab._display import Note
+from yorklab.dashboards.frame import Handle, Plot, Points, Remark, View, markup
 from yorklab.dashboards.frame.picture.kept_figure import title
 from yorklab.dashboards.frame.table import phrases
-from yorklab.dashboards.pages.explore.state import COLUMNS, WINDOW, State
+from yorklab.dashboards.pages.explore.state import COLUMNS, PRESETS, WINDOW, State
 from yorklab.lines.fitting import fit
 from yorklab.lines.result import LineFit
 from yorklab.lines.trial import against_line
@@ -19,12 +22,37 @@ from yorklab.plots import searching, style
 from yorklab.studies.repeating import repeats
 
 TRIALS = 100
-_CITED = "The line was fitted as in York et al. (2004), with 95% limits from the score test."
 
 
 def _fit_code(state: State) -> str:
     columns = "".join(f"{k} = np.array({list(getattr(state, k))})\n" for k in COLUMNS)
     return f"import numpy as np\n\n{columns}fit = yl.fit(x, y, sx, sy, r)\nprint(fit)\n"
+
+
+def _origin(state: State) -> str:
+    """For a methods section: where the points come from."""
+    points = f"The {len(state.x)} points and their errors"
+    for name, preset in PRESETS.items():
+        if preset.items() <= vars(state).items():
+            if name == "Pearson–York":
+                return f"{points} are Pearson's, with York's weights, as in Cantrell (2008)."
+            return f"{points} are simulated (yorklab's set “{name}”)."
+    return f"{points} were set by hand."
+
+
+def _remark(note: Note, state: State) -> Remark:
+    """In this page's words. Of the library's remedies it has only the spine fit."""
+    text = re.sub(r"\bRow", "Point", note.finding).replace("chi²", "χ²")
+    if note.remedy != {"method": "spine"} or state.reveal and "spine" in state.methods:
+        return Remark(text)
+    reveal = {"reveal": True, "methods": (*state.methods, "spine")}
+    return Remark(f"{text} The spine fit gives outliers less weight.", {"Show that line": reveal})
+
+
+def _missed(times: int, what: str) -> str:
+    if times == 0:
+        return f"never missed {what}"
+    return f"missed {what} once" if times == 1 else f"missed {what} {times} times"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +63,25 @@ class ByHand:
     revealed: list[LineFit]
 
     def methods(self) -> str:
-        return f"Points and a trial line were placed by hand. {_CITED}"
+        others = [one for one in self.revealed if one.method != "york"]
+        return (
+            f"{_origin(self.state)} {phrases.how_fitted([self.fit, *others])} A line placed by "
+            "hand was judged by the same χ² that York's method minimizes."
+        )
 
     def code(self) -> str:
         return _fit_code(self.state) + (
-            f"\na, b = {self.line}  # your line\n"
-            "variance = sy**2 + b**2 * sx**2 - 2 * b * r * sx * sy\n"
-            "chi2 = np.sum((y - a - b * x) ** 2 / variance)\nprint(chi2)\n"
+            "\ndef chi2_of(a, b):  # of the line y = a + b·x\n"
+            "    variance = sy**2 + b**2 * sx**2 - 2 * b * r * sx * sy\n"
+            "    return np.sum((y - a - b * x) ** 2 / variance)\n\n"
+            f"a, b = {self.line}\nchi2 = chi2_of(a, b)\n"
+            'print("Your line: slope", b, "intercept", a, "chi2", chi2)\n'
+            'print("The best line: chi2", fit.chi2, "expected", fit.dof)\n'
             f"methods = {[one.method for one in self.revealed]}\n"
-            "fits = [yl.fit(x, y, sx, sy, r, method=method) for method in methods]"
+            "fits = [yl.fit(x, y, sx, sy, r, method=method) for method in methods]\n"
+            "for one in fits:\n"
+            "    print(one)\n"
+            '    print("chi2 with both errors", chi2_of(one.intercept, one.slope))'
         )
 
     def view(self) -> View:
@@ -51,7 +89,8 @@ class ByHand:
         z = against_line(best, a, b)[0]
         chi2 = z @ z
         sentence = f"Your line has χ² = {chi2:,.1f}" + (
-            f", the lowest there is: it is York's line. About {best.dof} is expected."
+            f", the lowest there is: it is York's line. If the errors are right, "
+            f"{best.n} points should give a χ² of about {best.dof}."
             if chi2 - best.chi2 < 0.05
             else f"; the best line has {best.chi2:,.1f}. Drag the squares to bring yours down."
         )
@@ -80,9 +119,8 @@ class ByHand:
         }
         panels = {"points": (0, 0, 540, 430), "chi2": (540, 0, 370, 430)}
         points = {"points": Points(s.x, s.y, about)}
-        return View(
-            sentence, panels, figures, points, draw, html, 1, self._handles(), remarks=best.notes
-        )
+        remarks = [_remark(Note.of(note), s) for note in best.notes]
+        return View(sentence, panels, figures, points, draw, html, 1, self._handles(), remarks)
 
     def _handles(self) -> list[Handle]:
         s = self.state
@@ -100,9 +138,10 @@ class ByHand:
 
 
 _KEY = (
-    "Ellipses are 1σ errors, and each point is joined to its most likely place on your line. The "
-    "curve is the lowest χ² that a slope allows. Your line is the diamond: above the curve if it "
-    "lies too high or too low. The dot is the minimum, and the shade holds the slope's 95% limits."
+    "Each ellipse shows a point's errors (1σ), and a stroke joins the point to its most likely "
+    "place on your line. On the right, the curve is the lowest χ² that each slope allows. The "
+    "diamond is your line: it lies above the curve if your line is too high or too low. The dot "
+    "is the best line, and the blue shade holds the 95% limits of its slope."
 )
 
 
@@ -113,26 +152,39 @@ class Repeated:
     table: pd.DataFrame
 
     def methods(self) -> str:
-        return f"{_CITED} Its adjusted points were measured again in {TRIALS} simulated repeats."
+        return (
+            f"{_origin(self.state)} {phrases.how_fitted([self.fit])} That line was then taken as "
+            f"the truth. In each of {TRIALS} simulated repeats (seed {self.state.seed}), Gaussian "
+            "noise with the stated errors was added to the points' most likely places on it, and "
+            "the line was fitted again."
+        )
 
     def code(self) -> str:
         repeat = f"table = yl.studies.repeats(fit, {TRIALS}, seed={self.state.seed})"
         return (
-            f'{_fit_code(self.state)}{repeat}\nprint(table[["normal_holds", "score_holds"]].sum())'
+            f"{_fit_code(self.state)}{repeat}\n"
+            'print("Misses of 1.96 standard errors:", (~table["normal_holds"]).sum())\n'
+            'print("Misses of the score limits:", (~table["score_holds"]).sum())\n'
+            'print("Repeats with no score limits:", np.isinf(table["score_high"]).sum())'
         )
 
     def view(self) -> View:
         t = self.table
         normal, score = ((~t[f"{kind}_holds"]).sum() for kind in searching.LIMITS)
         sentence = (
-            f"In {TRIALS} simulated repeats, ±1.96 standard errors miss the true slope {normal} "
-            f"times, and the score limits {score}. 95% limits should miss about 5 times."
+            f"In {TRIALS} simulated repeats, limits of ±1.96 standard errors "
+            f"{_missed(normal, 'the true slope')}, and the score limits {_missed(score, 'it')}. "
+            "Limits that promise 95% should miss about 5 times in 100."
         )
         notes = [
-            f"The truth is York's line through your points, with the slope {self.fit.slope:.3f}."
+            "Each bar shows the limits of one repeat. The upright line is the truth: the slope of "
+            f"York's line through your points, {self.fit.slope:.3f}."
         ]
-        if endless := (t["score_high"] - t["score_low"] == float("inf")).sum():
-            notes += [f"In {endless} repeats the points set no score limits, which is no miss."]
+        if endless := np.isinf(t["score_high"]).sum():
+            notes.append(
+                f"In {endless} of the repeats the points fixed the line so loosely that there are "
+                "no score limits. That does not count as a miss."
+            )
         key = {"holds the truth": searching.HOLD, "misses it": searching.MISS}
         points, figures = dict[str, Points](), dict[str, Plot]()
         for k, name in searching.LIMITS.items():

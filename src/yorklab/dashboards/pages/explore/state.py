@@ -54,6 +54,11 @@ PRESETS = {
         (0.3, 1.5) * 6,
     ),
 }
+LINE = -0.4, 3.1, 8.4, 4.3  # where the student's line starts: x and y of its two handles
+# A rising line would start in the valley of a false minimum of the Pearson–York points.
+STARTS = {name: {"line": LINE} for name in PRESETS} | {
+    "Pearson–York": {"line": (-0.4, 4.6, 8.4, 2.4)}
+}
 
 
 def _column(name: str, low: float, high: float) -> tuple[float, ...]:
@@ -74,9 +79,7 @@ class State(Settings):
     sx: tuple[float, ...] = _column("sx", *ERRORS["sx"][1:])
     sy: tuple[float, ...] = _column("sy", *ERRORS["sy"][1:])
     r: tuple[float, ...] = _column("r", *ERRORS["r"][1:])
-    line: tuple[float, ...] = c.numbers(
-        (-0.4, 3.1, 8.4, 4.3), "Your line (x, y, x, y)", -1, 9, 4, 4
-    )
+    line: tuple[float, ...] = c.numbers(LINE, "Your line (x, y, x, y)", -1, 9, 4, 4)
     point: int = c.setting(  # 0 is all
         0, "Chosen point", c.bounded("point", 0, 30, True), lambda: c.Menu(description="Errors of")
     )
