@@ -97,3 +97,29 @@ def test_over_a_slow_link_a_drag_is_not_replayed_and_its_last_place_arrives(serv
         # Two on their way, one being computed, and those of the moves that are not yet answered.
         assert int(picture.get_attribute("data-serial")) - stopped <= 5
         assert 0 < sum(b'"drag"' in frame for frame in sent) < 40
+
+
+def test_after_a_lost_picture_no_stale_layer_stays(server, page):
+    lose = []
+
+    def relay(socket):
+        def pass_on(message):
+            if lose and b'"scene"' in message:
+                lose.clear()
+            else:
+                socket.send(message)
+
+        socket.connect_to_server().on_message(pass_on)
+
+    page.route_web_socket(re.compile("/channels"), relay)
+    visit(page, server.url, "explore")
+    line, picture = page.get_by_role("button", name="first handle"), page.locator(".yl-picture")
+    with driving.redrawing(page):
+        line.press("ArrowDown")
+    before = picture.evaluate("canvas => canvas.toDataURL()")
+    page.get_by_role("button", name="Axes and figure").click()
+    lose.append(True)
+    driving.enter(page, "Label of x", "Lost on the way")
+    with driving.redrawing(page):  # a picture in which nothing else is new
+        page.get_by_role("checkbox", name="Legend").click()
+    assert not lose and picture.evaluate("canvas => canvas.toDataURL()") != before

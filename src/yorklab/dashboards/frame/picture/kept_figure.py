@@ -20,6 +20,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
+from PIL import Image
 
 from yorklab._base import Array, Mask, quiet
 from yorklab.dashboards.frame.picture.kept_axes import KeptAxes
@@ -162,8 +163,9 @@ class Canvas:
         """The picture as a file, by Agg, with `scale` pixels to each of the panels' own."""
         for name in self.axes:
             self._fit_title(name)
-        file = io.BytesIO()
-        self.figure.savefig(file, format=kind, dpi=DPI * scale, pil_kwargs={"quality": 95})
+        drawn, file = io.BytesIO(), io.BytesIO()
+        self.figure.savefig(drawn, format="tiff", dpi=DPI * scale)
+        Image.open(drawn).convert("RGB").save(file, kind, quality=95, subsampling=0)
         return file.getvalue()
 
     def _layer(self, artists: list[Artist]) -> bytes:

@@ -182,6 +182,8 @@ class Pictured(Form[S], Generic[S, R]):
                 picture.fit(Screen(**screen), first)
             case {"event": "drawn", "serial": int(serial)}:
                 picture.drawn(serial)
+            case {"event": "missed"}:
+                picture.send_state()
             case {"event": "rested", "pointing": pointing}:
                 picture.name_points(pointing)
                 self._preview()

@@ -185,7 +185,9 @@ class Recorder(RendererBase):
             pen["join"] = gc.get_joinstyle()
             offset, dashes = gc.get_dashes()
             if dashes is not None:
-                pen["dash"] = [round(self.points_to_pixels(d), 2) for d in (offset or 0, *dashes)]
+                pen["dash"] = (
+                    self.points_to_pixels(np.append(offset or 0, dashes)).round(2).tolist()
+                )
         return pen
 
     def _add_path(self, pen: Mark, path: Path, transform: Transform) -> None:

@@ -65,6 +65,8 @@ class Stage {
   // A scene brings only the layers that changed. The others are put back into it, so that the
   // widget's state, which a notebook may save, is a whole picture. Gives them all, in order.
   complete(scene) {
+    if (scene.serial !== this.serial + 1) this.layers = {}; // one was lost, so any may be stale
+    this.serial = scene.serial;
     const layers = scene.order.map((name) => (scene.layers[name] ??= this.layers[name]));
     this.layers = scene.layers;
     return layers;
@@ -370,8 +372,9 @@ function render({ model, el }) {
 
   function draw() {
     const scene = model.get("scene");
-    const layers = scene.size && stage.complete(scene);
-    if (!layers?.every(Boolean)) return; // a new view is sent them all when it reports its screen
+    if (!scene.size) return;
+    const layers = stage.complete(scene);
+    if (!layers.every(Boolean)) return stage.outbox.send({ event: "missed" });
     inTurn(async () => {
       if (scene !== model.get("scene")) return; // the newest wins
       await stage.show(scene, layers);
