@@ -1,6 +1,9 @@
 """The first page of a class, by mouse, keyboard and touch; and its report, with no server."""
 
+import os
 import re
+import shutil
+from pathlib import Path
 
 import driving
 from driving import choose, download, visit
@@ -28,6 +31,13 @@ def changes(page, action):
     action()
     expect(sentence(page)).not_to_have_text(text)
     return chi2(page) - before
+
+
+def shows_point_1_in_the_corner(page):
+    board = yl.dashboards.explore()
+    board.drag("point 0", -99, -99)
+    words = re.compile(re.escape(board.wait().view().sentence))
+    expect(page.locator(".yl-picture")).to_have_attribute("aria-label", words)
 
 
 def test_mouse_keyboard_and_the_report(server, browser, page, tmp_path):
@@ -90,10 +100,7 @@ def test_over_a_slow_link_a_drag_is_not_replayed_and_its_last_place_arrives(serv
         page.mouse.up()
         picture = page.locator(".yl-picture")
         stopped = int(picture.get_attribute("data-serial"))
-        board = yl.dashboards.explore()
-        board.drag("point 0", -99, -99)
-        board.wait()
-        expect(picture).to_have_attribute("aria-label", re.compile(re.escape(board.view.sentence)))
+        shows_point_1_in_the_corner(page)
         # Two on their way, one being computed, and those of the moves that are not yet answered.
         assert int(picture.get_attribute("data-serial")) - stopped <= 5
         assert 0 < sum(b'"drag"' in frame for frame in sent) < 40
@@ -123,3 +130,33 @@ def test_after_a_lost_picture_no_stale_layer_stays(server, page):
     with driving.redrawing(page):  # a picture in which nothing else is new
         page.get_by_role("checkbox", name="Legend").click()
     assert not lose and picture.evaluate("canvas => canvas.toDataURL()") != before
+
+
+def test_in_jupyterlab_a_drag_is_undone_by_key_and_the_notebook_keeps_a_picture(page, tmp_path):
+    notebook = tmp_path / "explore.ipynb"
+    shutil.copy(Path(__file__).parents[2] / "widgets" / notebook.name, notebook)
+    own = {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA")}
+    lab = str(driving.BIN / "jupyter-lab"), "--allow-root", "--IdentityProvider.token=token"
+    with driving.serving(*lab, cwd=tmp_path, env=os.environ | own) as server:
+        page.set_viewport_size({"width": 1600, "height": 1000})
+        page.goto(f"{server.url}/lab/tree/{notebook.name}?token=token")
+        page.get_by_text("| Idle").wait_for()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_text("Run All Cells", exact=True).click()
+        page.wait_for_selector(".yl-picture:not([data-serial='1'])")  # which is fitted to the cell
+        page.get_by_role("button", name="Point 1", exact=True).hover()
+        expect(page.locator(".yl-readout")).to_contain_text("adds to χ²")
+        start = sentence(page).inner_text()
+        page.mouse.down()
+        page.mouse.move(1, 999, steps=20)
+        page.mouse.up()
+        shows_point_1_in_the_corner(page)
+        page.keyboard.press("Control+z")
+        expect(sentence(page)).to_have_text(start)
+        page.get_by_role("button", name="Look up a term").click()
+        page.keyboard.type("ols")
+        expect(page.locator(".yl-glossary dt b").first).to_have_text("OLS")
+        page.get_by_role("dialog", name="Glossary").get_by_text("Close", exact=True).click()
+        page.get_by_role("menuitem", name="File", exact=True).click()
+        page.get_by_text("Save Notebook", exact=True).click()
+        assert driving.eventually(lambda: '"image/png"' in notebook.read_text("utf-8"))

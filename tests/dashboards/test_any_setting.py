@@ -30,6 +30,7 @@ def anything(widget, rng):
     return options[rng.integers(len(options))] if options else widget.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DASHBOARDS)
 def test_random_settings(name, html):
     rng, results = np.random.default_rng(0), 0

@@ -43,7 +43,7 @@ def test_each_preset_shows_what_its_name_says(preset):
     york, ols, _ = result.revealed
     notes = " ".join(york.notes)
     assert ("minimum" in notes) == (preset == "Two minima")
-    assert np.flatnonzero(york.outliers).tolist() == [10] * (preset == "An outlier")
+    assert np.flatnonzero(york.outliers).tolist() == ([10] if preset == "An outlier" else [])
     assert (york.slope == pytest.approx(ols.slope)) == (preset == "Exact x")
     assert bool(notes) == (preset in ("Two minima", "An outlier", "A weak line"))
 

@@ -30,6 +30,7 @@ def texts(svg):
     return [node.text for node in ElementTree.fromstring(svg).iterfind(".//{*}text")]
 
 
+@pytest.mark.slow
 def test_the_files_have_their_size_and_keep_text_as_text(tmp_path):
     for kind in "svg", "pdf", "png":
         file = tmp_path / f"fit.{kind}"
@@ -92,6 +93,7 @@ def test_limits_may_be_one_sided_reversed_or_dates():
     assert yl.plots.paper(ax, xlim=("1970-01-03", "1970-01-10 12:00")).get_xlim() == (2, 9.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "settings"), [*((name, {}) for name in DASHBOARDS), ("keeling", {"mode": "data"})]
 )

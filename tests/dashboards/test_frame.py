@@ -13,6 +13,7 @@ from yorklab.dashboards.frame.worker import Worker
 STORED = json.loads(Path(__file__).with_name("links-v1.json").read_text("utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STORED)
 def test_links_of_version_1_keep_their_meaning(name, html):
     stored = STORED[name]

@@ -46,6 +46,7 @@ def test_remarks_unfold_when_there_is_no_result(board):
     assert board.wait() is None and board._fold._lines.layout.display is None
 
 
+@pytest.mark.slow
 def test_a_report_carries_questions_and_the_remarks_of_the_result():
     board = Asking(preset="An outlier")
     notes = [remark.text for remark in board.view.remarks]

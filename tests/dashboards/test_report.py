@@ -10,6 +10,8 @@ import yorklab as yl
 from yorklab.dashboards.catalogue import DASHBOARDS
 from yorklab.dashboards.frame.export.references import PAPERS
 
+pytestmark = pytest.mark.slow  # each report draws two figures
+
 NASTY = '</script><script>alert(1)</script><img src=x onerror="a"> $x_{ <!--'
 CITES = {"clumped": "Daëron (2021)", "anchors": "Daëron (2021)", "weighting": "Wu & Yu (2018)"}
 CITES |= {"keeling": "Wehr & Saleska (2017)"}

@@ -8,6 +8,7 @@ import yorklab as yl
 PEARSON = yl.examples.pearson_york()
 
 
+@pytest.mark.slow
 def test_any_run_of_changes_goes_back_and_forth(press):
     board, rng = yl.dashboards.explore(), np.random.default_rng(0)
     assert board._undo.disabled and board._redo.disabled

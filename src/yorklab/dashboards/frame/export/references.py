@@ -27,7 +27,7 @@ PAPERS = {
     "carbonates. Geochimica et Cosmochimica Acta 61, 3461–3475. doi:10.1016/S0016-7037(97)00169-5",
     "Kim et al. (2007)": "Oxygen isotope fractionation between synthetic aragonite and water: "
     "Influence of temperature and Mg²⁺ concentration. Geochimica et Cosmochimica Acta 71, "
-    "4704–4715.",
+    "4704–4715. doi:10.1016/j.gca.2007.04.019",
     "Meier (1953)": "Variance of a weighted mean. Biometrics 9, 59–73. doi:10.2307/3001633",
     "Miller & Tans (2003)": "Calculating isotopic fractionation from atmospheric measurements at "
     "various scales. Tellus B 55, 207–214.",
