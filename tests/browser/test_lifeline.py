@@ -8,7 +8,7 @@ import driving
 import numpy as np
 import pandas as pd
 import pytest
-from driving import control, download, enter, upload, visit
+from driving import choose, control, download, enter, upload, visit
 from playwright.sync_api import expect
 
 import yorklab as yl
@@ -78,6 +78,17 @@ def test_a_reload_keeps_the_settings_and_a_link_shows_its_own(server, page):
     says(page, "(true 2)")
     visit(page, server.url, "weighting", "?v=1&slope=5&n_trials=100")
     says(page, "(true 5)")
+
+
+def test_a_reload_on_an_example_keeps_the_users_table(server, page):
+    slope = mask_own_table(visit(page, server.url, "line"))
+    page.get_by_role("tab", name="Data").click()
+    choose(page, "Table", "Two simulated instruments")
+    kept(page, "yorklab:line", "instruments")
+    page.reload()
+    says(page, "Fitted 100 of 100 rows")
+    choose(page, "Table", "mine.csv")
+    says(page, slope)
 
 
 def test_a_table_too_large_to_keep_is_said_to_be(server, page):

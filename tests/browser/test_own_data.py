@@ -26,7 +26,7 @@ def test_keeling_upload(server, page):
     click(visit(page, server.url, "keeling"), "Own data")
     upload(page, ("air.csv", text.encode()))
     says(page, "From all 11 points, York gives a source of -27.50")
-    says(page, "Assumed, not read from your table: ε = 0.1 ppm and η = 0.1 ‰")
+    says(page, "Assumed, not read from your table: ε = 0.1 ppm and η = 0.1 ‰", ".yl-questions")
     click(page, "These are right")
     says(page, "MSWD is")
     click(page, "Axes and figure…")
@@ -43,7 +43,40 @@ def test_neon_from_upload_to_one_nights_simulation(server, page, shared_data):
     says(page, "points of the night of 2019-05-03")
     click(page, "How biased would each method be here?")
     says(page, "ε, η, Δc and n are those of the night of 2019-05-03")
-    says(page, "The true source is −25 ‰")
+    says(page, "The true source is −27.2")  # that night's own
+
+
+def test_a_methane_log_in_two_files_from_upload_to_reload(server, page):
+    air = yl.examples.city_methane()[["time", "CH4", "d13C"]]
+    halves = {"part10.csv": air[180:], "part9.csv": air[:180]}
+    files = [
+        {"name": name, "mimeType": "text/csv", "buffer": half.to_csv(index=False).encode()}
+        for name, half in halves.items()
+    ]
+    visit(page, server.url, "keeling")
+    choose(page, "Tracer", "Methane")
+    says(page, "The true source is −60 ‰")
+    click(page, "Show the code")
+    says(page, "eps=2.0, eta=0.2, dc=100.0")  # the sliders' new ranges clip none of these
+    click(page, "Show the code")
+    click(page, "Own data")
+    page.locator("input[type=file]").first.set_input_files(files)
+    says(page, "part9.csv, part10.csv: 365 rows", ".yl-controls")
+    says(page, "so this is OLS instead")
+    for box, text in zip(page.locator(".yl-questions input").all(), ["1", "0,05"], strict=True):
+        box.fill(text)
+        box.press("Enter")
+    source = yl.keeling("CH4", "d13C", 1, 0.05, data=air).source
+    says(page, f"York gives a source of {source:.2f}")
+    click(page, "Time, groups", "tab")
+    choose(page, "Cut into", "Months")
+    says(page, "2023-12")
+    page.wait_for_function("sessionStorage.getItem('yorklab:keeling:table')")
+    page.reload()
+    says(page, "2023-12")
+    page.get_by_text("Reading options", exact=True).click()
+    enter(page, "missing", str(air["CH4"][0]))
+    says(page, "From all 364 points, York")
 
 
 def test_the_workbench_from_paste_to_saved_analysis(server, browser, page):
@@ -83,6 +116,10 @@ def test_the_table_sorts_and_masks(server, page):
     page.get_by_label("Mask row 10").check()
     says(page, "Fitted 9 of 10 rows")
     page.get_by_label("Mask row 7").click(modifiers=["Shift"])  # sorted: 10, 9, 7, 8
+    says(page, "Fitted 7 of 10 rows")
+    click(page, "Undo")
+    says(page, "Fitted 9 of 10 rows")
+    click(page, "Redo")
     says(page, "Fitted 7 of 10 rows")
     click(page, "Select", "tab")
     expect(control(page, "Masked rows").locator("input")).to_have_value("7, 9-10")
