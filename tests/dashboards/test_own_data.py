@@ -338,7 +338,11 @@ def drawn(ax):
             {"data": AIR, "chosen": "2024-06-01", "masked": "5, 99", "form": "miller-tans"},
         ),
         ("keeling", {"data": AIR, "time": "", "group": "inlet", "chosen": "top"}),
-        ("keeling", {"n_trials": 100}),
+        (
+            "keeling",
+            {"data": AIR, "subtract": True, "cb_value": 379, "db_value": -9, "masked": "5"},
+        ),
+        ("keeling", {"n_trials": 100, "background_c": 2000.0, "simulated_c_unit": "ppb"}),
     ],
 )
 def test_the_code_draws_each_figure(name, settings, run_code):

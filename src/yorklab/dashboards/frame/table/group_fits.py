@@ -93,8 +93,11 @@ class Part(Generic[F]):
         """The lines that make `fits`, and print them."""
         calls: list[str] = [f"    {self.call(method)}," for method in self.good]
         line = "fit" if self.line is self.first else "fit.line"
-        shown = ["    print(fit)", f'    print(f"  R squared: {{{line}.r_squared:.4f}}")']
-        return ["fits = [", *calls, "]", "for fit in fits:", *shown]
+        printing: list[str] = [
+            "    print(fit)",
+            f'    print(f"  R squared: {{{line}.r_squared:.4f}}")',
+        ]
+        return ["fits = [", *calls, "]", "for fit in fits:", *printing]
 
     def instead(self) -> str:
         """What must be said first, if the first line is not by the first method ticked."""

@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator
 from typing import Any
 
+from yorklab._base import count
 from yorklab.dashboards.frame import Remark
 from yorklab.dashboards.frame.controls import Mistake
 from yorklab.dashboards.frame.table.group_fits import Part
@@ -70,10 +71,10 @@ def _fit_pieces(
     by, grouping = rows.groups() if state.group else None, state.grouping
     if state.cutting == "window":
         times = rows.used[state.time]
-        if (count := (times.max() - times.min()) / Cut(**state.stretches).stride) > MAX_WINDOWS:
+        if (windows := (times.max() - times.min()) / Cut(**state.stretches).stride) > MAX_WINDOWS:
             raise Mistake(
                 "step",
-                f"That makes {count:,.0f} windows, and this page fits at most {MAX_WINDOWS:,}. "
+                f"That makes {windows:,.0f} windows, and this page fits at most {MAX_WINDOWS:,}. "
                 "Start them further apart, or use yl.keeling_groups in Python.",
             )
     # The other methods are set against York's, even if that is not ticked.
@@ -90,7 +91,7 @@ def _fit_pieces(
         yield None
     for column in filter(None, (state.group, state.time if state.cutting else "")):
         if lacking := int(rows.used.loc[whole.fitted, column].isna().sum()):
-            remarks.append(f"{lacking:,} rows have no {column}, and count only in “{ALL}”.")
+            remarks.append(f"Only “{ALL}” includes the {count(lacking, 'row')} with no {column}.")
     return Pieces(state, tables, by)
 
 
@@ -111,7 +112,7 @@ def _on_hours(state: State, whole: Part[MixingFit]) -> list[Remark]:
     if state.has_hours:
         if not (outside := int((~Cut(**state.stretches).in_hours(times)).sum())):
             return []
-        text = f"{outside:,} rows lie outside the nights' hours. They count only in “{ALL}”."
+        text = f"“{ALL}” includes {count(outside, 'row')} from outside the nights' hours."
         return [Remark(text, {"Leave them out there too": {"only_nights": True}})]
     by_day = Cut("night", utc_offset=state.utc_offset, hours=DAYTIME).in_hours(times)
     if not by_day.any() or by_day.all():

@@ -83,8 +83,8 @@ class Line(SelectingDashboard[settings.State, Fitted]):
         new = old | implied | changes
         for sigma in "sx", "sy":
             model, relative = f"{sigma}_from", f"{sigma}_relative"
-            chosen = sigma in changes and new[sigma] and new[sigma] != old[sigma]
-            if chosen or (new[sigma] != old[sigma] and new[model] in ("column", "none")):
+            follows = new[sigma] != old[sigma] and new[model] in ("column", "none")
+            if follows or changes.get(sigma):
                 implied[model] = "column" if new[sigma] else "none"
             begun = changes.get(model) in RELATIVE and old[model] not in RELATIVE
             if begun and new[relative] == STARTING_PERCENT:  # which nobody has vouched for
