@@ -58,11 +58,11 @@ def test_the_simulation_takes_over_the_users_gas(press, html, run_code):
 
 @pytest.mark.parametrize("name", ["Methane", "Water vapour"])
 def test_a_preset_is_the_librarys(name):
-    from yorklab.dashboards.pages.keeling.page import TRACERS
+    from yorklab.dashboards.pages.keeling.page import STARTS, TRACERS
     from yorklab.studies.mixing_lines import PRESETS
 
     board = yl.dashboards.keeling(n_trials=100)
-    board.update(**TRACERS[name])
+    board.update(**TRACERS[name], **STARTS[name])
     expected = yl.studies.mixing(**PRESETS[name], n_points=20, n_trials=100)
     assert board.wait().study.trials.equals(expected.trials)
     assert board.controls["dc"].value == PRESETS[name]["dc"]

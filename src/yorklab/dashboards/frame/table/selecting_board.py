@@ -1,7 +1,7 @@
 """The frame for pages that fit lines to chosen rows of a table: the controls of `Fitting`."""
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
 import ipywidgets as w
@@ -42,18 +42,12 @@ class SelectingDashboard(DataDashboard[S, R]):
             self.section("Filter", "filter", "operator", "operand"),
         ]
 
-    def menu(
-        self, label: str, choices: Mapping[str, Changes], chosen: Callable[[S], str]
-    ) -> w.Widget:
-        """A menu whose every item sets several settings. `chosen` names the one in effect."""
-        menu = w.Dropdown(options=list(choices), description=label)
-        self.follow(lambda state: setattr(menu, "value", chosen(state)))
-        return self.listen(menu, choices.__getitem__)
-
     def allowance_menu(self) -> w.Widget:
-        """The menu of what the ± allows for."""
-        choices = {label: self.State.allowing(key) for key, (label, _) in ALLOWANCES.items()}
-        return self.menu(MENU, choices, lambda state: ALLOWANCES[state.allowance][0])
+        """The menu of what the ± allows for. Each of its items sets several settings."""
+        options = [(label, key) for key, (label, _) in ALLOWANCES.items()]
+        menu = w.Dropdown(options=options, description=MENU)
+        self.follow(lambda state: setattr(menu, "value", state.allowance))
+        return self.listen(menu, self.State.allowing)
 
     def guess_again(self, source: Source) -> Changes:
         return {"masked": ""}

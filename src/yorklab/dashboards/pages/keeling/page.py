@@ -34,10 +34,14 @@ NAMED = "simulated_c", "simulated_delta", "simulated_c_unit", "simulated_delta_u
 # The controls whose labels carry the unit of c, and those with the unit of δ.
 SIMULATED_UNITS = ("eps", "dc", "background_c"), ("eta", "source", "background_delta")
 MEASURED_UNITS = ("eps_value", "cb_value", "min_dc"), ("eta_value", "db_value", "max_se")
+# A tracer is known by its names and units. Its numbers are only where one starts.
 TRACERS: dict[str, Changes] = {
+    name: dict(zip(NAMED, (*preset["names"], *preset["units"]), strict=True))
+    for name, preset in PRESETS.items()
+}
+STARTS: dict[str, Changes] = {
     name: {key: preset[key] for key in ("eps", "eta", "dc", "source")}
     | dict(zip(("background_c", "background_delta"), preset["background"], strict=True))
-    | dict(zip(NAMED, (*preset["names"], *preset["units"]), strict=True))
     for name, preset in PRESETS.items()
 }
 INSTRUMENTS: dict[str, Changes] = {  # Wehr & Saleska, Section 3.2
@@ -49,12 +53,6 @@ INSTRUMENTS: dict[str, Changes] = {  # Wehr & Saleska, Section 3.2
     "Chamber, ε = 5 ppm": {"eps": 5.0, "eta": 0.2},
     "Chamber, ε = 20 ppm": {"eps": 20.0, "eta": 0.2},
 }
-
-
-def _tracer_of(state: settings.State) -> str:
-    """The preset with these names and units. Its numbers are only where one starts."""
-    named = {name: getattr(state, name) for name in NAMED}
-    return next((k for k, preset in TRACERS.items() if named.items() <= preset.items()), "other")
 
 
 def compute(state: settings.State, source: Source) -> Iterator[Simulated | Measured | None]:
@@ -148,7 +146,7 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
         ]
 
     def _simulation(self) -> list[w.Widget]:
-        tracer = self.menu("Tracer", TRACERS | {"other": {}}, _tracer_of)
+        tracer = self.presets("Tracer", TRACERS, STARTS)
         instrument = self.presets("Instrument", INSTRUMENTS)
         self.only(lambda state: state.simulated == PAPER, instrument)
         truth = self.section("", "source", "background_c", "background_delta", *NAMED)
