@@ -96,11 +96,13 @@ def _fit_pieces(
 
 
 def _on_clock(state: State, source: Source) -> list[Remark]:
-    """That the nights may be cut at the wrong hours."""
+    """Which clock cuts the nights. The remark stays, or its slider would vanish in mid-drag."""
     in_utc = source.table.attrs.get("units", {}).get(state.time) == "UTC"
-    if not in_utc or state.cutting != "night" or state.utc_offset:
+    if not in_utc or state.cutting != "night":
         return []
     text = "The times are in UTC. For nights by local time, add the hours that it is ahead of UTC."
+    if state.utc_offset:
+        text = f"The times are in UTC, and the nights are cut by UTC{state.utc_offset:+} h."
     return [Remark(text, {}, ["utc_offset"])]
 
 

@@ -101,10 +101,11 @@ def _on_errors(state: State, source: Source) -> list[Question]:
             f"Assumed, not read from your table: {wording.assumed(state, labels(state, source))}. "
             "What are your instrument's 1σ errors, ε of c and η of δ?"
         )
+        buttons = {"These are right": as_they_are}
         if not _tracer(vars(state), source).co2_in_ppm:  # as an older saved analysis may have it
             text += " These suit only CO₂ in ppm, and here they may move the source far."
-        unknown = {f"{name}_value": None for name in state.assumed}
-        return [Question(text, {"These are right": as_they_are, "Not known": unknown}, BOXES)]
+            buttons["Not known"] = {f"{name}_value": None for name in state.assumed}
+        return [Question(text, buttons, BOXES)]
     if any(f"{name}_value" in state.guessed for name in state.unknown):
         lacking = (getattr(state, ROLES[ROLES[name].of[0]].field) for name in state.unknown)
         text = (

@@ -216,4 +216,4 @@ class Keeling(SelectingDashboard[settings.State, Simulated | Measured]):
         read = Labels.find(state.c_column, state.delta_column, source.table)
         boxes = "c_name", "delta_name", "c_unit", "delta_unit"
         for name, text in zip(boxes, read.names + read.units, strict=True):
-            self.controls[name].placeholder = text or "not in the table"
+            self.controls[name].placeholder = text or "not given"

@@ -108,9 +108,7 @@ class State(Fitting):
     methods: tuple[Method, ...] = c.several(
         ("york", "ols"), "Methods", {k: m.label for k, m in METHODS.items()}
     )
-    lam: float | None = c.box(
-        None, "Deming's λ = σy²/σx²", 1e-30, 1e30, when=lambda s: "deming" in s.methods
-    )
+    lam: float | None = c.box(None, "Deming's λ", 1e-30, 1e30, when=lambda s: "deming" in s.methods)
     excess: str = c.choice(
         "ignore",
         "Excess scatter",
