@@ -24,6 +24,7 @@ HOSTILE = ["<b>x</b>", "$x_{$", "=1+1", "a'b\"c\\"]
         ("weighting", {"actual": "linear", "generator": "mersenne", "n_trials": 500}),
     ],
 )
+@pytest.mark.slow
 def test_the_code_repeats_a_study(name, settings, run_code):
     board = getattr(yl.dashboards, name)(**settings)
     assert run_code(board)["result"].equals(board.result.study.summary())
@@ -54,6 +55,7 @@ def test_the_curve_is_kept_while_only_the_range_moves():
 
 
 @pytest.mark.parametrize("case", [3, 7, 14])
+@pytest.mark.slow
 def test_presets_are_wu_and_yus_cases(case):
     from yorklab.dashboards.pages.weighting import _presets
 
@@ -144,6 +146,7 @@ def test_a_failed_upload_changes_nothing(name, content):
     assert (board.state, board.source, board.wait()) == before
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(html, press, run_code):
     rng = np.random.default_rng(0)
     table = pd.DataFrame(dict(zip(HOSTILE, rng.normal(size=(3, 24)), strict=False)))

@@ -112,6 +112,7 @@ def test_the_table_is_there_when_the_fit_fails():
     assert board.wait().first.n == 9
 
 
+@pytest.mark.slow
 def test_only_one_page_of_a_large_table_travels():
     values = np.random.default_rng(0).normal(size=(100_000, 98))
     board = yl.dashboards.line(data=pd.DataFrame(values).add_prefix("v"), methods=["ols"])
@@ -177,6 +178,7 @@ def test_another_table_of_a_text_file_is_chosen_as_a_sheet_is(html):
 # The Keeling page
 
 
+@pytest.mark.slow
 def test_assumed_errors_are_said_and_get_no_verdict(html, press):
     board = yl.dashboards.keeling(data=AIR, methods=["york", "spine"])
     assert "Assumed, not read from your table: ε = 0.1 ppm and η = 0.1 ‰" in html(board)
@@ -209,6 +211,7 @@ def test_giving_up_a_column_of_errors_asks_again():
         pd.to_datetime(["2024-01-31 23:00", "2024-02-01"], format="ISO8601", utc=True),
     ],
 )
+@pytest.mark.slow
 def test_groups_of_any_type(labels, run_code):
     table = AIR.convert_dtypes().assign(kind=pd.Series(labels).take(np.arange(132) % 2).array)
     table.loc[[2, 6], "d13C"] = None
@@ -221,6 +224,7 @@ def test_groups_of_any_type(labels, run_code):
     assert len(board.result.part.used) + len(board.result.part.others) == 66
 
 
+@pytest.mark.slow
 def test_a_chosen_night_of_one_inlet(html, run_code):
     board = yl.dashboards.keeling(data=AIR, group="inlet", masked="1, 34", scale=True)
     board.pick(board.wait(), "nights", np.array(board.result.names) == "low, 2024-06-02")
@@ -236,6 +240,7 @@ def test_a_chosen_night_of_one_inlet(html, run_code):
     assert sheet(board)[0]["Status"][:2] == ["masked", "other night"]
 
 
+@pytest.mark.slow
 def test_a_pdf_has_a_page_for_each_night_with_a_fit():
     board = yl.dashboards.keeling(data=AIR[:99], masked="2, 34-65", methods=["york"])
     board.wait()
@@ -355,6 +360,7 @@ def test_the_code_draws_each_figure(name, settings, run_code):
         assert drawn(ours) == drawn(theirs), plot.label
 
 
+@pytest.mark.slow
 def test_a_large_table_is_drawn_before_its_limits_are_found():
     table = yl.examples.aerosol(21_000)
     board = yl.dashboards.line(data=table, methods=["york"])
