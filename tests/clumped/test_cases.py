@@ -1,5 +1,6 @@
 """Made-up files of the kinds that laboratories have. Shell is 0.620 ‰ and Vein 0.400 ‰."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -251,4 +252,4 @@ def test_other_flags(heading, marked, others, dropped):
     table[heading] = np.where(table.pop("Disabled"), marked, others)
     raw = crunch(table)
     (note,) = raw.attrs["notes"]
-    assert len(raw) == 20 - dropped and heading in note and "analysis 9." in note
+    assert len(raw) == 20 - dropped and heading in note and re.search(r"analysis 9\b", note)

@@ -244,3 +244,23 @@ def test_real_files_draw_no_doubt_about_columns(shared_data, name):
     with quiet():
         notes = crunch(pd.read_csv(shared_data / "clumped" / f"{name}.csv")).attrs["notes"]
     assert not [note for note in notes if "column" in note]
+
+
+@pytest.mark.parametrize(
+    ("heading", "bad", "good"),
+    [
+        ("Flag", "*", None),
+        ("Status", "verworfen", "gut"),
+        ("Status", 0, 1),
+        ("QC", "B", "A"),
+        ("Use", None, "yes"),
+        ("Use", None, 1),
+        ("gültig", None, "x"),
+    ],
+)
+def test_marks_that_are_not_understood_are_named(marked, heading, bad, good):
+    table, rows = marked
+    out = noted(table.assign(**{heading: [bad if row else good for row in rows]}))
+    (note,) = out.notes
+    assert repr(heading) in note and "analyses 4, 8, 12" in note and out.samples["N"]["X"] == 8
+    assert not noted(table.assign(**{heading: good})).notes

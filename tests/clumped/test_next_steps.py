@@ -332,3 +332,24 @@ def test_bad_input_to_water(out):
         water(plain, d18O=28.9, se=0.1)
     with pytest.warns(DataWarning, match="No se was given"):
         water(plain, d18O=-2)
+
+
+def test_a_group_that_only_repeats_others_is_refused_in_a_calibration(out):
+    with quiet():
+        groups = out.combine({"both": ["A", "B"], "a": "A", "b": "B", "f": "F"})
+    with pytest.raises(ValueError, match="same analyses would count twice"):
+        calibrate(groups, {"both": 9, "a": 4, "b": 12, "f": 90})
+    assert calibrate(groups, {"both": 9, "a": 4, "f": 90}).slope == pytest.approx(0.039, abs=0.004)
+
+
+def test_one_hot_sample_in_kelvin_draws_a_note(plan):
+    out = standardize(analyses(plan, true_D47(np.array([*CELSIUS[:-1], 300]))))
+    assert not calibrate(out, KNOWN | {"F": (300, 5)}).notes
+    with quiet():
+        assert "F is too high" in calibrate(out, KNOWN | {"F": (573, 5)}).notes[0]
+
+
+def test_the_mineral_is_still_known_from_a_saved_table(table):
+    saved = crunch(table, mineral={"A": "aragonite"}).to_csv(index=False).encode()
+    with pytest.warns(DataWarning, match="A was computed for aragonite"):
+        water(temperature(standardize(saved)))

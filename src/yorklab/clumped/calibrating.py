@@ -13,6 +13,7 @@ from yorklab.clumped.combining import Groups
 from yorklab.clumped.measured import Measured
 from yorklab.clumped.model import propagate
 from yorklab.clumped.result import Standardization, position
+from yorklab.clumped.thermometry import off_scale
 from yorklab.lines.fitting import fit
 from yorklab.lines.result import LineFit
 
@@ -74,7 +75,13 @@ def calibrate(
     names, D47 = measured.names[rows], measured.D47[rows]
     if not names.is_unique:
         raise ValueError(f"temperatures lists {listing(names[names.duplicated()])} twice")
-    _refuse_kelvin(names, celsius, D47)
+    if measured.shares is not None and np.linalg.matrix_rank(measured.shares[rows]) < len(rows):
+        raise ValueError(
+            f"one of the groups {listing(names)} holds no more than the samples of others, so the "
+            "same analyses would count twice. Leave it out"
+        )
+    source = result.source if isinstance(result, Groups) else result
+    notes = _check_kelvin(names, celsius, D47, on_icdes=not off_scale(source))
 
     x = 1e6 / (celsius + ZERO) ** 2
     Vx = np.diag((2 * x * errors / (celsius + ZERO)) ** 2)
@@ -87,20 +94,18 @@ def calibrate(
     pulls = np.zeros((2, len(measured.names)))
     pulls[:, rows] = line.cov @ terms @ np.linalg.inv(Vy + from_temperatures)
     dof = _freedom(line, measured, pulls)
-    source = result.source if isinstance(result, Groups) else result
     origin = Origin(source.solution.values, measured.over_unknowns(pulls.T).T)
     line = _Calibration(**{k.name: getattr(line, k.name) for k in fields(line)}, origin=origin)
     line = replace(line, solution=replace(line.solution, stated_dof=dof), columns={})
     if line.p_value < MISFIT:
         worst = names[np.abs(line.weighted_residuals).argmax()]
-        note = (
+        notes.append(
             f"The samples scatter about the calibration more than their errors allow (MSWD "
             f"{line.mswd:.1f}), so the calibration's errors are too small. {worst} lies furthest "
             "from the line. Check the temperatures and their errors."
         )
-        warn([note])
-        line = replace(line, notes=(*line.notes, note))
-    return line
+    warn(notes)
+    return replace(line, notes=(*line.notes, *notes))
 
 
 def _known(temperatures: object) -> Array:
@@ -126,23 +131,31 @@ def _known(temperatures: object) -> Array:
     return np.array(pairs, float).T
 
 
-def _refuse_kelvin(names: pd.Index, celsius: Array, D47: Array) -> None:
+def _check_kelvin(names: pd.Index, celsius: Array, D47: Array, on_icdes: bool) -> list[str]:
     """280 °C is a possible temperature, but not for a sample whose Δ47 says 7 °C.
 
-    The margin is wider than the 0.09 ‰ between the scales on which Δ47 has been reported.
+    That is refused, by a margin wider than the 0.09 ‰ between the scales on which Δ47 has been
+    reported. For a hot sample the same slip changes Δ47 less, and draws only a note.
     """
 
     def miss(kelvin: Array) -> Array:
         return np.abs(D47 - 0.154 - 39100 / np.maximum(kelvin, 1) ** 2)  # Anderson et al. (2021)
 
-    suspect = (miss(celsius + ZERO) > 0.11) & (miss(celsius) < miss(celsius + ZERO) / 2)
-    if suspect.any():
+    as_given = miss(celsius + ZERO)
+    better_in_kelvin = miss(celsius) < as_given / 2
+    if (suspect := better_in_kelvin & (as_given > 0.11)).any():
         k = suspect.argmax()
         raise ValueError(
             f"the temperature of {listing(names[suspect])} seems to be in kelvin: a Δ47 of "
             f"{D47[k]:.3f} ‰ suits {celsius[k]:g} K, which is {celsius[k] - ZERO:.1f} °C, and not "
             f"{celsius[k]:g} °C. Give the temperatures in °C"
         )
+    if on_icdes and (suspect := better_in_kelvin & (as_given > 0.04)).any():
+        return [
+            f"The Δ47 of {listing(names[suspect])} is too high for the temperature given. Was that "
+            "in kelvin, or did the sample's Δ47 change as it cooled? It was taken as °C."
+        ]
+    return []
 
 
 def _freedom(line: LineFit, measured: Measured, pulls: Array) -> float:

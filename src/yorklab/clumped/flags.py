@@ -15,7 +15,7 @@ _OUT = (
 _IN = "enabled?|incl(uded?)?|used?|keep|accept(ed)?|valid|active|good|passed"
 YES, NO = "true|t|yes|y|1|x|vrai|oui|wahr|ja", "false|f|no|n|0|faux|non|falsch|nein"
 BAD, FINE = rf"({_OUT})\b.*", f"{_IN}|ok|pass"
-_VERDICT = "status|qc|flag(ged)?"  # such a heading does not say whether a yes is good or bad
+_VERDICT = "status|qc|flag(ged)?"
 _OF = "(is|to|analysis|replicate|sample|row|qc|d47)?"  # a word that may stand beside a heading's
 
 #: The headings of each role.
@@ -25,6 +25,11 @@ ROLES = {"Exclude": f"{_OUT}|{_VERDICT}", "Include": _IN}
 def _called(heading: object, pattern: str) -> bool:
     word = re.sub(r"[\W_]", "", str(heading).casefold())
     return bool(re.fullmatch(f"{_OF}({pattern}){_OF}", word))
+
+
+def is_verdict(heading: object) -> bool:
+    """Whether a heading is like Status or Flag, under which a yes may be good or bad."""
+    return _called(heading, _VERDICT)
 
 
 def headings(table: pd.DataFrame, spare: Collection[str], role: str) -> list[str]:
@@ -55,6 +60,10 @@ class Entries:
         matches = re.compile(pattern, re.IGNORECASE).fullmatch
         return np.array([bool(matches(entry)) for entry in self._texts])[self._codes]
 
+    def unusual(self) -> Mask:
+        """The rows that lack the commonest entry."""
+        return np.asarray(self._codes != np.bincount(self._codes + 1).argmax() - 1)
+
     def at(self, rows: Mask) -> list[str]:
         """The distinct entries of these rows."""
         return list(dict.fromkeys(self._texts[code] for code in self._codes[rows]))
@@ -70,11 +79,12 @@ def read(column: pd.Series, role: str, chosen: bool) -> tuple[Mask, Mask]:
     if role == "Include":
         out = no | bad
         unclear = ~(out | yes | fine)
-        if not (chosen or entries.say("x|").all()):  # a blank stands out only among ticks
+        only_ticks = not out.any() and not blank.all()  # then a blank may be how one says no
+        if not (chosen or only_ticks):
             unclear &= ~blank
-    elif chosen or not _called(column.name, _VERDICT):
+    elif chosen or not is_verdict(column.name):
         out = yes | bad
         unclear = ~(out | no | fine | blank | entries.say("-"))
-    else:
-        out, unclear = bad, yes & _called(column.name, "flag(ged)?")
+    else:  # what else stands out is left to `checks.marks`
+        out, unclear = bad, np.zeros_like(bad)
     return (out | unclear, np.zeros_like(out)) if chosen else (out, unclear)

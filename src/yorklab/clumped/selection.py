@@ -68,8 +68,9 @@ def flagged(table: pd.DataFrame, roles: Roles) -> tuple[Mask, list[str]]:
                 )
             if unclear.any():
                 entry = flags.Entries(table[heading]).at(unclear)[0]
+                said = f"says {entry!r}" if entry else "is blank"
                 notes.append(
-                    f"The column {heading!r} says {entry!r}, which is neither yes nor no, for "
+                    f"The column {heading!r} {said}, which is neither yes nor no, for "
                     f"{reading.name_uids(table['UID'][unclear])}. These were kept. To leave "
                     f"them out, pass columns={ {role: heading} }."
                 )

@@ -150,7 +150,7 @@ def standardize(
         solution=replace(solution, linear=None),
         findings=(*findings, *found),
         columns=record.headings,
-        minerals=_minerals(table, unknowns) if record.computed("d18O_VPDB") else {},
+        minerals=_minerals(table, unknowns, record),
     )
 
 
@@ -204,9 +204,10 @@ def _load(
     return table, roles
 
 
-def _minerals(table: pd.DataFrame, unknowns: pd.Index) -> dict[str, str]:
+def _minerals(table: pd.DataFrame, unknowns: pd.Index, record: Record) -> dict[str, str]:
+    """What `crunch` took each unknown for. Its column of minerals also survives in a saved file."""
     if MINERAL not in table:
-        return dict.fromkeys(unknowns, "calcite")
+        return dict.fromkeys(unknowns, "calcite") if record.computed("d18O_VPDB") else {}
     named = table[table["Sample"].isin(unknowns) & table[MINERAL].notna()]
     return dict(zip(named["Sample"], named[MINERAL], strict=True))
 

@@ -20,6 +20,8 @@ def check(analyses: Analyses, roles: Roles, standards: Collection[str]) -> list[
         return []
     table, findings = analyses.table, []
     in_use = {role: several(roles.headings.get(role)) for role in flags.ROLES}
+    if "Exclude" not in roles.given:  # under Status or Flag, only words like "bad" were understood
+        in_use["Exclude"] = [name for name in in_use["Exclude"] if not flags.is_verdict(name)]
     known = {*LABELS, *ISOTOPES, *analyses.keys, *in_use["Exclude"], *in_use["Include"]}
     for k, heading in enumerate(table.columns):
         if heading in known or not flags.may_hold_marks(column := table.iloc[:, k]):
@@ -42,10 +44,12 @@ def check(analyses: Analyses, roles: Roles, standards: Collection[str]) -> list[
 
 def _marks(column: pd.Series, entries: flags.Entries) -> tuple[Mask, str]:
     """The rows that stand out, and the role in which the column would leave them out."""
-    yes, no = entries.say(flags.YES), entries.say(flags.NO)
+    yes, no = entries.say(flags.YES), entries.say(f"|{flags.NO}")
     if (yes | no).all() and yes.sum() > no.sum():
         return no, "Include"
-    marked = ~(no | entries.say(f"|-|{flags.FINE}"))
+    marked = ~(no | entries.say(f"-|{flags.FINE}"))
+    if flags.is_verdict(column.name):
+        return marked & entries.unusual(), "Exclude"
     if not marked.all() and holds_marks(column.where(marked)):
         return marked, "Exclude"
     return entries.say(flags.BAD), "Exclude"  # among longer comments
