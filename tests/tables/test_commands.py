@@ -293,3 +293,24 @@ def test_serial_errors_take_the_rows_in_order_of_time(fit, command):
         )
     )
     assert shuffled == pytest.approx(ordered) and ordered > 2 * plain
+
+
+def test_repeats_are_those_of_the_gas_that_is_fitted(fit):
+    """The analyser reads CO₂ in every fourth row, and methane in every second."""
+    co2, ch4 = np.repeat(np.linspace(420, 520, 6), 4), np.repeat(np.linspace(2, 4, 12), 2)
+    log = pd.DataFrame({"FRAC_DAYS_SINCE_JAN1": np.arange(24) / 100, "ALARM_STATUS": 0})
+    log["12CO2_dry"], log["Delta_Raw_iCO2"] = co2, -26 + 7000 / co2
+    log["HP_12CH4_dry"], log["HP_Delta_iCH4_Raw"] = ch4, -60 + 25 / ch4
+    options = "--drop-repeats", "--eps", "0.01", "--eta", "0.1", "--csv"
+    _, out, err = fit(log, *options, "-c", "HP_12CH4_dry", command="keeling")
+    assert rows(out)["n"].item() == 12 and "New readings" not in err
+    _, out, err = fit(log, *options, command="keeling")
+    assert rows(out)["n"].item() == 6 and "pass its column as --delta" in err
+    assert (
+        len(yl.read_table(log.to_csv(index=False).encode(), drop_repeats="CH4", warn=False)) == 12
+    )
+
+
+def test_an_unknown_kind_of_errors_is_a_mistake_of_usage(fit):
+    with pytest.raises(SystemExit, match="2"):
+        fit(PEARSON, "--errors", "rough")

@@ -52,6 +52,7 @@ def pair(guess):
         ("CH4|CO2|H2O|d13C:delta", "CO2|d13C", "δ¹³C of CO₂"),
         ("H2O|12CO2|13CO2:small|ΔCO2|Delta_Raw:delta", "12CO2|Delta_Raw", "δ of CO₂"),
         ("CO2_flux|CO2|Delta T|d13C_numSamp:count|d13C:delta", "CO2|d13C", "δ¹³C of CO₂"),
+        ("DIC top|d13C DIC top:small", "DIC top|d13C DIC top", "δ¹³C of DIC"),
         ("CO2_obs|d13C_obs:delta", "CO2_obs|d13C_obs", "δ¹³C of CO₂"),
     ],
 )
@@ -153,3 +154,69 @@ def test_the_users_units_go_first():
     assert tracer_of(None, None, None) == Tracer()
     tracer = tracer_of(table("CO2|d13C"), "CO2", "d13C", c_unit="ppb", delta_unit="")
     assert tracer == Tracer("CO₂", "δ¹³C", "ppb", "", False)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "CO2 [ppm]|Stabw CO2:error|δ13C:delta|Stabw δ13C:error",
+        "CO2|d13C CO2:delta|écart-type CO2:error|écart-type d13C CO2:error",
+    ],
+)
+def test_errors_in_another_language_are_offered_as_errors(headings):
+    data = table(headings)
+    offer = dict(zip(("eps", "eta"), data.columns[data.mean().between(0, 1)], strict=True))
+    assert [question.answers for question in guess_columns(data, ROLES).questions] == [(offer,)]
+    assert not guess_columns(data, ROLES, given=offer).doubts
+
+
+def test_a_distant_column_that_ends_in_the_same_word_is_no_error():
+    data = table("|".join(["x", "Pressure", *(f"v{k}" for k in range(25)), "Cabin Pressure:small"]))
+    assert not guess_columns(data, ["x", "y", "sx", "sy"], given={"y": "Pressure"}).doubts
+
+
+def test_a_column_is_offered_as_the_error_of_one_measurement_only():
+    (question,) = guess_columns(table("CO2|Δd13C:error|d13C:delta"), ROLES).questions
+    assert question.answers == ({"eta": "Δd13C"},)
+
+
+@pytest.mark.parametrize("given", [{"eps": "CH4_sd"}, {"eta": "d13C_CH4_sd"}])
+def test_the_gas_follows_an_error_that_is_named(given):
+    data = table("CO2|d13C_CO2:delta|CH4|CH4_sd:error|d13C_CH4:methane|d13C_CH4_sd:error")
+    guess = guess_columns(data, ROLES, given=given)
+    assert (pair(guess), guess.doubts) == ("CH4|d13C_CH4", ())
+
+
+def test_an_axis_follows_an_error_that_is_named():
+    data = table("A|A_sd:error|B|B_sd:error|C|C_sd:error")
+    found = guess_columns(data, ["x", "y"], given={"sx": "C_sd", "sy": "A_sd"})
+    assert (found.columns, found.doubts) == ({"x": "C", "y": "A"}, ())
+    for given in {"sx": "sy"}, {"sx": "sy", "sy": "sy"}:  # one error may serve for both
+        found = guess_columns(table("x|y|sy:error"), ["x", "y"], given=given)
+        assert found.columns == {"x": "x", "y": "y"}
+
+
+@pytest.mark.parametrize("headings", ["CO2|Methan|d13C:methane", "CH4|Kohlendioxid|d13C:delta"])
+def test_a_delta_of_the_wrong_size_for_its_gas_is_doubted(headings):
+    (question,) = guess_columns(table(headings), ["c", "delta"]).questions
+    assert "its values are unusual" in question.text
+    assert not guess_columns(table(headings), ["c", "delta"], given=question.answers[0]).doubts
+
+
+def test_a_spreadsheets_own_plotting_columns_take_no_role():
+    guess = guess_columns(table("1/CO2:error|d13C*CO2:delta|CO2|d13C:delta"), ROLES)
+    assert (pair(guess), guess.doubts) == ("CO2|d13C", ())
+    assert pair(guess_columns(table("1/[CO2]:error|δ13C × CO2:delta"), ROLES)) == "|"
+
+
+@pytest.mark.parametrize(("role", "name"), [("sx", "x_se"), ("r", "rho")])
+def test_an_error_or_a_correlation_that_cannot_be_read_keeps_its_role(role, name):
+    data = table("x|x_sd:error|y|y_sd:error").assign(**{name: ["0.1", "see log", "lost"] * 4})
+    guess = guess_columns(data, ["x", "y", "sx", "sy", "r"])
+    assert role not in guess.columns and "row 2 holds 'see log'" in guess.unreadable[role]
+
+
+def test_a_correlation_is_named_beyond_a_column_of_text():
+    data = table("x|sx:error|y|sy:error").assign(note="a", Zusammenhang=np.linspace(0.2, 0.9, 12))
+    (question,) = guess_columns(data, ["x", "y", "sx", "sy", "r"]).questions
+    assert question.answers == ({"r": "Zusammenhang"},)

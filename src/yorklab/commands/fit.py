@@ -12,7 +12,7 @@ from yorklab.lines.tabulate import compare, fit_groups
 
 
 def run(a: Namespace) -> None:
-    table = read(a)
+    table = read(a, a.y or a.x)
     roles = settle(a, table, {"sx": "x", "sy": "y"}, ["r"])
     table, grouping = arrange(a, table, roles)
     options = {name: getattr(a, name) for name in ("errors", "scale", "scatter", "through", "lam")}

@@ -68,6 +68,7 @@ def _declare_fitting(parser: argparse.ArgumentParser) -> "argparse._ArgumentGrou
     group.add_argument(
         "--errors",
         default="adjusted",
+        choices=["adjusted", "observed", "robust", "serial"],
         metavar="KIND",
         help="how the result's error is found: adjusted (the default), observed, robust, or "
         "serial for a time series whose errors follow one another",
@@ -129,6 +130,8 @@ def in_shell(a: argparse.Namespace, message: object) -> str:
         if name not in a:
             return None
         flag = "--" + name.replace("_", "-")
+        if name == "drop_repeats" and isinstance(value, str):  # the gas follows from the columns
+            return f"its column as {'--delta' if 'delta' in a else '--y'}"
         if name == "header" and isinstance(value, bool):
             value = int(value)
         if value is None or isinstance(value, bool):

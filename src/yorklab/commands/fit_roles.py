@@ -79,8 +79,8 @@ def settle(
 
 
 def _stop_if_unsettled(table: pd.DataFrame, guess: tables.Guess, sought: list[str]) -> None:
-    for why in guess.unreadable.values():
-        raise ValueError(why)
+    if guess.unreadable:
+        raise ValueError(" ".join(guess.unreadable.values()))
     if guess.candidates:
         raise ValueError(
             f"several columns could be fitted: {listing(map(repr, guess.candidates), 30)}. "

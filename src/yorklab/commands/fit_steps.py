@@ -20,15 +20,18 @@ from yorklab.lines.inputs import RowError
 _OPERATORS = {"<=": "≤", ">=": "≥", "!=": "≠", "==": "="} | {op: op for op in tables.OPERATORS}
 
 
-def read(a: Namespace) -> pd.DataFrame:
-    """The rows of all files that meet the conditions, numbered from 1 as people count."""
+def read(a: Namespace, measured: str | None) -> pd.DataFrame:
+    """The rows of all files that meet the conditions, numbered from 1 as people count.
+
+    `measured` is a heading that the user has named. Its gas decides which rows are repeats.
+    """
     files = [path for pattern in a.files for path in _expand(pattern)]
     sources = [sys.stdin.buffer if file == "-" else file for file in files]
     names = "sheet", "sep", "decimal", "thousands", "encoding", "dayfirst", "missing"
     table = tables.read_table(
         sources if sources[1:] else sources[0],
         header=False if a.header == 0 else a.header,
-        drop_repeats=a.drop_repeats,
+        drop_repeats=a.drop_repeats and (measured or True),
         **{name: getattr(a, name) for name in names},
     )
     table = table.set_axis(pd.RangeIndex(1, len(table) + 1))

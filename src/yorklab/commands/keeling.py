@@ -19,7 +19,7 @@ _ASSUMED = {"eps": ("ε", 0.1, "ppm"), "eta": ("η", 0.1, "‰")}
 
 
 def run(a: Namespace) -> None:
-    table = read(a)
+    table = read(a, a.delta or a.c)
     a.c_background, a.delta_background = a.background or (None, None)
     roles = settle(a, table, _ERRORS, BACKGROUND)
     table, grouping = arrange(a, table, roles)

@@ -28,7 +28,7 @@ def read_table(
     dayfirst: bool | None = None,
     header: bool | int | None = None,
     missing: Missing = (),
-    drop_repeats: bool = False,
+    drop_repeats: bool | str = False,
     warn: bool = True,
 ) -> pd.DataFrame:
     """Read a text table, a workbook, an ICARTT or NASA Ames file, a saved analysis or a report.
@@ -55,9 +55,10 @@ def read_table(
         numbers, and False is none.
     missing : str, float or a list of them
         More numbers or words that stand for a missing value.
-    drop_repeats : bool
+    drop_repeats : bool or str
         Leave out rows that repeat the reading before them: in a Picarro log its δ13C or else its
-        concentration, elsewhere every number but the time.
+        concentration, elsewhere every number but the time. For a log of two gases, True follows
+        CO₂; name the other, as "CH4", to keep its readings instead.
     warn : bool
         Issue each of the table's notes as a `DataWarning`.
 
@@ -94,7 +95,7 @@ def read_table(
 
 
 def _read_several(
-    sources: Sequence[TableSource], options: Options, drop_repeats: bool
+    sources: Sequence[TableSource], options: Options, drop_repeats: bool | str
 ) -> pd.DataFrame:
     tables: dict[str, pd.DataFrame] = {}
     for number, source in enumerate(sources, 1):
@@ -109,7 +110,7 @@ def _read_several(
     return join_tables(tables)
 
 
-def _read_one(source: TableSource, options: Options, drop_repeats: bool) -> pd.DataFrame:
+def _read_one(source: TableSource, options: Options, drop_repeats: bool | str) -> pd.DataFrame:
     table = read_file(source, options)
     note_codes(table, options.notes)
     note_subtotals(table, options.notes)

@@ -6,6 +6,7 @@ import pandas as pd
 from yorklab._base import count, listing
 from yorklab.tables.columns.names import is_time, words
 from yorklab.tables.columns.roles import guess_columns
+from yorklab.tables.columns.tracers import heading, tracer_of
 from yorklab.tables.messages import quote, quoted
 from yorklab.tables.text.rows import is_total
 
@@ -62,24 +63,33 @@ def note_subtotals(table: pd.DataFrame, notes: list[str]) -> None:
                 )
 
 
-def handle_repeats(table: pd.DataFrame, drop: bool, notes: list[str]) -> pd.DataFrame:
+def handle_repeats(table: pd.DataFrame, drop: bool | str, notes: list[str]) -> pd.DataFrame:
     """Drop, or in a Picarro log point out, the rows that repeat the reading before them.
 
     A Picarro analyser writes a row whenever any one species has been measured, and carries the
-    others forward. Its reading is new when δ13C is, or without isotopes the concentration.
+    others forward. Its reading is new when δ13C is, or without isotopes the concentration. In a
+    log of two gases, `drop` may name the one whose readings count.
     """
     picarro = len(_PICARRO.intersection(table.columns)) > 1
     if not (picarro or drop):
         return table
-    roles = guess_columns(table, ["delta", "c"]).columns if picarro else {}
+    readings = _readings(table) if picarro else {}
+    gas = heading(drop).gas if isinstance(drop, str) else ""
+    if gas and gas in readings:
+        readings = {gas: readings[gas]}
     numeric = [name for name, column in table.items() if column.dtype.kind in "if"]
-    watched = list(roles.values())[:1] or [name for name in numeric if not is_time(str(name))]
-    now, before = table[watched], table[watched].shift()
-    same = ((now == before) | (now.isna() & before.isna())).all(axis=1) & now.notna().any(axis=1)
+    watched = list(readings.values())[:1] or [name for name in numeric if not is_time(str(name))]
+    same = _repeated(table[watched])
     repeats = int(same.sum())
     reading = f"the previous reading of {quoted(watched)}"
     if drop and repeats:
         notes.append(f"Left out {count(repeats, 'row')} of {len(table):,} that repeat {reading}.")
+        notes += [
+            f"New readings of {quote(name)} were among the rows left out. If you fit that gas, "
+            f"pass drop_repeats={other!r}."
+            for other, name in readings.items()
+            if other and (same & ~_repeated(table[[name]]) & table[name].notna()).any()
+        ]
         return table[~same].reset_index(drop=True)
     if repeats > len(table) / 10:
         notes.append(
@@ -88,3 +98,18 @@ def handle_repeats(table: pd.DataFrame, drop: bool, notes: list[str]) -> pd.Data
             "To leave them out, pass drop_repeats=True."
         )
     return table
+
+
+def _readings(table: pd.DataFrame) -> dict[str, str]:
+    """For each gas, the usual one first, the column that changes with each new reading."""
+    guess = guess_columns(table, ["delta", "c"])
+    readings: dict[str, str] = {}
+    for pair in guess.columns, *(answer for asked in guess.questions for answer in asked.answers):
+        if name := pair.get("delta") or pair.get("c"):
+            readings.setdefault(tracer_of(None, pair.get("c"), pair.get("delta")).gas, name)
+    return readings
+
+
+def _repeated(now: pd.DataFrame) -> pd.Series:
+    before = now.shift()
+    return ((now == before) | (now.isna() & before.isna())).all(axis=1) & now.notna().any(axis=1)

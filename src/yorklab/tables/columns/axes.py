@@ -48,6 +48,7 @@ def _carbon(choices: Choices, kind: str, among: list[str]) -> tuple[list[str], b
 def choose_axes(choices: Choices) -> None:
     for axis, other in "xy", "yx":
         names = [name for name in choices.values + choices.text if stem(name) == axis]
+        names = [name for name in choices.implied_by(f"s{axis}") if name in names] or names
         if other in choices.found:
             names = _beside(choices, names, choices.found[other])
         # R calls a column of row numbers X.
@@ -55,6 +56,8 @@ def choose_axes(choices: Choices) -> None:
         choices.take_best(axis, dict.fromkeys(names), sure=not counts_rows)
     if choices.order == choices.numeric and all(map(is_nameless, choices.order)):
         _without_names(choices)
+    for axis in "xy":
+        choices.take(axis, choices.implied_by(f"s{axis}"))
     _known_pair(choices)
     _by_position(choices, [axis for axis in "xy" if axis not in choices.found])
     x, y = (str(choices.found.get(axis, "")) for axis in "xy")
@@ -77,7 +80,11 @@ def _known_pair(choices: Choices) -> None:
     air = pairs(choices)[0]
     filled = all(name and choices.columns[name].count() for name in (air.c, air.delta))
     is_air = filled and air.is_carbon and stem(air.delta) != "d"
-    known = [ec[0], oc[0]] if ec and oc else [air.c, air.delta] if is_air else []
+    known = []
+    if ec and oc:
+        known = [ec[0], oc[0]]
+    elif is_air:
+        known = [air.c, air.delta]
     named = [n for axis, n in zip("xy", (x, y), strict=True) if n and axis not in choices.given]
     if known and named and not {"x", "y"} & choices.given.keys():  # they may be places on a map
         choices.ask(

@@ -114,6 +114,12 @@ class Choices(Survey):
     def unexplained(self, names: Iterable[str]) -> list[str]:
         return [name for name in self.free(dict.fromkeys(names)) if name not in self.explained]
 
+    def implied_by(self, error: str) -> list[str]:
+        """The measurement whose uncertainty the user gave for this role, and for no other."""
+        name = self.given.get(error, "")
+        only_once = list(self.given.values()).count(name) == 1
+        return [self.owners[name]] if only_once and self.owners.get(name) else []
+
     def take(self, role: str, names: Iterable[str]) -> bool:
         """Give a role that is still open to the first free column."""
         if not self.is_open(role) or not (free := self.free(names)):

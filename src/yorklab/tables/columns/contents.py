@@ -24,6 +24,10 @@ def holds_dressed_numbers(column: pd.Series) -> bool:
     return sum(bool(DRESSED.fullmatch(str(cell))) for cell in cells) > len(cells) / 2
 
 
+def holds_some_numbers(column: pd.Series) -> bool:
+    return bool(pd.to_numeric(column.iloc[:200], errors="coerce").notna().any())
+
+
 def unreadable(table: pd.DataFrame, name: str) -> str:
     """Why a column cannot be used as numbers, with the first cell at fault; "" if it can."""
     if why := table.attrs.get("unread", {}).get(name):

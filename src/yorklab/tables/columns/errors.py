@@ -5,7 +5,7 @@ import re
 from yorklab.tables.columns import contents
 from yorklab.tables.columns.choices import Choices
 from yorklab.tables.columns.correlation import has_remark, is_bare, names_pair, pair_words
-from yorklab.tables.columns.names import COUNT, affix, core, has_word, is_namesake, stem, words
+from yorklab.tables.columns.names import COUNT, affix, core, has_word, stem, words
 from yorklab.tables.columns.tracers import heading
 from yorklab.tables.columns.uncertainty import is_limit, lone_scale, sigma_kind
 from yorklab.tables.messages import quote, quoted
@@ -149,10 +149,10 @@ def choose_correlation(choices: Choices) -> None:
 
 
 def _beside_pair(choices: Choices) -> list[str]:
-    """The columns among x, y and their errors, and the one after them."""
+    """The columns of numbers among x, y and their errors, and the next one after them."""
     used = (choices.found.get(role) for role in ("x", "y", "sx", "sy"))
-    places = [choices.order.index(name) for name in used if name in choices.columns]
-    return choices.order[min(places) : max(places) + 2] if places else []
+    places = [choices.numeric.index(name) for name in used if name in choices.numeric]
+    return choices.numeric[min(places) : max(places) + 2] if places else []
 
 
 def _unnamed_correlations(choices: Choices) -> list[str]:
@@ -223,11 +223,17 @@ def _unnamed_uncertainties(choices: Choices, roles: list[str]) -> dict[str, str]
         r: of for r, of in measured.items() if of in choices.values and not choices.rank(of)
     }
 
+    def named_after(name: str) -> str:
+        """Of "OC" and "total OC", "Stabw total OC" is named after the longer."""
+        found = [of for of in measured.values() if choices.is_namesake(name, of)]
+        return max(found, key=len, default="")
+
     def at(step: int) -> dict[str, str]:
         offer: dict[str, str] = {}
         for role, of in measured.items():
-            namesakes = [name for name in choices.values if is_namesake(name, of)]
-            for name in _spare(choices, namesakes + choices.after(of, step)):
+            namesakes = [name for name in choices.values if named_after(name) == of]
+            neighbours = [name for name in choices.after(of, step) if not named_after(name)]
+            for name in _spare(choices, namesakes + neighbours):
                 if choices.could_be_errors(name, of):
                     offer.setdefault(role, name)
         return offer

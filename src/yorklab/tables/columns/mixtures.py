@@ -11,6 +11,8 @@ from yorklab.tables.messages import quote, quoted
 _BACKGROUND = re.compile(r"background|bg|bgd|bkg|bkgd|baseline")
 #: Words of a quantity that is computed from a concentration or a δ, but is neither.
 _DERIVED = re.compile(r"flux|ratio|excess|source|13|14c|f14c")
+#: A heading such as 1/CO2 or d13C*CO2, from a Keeling or Miller/Tans plot in a spreadsheet.
+_FORMULA = re.compile(r"^\W*1 ?/|[\w)\]] ?[*×] ?[(\[]?[^\W\d]")
 #: In ‰. Methane is hardly ever heavier than the first, nor CO₂ lighter than the second.
 _HEAVIEST_METHANE, _LIGHTEST_CO2 = -20, -40
 
@@ -57,6 +59,9 @@ class Pair:
 
 def choose_mixture(choices: Choices, roles: tuple[str, str] = ("c", "delta")) -> None:
     """Give these roles to the best pair that agrees with what the user has named."""
+    amounts, deltas = _candidates(choices, background=False)
+    for role, error, suited in zip(roles, ("eps", "eta"), (amounts, deltas), strict=True):
+        choices.take(role, (name for name in choices.implied_by(error) if name in suited))
     best, *rivals = pairs(choices, *(choices.found.get(role, "") for role in roles))
     answer = best.answer(roles)
     taken = [role for role, name in answer.items() if choices.take(role, [name])]
@@ -77,6 +82,12 @@ def choose_mixture(choices: Choices, roles: tuple[str, str] = ("c", "delta")) ->
                 f"{said} {'were' if taken[1:] else 'was'} taken, but the table also has {others}."
             )
         choices.ask(text, answers, open=is_open)
+    elif taken and _has_odd_size(choices, best):
+        choices.ask(
+            f"{quote(best.delta)} names no gas, and its values are unusual for {best.gas}. Check "
+            f"that it is the δ of {quote(best.c)}.",
+            answers,
+        )
     elif taken and _is_unsure(choices, best, [answer[role] for role in taken]):
         names = "their names" if taken[1:] else "its name"
         choices.ask(f"{said}: this is a guess from {names}.", answers)
@@ -139,8 +150,9 @@ def _candidates(choices: Choices, background: bool) -> tuple[list[str], list[str
         if (
             any(map(_BACKGROUND.fullmatch, parts.rest)) != background
             or any(map(_DERIVED.fullmatch, parts.rest))
+            or _FORMULA.search(name)
             or choices.rank(name) == 2
-            or name in choices.owners
+            or _is_error(choices, name)
             or (parts.unknown and name not in choices.values)
         ):
             continue
@@ -151,6 +163,16 @@ def _candidates(choices: Choices, background: bool) -> tuple[list[str], list[str
     # A bare "delta" with other words, as in delta_T, is a δ only for want of a better.
     named = [d for d in deltas if heading(d).isotope or heading(d).gas or not heading(d).unknown]
     return amounts, named or deltas
+
+
+def _is_error(choices: Choices, name: str) -> bool:
+    """Whether a column is an uncertainty: by its name, by the user's word, or by its values.
+
+    "Stabw δ13C", small and positive after "δ13C", is one in a language that we do not know.
+    """
+    if name in choices.owners or name in map(choices.given.get, ("eps", "eta")):
+        return True
+    return bool(heading(name).unknown) and choices.is_likely_error(name)
 
 
 def _misfits(choices: Choices, pair: Pair) -> tuple[bool, bool, bool]:
@@ -178,10 +200,15 @@ def _demerits(choices: Choices, pair: Pair) -> tuple[int, ...]:
 
 def _is_implausible(choices: Choices, pair: Pair) -> bool:
     """Whether a δ¹³C that names no gas is unlikely to be of this one, as by its size."""
-    if not pair.delta or heading(pair.delta).gas or pair.tracer[1] != "δ¹³C":
+    gas_unnamed = bool(pair.delta) and not heading(pair.delta).gas
+    lacks_carbon = pair.tracer[1] == "δ¹³C" and not pair.is_carbon
+    return (gas_unnamed and lacks_carbon) or _has_odd_size(choices, pair)
+
+
+def _has_odd_size(choices: Choices, pair: Pair) -> bool:
+    """Whether a δ¹³C that names no gas is too heavy for this methane, or too light for this CO₂."""
+    if heading(pair.delta).gas or not (pair.gas and pair.is_carbon):
         return False
-    if not pair.is_carbon:
-        return True
     size = choices.numbers(pair.delta).median()
     return bool(size > _HEAVIEST_METHANE if pair.gas == "CH₄" else size < _LIGHTEST_CO2)
 
@@ -192,10 +219,8 @@ def _is_unsure(choices: Choices, pair: Pair, taken: list[str]) -> bool:
     lettered = any(name in ("C", "d", "D") for name in taken)  # °C, a depth, a diameter
     odd = any(heading(name).unknown & pair.odd_words for name in taken)
     other_gas = bool(delta.gas and not c.gas and c.unknown)
-    elsewhere = pair.delta in taken and pairs(choices, delta=pair.delta)[0].gas not in (
-        pair.gas,
-        "",
-    )
+    likeliest_gas = pairs(choices, delta=pair.delta)[0].gas if pair.delta in taken else ""
+    elsewhere = likeliest_gas not in (pair.gas, "")
     return lettered or odd or other_gas or elsewhere
 
 

@@ -111,12 +111,6 @@ def repeat(name: str) -> str:
     return found[0] if found else ""
 
 
-def is_namesake(name: str, of: str) -> bool:
-    """Whether a column is named after another, as y_un and Δy are after y."""
-    longer = stem(name) != stem(of)
-    return longer and (core(name)[: len(core(of))] == core(of) or stem(name)[1:] == stem(of))
-
-
 def is_nameless(name: str) -> bool:
     """Whether the reader had to make the name up."""
     return bool(re.fullmatch(r"column \d+", name))

@@ -9,7 +9,7 @@ import pandas as pd
 from yorklab.tables.columns import contents, names
 from yorklab.tables.columns.correlation import is_correlation
 from yorklab.tables.columns.names import affix, core, is_uncertainty, stem, words
-from yorklab.tables.columns.tracers import unit_in
+from yorklab.tables.columns.tracers import heading, unit_in
 
 #: A column of whole numbers with such a word in its name is no measurement.
 _COUNTER = re.compile(
@@ -67,6 +67,9 @@ class Survey:
         column = self.columns[name]
         if name not in self.text:
             return column.dtype.kind in "fiu"
+        # Errors with some text among them keep their role, so that the fit stops at that cell.
+        if (is_uncertainty(name) or is_correlation(name)) and contents.holds_some_numbers(column):
+            return True
         dressed = contents.holds_dressed_numbers(column) and not names.is_label(name)
         return dressed or "decimal=" in self.unread.get(name, "")
 
@@ -194,9 +197,22 @@ class Survey:
         same_unit = unit_in(self.with_unit(name)) in ("", unit_in(self.with_unit(measured)))
         return same_unit and contents.could_be_errors(self.numbers(name), self.numbers(measured))
 
+    def is_namesake(self, name: str, of: str) -> bool:
+        """Whether a column is named after another: y_un and Δy, or "Stabw y" soon after y.
+
+        One that adds a gas or a δ is a measurement of its own, as "d13C DIC" is beside "DIC".
+        """
+        size = len(core(of))
+        starts_so = core(name)[:size] == core(of) or stem(name)[1:] == stem(of)
+        ends_so = core(name)[-size:] == core(of) and of in self._before(name)
+        if stem(name) == stem(of) or not (starts_so or ends_so):
+            return False
+        own, other = heading(name), heading(of)
+        return own.gas in ("", other.gas) and own.isotope in ("", other.isotope)
+
     def is_likely_error(self, name: str) -> bool:
         """Whether a column is named after one shortly before it, and could hold its errors."""
-        namesakes = (other for other in self._before(name) if names.is_namesake(name, other))
+        namesakes = (other for other in self._before(name) if self.is_namesake(name, other))
         return any(self.could_be_errors(name, other) for other in namesakes)
 
     def dwarfs(self, name: str, measured: str) -> bool:
