@@ -155,3 +155,13 @@ def test_memory_does_not_grow_with_the_overlap():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.5 * peaks[1]  # for twelve times the points
+
+
+@pytest.mark.parametrize("day", ["2024-03-31", "2024-10-27"])
+@pytest.mark.parametrize("cut", [{"window": "7d"}, {"gap": "15min", "utc_offset": 1}], ids=str)
+def test_a_change_of_summer_time_neither_shuffles_a_series_nor_breaks_it(day, cut):
+    table = series(pd.date_range(day, periods=60, freq="5min", tz="Europe/Berlin"))
+    table["y"] += np.sin(np.arange(60) / 3)
+    found = fits(table.sample(frac=1, random_state=0), errors="serial", **cut)
+    one = yl.fit("x", "y", 0, 0.1, data=table, errors="serial")
+    assert list(found["slope_se"]) == pytest.approx([one.slope_se])

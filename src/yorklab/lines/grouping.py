@@ -126,10 +126,6 @@ def _by_time(time: Any, cut: Cut, groups: Grouping | None) -> Grouping:
     if not rows.size:
         raise ValueError("there is nothing to fit: no row has a time, within the hours given")
     local = cut.local(times)
-    if cut.kind == "night":
-        local = cut.evenings(times)
-    elif cut.kind == "month":
-        local = local.dt.to_period("M").dt.to_timestamp()
     rows = rows[np.lexsort((_ticks(times)[rows], _ticks(local)[rows], code[rows]))]
     code, local = code[rows], local.iloc[rows]
     if cut.kind == "window":

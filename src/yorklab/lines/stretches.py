@@ -188,12 +188,19 @@ class Cut:
         return "day" if 4 <= start < min(end, 18) else "night"
 
     def local(self, times: pd.Series) -> pd.Series:
-        """The times that the cut goes by. They keep their zone only where it matters."""
-        if self.kind == "window":
-            by_the_wall = not (self.length % DAY or self.stride % DAY)
-        else:
-            by_the_wall = self.kind != "run"
-        return self._clock(times) if by_the_wall or self.utc_offset else times
+        """The times that the cut goes by: only a date, where it follows the clock on the wall.
+
+        That clock repeats an hour when summer time ends, so it cannot put the readings in order.
+        """
+        if self.kind == "night":
+            return self.evenings(times)
+        if self.kind == "month":
+            return self._clock(times).dt.to_period("M").dt.to_timestamp()
+        if self.kind == "window" and not (self.length % DAY or self.stride % DAY):
+            return self._clock(times).dt.normalize()
+        if self.utc_offset:  # from the first reading's clock, by the time that really passed
+            return self._clock(times).iloc[times.argmin()] + (times - times.min())
+        return times
 
     def evenings(self, times: pd.Series) -> pd.Series:
         """For each time, the date on which its `hours` began; missing if it lies outside them."""
