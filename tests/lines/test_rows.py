@@ -34,6 +34,13 @@ def test_a_new_method_is_an_estimator_and_a_row(monkeypatch):
         yl.fit(X, Y, method="new", errors="robust")
 
 
+def test_a_row_still_has_the_fields_and_the_order_of_the_tuple_that_it_was():
+    assert tuple(yl.METHODS["ols"]) == ("OLS", (), np.inf, None)
+    label, uses, ratio, step = yl.METHODS["neri"]
+    assert (label, uses) == ("Neri", ("sx", "sy")) and np.isnan(ratio) and callable(step)
+    assert (yl.METHODS["odr"].ratio, yl.METHODS["york"].step) == (1, None)
+
+
 @pytest.mark.parametrize(
     "make",
     [

@@ -3,7 +3,7 @@
 A method is a row of `METHODS`. All other code asks the row, and never looks at the method's name.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -54,6 +54,20 @@ class Traits:
     def resistant(self) -> bool:
         """Whether it weighs outliers down."""
         return self.estimator.resistant
+
+    @property
+    def ratio(self) -> float:
+        """σy²/σx², if the method fixes it for all data; otherwise NaN."""
+        return self.estimator.lam if isinstance(self.estimator, unweighted.FixedRatio) else np.nan
+
+    @property
+    def step(self) -> Callable[..., float] | None:
+        """One step of the method's own iteration, if it has one."""
+        return self.estimator.step if isinstance(self.estimator, iterations.Iteration) else None
+
+    def __getitem__(self, index: int) -> object:
+        """A row was once this tuple, and programs may still index or unpack it."""
+        return (self.label, self.uses, self.ratio, self.step)[index]
 
     def needs(self, lam: float | None = None) -> tuple[str, ...]:
         """Which of sx and sy it cannot do without, given the option `lam`."""
