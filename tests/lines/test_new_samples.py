@@ -58,6 +58,20 @@ def test_the_limits_hold_a_new_sample(options):
     assert abs(np.mean(held) - 0.95) < 3 * stats.sem(held) < 0.04
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["york", "ols"])
+@pytest.mark.parametrize(
+    ("errors", "n", "memory", "least"), [("serial", 60, 0.9, 0.89), ("robust", 15, 0, 0.94)]
+)
+def test_the_band_holds_a_new_point_by_other_kinds_of_errors(method, errors, n, memory, least):
+    rng, x, held = np.random.default_rng(1), np.linspace(0, 10, n), []
+    root = np.linalg.cholesky(memory ** abs(np.subtract.outer(range(n), range(n))))
+    for _ in range(200):
+        fit = yl.fit(x, x + root @ rng.standard_normal(n), 0, 0.5, method=method, errors=errors)
+        held.append(np.diff(stats.norm.cdf(fit.band(5, new=True), 5)))
+    assert least < np.mean(held) < 0.965
+
+
 @pytest.mark.parametrize("options", FINDS_SCATTER, ids=str)
 def test_invert_warns_only_if_it_leaves_scatter_out(options):
     fit = yl.fit(X, Y, 0, 0.2, **options)

@@ -22,7 +22,7 @@ LEFT_OUT = 0.2  # limits that leave out this much of the variance that they incl
 def band(solution: Solution, x: Array, level: float, limits: Limits) -> tuple[Array, Array]:
     """Where a new point at each x will fall, if it is measured as its fitted neighbours were."""
     score = scoring(solution)
-    line, variance = score.line[0], _new_variance(score, x, np.zeros(x.size))
+    line, variance = score.line[0], _new_variance(score, x, np.zeros(x.size), level)
     warn(_doubts_on_new(solution))
 
     def statistic(which: Codes, y: Array) -> Array:
@@ -43,7 +43,7 @@ def invert(
     score = scoring(solution)
     q, line = quantile(level, score.dof), score.line[0]
     x = line.reaches(y)
-    variance = _new_variance(score, x, sy) if new else sy**2
+    variance = _new_variance(score, x, sy, level) if new else sy**2
     warn(_doubts_on_new(solution) if new else _scatter_left_out(solution, x, sy))
 
     def statistic(which: Codes, x: Array) -> Array:
@@ -66,19 +66,32 @@ def _statistic(score: Score, x: Array, y: Array, variance: Array) -> Array:
     return np.hypot(np.where(own > 1e-12 * total, of_line, 0), miss * np.sqrt(variance) / total)
 
 
-def _new_variance(score: Score, x: Array, sy: Array) -> Array:
+def _new_variance(score: Score, x: Array, sy: Array, level: float) -> Array:
     """About the line, of new samples with the errors sy; or their neighbours', if sy is 0."""
     solution, recipe = score.solution, score.solution.recipe
     if not recipe.uses:
-        return _variance_near(solution, solution.assumed, x) + sy**2
+        return _allowance(solution, level) * _variance_near(solution, solution.assumed, x) + sy**2
     errors = Errors(*score.points[2:])  # with the scatter that the limits allow for
     alike = _variance_near(solution, errors, x)
     if recipe.scaled:  # the excess may be a factor on every error, or a scatter of the samples
-        size = solution.mswd[0]
+        size = _allowance(solution, level) * solution.mswd[0]
         return np.where(sy == 0, size * alike, np.maximum(size * sy**2, sy**2 + (size - 1) * alike))
     scatter = np.nan_to_num(solution.line.scatter)
     added = scatter**2 + np.mean(errors.sy**2 - solution.assumed.sy**2)
     return np.where(sy == 0, alike, sy**2 + added)
+
+
+def _allowance(solution: Solution, level: float) -> float:
+    """The factor by which a variance that was found from the residuals must be raised."""
+    if solution.inflation is not None:
+        # The line follows part of a slow wander, and its residuals lack that part. Each fitted
+        # parameter takes up as many points' variance as its own variance was inflated by.
+        height, _, slope = solution.inflation[0]
+        taken_up = slope if solution.recipe.through else height + slope
+        return (solution.dof + taken_up) / solution.x.shape[1]
+    if solution.recipe.kind.point_by_point:  # its limits lie at a normal quantile, not Student's
+        return float(quantile(level, solution.dof) / quantile(level)) ** 2
+    return 1.0
 
 
 def _variance_near(solution: Solution, errors: Errors, x: Array) -> Array:
