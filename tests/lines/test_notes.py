@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import yorklab as yl
 from yorklab.lines.fitting import make_recipe
@@ -105,7 +106,8 @@ def test_scatter_that_grows_with_the_value(method, sign):
     rng = np.random.default_rng(1)
     x, y = sign * rng.lognormal(2, 0.8, 200) * rng.normal(1, 0.1, (2, 200))
     assert "scatter grows with the value" in said(yl.fit(x, y, method=method))
-    assert yl.fit(x, y, method=method, errors="robust").notes == ()
+    robust = yl.fit(x, y, method=method, errors="robust")
+    assert {note.topic for note in robust.notes} <= {"few large values"}
 
 
 def test_measured_weights():
@@ -182,6 +184,17 @@ def test_one_point_that_sets_the_slope_is_named(options):
     (note,) = yl.fit(x, y, 0.05, 0.1, **options).notes
     assert (note.topic, note.rows) == ("leverage", (7,)) and "row 7, sets the slope" in note
     assert yl.fit(x[:7], y[:7], 0.05, 0.1, **options).notes == ()
+
+
+@pytest.mark.parametrize("through", [None, (0, 0)])
+def test_a_few_large_values_are_noted_only_if_they_also_scatter_the_most(through):
+    rng = np.random.default_rng(3)
+    true, noise = np.exp(stats.norm.ppf(np.arange(0.5, 40) / 40)), rng.normal(0, 0.05, (2, 60, 40))
+    recipe, noted = make_recipe("deming", "robust", through=through, lam=1), []
+    for x, y in true * (1 + noise), true + noise:
+        found = notes(solve(recipe, x, y, None, None, np.zeros((1, 40))))
+        noted.append(np.mean([any("A few large values" in n for n in each) for each in found]))
+    assert noted[0] > 0.85 and noted[1] == 0
 
 
 def test_a_note_is_text_that_carries_its_remedy_and_its_rows():

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from yorklab._base import Mask
+from yorklab._base import Array, Mask
 from yorklab._display import Note
-from yorklab.lines import bending, outliers
+from yorklab.lines import batch, bending, outliers
 from yorklab.lines.error_kinds import KINDS
 from yorklab.lines.errors import Linear
 from yorklab.lines.estimators import Found
@@ -28,6 +28,12 @@ NOISY = 0.08  # beyond this relative error in σ, the limits of fitted weights h
 # One point's share of all that the points tell of the slope. Three evenly spaced ones reach 0.75.
 # A resistant fit has the stated errors to go on, so its limits hold until the point stands alone.
 DOMINANT, ALONE = 0.8, 0.96
+# Where the slope rests on fewer points than this, and they scatter the most, ±1.96 standard errors
+# by the jackknife hold under 90%.
+FEW_LARGE = 10
+# The least gain in 2·log likelihood, in all and for each point, that shows such scatter. The first
+# keeps out chance, and the second a mild growth among many points.
+CLEAR_GAIN, STRONG_GAIN = 16, 0.75
 FEW_INDEPENDENT = 2  # points: most series whose serial limits hold under 93% are worth fewer
 
 
@@ -41,7 +47,7 @@ def notes(solution: Solution, label: Label = lambda k, i: i) -> list[tuple[str, 
     if bends.sets.size:
         checks.append(_curved(bends))
     if estimator.resistant or kind.point_by_point:
-        checks.append(_one_point(solution, label))
+        checks.append(_few_points(solution, label))
     if solution.inflation is not None:
         checks.append(_short_series(solution))
     elif solution.cov is None:
@@ -113,7 +119,7 @@ def _curved(bends: bending.Bends) -> Found:
         yield k, Note(note, "curved", "Look at the residuals, or fit a narrower range.")
 
 
-def _one_point(solution: Solution, label: Label) -> Found:
+def _few_points(solution: Solution, label: Label) -> Found:
     """For fits that judge each point by its own residual, which is small if the line follows it."""
     recipe, x = solution.recipe, solution.adjusted[0]
     with np.errstate(all="ignore"):
@@ -125,7 +131,10 @@ def _one_point(solution: Solution, label: Label) -> Found:
     most, why = DOMINANT, "the ± cannot show how much it scatters"
     if recipe.traits.resistant:
         most, why = ALONE, "this method cannot tell whether it is an outlier"
-    for k in (lost.max(axis=1) > most).nonzero()[0] if solution.dof else ():
+    if not solution.dof:
+        return
+    alone = lost.max(axis=1) > most
+    for k in alone.nonzero()[0]:
         row, share = label(k, lost[k].argmax()), min(lost[k].max(), 0.99)
         note = (
             f"One point, in row {row}, sets the slope: it holds {share:.0%} of the information. "
@@ -133,6 +142,24 @@ def _one_point(solution: Solution, label: Label) -> Found:
             "compare with a fit without it."
         )
         yield k, Note(note, "leverage", rows=[row])
+    if recipe.kind.point_by_point:
+        few = Wuu.sum(axis=1) ** 2 < FEW_LARGE * np.vecdot(Wuu, Wuu)
+        for k in (few & ~alone & _scatter_in_proportion(solution, W)).nonzero()[0]:
+            note = (
+                "A few large values set the slope, and they also scatter the most. The ± rests on "
+                "their few residuals, so it is often too small. Quote the 95% limits instead."
+            )
+            yield k, Note(note, "few large values")
+
+
+@np.errstate(all="ignore")
+def _scatter_in_proportion(solution: Solution, W: Array) -> Mask:
+    """Whether errors in proportion to x explain the residuals far better than the weights W."""
+    x, e = solution.adjusted[0], solution.line.residuals(solution.x, solution.y)
+    n, zero, through = x.shape[1], np.zeros(x.shape), solution.recipe.through
+    refit = batch.lowest_chi2((x, e, zero, abs(x), zero), through and (through[0], 0.0))
+    gain = n * np.log(np.vecdot(W, e**2) / refit.chi2) - np.log(W * x**2).sum(axis=1)
+    return gain > max(CLEAR_GAIN, STRONG_GAIN * n)
 
 
 def _alike_neighbours(solution: Solution, bends: bending.Bends) -> Found:
