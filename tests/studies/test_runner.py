@@ -65,6 +65,11 @@ def test_a_long_study_checks_the_limits_of_its_first_trials_only():
     assert np.array_equal(first[..., :-1], every[..., :-1])
 
 
+def test_a_study_of_many_points_still_checks_a_thousand_trials():
+    scenario = yl.studies.mixing(0.2, 0.3, 10, n_points=5000, n_trials=2).scenario
+    assert scenario.from_trial(999).limits and not scenario.from_trial(1000).limits
+
+
 @pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
 def test_a_summary_counts_the_fits_without_limits_and_gives_the_median():
     study = yl.studies.design(np.linspace(0, 3, 10), 1, 0, 1, 1, n_trials=300)

@@ -209,7 +209,7 @@ def mixing(
     limits : bool, optional
         Whether to check every trial's confidence limits, for `score_coverage`. That can take
         several times as long as the fits. By default it is done on the first trials: as many as
-        hold 4 million points, from 500 to 5,000.
+        hold 4 million points, from 1,000 to about 5,000.
     source : float
         The source's true δ.
     background : (float, float)

@@ -18,8 +18,8 @@ from yorklab.lines.solution import Solution
 from yorklab.studies import runner
 
 # Unless told otherwise, a study checks the limits of its first trials: as many as hold so many
-# points, within these bounds. That gives `score_coverage` to ±1 and ±0.3 percentage points.
-CHECKED_POINTS, CHECKED_TRIALS = 4_000_000, (500, 5000)
+# points, within these bounds. That gives `score_coverage` to ±0.7 and ±0.3 percentage points.
+CHECKED_POINTS, CHECKED_TRIALS = 4_000_000, (1000, 5000)
 MISSED, HELD, UNLIMITED = range(3)  # what a trial's limits did
 OFTEN = 0.05  # a share of fits without limits that deserves a note
 
@@ -91,7 +91,8 @@ class Study(Generic[S]):
             The function that ran the study lists the columns. `coverage` is the share of trials in
             which ±1.96 reported errors held the truth, and `score_coverage` the share in which
             the 95% limits of `LineFit.interval` did. `no_limits` is the share in which those were
-            −inf and inf, which counts as holding.
+            −inf and inf, which counts as holding. Unless the study ran with ``limits=True``, those
+            two come from its first 1,000 to about 5,000 trials.
         """
         return pd.DataFrame.from_dict(self.statistics(), "index").rename_axis(
             self.scenario.rows_are
