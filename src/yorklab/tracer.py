@@ -74,7 +74,7 @@ class TracerFit(Report):
         names = ("ratio", "ratio_se", "non_combustion", "non_combustion_se")
         return {name: getattr(self, name) for name in names} | {
             "mean_soc": self.samples["soc"].mean(),
-            "r2": np.corrcoef(self.line.x, self.line.y)[0, 1] ** 2,
+            "r2": self.line.r_squared,
             "n": self.line.n,
             "selection_soc": self.selection_soc,
         }

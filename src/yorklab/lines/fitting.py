@@ -18,10 +18,9 @@ from yorklab.lines.solution import solve
 from yorklab.lines.types import Column, ErrorKind, Method, Point, Sigma, Table, WeightsAt
 
 RIVAL_MARGIN = 4.0  # a second minimum this close in χ² is within the 95% confidence region
-_OWN_WEIGHTS = "needs a method that rests on more than the stated errors"
 _REFUSALS = {  # of an option that a method does not take
-    "scale": f"scale=True {_OWN_WEIGHTS}",
-    "errors": f"another kind of errors {_OWN_WEIGHTS}",
+    "scale": "scale=True needs a method that can take the size of its errors from the residuals",
+    "errors": 'errors="{}" needs a method that offers several kinds of standard errors',
     "scatter": "scatter=True needs a method that weighs by sy and can add to it",
     "weights_at": 'weights_at="fitted" needs a method that weighs the points by an error model',
     "lam": "lam belongs to Deming's method",
@@ -153,7 +152,9 @@ def _check_options(method: str, **options: object) -> None:
     for option, value in options.items():
         if not traits.takes(option, value):
             others = ", ".join(name for name in _REFUSALS if name not in traits.options)
-            raise ValueError(f"{_REFUSALS[option]}; {traits.label} combines with none of {others}")
+            raise ValueError(
+                f"{_REFUSALS[option].format(value)}. {traits.label} combines with none of {others}"
+            )
 
 
 def fit_columns(
