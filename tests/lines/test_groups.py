@@ -71,6 +71,7 @@ def check(found, table, single):
     ],
     ids=lambda options: "-".join(options),
 )
+@pytest.mark.slow
 def test_each_row_is_that_groups_own_fit(table, options):
     arguments = {name: name for name in ("x", "y", "sx", "sy", "r")} | options
     found = yl.fit_groups(by="g", data=table, **arguments)
@@ -88,6 +89,7 @@ def test_each_row_is_that_groups_own_fit(table, options):
         {"background": (380, -2), "scatter": True},
     ],
 )
+@pytest.mark.slow
 def test_each_row_is_that_groups_own_mixing_line(table, options):
     air = table.assign(x=table["x"] + 380, y=table["y"] / -10)
     columns = "x", "y", "sx", "sy"

@@ -189,6 +189,7 @@ def test_full_covariance_agrees_with_ogls(monkeypatch):
     assert fit.chi2 == pytest.approx(peer.chisq, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_full_covariance_errors_match_simulation():
     check = yl.studies.monte_carlo(yl.fit(X, Y, cov=shared_errors(7) / 25), 150).summary()
     assert (check["difference_percent"].abs() < 18).all()  # three times what 150 trials allow

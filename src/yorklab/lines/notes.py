@@ -33,7 +33,7 @@ DOMINANT, ALONE = 0.8, 0.96
 FEW_LARGE = 10
 # The least gain in 2·log likelihood, in all and for each point, that shows such scatter. The first
 # keeps out chance, and the second a mild growth among many points.
-CLEAR_GAIN, STRONG_GAIN = 16, 0.75
+CLEAR_GAIN, STRONG_GAIN = 20, 0.75
 FEW_INDEPENDENT = 2  # points: most series whose serial limits hold under 93% are worth fewer
 
 
