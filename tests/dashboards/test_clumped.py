@@ -13,7 +13,7 @@ from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.pages.clumped.fitting import compute
 from yorklab.dashboards.pages.clumped.state import ETH, PICTURES, TABLES, State, write_anchors
 
-pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")]
 CASES = Path(__file__).parents[1] / "clumped" / "cases"
 ANALYSES = yl.clumped.example_analyses()
 RIGHT = "8</td><td>0.6012</td><td>0.0044"  # sample X in the files under cases/headings
@@ -26,7 +26,6 @@ def said(board):
 
 
 @pytest.mark.parametrize("raw", ["file", "deltas"])
-@pytest.mark.slow
 def test_a_laboratory_of_intercarb(shared_data, reference, press, raw):
     board = yl.dashboards.clumped(data=shared_data / "clumped" / "intercarb.csv")
     board.controls["lab"].value, board.controls["raw"].value = "Lab12", raw
@@ -66,7 +65,6 @@ def test_the_code_repeats_the_standardization(settings, run_code):
     assert run_code(board, data=table)["result"].equals(board.result.out.samples)
 
 
-@pytest.mark.slow
 def test_every_picture_and_table_keeps_names_as_text(html, press):
     names = {"Coral": "<b>x</b>", "Seep": "$x_{$", "Marble": "=1+1", "Session01": "$^{"}
     board = yl.dashboards.clumped(data=ANALYSES.replace(names))
@@ -113,7 +111,6 @@ def test_mistakes_are_explained(settings, message, html):
         ("eth_with_space", "Merge the spellings", {}),
     ],
 )
-@pytest.mark.slow
 def test_one_click_mends_what_a_check_found(name, remedy, setting, html, press, run_code):
     board = yl.dashboards.clumped(data=CASES / f"{name}.csv")
     assert html(board) and said(board) and not re.search(r"pass \w+=", html(board))
@@ -169,7 +166,6 @@ def test_temperatures_are_shown_and_downloaded(html, press):
     assert "Anderson et al. (2021)" in board.result.methods()
 
 
-@pytest.mark.slow
 def test_the_water_stands_beside_the_temperature(html, press):
     board = yl.dashboards.clumped()
     T = board.result.temps.samples["T"]["Coral"]
@@ -196,7 +192,6 @@ def test_the_water_stands_beside_the_temperature(html, press):
         ("unknown_sample_heading", "Use SA/STD", "Sample", "SA/STD", RIGHT),
     ],
 )
-@pytest.mark.slow
 def test_columns_are_asked_about_and_shown(name, answer, role, heading, X, html, press, run_code):
     board, path = yl.dashboards.clumped(), CASES / "headings" / f"{name}.csv"
     board.load(path.read_bytes(), str(path))
@@ -244,7 +239,6 @@ def test_marks_under_an_unknown_heading_are_a_question(answer, used, html, press
 
 
 @pytest.mark.parametrize(("picture", "table"), list(zip(PICTURES, TABLES, strict=True)))
-@pytest.mark.slow
 def test_the_code_prints_every_number_on_the_page(picture, table, run_code):
     board = yl.dashboards.clumped(picture=picture, table=table)
     number = r"-?\d+\.\d+(?:e[-+]\d+)?"
@@ -256,7 +250,6 @@ def test_the_code_prints_every_number_on_the_page(picture, table, run_code):
         assert np.abs(printed - float(shown)).min() <= 0.51 * last_place, shown
 
 
-@pytest.mark.slow
 def test_the_methods_text_is_true_of_what_was_done():
     """Each claim is made exactly when the library's own result bears it out."""
     options = {
@@ -344,7 +337,6 @@ def test_no_message_names_a_python_argument(html):
         assert not re.search(r"\w=|\bpass\b|crunch", words), words
 
 
-@pytest.mark.slow
 def test_the_pdf_has_each_session_once():
     board = yl.dashboards.clumped(session="Session02")
     first = board.view.plots["left"]
@@ -394,7 +386,6 @@ def test_the_planner_at_the_barycentre(html, run_code):
     assert run_code(board)["result"]["SE"].item() == pytest.approx(np.hypot(0.006, 0.004))
 
 
-@pytest.mark.slow
 def test_optimize_finds_what_exhaustive_search_does(html, press):
     board = yl.dashboards.anchors(budget=9)
     board.update(samples=[board.state.samples[k] for k in (0, 1, 2, 6)])
