@@ -34,10 +34,11 @@ def show_all(page):
     page.add_style_tag(content=".yl-controls .lm-mod-hidden { display: flex !important }")
 
 
-@pytest.mark.parametrize("name", DASHBOARDS)
-def test_nothing_shifts_at_1024_pixels_and_axe_finds_nothing_serious(server, page, name):
+@pytest.mark.parametrize("view", [*DASHBOARDS, "keeling?v=1&mode=data"])
+def test_nothing_shifts_at_1024_pixels_and_axe_finds_nothing_serious(server, page, view):
+    name, mark, query = view.partition("?")
     page.set_viewport_size({"width": 1024, "height": 768})
-    finished(visit(page, server.url, name, "?v=1&mode=data" if name == "keeling" else ""))
+    finished(visit(page, server.url, name, mark + query))
     page.wait_for_function("document.querySelector('.yl-picture').width < 700")
     parts = page.locator(".yl-picture, .yl-controls, .yl-header")
     places = "parts => parts.map((part) => part.getBoundingClientRect().y)"
