@@ -10,7 +10,7 @@ import pytest
 import yorklab as yl
 from yorklab import tables
 
-pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")]
 PEARSON = yl.examples.pearson_york()
 HOSTILE = ["<b>x</b>", "$x_{$", "=1+1", "a'b\"c\\"]
 

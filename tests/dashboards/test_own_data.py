@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 import yorklab as yl
 
-pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")]
 HERE = Path(__file__).parent
 CASES = HERE.parent / "tables" / "cases"
 PEARSON = yl.examples.pearson_york()

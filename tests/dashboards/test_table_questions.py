@@ -10,7 +10,7 @@ import pytest
 
 import yorklab as yl
 
-pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")]
 CASES = Path(__file__).parents[1] / "tables" / "cases"
 PEARSON = yl.examples.pearson_york()
 

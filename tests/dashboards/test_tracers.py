@@ -9,7 +9,7 @@ import pytest
 
 import yorklab as yl
 
-pytestmark = pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::yorklab._base.DataWarning")]
 CASES = Path(__file__).parents[1] / "tables" / "cases"
 AIR = yl.examples.forest_nights(3).assign(inlet=np.resize([1, 2, 3], 99))
 GIVEN = {"data": AIR, "eps_value": 0.1, "eta_value": 0.1, "methods": ["york"]}

@@ -130,6 +130,7 @@ def cells(html):
         ("keeling", AIR.assign(sd=0.5, n=25), {"eta_column": "sd", "eta_count": "n", "dusk": 22}),
     ],
 )
+@pytest.mark.slow
 def test_the_code_prints_what_the_page_shows(name, data, settings, run_code):
     board = getattr(yl.dashboards, name)(data=data, **settings)
     printed = run_code(board, data=data)["printed"]
