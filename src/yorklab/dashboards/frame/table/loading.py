@@ -45,7 +45,7 @@ READING: dict[str, tuple[str, list[tuple[str, object]]]] = {
             )
         ],
     ),
-    "drop_repeats": ("repeated readings", [("drop them", True)]),
+    "drop_repeats": ("repeated readings", [("drop them", True), ("drop them, for methane", "CH₄")]),
 }
 _ONE_AT_A_TIME = threading.Lock()
 
