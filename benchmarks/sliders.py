@@ -46,8 +46,13 @@ def show(k):
     view.draw(new.axes, False)
     display(new.figure)
 
-slider = w.IntSlider(0, min=0, max=30, description="k")
-w.VBox([slider, w.interactive_output(show, {{"k": slider}})])
+def start(_):  # only now, since Voilà can hang on an Output that is filled as the page is built
+    page.children = [slider, w.interactive_output(show, {{"k": slider}})]
+
+slider, button = w.IntSlider(0, min=0, max=30, description="k"), w.Button(description="Start")
+button.on_click(start)
+page = w.VBox([button])
+page
 """
 
 
@@ -109,6 +114,7 @@ def write_plain(folder):
 def key_presses(browser, server, plain, name):
     peer = timed_page(browser)
     peer.goto(f"{plain.url}/voila/render/{name}.ipynb")
+    peer.get_by_role("button", name="Start").click()
     peer.wait_for_selector(".widget-output img")
     page = driving.visit(timed_page(browser), server.url, name)
     server.settle()
