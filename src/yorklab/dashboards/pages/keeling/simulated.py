@@ -25,6 +25,7 @@ from yorklab.studies.study import Study
 RANGES = (1, 3, 10, 30, 100, 300, 1000)
 USUAL = {"eps": (0.01, 20), "eta": (0.005, 1), "dc": (1, 1000)}
 CURVE_TRIALS = 500
+SKETCH, CURVE_SKETCH = 1000, 100  # the most trials in the picture that follows a moving slider
 PANELS = {
     "one": (0, 0, 430, 460, 80, 46, 24, 26),
     "many": (430, 0, 480, 190),
@@ -196,8 +197,10 @@ def compute(state: State) -> Iterator[Simulated | None]:
             curve[:] = others
         return Simulated(state, fits, study, tuple(curve), min(done, most))
 
-    # Checking each trial's limits would double the wait for the first picture, which needs none.
-    lacking = () if curve else jobs
-    yield first(refine([(quick, state.n_trials), *lacking], partial(result, 0.9), state.seed))
+    # The first picture has only the first trials, and does without the costly check of limits.
+    sketch = [(quick, min(state.n_trials, SKETCH))]
+    if not curve:
+        sketch += [(other, min(few, CURVE_SKETCH)) for other, _ in jobs]
+    yield first(refine(sketch, partial(result, 0.2), state.seed))
     lacking = () if _trials(curve) == few * len(jobs) else jobs
     yield from refine([(scenario, state.n_trials), *lacking], partial(result, 1), state.seed)
