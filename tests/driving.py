@@ -56,7 +56,8 @@ class Server:
             with suppress(psutil.Error):
                 command = " ".join(child.cmdline())
                 forked = "forkserver" in command and child.ppid() != self.process.pid
-                found += [child] * (forked or "ipykernel_launcher" in command)
+                if forked or "ipykernel_launcher" in command:
+                    found.append(child)
         return found
 
     def settle(self, timeout=90):

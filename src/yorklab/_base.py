@@ -101,8 +101,8 @@ def text(name: object) -> str:
 def listing(items: Iterable[object], most: int = 5, total: int = 0) -> str:
     """The first few, for a message. `total` counts them all, if only the first are given."""
     words = [text(item) for item in items]
-    more = max(total, len(words)) - most
-    return ", ".join(words[:most]) + f" and {more:,} more" * (more > 0)
+    first, more = ", ".join(words[:most]), max(total, len(words)) - most
+    return f"{first} and {more:,} more" if more > 0 else first
 
 
 def count(number: int, noun: str) -> str:

@@ -42,7 +42,7 @@ class _Pages(guards.KnownLooks, TornadoVoilaHandler):
         if name == "home":
             top = posixpath.dirname(posixpath.dirname(path))
             course = await self._in_lab(top, "notebooks/0-start.ipynb", "0-start.ipynb")
-            yield notices.home(course, await self._in_lab(top, "docs/methods.md"))
+            yield notices.home(course, await self._in_lab(top, "docs/start.md"))
             return
         if name:
             self.page_config_hook = self._lighten
