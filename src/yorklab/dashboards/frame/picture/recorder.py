@@ -49,8 +49,12 @@ def _css(*rgba: float) -> str:
 
 
 def _steps(places: Array, height: float) -> list[int]:
-    """From Matplotlib's places, which count up from the bottom of `height`."""
-    whole = np.rint(places.clip(-FAR, FAR) * (FINE, -FINE)).astype(np.int64)
+    """From Matplotlib's places, which count up from the bottom of `height`.
+
+    They are rounded down. The browser rounds a level line once more, to the nearest pixel, and
+    rounding to the nearest twice could put the line a pixel away from where Matplotlib has it.
+    """
+    whole = np.floor(places.clip(-FAR, FAR) * (FINE, -FINE) + 1e-6).astype(np.int64)
     whole[1:] -= whole[:-1].copy()
     whole[:1, 1] += round(FINE * height)
     return whole.ravel().tolist()
