@@ -35,7 +35,7 @@ def test_keeling_sliders_link_and_code(server, browser, page):
     click(page, "Copy link")
     says(page, "This link restores")
     colleague = new_page(browser)
-    colleague.goto(page.evaluate("navigator.clipboard.readText()") + "&eta=99")
+    colleague.goto(page.evaluate("navigator.clipboard.readText()") + "&eta=-1")
     says(colleague, "Using the default for eta")
     says(colleague, expected)
 

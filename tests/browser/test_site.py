@@ -37,7 +37,9 @@ def test_the_site_works_from_a_folder_offline(page, tmp_path):
     article = page.locator("article.bd-article")
     article.get_by_role("link", name="Course", exact=True).first.click()
     article.get_by_role("link", name="1. A first York fit").click()
-    above, below = (part.bounding_box() for part in page.locator(".formula mfrac > *").all())
+    fraction = page.locator(".formula mfrac").first
+    expect(fraction).to_be_visible()
+    above, below = (part.bounding_box() for part in fraction.locator("> *").all())
     assert above["y"] + above["height"] <= below["y"]
     solution = page.get_by_text("MSWD 13.35").first
     expect(solution).to_be_hidden()
