@@ -1,6 +1,7 @@
 """Run the benchmarks and print Markdown tables: python benchmarks [PART ...]
 
-Close other programs first. docs/performance.md says how each figure is measured.
+Close other programs first: all parts take about twenty minutes. Each row gives its target, and says
+whether this run met it. docs/performance.md tells users what to expect, from one such run.
 """
 
 import importlib

@@ -8,7 +8,7 @@ import pytest
 import yorklab as yl
 
 ROOT = Path(__file__).parent.parent
-PAGES = {p.name: p for p in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+PAGES = {p.name: p for p in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])}
 EXAMPLES = {
     name: blocks
     for name, page in PAGES.items()

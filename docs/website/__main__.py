@@ -49,7 +49,8 @@ def gather(root: Path, source: Path) -> None:
     manual = toctree([f"docs/{page.stem}" for page in pages], ":maxdepth: 2")
     (source / "manual.md").write_text(f"# Manual\n{manual}", "utf-8")
     course = toctree([f"notebooks/{file.stem}" for file in lessons], ":hidden:\n:caption: Course")
-    rest = toctree(["manual", "reference"], ":hidden:\n:caption: Look it up")
+    others = ["manual", "reference", "CHANGELOG"]
+    rest = toctree(others, ":hidden:\n:caption: Look it up")
     (source / "index.md").write_text(f"{title}\n\n{SIGNPOST}\n{front}{course}{rest}", "utf-8")
     reference.write(source)
 
