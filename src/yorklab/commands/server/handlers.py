@@ -83,6 +83,12 @@ class Channels(KernelWebsocketHandler):
             kernels.blocked[kernel_id] = proxies.socket_fault(self.request)
         await super().get(kernel_id)
 
+    async def open(self, kernel_id: str) -> None:  # type: ignore[override]
+        # TCP would hold a small message back until the one before it is acknowledged. A slider
+        # waits for such a message before it tells of its next move.
+        self.set_nodelay(True)
+        await super().open(kernel_id)
+
     def write_message(self, message: Any, binary: bool = False) -> Any:
         with suppress(WebSocketClosedError):  # a tab that closes is no trouble
             sent = super().write_message(message, binary)
