@@ -83,7 +83,7 @@ class Channels(KernelWebsocketHandler):
             kernels.blocked[kernel_id] = proxies.socket_fault(self.request)
         await super().get(kernel_id)
 
-    async def open(self, kernel_id: str) -> None:  # type: ignore[override]
+    async def open(self, kernel_id: str) -> None:
         # TCP would hold a small message back until the one before it is acknowledged. A slider
         # waits for such a message before it tells of its next move.
         self.set_nodelay(True)
