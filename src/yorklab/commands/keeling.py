@@ -12,10 +12,10 @@ from yorklab.commands.fit_output import say, show
 from yorklab.commands.fit_roles import BACKGROUND, Roles, settle
 from yorklab.commands.fit_steps import arrange, read, without_bad_rows
 from yorklab.mixing import Labels, keeling, keeling_groups
+from yorklab.mixing.fitting import ASSUMED
 
 _ERRORS = {"eps": "c", "eta": "delta"}
-#: For CO₂ in ppm, where neither the file nor the user gives an error, as on the Keeling page.
-_ASSUMED = {"eps": ("ε", 0.1, "ppm"), "eta": ("η", 0.1, "‰")}
+_WORDS = {"eps": ("ε", "ppm"), "eta": ("η", "‰")}  # the symbol and the unit of an assumed error
 
 
 def run(a: Namespace) -> None:
@@ -53,11 +53,11 @@ def _with_errors(a: Namespace, table: pd.DataFrame, roles: Roles) -> dict[str, A
     c_unit = a.units[0] if a.units else None
     if tables.tracer_of(table, options["c"], options["delta"], c_unit=c_unit).co2_in_ppm:
         for role in lacking:
-            symbol, value, unit = _ASSUMED[role]
-            options[role], roles.words[role] = value, f"{value} (assumed)"
+            symbol, unit = _WORDS[role]
+            options[role], roles.words[role] = ASSUMED, f"{ASSUMED} (assumed)"
             say(
                 a,
-                f"ASSUMED: {symbol} = {value} {unit}, the error of {_ERRORS[role]}. The source, "
+                f"ASSUMED: {symbol} = {ASSUMED} {unit}, the error of {_ERRORS[role]}. The source, "
                 f"its error and the MSWD depend on it. Give your instrument's with --{role}.",
             )
     elif lacking and not a.method:

@@ -15,6 +15,9 @@ from yorklab.mixing.forms import BACKGROUND, FORMS, SOURCE_AT, Form, form_notes,
 from yorklab.mixing.labels import Labels, Pair
 from yorklab.mixing.result import MixingFit
 
+# ppm and ‰: a laser analyser's errors. The shell and the page assume them for CO₂ in ppm only, and
+# say so. `keeling` itself never does.
+ASSUMED = 0.1
 NO_ERRORS = Note(
     "No errors were given, so the line was fitted by ordinary least squares (OLS). That takes c as "
     "exact, which biases the source if c varies little, and it cannot check the scatter.",

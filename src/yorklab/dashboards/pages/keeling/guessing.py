@@ -7,8 +7,9 @@ from yorklab.dashboards.frame import Question, Remark
 from yorklab.dashboards.frame.controls import Changes
 from yorklab.dashboards.frame.table.source import Source
 from yorklab.dashboards.pages.keeling import wording
-from yorklab.dashboards.pages.keeling.state import ASSUMED, ERRORS, NO_UNIT, ROLES, State
+from yorklab.dashboards.pages.keeling.state import ERRORS, NO_UNIT, ROLES, State
 from yorklab.mixing import Labels, nights
+from yorklab.mixing.fitting import ASSUMED
 
 BOXES = [f"{name}_value" for name in ERRORS]
 # What was typed for c or δ, and so is wrong for another tracer: its error's box, then the rest.

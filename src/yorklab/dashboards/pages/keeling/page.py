@@ -17,7 +17,6 @@ from yorklab.dashboards.pages.keeling import state as settings
 from yorklab.dashboards.pages.keeling.measured import Measured
 from yorklab.dashboards.pages.keeling.simulated import Simulated
 from yorklab.dashboards.pages.keeling.state import (
-    ASSUMED,
     ERRORS,
     ROLES,
     VALID,
@@ -27,6 +26,7 @@ from yorklab.dashboards.pages.keeling.state import (
 )
 from yorklab.dashboards.pages.keeling.wording import ALL
 from yorklab.mixing import Labels
+from yorklab.mixing.fitting import ASSUMED
 from yorklab.studies.mixing_lines import PAPER, PRESETS
 
 # The simulation's names and units, in the order of `Labels`.

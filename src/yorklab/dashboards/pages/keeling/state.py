@@ -14,6 +14,7 @@ from yorklab.lines.methods import LABELS
 from yorklab.lines.stretches import duration
 from yorklab.lines.types import Method
 from yorklab.mixing import FORMS, Form, Labels
+from yorklab.mixing.fitting import ASSUMED
 from yorklab.studies.mixing_lines import BACKGROUND, PAPER, SOURCE
 
 # What the simulation's settings may be. They have to suit any tracer in any unit.
@@ -38,7 +39,6 @@ ROLES = Roles(
     time=Role("time", "time", beside="c"),
 )
 ERRORS = "eps", "eta"
-ASSUMED = 0.1  # ppm and ‰: a laser analyser's errors, which are assumed for CO₂ in ppm only
 CUTS = {
     "night": "Nights",
     "window": "Windows",
