@@ -5,6 +5,7 @@ import pytest
 from matplotlib import dates
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from numpy.testing import assert_allclose
 
 import yorklab as yl
 from yorklab.plots import groups, style
@@ -135,6 +136,16 @@ def test_figures_of_a_ratio_have_neither_permil_nor_ppm():
     ):
         words = " ".join(text.get_text() for text in draw(Figure().subplots()).findobj(Text))
         assert "‰" not in words and "ppm" not in words
+
+
+def test_a_distribution_is_numpys_histogram(ax):
+    study = yl.studies.design(range(20), 2, 1, sx=1, sy=1, methods=["york"], n_trials=700)
+    curve, truth = yl.plots.distributions(study, ax=ax).lines
+    x, y = curve.get_data()
+    counts, edges = np.histogram(study.trials["slope"], len(x) - 2, (x[0], x[-1]))
+    assert_allclose(x[1:-1], (edges[1:] + edges[:-1]) / 2)
+    assert_allclose(y, [0, *counts / counts.max(), 0])
+    assert counts.sum() > 690 and list(truth.get_xdata()) == [2, 2]
 
 
 def test_a_long_label_stays_on_the_page_with_its_unit_whole(ax):

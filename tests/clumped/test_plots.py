@@ -54,6 +54,11 @@ def test_contours_are_labelled_with_the_field(plan, ax):
     for label in labels:
         field = 1000 * planned.error_field(*label.get_position())
         assert field == pytest.approx(float(label.get_text()), rel=0.005)
+        box = label.get_window_extent()
+        assert not any(box.overlaps(t.get_window_extent()) for t in ax.texts if t is not label)
+    corners = ax.lines[0].get_xydata()
+    field = 1000 * planned.error_field(*corners[np.isfinite(corners[:, 0])].T)
+    assert_allclose(field, 2 * np.round(field / 2), rtol=0.005)
 
 
 def test_the_ellipse_is_the_95_percent_contour(plan, ax):

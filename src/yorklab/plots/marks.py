@@ -1,10 +1,12 @@
 """What the plots of fits are made of: points, error ellipses, and a line with its band."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from yorklab._base import Array
@@ -34,6 +36,17 @@ def points(x: Array, y: Array, ax: Axes, colour: str = style.POINTS, **options: 
     look |= {"marker": "o" if n <= 20000 else "s", "linestyle": "", "rasterized": n > 5000}
     ax.plot(x, y, **look | options)
     return ax
+
+
+def upright(x: float, ax: Axes, **look: Any) -> None:
+    """As `axvline`, which a dashboard would have to make anew for each picture."""
+    ax.plot([x, x], [0, 1], transform=ax.get_xaxis_transform(), **look)
+
+
+def polygons(shapes: Iterable[Any], ax: Axes, **look: Any) -> None:
+    """Filled shapes of one colour, each a list of corners, in half a `PolyCollection`'s time."""
+    closed = [Path([*corners, corners[0]], closed=True) for corners in shapes]
+    ax.add_patch(PathPatch(Path.make_compound_path(*closed), linewidth=0, **look))
 
 
 def has_ellipses(fit: LineFit) -> bool:

@@ -30,6 +30,15 @@ def _retrieved(study: Study, quantity: str | None) -> tuple[dict[str, Array], fl
     return dict(zip(scenario.methods, study.outcomes[:, :, column].T, strict=True)), truth, label
 
 
+def _outline(ordered: Array, low: float, high: float) -> tuple[Array, Array]:
+    """A histogram of sorted values, as a curve that rises from zero to one and falls again."""
+    edges = np.linspace(low, high, min(max(int(len(ordered) ** 0.4), 4), 60) + 1)
+    below = ordered.searchsorted(edges)
+    below[-1] = ordered.searchsorted(high, "right")  # the last bin holds both its edges
+    counts, middles = below[1:] - below[:-1], (edges[1:] + edges[:-1]) / 2
+    return np.array([low, *middles, high]), np.array([0, *counts / counts.max(), 0])
+
+
 def distributions(
     study: Study,
     quantity: Literal["slope", "intercept"] | None = None,
@@ -67,10 +76,8 @@ def distributions(
         if not span[1] - span[0] > 1e-12 * abs(middle):
             ax.plot([middle, middle], [0, 1], **style.pen(method))
             continue
-        counts, edges = np.histogram(values, int(np.clip(len(values) ** 0.4, 4, 60)), span)
-        x = np.r_[edges[0], (edges[1:] + edges[:-1]) / 2, edges[-1]]
-        ax.plot(x, np.r_[0, counts / counts.max(), 0], **style.pen(method))
-    ax.axvline(truth, color="black", linewidth=1, label="truth")
+        ax.plot(*_outline(values, *span), **style.pen(method))
+    marks.upright(truth, ax, color="black", linewidth=1, label="truth")
     ax.set_ylim(0, 1.12)
     ax.set_yticks([])
     return style.legend(ax, legend)

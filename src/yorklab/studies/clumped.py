@@ -118,7 +118,7 @@ class PlanStudy(Report, Study[PlanScenario]):
 
     @property
     def failed(self) -> int:
-        return self.n_trials - len(self.values)
+        return int(np.isnan(self.outcomes[:, 0, 0]).sum())
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [

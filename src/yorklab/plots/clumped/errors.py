@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from scipy.special import fdtri
 
 from yorklab._base import Name, quantile, text
@@ -24,6 +23,7 @@ from yorklab.plots.clumped.shared import (
     name_ticks,
     unknowns_of,
 )
+from yorklab.plots.marks import polygons
 from yorklab.plots.style import GUIDE, axes
 from yorklab.studies.clumped import SOURCES
 
@@ -69,7 +69,7 @@ def error_budget(
             for y, se in zip(row + top, errors[source], strict=True)
         ]
         label = "total" if source == "both" else source
-        ax.add_collection(PolyCollection(bars, facecolors=COLOURS[source], label=label))
+        polygons(bars, ax, color=COLOURS[source], label=label)
     name_ticks(ax.yaxis, unknowns.index)
     ax.set(xlim=(0, 1.8 * errors["both"].max() or 1), ylim=(len(row) - 0.5, -0.5))
     add_legend(ax, legend, loc="upper right")

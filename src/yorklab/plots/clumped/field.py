@@ -1,11 +1,8 @@
 """The standardization error over the plane of (δ47, Δ47)."""
 
-from typing import Any
-
 import numpy as np
 from contourpy import contour_generator
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from yorklab._base import Array, Name, text
@@ -14,12 +11,16 @@ from yorklab.clumped.geometry import SPAN_CLUMPED, SPAN_DELTA
 from yorklab.plots.clumped.shared import (
     ANCHOR,
     CYCLE,
+    LETTER,
+    LINE,
+    MOST_NAMES,
     UNKNOWN,
     Result,
     add_legend,
     name_points,
     ring_suspects,
 )
+from yorklab.plots.marks import polygons
 from yorklab.plots.style import axes
 
 
@@ -63,17 +64,10 @@ def error_field(
         ax.set_title(f"Analytical session: {text(design.sessions[k])}", parse_math=False)
     across, up = _around(points[0], 0.12, 0.25), _around(points[1], 0.35, 0.15)
     field = 1000 * result.error_field(across, up[:, None], **where)
-    contours, paths = contour_generator(across, up, field, line_type="Separate"), []
-    for level in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(field.min(), field.max()):
-        lines = [np.asarray(line) for line in contours.lines(level)]
-        paths += lines
-        if lines:
-            _label_contour(ax, np.concatenate(lines), f"{level:g}", across, up)
-    style: dict[str, Any] = {"colors": ANCHOR, "linewidths": 0.8, "alpha": 0.6}
-    ax.add_collection(LineCollection(paths, label="standardization error (ppm)", **style))
+    _contours(ax, across, up, field, np.column_stack([x, y]))
     drawn = np.array(points[:2])
     if (used := anchor & (N > 0)).any():
-        ax.add_collection(PolyCollection([_hull(corners)], color=ANCHOR, alpha=0.1, linewidths=0))
+        polygons([_hull(corners)], ax, color=ANCHOR, alpha=0.1)
         centre = np.average([x[used], y[used]], axis=1, weights=N[used])
         ax.plot(*centre, "*", color=CYCLE[0], markersize=11, label="barycentre")
         drawn = np.column_stack([drawn, centre])
@@ -105,14 +99,33 @@ def _around(values: Array, before: float, after: float) -> Array:
     return np.linspace(values.min() - before * span, values.max() + after * span, 80)
 
 
-def _label_contour(ax: Axes, path: Array, label: str, across: Array, up: Array) -> None:
-    """Write the level on the contour's left, near mid-height, clear of frame and legend."""
-    u, v = ((path - (across[0], up[0])) / (np.ptp(across), np.ptp(up))).T
-    inside = (np.abs(u - 0.5) < 0.47) & (np.abs(v - 0.5) < 0.47) & (v > 0.2)
-    if inside.any():
-        x, y = path[inside][(np.abs(v - 0.62) + u / 3)[inside].argmin()]
-        pad = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-        ax.text(x, y, label, color=ANCHOR, size=9, ha="center", va="center", bbox=pad)
+def _contours(ax: Axes, across: Array, up: Array, field: Array, named: Array) -> None:
+    """All as one broken line, with a gap in each for its level. `named` are the samples' places."""
+    contours = contour_generator(across, up, field, line_type="Separate")
+    start, span = (across[0], up[0]), (across[-1] - across[0], up[-1] - up[0])
+    paths, gap, named = [], np.full((1, 2), np.nan), (named[:MOST_NAMES] - start) / span
+    for level in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(field.min(), field.max()):
+        lines = map(np.asarray, contours.lines(level))
+        path = np.vstack([gap, *(part for line in lines for part in (line, gap))])
+        u, v = ((path - start) / span).T  # in fractions of the plot
+        if (k := _place_for_level(u, v, named)) is not None:
+            label = f"{level:g}"
+            ax.text(path[k, 0], path[k, 1], label, color=ANCHOR, size=9, ha="center", va="center")
+            hidden = (abs(u - u[k]) < LETTER * (len(label) + 0.5) / 2) & (abs(v - v[k]) < LINE / 3)
+            path[hidden] = np.nan
+        paths.append(path)
+    label = "standardization error (ppm)"
+    ax.plot(*np.vstack(paths).T, color=ANCHOR, linewidth=0.8, alpha=0.6, zorder=1.5, label=label)
+
+
+def _place_for_level(u: Array, v: Array, named: Array) -> int | None:
+    """On a contour's left, near mid-height, and clear of the frame, the legend and the names."""
+    inside = (abs(u - 0.5) < 0.47) & (v > 0.2) & (v < 0.97)
+    if not inside.any():
+        return None
+    across, up = abs(u - named[:, :1]), abs(v - named[:, 1:])
+    crowded = ((across < 7 * LETTER) & (up < 1.3 * LINE)).any(axis=0)
+    return int(np.where(inside, abs(v - 0.62) + u / 3 + crowded, np.inf).argmin())
 
 
 def _hull(points: Array) -> Array:

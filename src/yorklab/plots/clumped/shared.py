@@ -30,7 +30,8 @@ LETTER, LINE = 0.02, 0.06  # of the plot's width and height, at the smallest pri
 def unknowns_of(result: Result) -> pd.DataFrame:
     if result.cov.empty:
         raise ValueError("there are no unknowns to plot")
-    return result.samples.loc[result.cov.index]
+    samples, names = result.samples, result.cov.index
+    return samples if samples.index.equals(names) else samples.loc[names]
 
 
 def add_legend(ax: Axes, wanted: bool = True, **options: Any) -> None:
