@@ -1,7 +1,8 @@
 """A kept Figure that lays out only what changed.
 
 Most of Matplotlib's time goes into ticks and labels. So each panel keeps its limits while the
-data still fit them, and keeps the layer of each axis until its limits or labels change.
+data still fit them, and keeps the layer of each axis until its limits or labels change. While the
+limits stay, it also keeps the marks of each artist that has not changed.
 Places in a picture are counted from its top left corner, in the pixels of its `Panels`.
 """
 
@@ -18,13 +19,12 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
-from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
 from PIL import Image
 
 from yorklab._base import Array, Mask, quiet
 from yorklab.dashboards.frame.picture.kept_axes import KeptAxes
-from yorklab.dashboards.frame.picture.recorder import DPI, Recorder
+from yorklab.dashboards.frame.picture.recorder import DPI, Recorder, layer
 from yorklab.dashboards.frame.picture.sizing import size
 from yorklab.dashboards.frame.view import Draw, Panels
 
@@ -49,12 +49,6 @@ def round_up(value: float) -> float:
     """To 1, 1.5, 2, 3, 5 or 7 times a power of ten."""
     power = 10.0 ** np.floor(np.log10(value))
     return next(k * power for k in (1, 1.5, 2, 3, 5, 7, 10) if k * power >= value)
-
-
-def _data_artists(ax: Axes) -> list[Artist]:
-    legend = ax.get_legend()
-    drawn = [*ax.collections, *ax.patches, *ax.lines, *ax.images, *ax.texts]
-    return [*drawn, legend] if legend else drawn
 
 
 def _steady(axis: Axis, old: tuple[float, float] | None) -> tuple[float, float]:
@@ -84,7 +78,7 @@ def _steady(axis: Axis, old: tuple[float, float] | None) -> tuple[float, float]:
 
 
 def _look_of(axis: Axis) -> list[object]:
-    """All that decides how an axis looks."""
+    """All that decides how an axis looks, from its limits on."""
     look: list[object] = [tuple(axis.get_view_interval()), axis.get_label_text(), axis.get_scale()]
     if isinstance(locator := axis.get_major_locator(), FixedLocator):
         look += [list(locator()), axis.get_major_formatter().format_ticks(list(locator()))]
@@ -94,12 +88,12 @@ def _look_of(axis: Axis) -> list[object]:
 class Canvas:
     """`draw` puts data on the axes, and `record` or `paint` shows them. All need the LOCK."""
 
-    def __init__(self, panels: Panels, kind: type[Axes] = KeptAxes) -> None:
+    def __init__(self, panels: Panels, kind: type[KeptAxes] = KeptAxes) -> None:
         self.panels, self.size = panels, size(panels)
         width, height = self.size
         self.figure = Figure((width / DPI, height / DPI), DPI, facecolor="white")
         FigureCanvasAgg(self.figure)
-        self.axes: dict[str, Axes] = {}
+        self.axes: dict[str, KeptAxes] = {}
         self.boxes: dict[str, tuple[int, int, int, int]] = {}  # left, top, right, bottom
         for name, (x, y, w, h, *margins) in panels.items():
             left, below, right, above = margins or MARGINS
@@ -112,20 +106,14 @@ class Canvas:
             ax.set_title("", y=1.0)  # a fixed height spares Matplotlib the search for one
         self._limits: dict[tuple[str, str], tuple[float, float]] = {}
         self._recorder = Recorder(width, height)
-        self._kept: dict[str, tuple[object, bytes]] = {}  # by name: a look, and its layer
+        self._kept: dict[str, tuple[list[object], bytes]] = {}  # by name: a look, and its layer
+        self._marks: dict[str, tuple[object, dict[Artist, str]]] = {}  # likewise, by panel
 
     def draw(self, draw: Draw, legends: bool = False) -> None:
         """Replace the data on the axes with what `draw` puts there."""
         for ax in self.axes.values():
-            for artist in _data_artists(ax):
-                artist.remove()
-            for label in ax.title, ax.xaxis.label, ax.yaxis.label:
-                label.set_text("")
-            ax.containers.clear()
-            ax.dataLim.set_points(Bbox.null().get_points())
-            ax.ignore_existing_data_limits = True
-            ax.set_autoscale_on(True)
-        draw(self.axes, legends)
+            ax.wipe()
+        draw(dict(self.axes), legends)
         for name, ax in self.axes.items():
             free = {"x": ax.get_autoscalex_on(), "y": ax.get_autoscaley_on()}
             ax.set_autoscale_on(False)
@@ -141,21 +129,23 @@ class Canvas:
         See `Recorder.density`.
         """
         self._recorder.density = density
-        self._recorder.layer()  # whatever a drawing that failed has left
         layers = {}
         for name, ax in self.axes.items():
-            data = sorted(_data_artists(ax), key=lambda artist: artist.zorder)
-            layers[f"{name} data"] = self._layer(data)
-            parts: dict[str, tuple[object, list[Artist]]] = {
-                f"{name} x": (_look_of(ax.xaxis), [ax.xaxis]),
-                f"{name} y": (_look_of(ax.yaxis), [ax.yaxis]),
-                f"{name} frame": (ax.get_title(), [*ax.spines.values(), ax.title]),
+            x, y = _look_of(ax.xaxis), _look_of(ax.yaxis)
+            layers[f"{name} data"] = self._data_layer(name, (x, y, density))
+            parts: dict[str, tuple[list[object], list[Artist]]] = {
+                f"{name} x": (x, [ax.xaxis]),
+                f"{name} y": (y, [ax.yaxis]),
+                f"{name} frame": ([ax.get_title()], [*ax.spines.values(), ax.title]),
             }
             for part, (look, artists) in parts.items():
-                if part not in self._kept or self._kept[part][0] != look:
+                before = self._kept[part][0] if part in self._kept else []
+                if look != before:
                     if ax.title in artists:
                         self._fit_title(name)
-                    self._kept[part] = look, self._layer(artists)
+                    # If only the limits have moved, the numbers are as high as they were.
+                    with ax.x_label_kept(look[1:] == before[1:]):
+                        self._kept[part] = look, layer(map(self._recorder.marks, artists))
                 layers[part] = self._kept[part][1]
         return layers
 
@@ -163,15 +153,20 @@ class Canvas:
         """The picture as a file, by Agg, with `scale` pixels to each of the panels' own."""
         for name in self.axes:
             self._fit_title(name)
+        self._marks.clear()  # Agg will leave no artist stale, changed or not
         drawn, file = io.BytesIO(), io.BytesIO()
         self.figure.savefig(drawn, format="tiff", dpi=DPI * scale)
         Image.open(drawn).convert("RGB").save(file, kind, quality=95, subsampling=0)
         return file.getvalue()
 
-    def _layer(self, artists: list[Artist]) -> bytes:
-        for artist in artists:
-            artist.draw(self._recorder)
-        return self._recorder.layer()
+    def _data_layer(self, name: str, look: object) -> bytes:
+        before, old = self._marks.pop(name, (None, {}))
+        marks = {}
+        for artist in self.axes[name].data:
+            same = look == before and artist in old and not artist.stale
+            marks[artist] = old[artist] if same else self._recorder.marks(artist)
+        self._marks[name] = look, marks
+        return layer(marks.values())
 
     def _fit_title(self, name: str) -> None:
         """A title too wide for its axes moves over the left margin, and then shrinks."""

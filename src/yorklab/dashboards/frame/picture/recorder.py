@@ -17,11 +17,12 @@ import io
 import json
 import zlib
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties, weight_dict
@@ -38,6 +39,8 @@ CROWD = 5000  # markers, above which an image of them is smaller, and quicker to
 VERBS = bytes.maketrans(
     bytes([Path.MOVETO, Path.LINETO, Path.CURVE3, Path.CURVE4, Path.CLOSEPOLY]), b"MLQCZ"
 )
+
+_JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 Mark = dict[str, Any]
 Colour = Any  # red, green, blue and perhaps alpha, from 0 to 1
@@ -60,8 +63,13 @@ def _steps(places: Array, height: float) -> list[int]:
     return whole.ravel().tolist()
 
 
+def layer(parts: Iterable[str]) -> bytes:
+    """From the `Recorder.marks` of its artists."""
+    return zlib.compress(f"[{','.join(filter(None, parts))}]".encode(), 4)
+
+
 class Recorder(RendererBase):
-    """Artists draw on it, and `layer` then gives what they drew."""
+    """Artists draw on it."""
 
     def __init__(self, width: int, height: int) -> None:
         super().__init__()
@@ -70,9 +78,11 @@ class Recorder(RendererBase):
         self._marks: list[Mark] = []
         self._sizes = lru_cache(maxsize=1024)(super().get_text_width_height_descent)
 
-    def layer(self) -> bytes:
-        marks, self._marks = self._marks, []
-        return zlib.compress(json.dumps(marks, separators=(",", ":")).encode(), 4)
+    def marks(self, artist: Artist) -> str:
+        """What this artist draws, as the items of a JSON list."""
+        self._marks = []
+        artist.draw(self)
+        return _JSON.encode(self._marks)[1:-1]
 
     # What Matplotlib asks
 
