@@ -9,6 +9,7 @@ import nbformat
 from jupyter_core.utils import ensure_async
 from jupyter_server.base.handlers import FileFindHandler
 from jupyter_server.serverapp import ServerApp
+from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
 from jupyter_server.utils import url_escape, url_path_join
 from tornado.web import Application, RequestHandler
 from traitlets.config import Config
@@ -74,8 +75,16 @@ class _Pages(guards.KnownLooks, TornadoVoilaHandler):
         return ""
 
 
+class PromptChannels(KernelWebsocketHandler):
+    async def open(self, kernel_id: str) -> None:
+        # TCP would hold a small message back until the one before it is acknowledged. A slider
+        # waits for such a message before it tells of its next move.
+        self.set_nodelay(True)
+        await super().open(kernel_id)
+
+
 def take_over_routes(application: Application) -> None:
-    """Put yorklab's handlers in the place of Voilà's."""
+    """Put yorklab's handlers in the place of Voilà's, and of Jupyter's for a kernel's messages."""
     ours = {
         TornadoVoilaHandler: _Pages,
         TornadoVoilaTreeHandler: guards.Tree,
@@ -88,6 +97,8 @@ def take_over_routes(application: Application) -> None:
         for rule in getattr(host.target, "rules", ()):
             if rule.target in ours and "/voila" in rule.matcher.regex.pattern:
                 rule.target = ours[rule.target]
+            elif rule.target is KernelWebsocketHandler:
+                rule.target = PromptChannels
 
 
 def _jupyter_server_extension_points() -> list[dict[str, str]]:

@@ -6,13 +6,12 @@ from typing import Any
 
 from jupyter_server.auth.login import LoginFormHandler
 from jupyter_server.base.handlers import JupyterHandler
-from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
 from tornado import web
 from tornado.websocket import WebSocketClosedError
 
 from yorklab._base import bundled
 from yorklab.commands.server import notices, proxies
-from yorklab.commands.server.extension import set_page_headers
+from yorklab.commands.server.extension import PromptChannels, set_page_headers
 from yorklab.commands.server.guards import KnownLooks
 from yorklab.commands.server.kernels import Kernels
 from yorklab.commands.server.reception import Reception
@@ -70,7 +69,7 @@ class Pages(KnownLooks, JupyterHandler):
             self.write(page.html)
 
 
-class Channels(KernelWebsocketHandler):
+class Channels(PromptChannels):
     """In place of Voilà's, which loops for ever on a binary message of the legacy protocol.
 
     A visitor still runs no code: the connection passes only the kernel manager's
@@ -82,12 +81,6 @@ class Channels(KernelWebsocketHandler):
         if kernels.running(kernel_id):  # which only its own page can name
             kernels.blocked[kernel_id] = proxies.socket_fault(self.request)
         await super().get(kernel_id)
-
-    async def open(self, kernel_id: str) -> None:
-        # TCP would hold a small message back until the one before it is acknowledged. A slider
-        # waits for such a message before it tells of its next move.
-        self.set_nodelay(True)
-        await super().open(kernel_id)
 
     def write_message(self, message: Any, binary: bool = False) -> Any:
         with suppress(WebSocketClosedError):  # a tab that closes is no trouble
