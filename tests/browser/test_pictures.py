@@ -1,14 +1,18 @@
 """What the browser adds to a picture: fitting it, naming points, zooming and the editor."""
 
 import io
+import math
 import re
 
 import numpy as np
 import pandas as pd
 import pytest
-from driving import download, enter, handle, upload, visit
+from driving import control, download, enter, handle, upload, visit
 from PIL import Image
 from playwright.sync_api import expect
+from slow_link import slow_link
+
+import yorklab as yl
 
 SHARP = """() => {
   const picture = document.querySelector(".yl-picture");
@@ -137,3 +141,25 @@ def test_zooming_beside_masking_and_the_figure_that_follows(server, page):
     shows(page, "Cost in")
     page.wait_for_function("document.querySelector('.yl-preview').naturalWidth")
     assert b">Cost in $, or $_{</text>" in download(page, "SVG")
+
+
+@pytest.mark.parametrize("round_trip", [0, 0.2])
+def test_after_a_quick_drag_all_agree_with_the_slider(server, page, round_trip):
+    """Picture, sentence, table and the settings kept for a reload each follow at their own pace."""
+    with slow_link(server.url, math.inf, round_trip) as link:
+        visit(page, link.url, "weighting", "?v=1&n_trials=100")
+        box = handle(page, "True slope").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        page.mouse.move(x, y)
+        page.mouse.down()
+        for dx in 40, -40, 23:
+            page.mouse.move(x + dx, y, steps=20)
+        page.mouse.up()
+        slope = float(control(page, "True slope").locator(".widget-readout").inner_text())
+        assert slope > 4.5
+        wanted = yl.dashboards.weighting(slope=slope, n_trials=100).wait().view().sentence
+        expect(page.locator(".yl-table")).to_contain_text(f"(true {slope:g})")
+        expect(page.locator(".yl-sentence")).to_have_text(wanted)
+        shows(page, re.escape(wanted))
+        kept = "text => sessionStorage.getItem('yorklab:weighting').includes(text)"
+        page.wait_for_function(kept, arg=f"&slope={slope}&")

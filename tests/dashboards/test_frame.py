@@ -89,6 +89,40 @@ def test_the_newest_job_wins_and_no_first_result_is_thrown_away():
     assert worker.idle.wait(30) and shown == ["running", "newest", "newest, refined"]
 
 
+def test_a_drag_skips_words_but_never_the_last(monkeypatch):
+    monkeypatch.setattr("yorklab.dashboards.frame.worker.READABLE", 600)
+    shown, told = [], []
+
+    def job(k):
+        if k < 5:  # the next move comes while this one is being computed
+            worker.submit(lambda: job(k + 1))
+        yield k
+
+    worker = Worker(shown.append, shown.append, lambda: None, told.append)
+    worker.pace.watched = True
+    worker.submit(lambda: job(1))
+    assert worker.idle.wait(30) and shown == [1, 2, 3, 4, 5] and told == [1, 5]
+
+
+def test_a_move_is_held_only_while_an_earlier_one_is_being_drawn(monkeypatch):
+    monkeypatch.setattr("yorklab.dashboards.frame.worker.HOLD", 600)
+    shown, started, go = [], threading.Event(), threading.Event()
+
+    def slow():
+        started.set()
+        go.wait()
+        yield "first"
+
+    worker = Worker(shown.append, shown.append, lambda: None)
+    worker.submit(slow)
+    started.wait()
+    worker.hold()  # on a slow link each move finds the worker free, and is answered at once
+    worker.submit(lambda: iter(["second"]))
+    threading.Timer(0.05, go.set).start()
+    worker.hold()
+    assert "first" in shown and worker.idle.wait(30)
+
+
 def test_stop_keeps_the_first_trials_and_the_code_gives_those(html, run_code):
     board = yl.dashboards.keeling(n_points=500, n_trials=100_000)
     board._worker.stop()

@@ -80,6 +80,16 @@ def test_nothing_is_computed_for_a_browser_that_is_behind(browser):
     assert board.result.state.line[1] == 3 and len(browser.scenes) == 3
 
 
+def test_each_move_of_a_drag_acknowledges_what_came_before_the_last_answer(browser):
+    board, event = browser.board, {"event": "drag", "name": "line 0", "panel": "points"}
+    for k in range(1, 7):
+        board._event(event | {"to": [100, 100 + 10 * k], "move": k})
+        assert eventually(lambda: len(browser.scenes) == 1 + k)  # noqa: B023
+    for title in "Not", "a", "move":
+        board.update(figure_title=title)
+    assert len(browser.scenes) <= 7 + pace.AHEAD - 1
+
+
 def test_a_lost_acknowledgement_does_not_stop_the_page(browser, monkeypatch):
     monkeypatch.setattr(pace, "PATIENCE", 0.05)
     for height in 1, 2, 3:

@@ -55,7 +55,7 @@ class Dashboard(Pictured[S, R]):
     blame: ClassVar[Mapping[str, str]] = {}  # an error's first word → the field it is about
 
     def __init__(self, link: str | None = None, **settings: object) -> None:
-        super().__init__(Page(self._hear), Worker(self._show, self._fail, self._rest))
+        super().__init__(Page(self._hear), Worker(self._show, self._fail, self._rest, self._tell))
         self._location: dict[str, str] = {}
         self._history_of: Source | None = None
         self._lay_out()
@@ -64,7 +64,8 @@ class Dashboard(Pictured[S, R]):
         self._sync()
         try:  # the first picture is there when the page is
             with quiet():
-                self._show(first(self._job()()))
+                self._show(result := first(self._job()()))
+                self._tell(result)
         except ValueError as error:
             self._fail(error)
         self.warn(*problems)
@@ -260,8 +261,11 @@ class Dashboard(Pictured[S, R]):
         return partial(type(self).compute, *self.inputs())
 
     def _show(self, result: R) -> None:
-        view = result.view()
-        self._present(result, view)
+        self._present(result, result.view())
+
+    def _tell(self, result: R) -> None:
+        view = self._viewed()
+        self._caption()
         self._sentence.value = markup.notes([view.sentence], "sentence")
         self._progress.value = view.progress
         visible(self._busy, view.progress < 1)
@@ -276,7 +280,8 @@ class Dashboard(Pictured[S, R]):
             logging.getLogger("yorklab").debug("dashboard failed", exc_info=error)
             message = f"yorklab could not do this ({type(error).__name__}: {error})."
         with LOCK:
-            self.result, self.view, self._html.value = None, None, ""
+            self.result = self.view = None
+        self._caption()
         self._progress.value = 1
         self._results.add_class("yl-stale")
         word = message.split(" ")[0].rstrip(":")

@@ -1,5 +1,6 @@
 """Computing off the kernel's event loop, where the newest request wins."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -17,8 +18,9 @@ from yorklab.studies.study import Study
 R = TypeVar("R")
 MAX_WORK = 50_000_000  # trials × points of one study
 FIRST_LOOK, LATER_LOOKS = 0.003, 0.4  # seconds of trials before a picture
-HANDOVER = 0.01  # seconds in which the kernel may send a picture, with no rival for the GIL
 LINGER = 0.1  # seconds to wait for a drag's next move, before trials that it would make useless
+READABLE = 0.1  # seconds for which the words and numbers stand still during a drag
+HOLD = 0.05  # the most seconds for which a move may hold up the kernel's event loop
 
 
 def refine(
@@ -27,10 +29,12 @@ def refine(
     seed: int = 0,
     generator: str = "sfc64",
     study: Callable[..., object] = Study,
+    sketched: bool = False,
 ) -> Iterator[R | None]:
     """Run (scenario, n_trials) jobs side by side, yielding `result(share done, *studies so far)`.
 
-    Between looks it yields None, which lets the worker stop or move on.
+    Between looks it yields None, which lets the worker stop or move on. The first look comes at
+    once, unless the page has `sketched` the result with a small study of its own.
     """
     for scenario, n_trials in jobs:
         if n_trials * scenario.n_points > MAX_WORK:
@@ -39,7 +43,7 @@ def refine(
                 f"{n_trials:,} trials of {scenario.n_points:,} points are more than a dashboard "
                 f"runs ({MAX_WORK:,} in all). Lower one of them, or use yl.studies.",
             )
-    look = time.monotonic() + FIRST_LOOK
+    look = time.monotonic() + (LATER_LOOKS if sketched else FIRST_LOOK)
     with ExitStack() as stack:
         streams = [
             stack.enter_context(closing(runner.stream(*job, seed, generator=generator)))
@@ -75,20 +79,29 @@ class Worker(Generic[R]):
     """Runs one job at a time, on a thread that ends when there is nothing to do.
 
     A job yields results, each better than the last, and None wherever it may be interrupted.
-    `show` gets the results, `fail` an exception, and `rest` is called when all is done.
+    `show` draws a result, `tell` then words it, `fail` gets an exception, and `rest` is called when
+    all is done.
 
     A job that has begun always shows its first result, even if a newer one is waiting: during a
-    drag there always is one. All else waits until the browser has caught up.
+    drag there always is one. It may go untold if the result before was told a moment ago, but
+    never if it is the last. All else waits until the browser has caught up.
     """
 
     def __init__(
-        self, show: Callable[[R], None], fail: Callable[[Exception], None], rest: Callable[[], None]
+        self,
+        show: Callable[[R], None],
+        fail: Callable[[Exception], None],
+        rest: Callable[[], None],
+        tell: Callable[[R], None] = lambda result: None,
     ) -> None:
-        self._show, self._fail, self._rest = show, fail, rest
+        self._show, self._tell, self._fail, self._rest = show, tell, fail, rest
+        self._told_at = -math.inf
         self._lock = threading.Lock()
         self._next: Job[R] | None = None
         self._stopping = False
         self._asked = threading.Event()  # for another job, since the present one began
+        self._between = threading.Event()  # clear while it makes a job's first picture
+        self._between.set()
         self.pace = Pace()
         self.idle = threading.Event()
         self.idle.set()
@@ -103,6 +116,15 @@ class Worker(Generic[R]):
 
     def stop(self) -> None:
         self._stopping = True
+
+    def hold(self) -> None:
+        """If a job waits its turn, wait for the picture that is being made.
+
+        A slider or a handle tells of its next move only when the kernel has dealt with the last.
+        So this gives one move for each picture, where the others would be thrown away.
+        """
+        if self._next:
+            self._between.wait(HOLD)
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether all was done in time."""
@@ -128,15 +150,29 @@ class Worker(Generic[R]):
                     self._fail(error)
 
     def _run(self, job: Job[R]) -> None:
-        shown = False
-        for result in job():  # leaving the loop drops the generator, which closes it
-            if result is not None and shown:
+        looks = job()  # returning drops the generator, which closes it
+        if self._open_with(looks) or self._stopping:
+            return
+        for result in looks:
+            if result is not None:
                 self.pace.wait()
-            if result is not None and not (shown and self._next):
+            if result is not None and not self._next:
                 self._show(result)
-                time.sleep(HANDOVER)
-                if not shown and self.pace.watched:
-                    self._asked.wait(LINGER)
-                shown = True
-            if shown and (self._next or self._stopping):
+                self._tell(result)
+            if self._next or self._stopping:
                 return
+
+    def _open_with(self, looks: Iterator[R | None]) -> bool:
+        """Show a job's first result. Returns whether another job has taken its place by then."""
+        self._between.clear()
+        try:
+            self._show(result := first(looks))
+        finally:
+            self._between.set()
+        if due := not self.pace.watched or time.monotonic() > self._told_at + READABLE:
+            self._tell(result)
+            self._told_at = time.monotonic()
+        overtaken = self._asked.wait(LINGER if self.pace.watched else 0)
+        if not (due or overtaken):
+            self._tell(result)
+        return overtaken

@@ -27,7 +27,7 @@ FORMS = {"nonlinear": "±α√(LOD × value)", "linear": "±γ × value"}
 METHODS = {
     k: LABELS[k] for k in ("ols", "odr", "deming", "wodr", "york", "york-fitted", "gmr", "wls")
 }
-SKETCH = 100  # trials
+SKETCH = 64  # trials in the picture that follows a moving slider
 AXES = {"xlabel": "x: EC (µg/m³)", "ylabel": "y: OC (µg/m³)"}
 Quantity = Literal["slope", "intercept"]
 SPREADS: dict[Quantity, str] = {"slope": "slope", "intercept": "intercept (µg/m³)"}
@@ -230,9 +230,7 @@ def compute(state: State) -> Iterator[Weighted | None]:
     run = partial(refine, seed=state.seed, generator=state.generator)
     # What follows a slider is a small study of its own, without the costly check of score limits.
     yield first(run([(design(limits=False), SKETCH)], lambda _, study: Weighted(state, 0, study)))
-    looks = run([(design(limits=True), state.n_trials)], partial(Weighted, state))
-    for k, look in enumerate(looks):
-        yield look if look and (k or look.progress == 1) else None  # the very first adds little
+    yield from run([(design(limits=True), state.n_trials)], partial(Weighted, state), sketched=True)
 
 
 class Weighting(Dashboard[State, Weighted]):

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 MAX_KEPT = 3_000_000  # bytes of a compressed table. As text that is 4 MB, of a tab's 5
 MAX_FILES = 1_000_000  # bytes of its compressed files, which only Reading options need
 MAX_CELLS = 3_000_000  # a larger table is not worth packing to find out
+LATER = 0.3  # seconds, after which the tab is told where a drag has got to
 _TOO_LARGE = (
     f"This table is too large to be kept in the browser's tab ({MAX_KEPT / 1e6:.0f} MB, "
     "compressed), so a reload would lose it and its masks. Use Save analysis to keep your work."
@@ -46,7 +47,8 @@ class Lifeline(anywidget.AnyWidget):
         # Masks belong to one table, so settings and table carry the same mark.
         self._source: Source | None = None
         self._mark = ""
-        board.follow(self._keep)
+        self._waiting = False  # to tell of a drag
+        board.follow(self._follow)
         self.on_msg(lambda _, event, buffers: self._receive(event))
 
     def _receive(self, event: dict[str, Any]) -> None:
@@ -62,6 +64,20 @@ class Lifeline(anywidget.AnyWidget):
             self._source = None
             self._keep(self._board.state)
             self.send({"back": True})
+
+    def _follow(self, state: object) -> None:
+        """Keep each change; but of the many that a drag makes, only a few each second."""
+        moving = self._keeping and self._board._moving
+        if not (moving and self._waiting):
+            self._keep(state)
+        if moving and not self._waiting:
+            self._waiting = True
+            threading.Timer(LATER, self._catch_up).start()
+
+    def _catch_up(self) -> None:
+        with self._board._lock:
+            self._waiting = False
+            self._keep(self._board.state)
 
     def _keep(self, state: object) -> None:
         if not self._keeping:

@@ -1,7 +1,7 @@
 """A form with a picture: what the pointer does to it, and the figure that is made from it."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Generic, Literal, TypeVar
 
@@ -37,6 +37,7 @@ class Pictured(Form[S], Generic[S, R]):
         self._html, self._editor = w.HTML(), paper_figure.Editor(self)
         self._fresh: set[str] = set()  # settings given since the page was last at rest
         self._moves = 0  # of handles, as the browser counts them
+        self._answered = 0  # the last picture that was sent before the answer to a move
 
     # What a page defines
 
@@ -132,12 +133,24 @@ class Pictured(Form[S], Generic[S, R]):
 
     def _present(self, result: R, view: View) -> None:
         with LOCK:
-            changed = self._paint(view)
+            changed = self._picture.show(view, self.state)
             self.result, self.view = result, view
         # A label or limits must not outlive the quantity that they were given for.
         stale = {k: v for k, v in paper_figure.blank(changed).items() if k not in self._fresh}
         if not stale.items() <= vars(self.state).items():
             self.adjust(**stale)
+
+    @contextmanager
+    def _moved(self, mover: object) -> Iterator[None]:
+        with super()._moved(mover):
+            by_hand = mover is not None and not self._syncing
+            yield
+        if by_hand:
+            # The browser held this move back until it had the answer to the last, and so all that
+            # was sent before that. During a drag it says no more of what it has drawn.
+            self._picture.drawn(self._answered)
+            self._worker.hold()
+            self._answered = self._worker.pace.sent
 
     def _viewed(self) -> View:
         if not (view := self.view):
@@ -161,14 +174,16 @@ class Pictured(Form[S], Generic[S, R]):
         if cosmetic:
             with drawing(), suppress(Exception):  # the worker will meet it again, and show it
                 if self.view:
-                    self._paint(self.view)
+                    self._picture.show(self.view, self.state)
+                    self._caption()
                     return True
         return False
 
-    def _paint(self, view: View) -> str:
-        changed = self._picture.show(view, self.state)
-        self._html.value = markup.notes(self._picture.notes, "warning") + view.html
-        return changed
+    def _caption(self) -> None:
+        """Put the tables and notes under the picture."""
+        with LOCK:
+            notes = markup.notes(self._picture.notes, "warning")
+            self._html.value = notes + self.view.html if self.view else ""
 
     def _preview(self) -> None:
         if view := self.view:

@@ -3,12 +3,23 @@
 const FINE = 8; // steps to a pixel, as in recorder.py
 const FONTS = '"DejaVu Sans", Verdana, sans-serif'; // Matplotlib's own, or one of the same widths
 
-function inflate(bytes) {
-  return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate")));
+// A Response could read the stream in one line, but takes three times as long over a small layer.
+async function inflate(bytes) {
+  const { writable, readable } = new DecompressionStream("deflate");
+  const [writer, reader, pieces] = [writable.getWriter(), readable.getReader(), []];
+  writer.write(bytes).then(() => writer.close()).catch(() => {}); // the reader meets any error too
+  for (let next; !(next = await reader.read()).done; ) pieces.push(next.value);
+  const whole = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
+  return whole;
+}
+
+async function inflateJson(bytes) {
+  return JSON.parse(new TextDecoder().decode(await inflate(bytes)));
 }
 
 async function readLayer(bytes) {
-  const marks = await inflate(bytes).json();
+  const marks = await inflateJson(bytes);
   for (const mark of marks.filter(({ image }) => image)) {
     const png = Uint8Array.from(atob(mark.image), (letter) => letter.charCodeAt(0));
     mark.image = await createImageBitmap(new Blob([png], { type: "image/png" }));

@@ -4,6 +4,7 @@
 const CLICK = 10; // as in kept_figure.py
 const STEP = 26; // a wide picture's width is a multiple of this, so a scroll bar seldom changes it
 const REST = 200; // ms without a new picture, after which the read-out is worth asking for
+const STREAM = 100; // ms between pictures, below which they belong to a drag
 const PATIENCE = 5000; // ms, as in pace.py
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -15,7 +16,7 @@ const within = ([x, y], [l, t, r, b]) => x >= l && x <= r && y >= t && y <= b;
 const clamp = ([x, y], [l, t, r, b]) => [Math.min(Math.max(x, l), r), Math.min(Math.max(y, t), b)];
 
 async function unpack(key, bytes) {
-  return key.startsWith("text") ? inflate(bytes).json() : new Float64Array(await inflate(bytes).arrayBuffer());
+  return key.startsWith("text") ? inflateJson(bytes) : new Float64Array((await inflate(bytes)).buffer);
 }
 
 function wording(key, value) {
@@ -370,6 +371,16 @@ function render({ model, el }) {
   let queue = Promise.resolve();
   const inTurn = (work) => (queue = queue.then(work).catch(console.error));
 
+  // Within a drag the kernel can tell from each move what has arrived, so only its end is told.
+  let [drawnAt, telling] = [-Infinity, null];
+  function acknowledge(serial) {
+    const tell = () => model.send({ event: "drawn", serial });
+    clearTimeout(telling);
+    if (performance.now() < drawnAt + STREAM) telling = setTimeout(tell, STREAM);
+    else tell();
+    drawnAt = performance.now();
+  }
+
   function draw() {
     const scene = model.get("scene");
     if (!scene.size) return;
@@ -378,7 +389,7 @@ function render({ model, el }) {
     inTurn(async () => {
       if (scene !== model.get("scene")) return; // the newest wins
       await stage.show(scene, layers);
-      model.send({ event: "drawn", serial: scene.serial });
+      acknowledge(scene.serial);
       readout.renew();
       show();
     });
@@ -399,7 +410,7 @@ function render({ model, el }) {
   watchScreen(stage, el, removed.signal);
   return () => {
     removed.abort();
-    clearTimeout(readout.timer);
+    for (const timer of [readout.timer, telling]) clearTimeout(timer);
     for (const name in events) model.off(name, events[name]);
   };
 }

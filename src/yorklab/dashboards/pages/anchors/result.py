@@ -14,13 +14,14 @@ from yorklab.clumped.planning import in_degrees
 from yorklab.dashboards.frame import Plot, Points, View, markup, sentences
 from yorklab.dashboards.frame.controls import Mistake, blaming
 from yorklab.dashboards.frame.picture.kept_figure import round_up, title
-from yorklab.dashboards.frame.worker import refine
+from yorklab.dashboards.frame.worker import first, refine
 from yorklab.dashboards.pages.anchors.degrees import Answer, answer
 from yorklab.dashboards.pages.anchors.state import COLUMNS, State
 from yorklab.plots import clumped as plots
 from yorklab.plots.clumped.shared import COLOURS
 from yorklab.studies.clumped import SOURCES, PlanScenario, PlanStudy
 
+SKETCH = 500  # the most trials in the picture that follows a moving slider
 PANELS = {
     "field": (0, 0, 500, 410),
     "budget": (500, 0, 410, 215, 84, 46, 16, 26),
@@ -171,7 +172,7 @@ class Planned:
         # Round limits stay put while a slider moves, so that bars and curves are seen to change.
         widest = round_up(self.errors["SE"].fillna(1).max())
         axes["budget"].set_xlim(0, widest * (1.6 if legend else 1))
-        centre, se = self.forecast.samples.loc[self.state.pair[0], ["D47", "SE"]]
+        centre, se = (self.forecast.samples.at[self.state.pair[0], k] for k in ("D47", "SE"))
         reach, top = round_up(3.5 * se), round_up(0.44 / se)  # a little above the Gaussian's peak
         axes["trials"].set(
             xlim=(centre - reach, centre + reach), ylim=(0, top), yticks=[], ylabel=""
@@ -189,4 +190,6 @@ def compute(state: State) -> Iterator[Planned | None]:
     except ValueError:  # too few analyses to give every sample one
         saving = np.nan
     result = partial(Planned, state, saving, answer(state))
-    yield from refine([(scenario, state.n_trials)], result, state.seed, study=PlanStudy)
+    run = partial(refine, seed=state.seed, study=PlanStudy)
+    yield first(run([(scenario, min(state.n_trials, SKETCH))], lambda _, study: result(0, study)))
+    yield from run([(scenario, state.n_trials)], result, sketched=True)

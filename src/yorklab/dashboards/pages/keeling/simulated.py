@@ -18,6 +18,7 @@ from yorklab.dashboards.frame.worker import first, refine
 from yorklab.dashboards.pages.keeling.state import VALID, State
 from yorklab.lines.result import LineFit
 from yorklab.mixing import FORMS
+from yorklab.plots.marks import upright
 from yorklab.studies.mixing_lines import BACKGROUND, Mixing
 from yorklab.studies.study import Study
 
@@ -155,7 +156,7 @@ class Simulated:
         many = plots.distributions(self.study, ax=axes["many"], legend=False)
         title(many, "All trials; black is the truth")
         curve = self._draw_curve(axes["curve"], legend=False)
-        curve.plot([self.state.dc] * 2, [0, 1], ":k", transform=curve.get_xaxis_transform())
+        upright(self.state.dc, curve, color="black", linestyle=":")
         curve.set_xlim(0.8 * _size(self.state), 1250 * _size(self.state))
         if self.state.simulated.delta_unit != "‰":  # for which alone a small bias is defined
             title(curve, "Bias at other ranges")
@@ -203,4 +204,5 @@ def compute(state: State) -> Iterator[Simulated | None]:
         sketch += [(other, min(few, CURVE_SKETCH)) for other, _ in jobs]
     yield first(refine(sketch, partial(result, 0.2), state.seed))
     lacking = () if _trials(curve) == few * len(jobs) else jobs
-    yield from refine([(scenario, state.n_trials), *lacking], partial(result, 1), state.seed)
+    whole = [(scenario, state.n_trials), *lacking]
+    yield from refine(whole, partial(result, 1), state.seed, sketched=True)
