@@ -7,7 +7,6 @@ which sent pixels.
 import os
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import measuring
@@ -94,12 +93,10 @@ def drag(handle, quiet=QUIET):
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
-    start, began = page.evaluate("performance.now()"), time.monotonic()
-    while (elapsed := time.monotonic() - began) < DRAG:
-        page.mouse.move(x + 60 * abs((elapsed + 0.25) % 1 - 0.5) * 2 - 30, y)  # 120 pixels a second
+    start, end = handle.evaluate("(...given) => sway(...given)", {"x": x, "y": y, "seconds": DRAG})
     page.mouse.up()
     rest(page, start, quiet)
-    pictures, end = map(np.array, page.evaluate("[pictures, lastMove]"))
+    pictures = np.array(page.evaluate("pictures"))
     during = np.count_nonzero((start < pictures) & (pictures <= end))
     return during / (end - start) * 1000, max(pictures[-1] - end, 0) / 1000
 

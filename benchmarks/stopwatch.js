@@ -1,8 +1,7 @@
-// Notes when each picture is ready to be seen, and when a key was pressed or the pointer moved.
+// Notes when each picture is ready to be seen and when a key was pressed, and moves the pointer.
 window.pictures = [];
 window.presses = [];
 addEventListener("keydown", (event) => presses.push(event.timeStamp), true);
-addEventListener("pointermove", (event) => (window.lastMove = event.timeStamp), true);
 addEventListener("DOMContentLoaded", () => {
   const note = () => pictures.push(performance.now());
   function seen(picture) {
@@ -20,3 +19,20 @@ addEventListener("DOMContentLoaded", () => {
     }
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["src", "data-serial"] });
 });
+
+// Moves a pressed pointer to and fro, 30 pixels to each side of (x, y). Gives the times of the start
+// and of the last move. Like a mouse, it moves once for each frame of the screen. Playwright's own
+// mouse waits for an answer to each move, so a page that draws more would be given fewer moves.
+window.sway = async (handle, { x, y, seconds }) => {
+  const SPEED = 240; // pixels a second. At half that, the slider on `anchors` has only 26 values a second
+  const start = performance.now();
+  for (let elapsed = 0; elapsed < seconds; ) {
+    await new Promise(requestAnimationFrame);
+    elapsed = (performance.now() - start) / 1000;
+    const clientX = x + Math.abs(((SPEED * elapsed + 30) % 120) - 60) - 30;
+    const move = { clientX, clientY: y, buttons: 1, bubbles: true, pointerType: "mouse" };
+    handle.dispatchEvent(new PointerEvent("pointermove", move));
+    handle.dispatchEvent(new MouseEvent("mousemove", move));
+  }
+  return [start, performance.now()];
+};
