@@ -132,7 +132,7 @@ def drags(browser, servers, name):
     for server in servers:
         server.settle()
     handles = [driving.handle(page, SLIDERS[name][0]) for page in pages]
-    ours, before = np.median([[drag(handle)[0] for handle in handles] for _ in range(3)], axis=0)
+    ours, before = np.median([[drag(handle)[0] for handle in handles] for _ in range(5)], axis=0)
     shown = f"{ours:.1f} ({BEFORE}: {before:.1f})"
     row(f"`{name}`: pictures a second in a drag", shown, "twice as many", ours >= 2 * before)
     for page in pages:

@@ -1,10 +1,11 @@
 """Computing off the kernel's event loop, where the newest request wins."""
 
 import math
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -21,6 +22,7 @@ FIRST_LOOK, LATER_LOOKS = 0.003, 0.4  # seconds of trials before a picture
 LINGER = 0.1  # seconds to wait for a drag's next move, before trials that it would make useless
 READABLE = 0.1  # seconds for which the words and numbers stand still during a drag
 HOLD = 0.05  # the most seconds for which a move may hold up the kernel's event loop
+TURN = 0.001  # seconds for which one thread may keep the others waiting, while a job runs
 
 
 def refine(
@@ -70,6 +72,18 @@ def refine(
 def first(looks: Iterator[R | None]) -> R:
     """The first result. Keep no other hold on `looks`, or its work goes on."""
     return next(filter(None, looks))
+
+
+@contextmanager
+def _short_turns() -> Iterator[None]:
+    """A message passes through several of the kernel's threads, each of which waits its turn."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(min(TURN, usual))
+    try:
+        yield
+    finally:
+        if usual > TURN:  # or another board's job had set it, and will put it back
+            sys.setswitchinterval(usual)
 
 
 Job = Callable[[], Iterator[R | None]]
@@ -143,7 +157,7 @@ class Worker(Generic[R]):
                     self.idle.set()
                     return
             try:
-                with quiet():
+                with quiet(), _short_turns():
                     self._run(job)
             except Exception as error:  # a dashboard shows a message, never a traceback
                 if self._next is None:

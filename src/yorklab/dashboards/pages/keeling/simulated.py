@@ -26,7 +26,7 @@ from yorklab.studies.study import Study
 RANGES = (1, 3, 10, 30, 100, 300, 1000)
 USUAL = {"eps": (0.01, 20), "eta": (0.005, 1), "dc": (1, 1000)}
 CURVE_TRIALS = 500
-SKETCH, CURVE_SKETCH = 1000, 100  # the most trials in the picture that follows a moving slider
+SKETCH, CURVE_SKETCH = 500, 100  # the most trials in the picture that follows a moving slider
 PANELS = {
     "one": (0, 0, 430, 460, 80, 46, 24, 26),
     "many": (430, 0, 480, 190),
