@@ -61,14 +61,6 @@ function nameParts(board) {
   for (const preview of board.querySelectorAll(".yl-preview")) preview.alt = "Preview of the figure";
 }
 
-// Or the main panel could not stay at the top of a phone's screen. A style sheet's :has() would do
-// this too, but would have the browser restyle these boxes at each change of text on the board.
-function openBoxesAround(board) {
-  for (let box = board; (box = box.parentElement?.closest("[class*=jp-OutputArea], .jp-Cell-outputWrapper")); ) {
-    box.style.setProperty("overflow", "visible", "important");
-  }
-}
-
 // Calls `changed` soon after the board has come onto the page, and after parts have come into it.
 function watchParts(el, changed, signal) {
   let timer = null;
@@ -110,7 +102,7 @@ function render({ model, el }) {
   on("click", (event) => hits(event, ".yl-look-up") && glossary.open());
   on("pointerdown", (event) => hits(event, ".noUi-target, .yl-handle") && model.send({ event: "press" }));
   watchReadouts(model, el, signal);
-  watchParts(el, (board) => (openBoxesAround(board), nameParts(board), tooltips.show()), signal);
+  watchParts(el, (board) => (nameParts(board), tooltips.show()), signal);
 
   document.body.classList.toggle("yl-voila", location.pathname.includes("/voila/render/"));
   const config = JSON.parse(document.getElementById("jupyter-config-data")?.textContent ?? "{}");
