@@ -136,7 +136,7 @@ class Forecast(Report):
         return "Predicted Δ47 errors (1σ)", rows, ()
 
 
-def forecast(plan: Table, repeatability: float = 0.01) -> Forecast:
+def forecast(plan: Table | Plan, repeatability: float = 0.01) -> Forecast:
     """All that follows from a plan: errors, covariances and the error field.
 
     Parameters

@@ -12,6 +12,7 @@ from yorklab._display import Report
 from yorklab.clumped import Standardization, forecast
 from yorklab.clumped.independent import Session, separate
 from yorklab.clumped.model import Design, dot, propagate
+from yorklab.clumped.planning import Plan
 from yorklab.studies import runner
 from yorklab.studies.study import Statistics, Study, mean, per_trial, sd
 from yorklab.tables.checked import Table
@@ -43,7 +44,7 @@ class PlanScenario:
 
     rows_are: ClassVar[str] = "Sample"
 
-    def __init__(self, plan: Table, repeatability: float = 0.01) -> None:
+    def __init__(self, plan: Table | Plan, repeatability: float = 0.01) -> None:
         self.forecast = forecast(plan, repeatability)
         checked = self.forecast.plan
         self.unknowns = checked.unknowns()

@@ -60,7 +60,8 @@ def distribution(
     ylabel = "Cumulative probability" if cumulative else "Probability density (1/‰)"
     ax = axes(ax, f"Δ{mass} of {text(table.index[k])} (‰)", ylabel)
     centre, se = table[f"D{mass}"].iloc[k], table["SE"].iloc[k]
-    values = np.sort(trials.iloc[:, k].dropna())
+    values = trials.to_numpy()[:, k]
+    values = np.sort(values[~np.isnan(values)])
     z = np.linspace(-4.5, 4.5, 181)
     x = centre + se * z
     below = np.searchsorted(values, x) / max(len(values), 1)

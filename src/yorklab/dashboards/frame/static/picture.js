@@ -84,7 +84,7 @@ class Stage {
     const { size, stacked, panels, alt, serial, progress } = this.chart;
     if (!size) return;
     const split = stacked ? panels[0].area[3] : size[1];
-    const width = Math.round((this.parts[0].part.clientWidth || size[0]) * devicePixelRatio);
+    const width = Math.round((this.room || size[0]) * devicePixelRatio);
     [[0, split], [split, size[1] - split]].forEach(([top, height], k) => {
       const view = Object.assign(this.parts[k], { top, height });
       const canvas = (view.canvas ??= add(view.part, "canvas", k ? "" : "yl-picture"));
@@ -321,6 +321,7 @@ function watchScreen(stage, el, signal) {
     const screen = { width, height: innerHeight, density: devicePixelRatio, stacked };
     stage.outbox.send({ event: "screen", screen, first: !told });
     told = key;
+    stage.room = stage.parts[0].part.clientWidth; // to ask at each picture would lay out the whole page
     stage.paint();
   }
   function soon() {
@@ -359,8 +360,9 @@ function render({ model, el }) {
     readout.show(...readout.asked);
     const action = stage.chart.panels?.find((panel) => panel.action)?.action;
     const touch = matchMedia("(pointer: coarse)").matches;
-    hint.textContent = zooming() || !action ? "Drag a box to zoom."
+    const words = zooming() || !action ? "Drag a box to zoom."
       : touch ? `Tap a point twice to ${action} it.` : `Click a point or drag a box to ${action}.`;
+    if (hint.textContent !== words) hint.textContent = words;
     hint.className = zooming() || action ? "" : "yl-quiet";
     hint.hidden = touch && !zooming() && !action;
     [zoom.hidden, back.hidden] = [!action && !touch, !stage.chart.zoomed];

@@ -180,11 +180,10 @@ class Planned:
 
 
 def compute(state: State) -> Iterator[Planned | None]:
-    plan = state.plan
     if not state.unknowns:
         raise Mistake("samples", "The plan needs an unknown with at least one replicate.")
     with blaming("samples", sentences.capital):
-        scenario = PlanScenario(plan, state.repeatability / 1000)
+        scenario = PlanScenario(state.checked, state.repeatability / 1000)
     try:
         saving = gain(scenario.forecast.plan, difference=state.difference)
     except ValueError:  # too few analyses to give every sample one

@@ -1,13 +1,16 @@
 """The anchor planner's settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from yorklab._base import whole
 from yorklab.clumped import example_plan
 from yorklab.clumped.calibrations import CALIBRATIONS, Published
+from yorklab.clumped.planning import Plan
 from yorklab.dashboards.frame import Settings
 from yorklab.dashboards.frame import controls as c
 
@@ -47,6 +50,11 @@ def _samples(rows: object) -> tuple[Sample, ...]:
     return samples
 
 
+@lru_cache(maxsize=1)
+def _read(uncounted: tuple[Sample, ...]) -> Plan:
+    return Plan.read(pd.DataFrame(uncounted, columns=COLUMNS).drop(columns="N"), counted=False)
+
+
 def _in_degrees(state: "State") -> bool:
     return state.calibration != "none"
 
@@ -74,6 +82,13 @@ class State(Settings):
     def plan(self) -> pd.DataFrame:
         """Without the unknowns that get no analysis."""
         return pd.DataFrame([s for s in self.samples if s.N or s.anchor], columns=COLUMNS)
+
+    @property
+    def checked(self) -> Plan:
+        """The same as arrays. While only the replicates change, its table is not read again."""
+        rows = [s for s in self.samples if s.N or s.anchor]
+        counts = np.array([s.N for s in rows], np.intp)
+        return replace(_read(tuple(s._replace(N=0) for s in rows)), N=counts)
 
     @property
     def unknowns(self) -> list[str]:
