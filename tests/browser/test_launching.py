@@ -33,6 +33,7 @@ def test_the_home_page_leads_to_the_dashboards(browser, page, tmp_path):
         page.goto(server.url)
         expect(page.locator(".yl-cards a img")).to_have_count(len(DASHBOARDS))
         page.locator(".yl-cards").get_by_text("Weighting laboratory").click()
+        server.settle(600)  # a new installation compiles first, for minutes on a busy machine
         expect(page.locator(".yl-sentence")).to_contain_text("In the slope, OLS")
         page.get_by_role("link", name="Keeling").click()
         expect(page.locator(".yl-sentence")).to_contain_text("The true source is −25 ‰")
