@@ -104,7 +104,8 @@ def _of_type(
 
 
 def visible(widget: w.Widget, shown: object) -> w.Widget:
-    widget.layout.display = None if shown else "none"
+    if widget.layout.display != (display := None if shown else "none"):  # far quicker than setting
+        widget.layout.display = display
     return widget
 
 

@@ -237,9 +237,10 @@ class Form(w.VBox, Generic[S]):
                 value = getattr(self.state, name)
                 if isinstance(widget, Ladder):
                     widget.admit(value)
+                if widget.value == value or isinstance(widget, Menu):
+                    continue
                 # Echoing a slider's own value, rounded, would tug at it in mid-drag.
-                echo = isinstance(value, float) and not self._differs(name, widget.value, value)
-                if not echo and not isinstance(widget, Menu):
+                if not isinstance(value, float) or self._differs(name, widget.value, value):
                     widget.value = value
 
     def _differs(self, name: str, shown: object, value: object) -> bool:

@@ -66,11 +66,10 @@ class Lifeline(anywidget.AnyWidget):
             self.send({"back": True})
 
     def _follow(self, state: object) -> None:
-        """Keep each change; but of the many that a drag makes, only a few each second."""
-        moving = self._keeping and self._board._moving
-        if not (moving and self._waiting):
+        """Keep each change at once, but a slider's or a handle's many moves a moment later."""
+        if not (self._keeping and self._board._moving):
             self._keep(state)
-        if moving and not self._waiting:
+        elif not self._waiting:
             self._waiting = True
             threading.Timer(LATER, self._catch_up).start()
 
