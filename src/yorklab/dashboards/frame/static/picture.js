@@ -251,7 +251,9 @@ class Handles {
   }
 
   move(handle, at) {
-    Object.assign(handle, { at: clamp(at, handle.box), ahead: true });
+    const to = clamp(at, handle.box);
+    if (to.every((v, k) => v === handle.at[k])) return; // at an edge. It could come late, after an Undo
+    Object.assign(handle, { at: to, ahead: true });
     this.stage.put(handle.element, handle.at);
     const { name, panel } = handle;
     this.stage.outbox.send({ event: "drag", name, panel, to: handle.at, move: ++this.moves });
