@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from driving import control, download, enter, handle, upload, visit
+from driving import control, download, enter, finished, handle, upload, visit
 from PIL import Image
 from playwright.sync_api import expect
 from slow_link import slow_link
@@ -108,6 +108,7 @@ def test_one_of_100000_points_is_named_without_the_kernel(server, page):
     upload(visit(page, server.url, "line"), cloud(100_000))
     expect(page.locator(".yl-results")).to_contain_text("Fitted 100,000 of")
     shows(page, "y against x")
+    finished(page)  # the draft's sentence is a line shorter, so its picture stands higher
     point, readout = darkest(page, 0.15, 0.1, 0.25, 0.3), page.locator(".yl-readout")
     page.mouse.move(*point)
     expect(readout).to_be_visible()
