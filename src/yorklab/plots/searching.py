@@ -130,7 +130,7 @@ def intervals(table: "pd.DataFrame", ax: Axes | None = None, *, limits: Limits =
     for rows, colour, width, verb in (holds, HOLD, 1.2, "hold"), (~holds, MISS, 2.2, "miss"):
         label = f"{rows.sum()} {verb} the truth"
         ax.hlines(repeat[rows], low[rows], high[rows], color=colour, linewidth=width, label=label)
-    ax.axvline(truth, color="black", linewidth=1)
+    marks.upright(truth, ax, color="black", linewidth=1)
     ax.set_xlim(truth - reach, truth + reach)
     return marks.points(
         np.where(abs(slope - truth) < 0.999 * reach, slope, np.nan), repeat, ax, markersize=2.5

@@ -119,7 +119,7 @@ class PlanStudy(Report, Study[PlanScenario]):
 
     @property
     def failed(self) -> int:
-        return int(np.isnan(self.outcomes[:, 0, 0]).sum())
+        return self.n_trials - len(self.values)
 
     def _report(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [

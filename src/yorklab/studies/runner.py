@@ -85,8 +85,7 @@ def stream(
 ) -> Generator[Array, None, None]:
     """Yield the outcomes piece by piece, in trial order. Closing the iterator stops the work."""
     n_trials = whole("n_trials", n_trials, 1, MAX_TRIALS)
-    one_of("generator", generator, GENERATORS)  # refuse bad arguments here, and not on a worker
-    whole("seed", seed, 0)
+    block_rng(seed, 0, generator)  # refuse bad arguments here rather than on a worker
     size = max(1, getattr(scenario, "block_points", BLOCK_POINTS) // scenario.n_points)
     n_blocks = -(-n_trials // size)
     settings = (size, n_trials, seed, generator, uuid4().hex)

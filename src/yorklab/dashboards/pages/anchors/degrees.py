@@ -26,7 +26,7 @@ def answer(s: State) -> Answer | None:
     """Unless the user has chosen, it is for every unknown, or if that fails for the coldest."""
     if s.calibration == "none" or not s.unknowns:
         return None
-    samples = tuple(row._replace(N=0) for row in s.samples if row.N or row.anchor)
+    samples = tuple(row._replace(N=0) for row in s.planned)
     given = samples, s.target, s.repeatability / 1000, s.calibration, s.limits == "95", s.minimum
     if s.aim in (EVERY, *s.unknowns):
         return _answer(s.aim, *given)

@@ -80,7 +80,7 @@ class Planned:
 
     def code(self) -> str:
         s, sigma = self.state, self.forecast.repeatability
-        rows = "".join(f"    {tuple(row)},\n" for row in s.samples if row.N or row.anchor)
+        rows = "".join(f"    {tuple(row)},\n" for row in s.planned)
         lines = [
             "import pandas as pd\n",
             f"plan = pd.DataFrame([\n{rows}], columns={COLUMNS})",

@@ -79,14 +79,18 @@ class State(Settings):
     seed: int = c.seed()
 
     @property
-    def plan(self) -> pd.DataFrame:
+    def planned(self) -> list[Sample]:
         """Without the unknowns that get no analysis."""
-        return pd.DataFrame([s for s in self.samples if s.N or s.anchor], columns=COLUMNS)
+        return [s for s in self.samples if s.N or s.anchor]
+
+    @property
+    def plan(self) -> pd.DataFrame:
+        return pd.DataFrame(self.planned, columns=COLUMNS)
 
     @property
     def checked(self) -> Plan:
         """The same as arrays. While only the replicates change, its table is not read again."""
-        rows = [s for s in self.samples if s.N or s.anchor]
+        rows = self.planned
         counts = np.array([s.N for s in rows], np.intp)
         return replace(_read(tuple(s._replace(N=0) for s in rows)), N=counts)
 
